@@ -12,10 +12,10 @@ import numpy as np
 import knothe
 from knothe import cli
 from knothe.locations import resource
-from knothe.transport.counterexample import LIMIT_DISTANCE, solve_counterexample
-from knothe.transport.error_table import PAPER_STEPS, fitted_order, percent, run_euler
-from knothe.transport.gaussian_case import fit_gaussian
-from knothe.transport.warm_up import warm_up
+from knothe.paper.counterexample import LIMIT_DISTANCE, solve_counterexample
+from knothe.paper.error_table import PAPER_STEPS, fitted_order, percent, run_euler
+from knothe.paper.gaussian_case import fit_gaussian
+from knothe.warm_up import warm_up
 
 SAMPLES = ("five", "ten", "fifteen")
 COV = [[2, 0.9], [0.9, 1]]

@@ -2,7 +2,14 @@ import importlib.util
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from knothe.export.options import Size, Style, Subject
+from knothe.export.page import Page
+from knothe.export.studio import Studio
+from knothe.export.subjects import compose
+from knothe.model.document import Document
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -24,3 +31,36 @@ def certifier(shared):
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
+
+
+@pytest.fixture
+def quarters():
+    """Four points whose cells are the quarters of the unit square at every ε: SW, SE, NW, NE."""
+    return Document.from_points([(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)])
+
+
+@pytest.fixture
+def seven():
+    return Document.from_points(np.random.default_rng(3).uniform(0.05, 0.95, (7, 2)))
+
+
+@pytest.fixture
+def make_page(qapp):
+    def make(document, layers=None, size=None, subject=None, **options):
+        style = Style(layers=None if layers is None else frozenset(layers.split()), **options)
+        return Page(compose(Studio(document), subject or Subject(), style), style, size or Size(600))
+
+    return make
+
+
+@pytest.fixture
+def rgb():
+    """`rgb(image)`: the rows of a QImage's pixels. `rgb("#rrggbb")`: that colour."""
+
+    def convert(value):
+        if isinstance(value, str):
+            return np.array(list(bytes.fromhex(value[1:])))
+        data = value.constBits().asstring(value.sizeInBytes())
+        return np.frombuffer(data, np.uint8).reshape(value.height(), value.width(), 4)[..., 2::-1].astype(int)
+
+    return convert

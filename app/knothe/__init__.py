@@ -1,9 +1,9 @@
 """Optimal transport in the plane, from Knothe's strips to Brenier's map."""
 
+from knothe.paper.gaussian_case import gaussian_map
+from knothe.transport.api import euler, solve, trace
 from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.gaussian_case import gaussian_map
 from knothe.transport.problem import Gaussian, Problem
-from knothe.transport.solvers import euler, solve, trace
 from knothe.transport.tessellation import Tessellation
 
 __version__ = "1.0.0"

@@ -12,7 +12,7 @@ from point_sets import FRAMES, point_set
 
 import knothe
 from knothe.locations import resource
-from knothe.transport.warm_up import warm_up
+from knothe.warm_up import warm_up
 
 HERE = Path(__file__).parent
 PATIENCE = 400

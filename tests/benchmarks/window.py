@@ -25,11 +25,11 @@ from PyQt6.QtWidgets import QDockWidget
 from benchmarks.point_sets import point_set
 from gui.gestures import Hands
 from knothe.drawing.theme import coloured
-from knothe.files.document import Document
 from knothe.gui import app
-from knothe.gui.jobs import jobs_running
-from knothe.gui.slider import x_of
+from knothe.gui.core.jobs import jobs_running
 from knothe.gui.timeline import Timeline
+from knothe.gui.timeline.slider import x_of
+from knothe.model.document import Document
 
 MOUSE_MS = 8
 # Points, ε, the target in milliseconds, and moves of the mouse.

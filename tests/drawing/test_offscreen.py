@@ -6,7 +6,7 @@ from PyQt6.QtGui import QColor, QImage, QPainter
 import knothe
 from knothe.drawing.paint import fit_scene, paint_scene
 from knothe.drawing.scene import build_scene
-from knothe.files.document import Document
+from knothe.model.document import Document
 
 
 def painted(scene, viewport, ratio):

@@ -6,16 +6,16 @@ import shapely
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 import knothe
+from knothe.analysis.diagnostics import mismatch
+from knothe.drawing.contours import Rings, borders, clip_segments
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
-from knothe.drawing.rings import Rings, borders, clip_segments
 from knothe.drawing.scene import build_scene, format_eps
 from knothe.drawing.styles import point_radii
 from knothe.drawing.theme import DARK, LIGHT, coloured
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import LAYERS, Document
-from knothe.transport.measures import mismatch
+from knothe.model.document import LAYERS, Document
 
 HOLED = shapely.union_all(
     [shapely.box(0, 0, 1, 1).difference(shapely.box(0.3, 0.3, 0.6, 0.6)), shapely.box(1.2, 0, 1.6, 0.5)]

@@ -7,7 +7,7 @@ import shapely
 
 import knothe
 from knothe.drawing.theme import DARK, LIGHT, SLOTS, assign_colours, channels, coloured, next_colour
-from knothe.files.document import Document
+from knothe.model.document import Document
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.
 VISION = {

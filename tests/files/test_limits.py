@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 
 from knothe.files import limits
+from knothe.files.gis.outlines import parse_outline
 from knothe.files.images import parse_density
-from knothe.files.outlines import parse_outline
-from knothe.files.points import parse_table, read_points
 from knothe.files.storage import parse_document
-from knothe.files.table import Reading
+from knothe.files.tables.points import parse_table, read_points
+from knothe.files.tables.table import Reading
 from knothe.transport.errors import InputError
 
 

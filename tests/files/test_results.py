@@ -12,10 +12,10 @@ import shapely
 from shapely.geometry import shape
 
 import knothe
-from knothe.files.document import Document
-from knothe.files.frames import Frame
-from knothe.files.points import read_points
 from knothe.files.results import write_csv, write_geojson, write_path_csv
+from knothe.files.tables.points import read_points
+from knothe.model.coordinates import Frame
+from knothe.model.document import Document
 from knothe.transport.errors import Cancelled
 
 LABELS = ["<b>&", "50%_$", "=SUM(A1)", 'Zoë "東京"; =1+1, x']

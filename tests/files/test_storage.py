@@ -14,9 +14,9 @@ import shapely
 
 import knothe
 from knothe.files.atomic import atomic_path, check_writable
-from knothe.files.document import Document
-from knothe.files.frames import Frame
 from knothe.files.storage import parse_document, read_document, write_document
+from knothe.model.coordinates import Frame
+from knothe.model.document import Document
 from knothe.transport.errors import Cancelled, InputError
 from knothe.transport.problem import Gaussian
 
@@ -39,7 +39,7 @@ def run_saver(path, preparation):
     script = f"""
 import os, resource, signal, sys, numpy
 from knothe.files import storage
-from knothe.files.document import Document
+from knothe.model.document import Document
 document = Document.from_points(numpy.random.default_rng(0).random((10_000, 2)))
 {preparation}
 storage.write_document(document, sys.argv[1])

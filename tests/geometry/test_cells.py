@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from knothe.geometry.arrays import Diagram, Rings, single_ring
-from knothe.geometry.cells import VANISHED, cells_from_guess
+from knothe.geometry.cells_from_guess import VANISHED, cells_from_guess
+from knothe.geometry.cells_from_tree import build_tree, cells_from_tree, owners
 from knothe.geometry.clipping import with_room
 from knothe.geometry.integrals import uniform_moments
-from knothe.geometry.tree import build_tree, cells_from_tree, owners
 
 CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
 FRAME = single_ring(CORNERS)._replace(labels=-1 - np.arange(4, dtype=np.int32))

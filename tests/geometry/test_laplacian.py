@@ -3,8 +3,8 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from knothe.geometry.double_double import combine, running_sum
 from knothe.geometry.laplacian import conjugate_gradients, factorise
-from knothe.geometry.pairs import combine, running_sum
 
 
 def grid_edges(side):

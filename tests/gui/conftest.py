@@ -6,9 +6,9 @@ import pytest
 from PyQt6.QtCore import QCoreApplication, QEvent, QSettings, QStandardPaths
 
 from gui.gestures import Hands
-from knothe.files.document import Document
 from knothe.gui.app import build_window
-from knothe.gui.jobs import jobs_running, stop_jobs
+from knothe.gui.core.jobs import jobs_running, stop_jobs
+from knothe.model.document import Document
 
 FIRST_COMPILE_MS = 180_000
 

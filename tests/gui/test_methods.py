@@ -5,11 +5,11 @@ import pytest
 import shapely
 
 import knothe
-from knothe.files.document import Document
-from knothe.gui import study
+from knothe.gui.core import schedule as study
 from knothe.gui.layers import LayerSwitches
 from knothe.gui.methods import MethodChooser
 from knothe.gui.status import summary
+from knothe.model.document import Document
 
 
 def figures(window):

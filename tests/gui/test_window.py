@@ -10,12 +10,12 @@ from PyQt6.QtWidgets import QApplication, QDockWidget, QToolButton
 
 from gui.gestures import Hands
 from knothe.drawing.theme import DARK, LIGHT
-from knothe.files.document import LAYERS
 from knothe.gui import app
+from knothe.gui.core.settings import settings
 from knothe.gui.layers import LayerSwitches
-from knothe.gui.notices import HINT
-from knothe.gui.settings import settings
 from knothe.gui.timeline import Timeline
+from knothe.gui.widgets.notices import HINT
+from knothe.model.document import LAYERS
 
 
 def action(window, text):
@@ -143,8 +143,9 @@ QUIT_WHILE_COMPILING = """
 import sys, threading, time
 from pathlib import Path
 from PyQt6.QtCore import QTimer
-from knothe.gui import app, study
-from knothe.gui.jobs import Job
+from knothe.gui.core import schedule as study
+from knothe.gui import app
+from knothe.gui.core.jobs import Job
 
 def write(job):
     time.sleep(4 * app.CLOSING_PATIENCE)

@@ -12,8 +12,8 @@ import shapely
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
-from knothe.files.document import Document
 from knothe.files.results import write_csv, write_geojson, write_path_csv
+from knothe.model.document import Document
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.tessellation import Tessellation
 
@@ -59,7 +59,7 @@ def solve(arguments: Namespace, console: Console) -> None:
 
 
 def render(arguments: Namespace, console: Console) -> None:
-    from knothe.drawing.command import run
+    from knothe.cli.render import run
 
     if not arguments.sequence:
         _check_targets(arguments, arguments.output)
@@ -92,7 +92,9 @@ def _same_file(a: Path, b: Path) -> bool:
 
 
 def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
-    from knothe.transport import gradient, newton, path, scheme
+    from knothe.transport.continuation import path
+    from knothe.transport.methods import euler as scheme
+    from knothe.transport.methods import gradient, newton
 
     problem, eps = document.problem(), document.eps
     if document.method == "newton":

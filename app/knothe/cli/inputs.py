@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from knothe.cli.console import Console
-from knothe.files.columns import AmbiguousColumns, choose_columns
-from knothe.files.decimals import AmbiguousDecimal
-from knothe.files.document import Document
-from knothe.files.frames import Frame
+from knothe.files.gis.outlines import count_outside, read_outline
 from knothe.files.images import read_density
-from knothe.files.outlines import count_outside, read_outline
-from knothe.files.points import BadRows, OutlineFound, Points, extract_points, parse_table
 from knothe.files.storage import is_document, parse_document
-from knothe.files.table import Reading
+from knothe.files.tables.columns import AmbiguousColumns, choose_columns
+from knothe.files.tables.decimals import AmbiguousDecimal
+from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points, parse_table
+from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
+from knothe.model.coordinates import Frame
+from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
 _TABLE_OPTIONS = ("x", "y", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")

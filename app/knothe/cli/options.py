@@ -82,7 +82,7 @@ def _solve_parser() -> _Parser:
 
 
 def _render_parser() -> _Parser:
-    from knothe.drawing.command import FILMS, STILLS, add_arguments
+    from knothe.cli.render import FILMS, STILLS, add_arguments
 
     parser = _Parser("knothe render", "knothe render INPUT [options] -o OUT", _RENDER)
     suffixes = " ".join(STILLS + FILMS)

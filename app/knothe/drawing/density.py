@@ -5,7 +5,7 @@ import weakref
 
 import numpy as np
 
-from knothe.drawing.rings import Floats
+from knothe.drawing.contours import Floats
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Bounds
 

@@ -8,6 +8,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
+from knothe.drawing.contours import Floats, Rings, Rows, clip_segments
 from knothe.drawing.primitives import (
     colour,
     draw_segments,
@@ -19,7 +20,6 @@ from knothe.drawing.primitives import (
     pixel_size,
     saved,
 )
-from knothe.drawing.rings import Floats, Rings, Rows, clip_segments
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import Stroke, cell_size, label_text, point_radii, point_rim
 from knothe.drawing.theme import Theme

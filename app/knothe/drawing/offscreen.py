@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtGui import QImage, QPainter, QTransform
 
+from knothe.drawing.contours import Rings
 from knothe.drawing.primitives import pixel_size, saved
-from knothe.drawing.rings import Rings
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import Domain
+from knothe.model.document import Domain
 
 Box = tuple[int, int, int, int]
 """Left, top, width and height, in pixels."""

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 from knothe.drawing import legend, markers, styles
+from knothe.drawing.contours import Floats, Rings, Rows, borders, clip_segments
 from knothe.drawing.density import shades
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
@@ -20,7 +21,6 @@ from knothe.drawing.primitives import (
     polygon,
     saved,
 )
-from knothe.drawing.rings import Floats, Rings, Rows, borders, clip_segments
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 

@@ -16,7 +16,7 @@ from PyQt6 import QtGui, sip
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
-from knothe.drawing.rings import Floats, Rings
+from knothe.drawing.contours import Floats, Rings
 from knothe.locations import resource
 
 FAMILY = "DejaVu Sans"

@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from knothe.drawing.rings import Floats, Rings, Rows
+from knothe.drawing.contours import Floats, Rings, Rows
 from knothe.drawing.theme import LIGHT, SLOTS, Theme, channels
 from knothe.drawing.viewport import Bounds
 from knothe.transport.problem import is_plain
 
 if TYPE_CHECKING:
-    from knothe.files.document import Document, Domain
+    from knothe.model.document import Document, Domain
     from knothe.transport.problem import Gaussian
     from knothe.transport.tessellation import Polygons, Tessellation
 

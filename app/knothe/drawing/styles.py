@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knothe.drawing.rings import Floats, Rings
+from knothe.drawing.contours import Floats, Rings
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 

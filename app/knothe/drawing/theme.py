@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from knothe.files.document import Document
+    from knothe.model.document import Document
 
 SLOTS = 10
 """How many colours a palette holds. Larger slots wrap around."""

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.files import arrays
-from knothe.files.frames import Floats
 from knothe.files.limits import MAX_PIXELS, check_limit
+from knothe.files.tables import arrays
 from knothe.files.text import StrPath, naming, read_bytes
+from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
 if TYPE_CHECKING:

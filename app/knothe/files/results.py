@@ -18,9 +18,9 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.files.atomic import atomic_path
-from knothe.files.document import Document
 from knothe.files.labels import safe_text
 from knothe.files.text import StrPath
+from knothe.model.document import Document
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Polygons, Tessellation
 

@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 
 from knothe.files.atomic import atomic_path
-from knothe.files.document import DEFAULT_LAYERS, LAYERS, SUFFIX, Document, Domain
-from knothe.files.frames import Floats, Frame, Kind
 from knothe.files.limits import MAX_PIXELS, MAX_POINTS, MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.text import StrPath, decode, naming, parse_json, read_bytes
+from knothe.model.coordinates import Floats, Frame, Kind
+from knothe.model.document import DEFAULT_LAYERS, LAYERS, SUFFIX, Document, Domain
 from knothe.transport.errors import InputError
 from knothe.transport.history import METHODS
 from knothe.transport.problem import Gaussian, as_domain

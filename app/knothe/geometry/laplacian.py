@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Labels
+from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
-from knothe.geometry.pairs import exact_sum
 
 CLIQUE = 3
 """This many of a vertex's strongest neighbours are joined exactly."""

@@ -25,11 +25,11 @@ from knothe.gui import (
     timeline,
 )
 from knothe.gui.appearance import Appearance
+from knothe.gui.core.jobs import Job, threads_running
 from knothe.gui.experiments.examples import opening_document
-from knothe.gui.jobs import Job, threads_running
-from knothe.gui.results import Activity
 from knothe.gui.window import MainWindow
 from knothe.locations import resource
+from knothe.model.results import Activity
 
 # In the order of their entries in the menus.
 FEATURES = (documents, editing, importing, exporting, panels, experiments, help)
@@ -99,7 +99,7 @@ def warm_up_when_idle(window: MainWindow) -> None:
     """After the first answer, get the other kernels ready too, so that no later launch compiles."""
 
     def work(job: Job) -> None:
-        from knothe.transport.warm_up import warm_up
+        from knothe.warm_up import warm_up
 
         warm_up()
 

@@ -7,8 +7,8 @@ from PyQt6.QtGui import QActionGroup, QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication, QMenu
 
 from knothe.drawing.theme import DARK, LIGHT, Theme
-from knothe.gui.settings import settings
-from knothe.gui.tints import blend
+from knothe.gui.core.settings import settings
+from knothe.gui.widgets.tints import blend
 from knothe.gui.window import MainWindow
 
 CHOICES = {"system": "&Same as the system", "light": "&Light", "dark": "&Dark"}

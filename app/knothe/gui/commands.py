@@ -10,8 +10,8 @@ from PyQt6.QtGui import QAction, QKeyEvent, QKeySequence
 from PyQt6.QtWidgets import QApplication, QDockWidget, QMenu, QSlider, QWidget
 
 from knothe.gui.canvas.view import ZOOM_PER_NOTCH
-from knothe.gui.notices import Notice
-from knothe.gui.settings import settings
+from knothe.gui.core.settings import settings
+from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 
 Standard = QKeySequence.StandardKey

@@ -4,11 +4,11 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
 
 from knothe.drawing.scene import format_error
-from knothe.files.document import Document
-from knothe.gui.dialogs import plain_label
-from knothe.gui.jobs import single_shot
-from knothe.gui.results import Activity, Results
+from knothe.gui.core.jobs import single_shot
+from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
+from knothe.model.document import Document
+from knothe.model.results import Activity, Results
 
 REFRESH_MS = 100  # figures that change faster cannot be read
 PATIENCE_MS = 300  # work that ends, or shows a frame, sooner than this needs no progress bar

@@ -17,12 +17,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.gui import icons
-from knothe.gui.dialogs import plain_label
-from knothe.gui.jobs import stop_jobs
-from knothe.gui.session import Session
-from knothe.gui.settings import settings
-from knothe.gui.stage import Stage
+from knothe.gui.central_area import Stage
+from knothe.gui.core.jobs import stop_jobs
+from knothe.gui.core.session import Session
+from knothe.gui.core.settings import settings
+from knothe.gui.widgets import icons
+from knothe.gui.widgets.dialogs import plain_label
 
 MENUS = ("File", "Edit", "View", "Solve", "Examples", "Help")
 MNEMONICS = {"Examples": "E&xamples"}

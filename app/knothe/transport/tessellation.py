@@ -15,7 +15,7 @@ from knothe.transport.errors import InputError
 from knothe.transport.problem import Domain, Problem
 
 if TYPE_CHECKING:
-    from knothe.transport.solution import Solution
+    from knothe.transport.plane.solution import Solution
 
 
 class Polygons(NamedTuple):

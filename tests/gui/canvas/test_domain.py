@@ -4,7 +4,7 @@ import pytest
 import shapely
 
 from gui.gestures import RIGHT
-from knothe.files.document import Document
+from knothe.model.document import Document
 
 
 @pytest.fixture(autouse=True)

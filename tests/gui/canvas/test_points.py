@@ -4,8 +4,8 @@ import pytest
 import knothe
 from gui.gestures import CTRL, RIGHT, SHIFT
 from knothe.drawing.styles import point_radii
-from knothe.files.document import Document
-from knothe.files.frames import Frame
+from knothe.model.coordinates import Frame
+from knothe.model.document import Document
 
 PIXEL = 0.004
 

@@ -5,9 +5,9 @@ import pytest
 import shapely
 
 from gui.gestures import MIDDLE, RIGHT, Hands
-from knothe.files.document import Document
 from knothe.gui.canvas import picture
-from knothe.gui.thumbnails import Thumbnails
+from knothe.gui.timeline.thumbnails import Thumbnails
+from knothe.model.document import Document
 
 
 def test_the_wheel_zooms_about_the_pointer_and_ctrl_0_fits(five, hands):

@@ -1,8 +1,8 @@
 import pytest
 from PyQt6.QtWidgets import QFileDialog
 
-from knothe.files.document import Document
 from knothe.gui import documents, importing
+from knothe.model.document import Document
 
 
 @pytest.fixture

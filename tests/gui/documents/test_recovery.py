@@ -12,10 +12,10 @@ import knothe
 from gui.hands import activate, answering, choose, click, save, showing, wait_for
 from knothe.files.storage import read_document, write_document
 from knothe.gui import documents
+from knothe.gui.core.jobs import jobs_running
 from knothe.gui.documents import autosave, keeper_of, recovery
-from knothe.gui.documents.offer import RecoveryDialog
 from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
-from knothe.gui.jobs import jobs_running
+from knothe.gui.documents.recovery_offer import RecoveryDialog
 
 # Another Knothe: it opens a file, is clicked once on its canvas, and runs until it is killed.
 WINDOW = """

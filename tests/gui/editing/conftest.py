@@ -1,8 +1,8 @@
 import pytest
 
-from knothe.files.document import Document
 from knothe.gui import documents, editing, importing
 from knothe.gui.editing.panel import PointsPanel
+from knothe.model.document import Document
 
 
 @pytest.fixture

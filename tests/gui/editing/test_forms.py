@@ -6,12 +6,12 @@ import pytest
 import shapely
 
 from gui.hands import activate, choose, click, press, showing, wait_for, write
-from knothe.files.document import Document
-from knothe.files.frames import Frame
 from knothe.gui.editing.gaussian import GaussianDialog
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.scatter import scatter
 from knothe.gui.editing.vertices import VerticesDialog
+from knothe.model.coordinates import Frame
+from knothe.model.document import Document
 
 ELL = shapely.Polygon([(10, 0), (14, 0), (14, 1), (11, 1), (11, 2), (10, 2)])
 

@@ -10,13 +10,13 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLineEdit
 
 from gui.hands import press, save, write
-from knothe.files.document import Document
 from knothe.files.storage import read_document, write_document
 from knothe.gui.canvas.edits import with_points_removed
 from knothe.gui.documents import keeper_of, open_path
 from knothe.gui.editing.columns import LABEL, MASS, ROWS_AT_ONCE, X, Y
 from knothe.gui.editing.model import PointsModel
 from knothe.gui.editing.panel import PointsPanel
+from knothe.model.document import Document
 
 Modifier = Qt.KeyboardModifier
 

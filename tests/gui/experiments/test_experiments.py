@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication, QMessageBox, QPushButton
 
-from knothe.files.document import Document
+from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.counterexample import COUNTS, CounterexampleDialog
 from knothe.gui.experiments.error_table import ErrorTableDialog
 from knothe.gui.experiments.examples import (
@@ -21,7 +21,7 @@ from knothe.gui.experiments.examples import (
     sample_points,
 )
 from knothe.gui.experiments.gaussian import GaussianDialog
-from knothe.gui.jobs import jobs_running
+from knothe.model.document import Document
 
 LEFT = Qt.MouseButton.LeftButton
 

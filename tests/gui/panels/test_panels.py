@@ -6,14 +6,15 @@ from PyQt6.QtCore import QEvent, QPointF, QSize, Qt
 from PyQt6.QtGui import QMouseEvent, QScreen, QWheelEvent
 from PyQt6.QtWidgets import QApplication, QDockWidget
 
-from knothe.drawing.charts import CHARTS
+from knothe.analysis import diagnostics as measures
+from knothe.charts.catalogue import CHARTS
 from knothe.drawing.theme import DARK
-from knothe.files.document import Document
+from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.examples import opening_document
-from knothe.gui.jobs import jobs_running
 from knothe.gui.panels.panel import REDRAW_MS, Panel
 from knothe.gui.window import FRAME
-from knothe.transport import measures, patterns
+from knothe.model.document import Document
+from knothe.transport import patterns
 
 
 @pytest.fixture

@@ -3,14 +3,14 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.rings import Floats, Rings
+from knothe.drawing.contours import Floats, Rings
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import Domain
 from knothe.gui.canvas import marks, picking
 from knothe.gui.canvas.outline import Outline, edge_at
 from knothe.gui.canvas.tool import Gesture, until_dragged
 from knothe.gui.canvas.view import View
-from knothe.gui.jobs import single_shot
+from knothe.gui.core.jobs import single_shot
+from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 
 REFUSAL_MS = 2500

@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
 from knothe.drawing import legend
-from knothe.drawing.rings import Floats
+from knothe.drawing.contours import Floats
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks
 from knothe.gui.canvas.camera import Camera
@@ -19,8 +19,8 @@ from knothe.gui.canvas.picking import Grid
 from knothe.gui.canvas.point_tool import PointTool
 from knothe.gui.canvas.tool import Gesture, Tool, until_dragged
 from knothe.gui.canvas.view import NOTCH, View, position
-from knothe.gui.results import Activity
-from knothe.gui.session import Session
+from knothe.gui.core.session import Session
+from knothe.model.results import Activity
 from knothe.transport.tessellation import Tessellation
 
 Modifier, Button, Key = Qt.KeyboardModifier, Qt.MouseButton, Qt.Key

@@ -6,10 +6,10 @@ from itertools import compress
 
 import numpy as np
 
-from knothe.drawing.rings import Floats, Rows
+from knothe.drawing.contours import Floats, Rows
 from knothe.drawing.theme import next_colour
-from knothe.files.document import Document
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
+from knothe.model.document import Document
 
 # Masses changed by mouse or key stay within this factor of the typical one.
 MASS_RANGE = 1e6

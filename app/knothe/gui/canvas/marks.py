@@ -4,13 +4,13 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
+from knothe.drawing.contours import Floats, Rings, Rows
 from knothe.drawing.primitives import colour, draw_segments, fill_rects, path_of, pen, polygon, saved
-from knothe.drawing.rings import Floats, Rings, Rows
 from knothe.drawing.scene import Scene, format_error
 from knothe.drawing.styles import label_text, point_radii
 from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import Document
+from knothe.model.document import Document
 from knothe.transport.history import Stop
 from knothe.transport.tessellation import Tessellation
 

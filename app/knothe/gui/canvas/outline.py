@@ -6,10 +6,10 @@ from typing import Self
 import numpy as np
 import shapely
 
-from knothe.drawing.rings import Floats, Rings
+from knothe.drawing.contours import Floats, Rings
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import Document, Domain
 from knothe.gui.canvas.picking import nearest
+from knothe.model.document import Document, Domain
 from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from knothe.drawing.rings import Floats, Rows
+from knothe.drawing.contours import Floats, Rows
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import point_radii
 from knothe.drawing.viewport import Viewport

@@ -4,7 +4,7 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.rings import Floats, Rows
+from knothe.drawing.contours import Floats, Rows
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import edits, marks, picking
 from knothe.gui.canvas.tool import Gesture, until_dragged

@@ -7,7 +7,7 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.rings import Floats
+from knothe.drawing.contours import Floats
 from knothe.drawing.viewport import Viewport
 
 Gesture = Generator[None, Floats | None, None]

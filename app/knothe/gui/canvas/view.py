@@ -14,15 +14,15 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
+from knothe.drawing.contours import Floats
 from knothe.drawing.paint import paint_scene
-from knothe.drawing.rings import Floats
 from knothe.drawing.scene import Scene, build_scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks, picking
 from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.picture import Picture
-from knothe.gui.jobs import single_shot
-from knothe.gui.session import LAYERS_TO_SOLVE, Session
+from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.session import LAYERS_TO_SOLVE, Session
 from knothe.transport.tessellation import Tessellation
 
 ZOOM_PER_NOTCH = 1.2

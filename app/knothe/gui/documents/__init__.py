@@ -6,14 +6,14 @@ from pathlib import Path
 from PyQt6.QtCore import QCoreApplication
 from PyQt6.QtGui import QKeySequence
 
-from knothe.files.document import Document
-from knothe.gui.documents.arrivals import Arrivals
-from knothe.gui.documents.keeper import Keeper
-from knothe.gui.documents.mishaps import catch_errors
-from knothe.gui.documents.offer import RecoveryDialog
+from knothe.gui.documents.controller import Keeper
+from knothe.gui.documents.error_reports import catch_errors
+from knothe.gui.documents.incoming import Arrivals
 from knothe.gui.documents.recent import RecentMenu
 from knothe.gui.documents.recovery import abandoned, recovery_folder
+from knothe.gui.documents.recovery_offer import RecoveryDialog
 from knothe.gui.window import MainWindow
+from knothe.model.document import Document
 
 __all__ = ["catch_errors", "install", "keeper_of", "open_path", "replace_document", "start"]
 

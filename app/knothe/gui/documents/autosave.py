@@ -5,9 +5,9 @@ from contextlib import suppress
 
 from PyQt6.QtCore import QObject
 
+from knothe.gui.core.jobs import EXPECTED_ERRORS, Job, single_shot
+from knothe.gui.core.session import Session
 from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
-from knothe.gui.jobs import EXPECTED_ERRORS, Job, single_shot
-from knothe.gui.session import Session
 
 DELAY_MS = 1000
 # A large document waits this many times as long as its last copy took, which bounds the share of time spent.

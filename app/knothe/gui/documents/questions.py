@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from knothe.files.document import SUFFIX
+from knothe.model.document import SUFFIX
 
 Button = QMessageBox.StandardButton
 DOCUMENT_FILTER = f"Knothe documents (*{SUFFIX})"

@@ -7,7 +7,7 @@ from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu, QWidget
 
-from knothe.gui.settings import settings
+from knothe.gui.core.settings import settings
 
 KEY = "documents/recent"
 LENGTH = 9

@@ -14,9 +14,9 @@ from pathlib import Path
 from PyQt6.QtCore import QLockFile
 
 from knothe.files.atomic import atomic_path
-from knothe.files.document import Document
 from knothe.files.storage import read_document, write_document
 from knothe.gui.documents.folders import own_folder
+from knothe.model.document import Document
 
 
 def recovery_folder() -> Path:

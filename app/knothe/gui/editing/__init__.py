@@ -8,8 +8,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
-from knothe.files.document import Domain
-from knothe.gui.dialogs import show_error
+from knothe.gui.core.jobs import single_shot
 from knothe.gui.editing.clipboard import Clipboard
 from knothe.gui.editing.forms import checked
 from knothe.gui.editing.gaussian import GaussianDialog
@@ -17,8 +16,9 @@ from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.panel import PointsPanel
 from knothe.gui.editing.shapes import SHAPES, preset
 from knothe.gui.editing.vertices import VerticesDialog
-from knothe.gui.jobs import single_shot
+from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
+from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Gaussian, as_domain, default_domain
 

@@ -8,11 +8,11 @@ from PyQt6.QtGui import QGuiApplication
 
 from knothe.files.labels import read_label
 from knothe.files.numbers import is_number
+from knothe.gui.core.jobs import Job
 from knothe.gui.documents import open_path
-from knothe.gui.documents.arrivals import local_files
+from knothe.gui.documents.incoming import local_files
 from knothe.gui.editing.columns import LABEL, NAMES, ROWS_AT_ONCE, as_text, parse_entry, with_entries
 from knothe.gui.editing.panel import PointsPanel
-from knothe.gui.jobs import Job
 from knothe.gui.status import counted
 from knothe.gui.window import MainWindow
 from knothe.transport.errors import InputError

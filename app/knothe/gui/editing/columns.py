@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from knothe.drawing.rings import Rows
-from knothe.files.document import Document
+from knothe.drawing.contours import Rows
 from knothe.files.labels import safe_text
 from knothe.files.numbers import parse_number
 from knothe.gui.editing.entries import parse_coordinate
+from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
 NAMES = ("label", "x", "y", "mass")

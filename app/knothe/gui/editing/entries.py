@@ -26,7 +26,7 @@ from PyQt6.QtWidgets import (
 
 from knothe.drawing.theme import Theme
 from knothe.files.numbers import parse_number
-from knothe.gui.session import Session
+from knothe.gui.core.session import Session
 from knothe.transport.errors import InputError
 from knothe.transport.problem import LARGEST
 

@@ -3,9 +3,9 @@
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
-from knothe.files.document import Document
+from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import Complaint
-from knothe.gui.session import Session
+from knothe.model.document import Document
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Problem
 

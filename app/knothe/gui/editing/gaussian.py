@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from PyQt6.QtWidgets import QGridLayout, QLabel, QLineEdit, QWidget
 
-from knothe.files.document import Document
 from knothe.files.numbers import parse_number
+from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, coordinate_format, exact_text, mark
 from knothe.gui.editing.forms import PreviewDialog
-from knothe.gui.session import Session
+from knothe.model.document import Document
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Gaussian
 

@@ -16,13 +16,13 @@ from PyQt6.QtWidgets import (
 
 from knothe.drawing.paint import fit_scene, paint_scene
 from knothe.drawing.scene import Scene, build_scene
-from knothe.files.document import Document
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.gui.dialogs import run_with_progress
+from knothe.gui.core.jobs import Job
+from knothe.gui.core.session import Session
+from knothe.gui.core.settings import settings
 from knothe.gui.editing.scatter import with_points_generated
-from knothe.gui.jobs import Job
-from knothe.gui.session import Session
-from knothe.gui.settings import settings
+from knothe.gui.widgets.dialogs import run_with_progress
+from knothe.model.document import Document
 from knothe.transport.patterns import PATTERNS
 
 MOST_PREVIEWED = 1500

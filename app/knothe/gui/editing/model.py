@@ -4,13 +4,13 @@ import numpy as np
 from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
 
-from knothe.drawing.rings import Rows
+from knothe.drawing.contours import Rows
 from knothe.drawing.theme import SLOTS
-from knothe.files.document import Document
+from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import LABEL, MASS, NAMES, parse_entry, value_at, with_entries
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryModel, coordinate_format, exact_text
-from knothe.gui.jobs import single_shot
-from knothe.gui.session import Session
+from knothe.model.document import Document
 
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()

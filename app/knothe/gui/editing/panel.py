@@ -6,15 +6,15 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
-from knothe.gui import icons
 from knothe.gui.canvas import edits
-from knothe.gui.dialogs import plain_label
+from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import X
 from knothe.gui.editing.entries import Complaint
 from knothe.gui.editing.scatter import free_place
 from knothe.gui.editing.table import PointsTable
-from knothe.gui.session import Session
 from knothe.gui.status import counted
+from knothe.gui.widgets import icons
+from knothe.gui.widgets.dialogs import plain_label
 from knothe.transport.errors import InputError
 
 

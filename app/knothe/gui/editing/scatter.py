@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from knothe.drawing.rings import Floats
+from knothe.drawing.contours import Floats
 from knothe.drawing.theme import assign_colours
-from knothe.files.document import Document, Domain
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.gui.canvas.edits import typical_mass
+from knothe.model.document import Document, Domain
 from knothe.transport.patterns import generate
 
 RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})

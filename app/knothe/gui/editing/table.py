@@ -29,12 +29,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.drawing.rings import Rows
+from knothe.drawing.contours import Rows
+from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import LABEL, MASS, X, Y
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.model import PointsModel
-from knothe.gui.session import Session
-from knothe.gui.tints import faded
+from knothe.gui.widgets.tints import faded
 
 Modifier = Qt.KeyboardModifier
 GESTURES = (

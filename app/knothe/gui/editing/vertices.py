@@ -5,11 +5,11 @@ from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QHeaderView, QLabel, QPushButton, QWidget
 
-from knothe.files.document import Document
 from knothe.gui.canvas.outline import Outline
+from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryDelegate, EntryModel, EntryTable, exact_text
 from knothe.gui.editing.forms import PreviewDialog
-from knothe.gui.session import Session
+from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
 Role = Qt.ItemDataRole

@@ -7,18 +7,18 @@ import numpy as np
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QSpinBox
 
-from knothe.drawing.charts import Cursor
-from knothe.drawing.plots import Plot, Rule, Series
+from knothe.charts.catalogue import Cursor
+from knothe.charts.plots import Plot, Rule, Series
 from knothe.drawing.scene import Scene, build_scene, format_eps
 from knothe.drawing.theme import SLOTS
-from knothe.files.document import Document, Domain
-from knothe.gui.dialogs import plain_label
+from knothe.gui.core.jobs import Job
 from knothe.gui.documents import replace_document
-from knothe.gui.experiments.parts import EpsSlider, Experiment, ScenePicture, button, label_for
-from knothe.gui.jobs import Job
+from knothe.gui.experiments.dialog import EpsSlider, Experiment, ScenePicture, button, label_for
 from knothe.gui.panels.view import PlotView
+from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
-from knothe.transport.counterexample import (
+from knothe.model.document import Document, Domain
+from knothe.paper.counterexample import (
     DOMAIN,
     LIMIT_DISTANCE,
     QUADRANTS,

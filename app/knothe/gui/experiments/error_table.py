@@ -9,13 +9,13 @@ from PyQt6.QtCore import QAbstractTableModel, QEvent, QModelIndex, Qt
 from PyQt6.QtGui import QGuiApplication, QShowEvent
 from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QProgressBar, QTableView
 
-from knothe.drawing.charts import order_plot
-from knothe.files.document import Document
-from knothe.gui.experiments.parts import Experiment, button, label_for, wrapped_label
-from knothe.gui.jobs import Job
+from knothe.charts.catalogue import order_plot
+from knothe.gui.core.jobs import Job
+from knothe.gui.experiments.dialog import Experiment, button, label_for, wrapped_label
 from knothe.gui.panels.view import PlotView
 from knothe.gui.window import MainWindow
-from knothe.transport.error_table import (
+from knothe.model.document import Document
+from knothe.paper.error_table import (
     Run,
     as_csv,
     as_latex,

@@ -10,10 +10,10 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.drawing.theme import assign_colours
-from knothe.files.document import DEFAULT_LAYERS, Document
 from knothe.locations import resource
+from knothe.model.document import DEFAULT_LAYERS, Document
+from knothe.paper.error_table import PAPER_STEPS
 from knothe.transport import patterns
-from knothe.transport.error_table import PAPER_STEPS
 from knothe.transport.problem import Gaussian
 
 CELLS_ALONE = DEFAULT_LAYERS - {"strips", "brenier"}

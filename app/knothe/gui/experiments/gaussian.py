@@ -7,19 +7,19 @@ import numpy as np
 from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
-from knothe.drawing.charts import Cursor
-from knothe.drawing.plots import Plot, Series
+from knothe.charts.catalogue import Cursor
+from knothe.charts.plots import Plot, Series
 from knothe.drawing.scene import build_scene
 from knothe.drawing.theme import coloured
-from knothe.files.document import Document
-from knothe.gui.dialogs import plain_label
+from knothe.gui.core.jobs import Job
+from knothe.gui.experiments.dialog import EpsSlider, Experiment, ScenePicture, button, label_for
 from knothe.gui.experiments.grid import GridPicture, MatrixBox
-from knothe.gui.experiments.parts import EpsSlider, Experiment, ScenePicture, button, label_for
-from knothe.gui.jobs import Job
 from knothe.gui.panels.view import PlotView
+from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
+from knothe.model.document import Document
+from knothe.paper.gaussian_case import Fit, Matrix, fit_gaussian, gaussian_map
 from knothe.transport.errors import InputError
-from knothe.transport.gaussian_case import Fit, Matrix, fit_gaussian, gaussian_map
 
 NOTES = (
     "Between two Gaussians the optimal map is linear, and its matrix has a closed form. At every ε it takes "

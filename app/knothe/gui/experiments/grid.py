@@ -8,9 +8,9 @@ from PyQt6.QtWidgets import QGridLayout, QGroupBox
 from knothe.drawing.primitives import draw_segments, pen
 from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
-from knothe.gui.dialogs import plain_label
-from knothe.gui.experiments.parts import Picture
-from knothe.transport.gaussian_case import Matrix
+from knothe.gui.experiments.dialog import Picture
+from knothe.gui.widgets.dialogs import plain_label
+from knothe.paper.gaussian_case import Matrix
 
 REACH = 1.5
 SECTORS = 8

@@ -3,12 +3,12 @@
 import json
 from dataclasses import asdict, dataclass, replace
 
-from knothe.drawing.films import Film
-from knothe.drawing.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, UNITS, Size, Style, Subject, Sweep
 from knothe.drawing.viewport import Bounds
+from knothe.export.films import Film
+from knothe.export.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, UNITS, Size, Style, Subject, Sweep
 from knothe.files.numbers import parse_eps
-from knothe.gui.settings import settings
-from knothe.transport.error_table import parse_step_counts
+from knothe.gui.core.settings import settings
+from knothe.paper.error_table import parse_step_counts
 
 FORMATS = {
     "image": {"png": "PNG image", "svg": "SVG drawing", "pdf": "PDF document", "tex": "TikZ for LaTeX"},

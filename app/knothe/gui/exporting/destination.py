@@ -7,10 +7,10 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QFileDialog, QWidget
 
-from knothe.files.document import Document
+from knothe.gui.core.settings import settings
 from knothe.gui.documents.questions import may_replace
 from knothe.gui.documents.recent import last_folder
-from knothe.gui.settings import settings
+from knothe.model.document import Document
 
 
 def choose_destination(

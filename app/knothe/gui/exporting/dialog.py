@@ -6,20 +6,20 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPalette
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QPushButton, QSlider
 
-from knothe.drawing.figures import Report
-from knothe.drawing.films import Film, write_film
-from knothe.drawing.formats import export_figure
-from knothe.drawing.page import Page
-from knothe.drawing.studio import Studio
-from knothe.drawing.subjects import compose, watching
-from knothe.drawing.sweep import film_eps
-from knothe.drawing.tikz import check_tikz
-from knothe.gui.dialogs import plain_label, show_error
+from knothe.export.figures import Report
+from knothe.export.films import Film, write_film
+from knothe.export.formats import export_figure
+from knothe.export.page import Page
+from knothe.export.studio import Studio
+from knothe.export.subjects import compose, watching
+from knothe.export.sweep import film_eps
+from knothe.export.tikz import check_tikz
 from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.exporting.form import Form
 from knothe.gui.exporting.preview import Composer, Preview
 from knothe.gui.exporting.tasks import canvas_view, known_answers, start_export
+from knothe.gui.widgets.dialogs import plain_label, show_error
 from knothe.gui.window import MainWindow
 from knothe.transport.errors import InputError
 

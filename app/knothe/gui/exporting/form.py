@@ -18,7 +18,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.drawing.options import (
+from knothe.export.options import (
     BACKGROUNDS,
     DPI_RANGE,
     DURATION_RANGE,
@@ -28,11 +28,11 @@ from knothe.drawing.options import (
     UNITS,
     per_inch,
 )
-from knothe.drawing.subjects import OVERLAID, usual_layers
-from knothe.files.document import Document
+from knothe.export.subjects import OVERLAID, usual_layers
 from knothe.gui.exporting.choices import FORMATS, Choices
 from knothe.gui.layers import ROWS, SWITCHES
-from knothe.transport.error_table import usual_steps
+from knothe.model.document import Document
+from knothe.paper.error_table import usual_steps
 
 DECIMALS = {"px": 0, "cm": 2, "in": 2}
 

@@ -6,9 +6,9 @@ from PyQt6.QtCore import QRectF, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
-from knothe.drawing.figures import Report
-from knothe.drawing.page import Page
-from knothe.gui.jobs import Job
+from knothe.export.figures import Report
+from knothe.export.page import Page
+from knothe.gui.core.jobs import Job
 
 PAUSE_MS = 60
 PADDING = 12

@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QGuiApplication, QImage
 
-from knothe.drawing.figures import Report
-from knothe.drawing.options import Size
-from knothe.drawing.page import Page
-from knothe.drawing.readings import take_readings
-from knothe.drawing.studio import Studio
-from knothe.drawing.subjects import compose, watching
 from knothe.drawing.viewport import Bounds
+from knothe.export.figures import Report
+from knothe.export.options import Size
+from knothe.export.page import Page
+from knothe.export.studio import Studio
+from knothe.export.subjects import compose, watching
 from knothe.files.atomic import check_writable
 from knothe.files.results import write_csv, write_geojson, write_path_csv
-from knothe.gui.dialogs import run_with_progress
+from knothe.gui.core.jobs import Job
+from knothe.gui.core.session import Session
 from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.destination import choose_destination
-from knothe.gui.jobs import Job
-from knothe.gui.session import Session
+from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
+from knothe.model.readings import take_readings
 from knothe.transport.errors import ConvergenceError
 
 if TYPE_CHECKING:

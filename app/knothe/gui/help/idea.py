@@ -9,9 +9,9 @@ from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWid
 from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import build_scene
 from knothe.drawing.viewport import Viewport
-from knothe.files.document import Document
-from knothe.gui.jobs import Job
-from knothe.gui.session import Session
+from knothe.gui.core.jobs import Job
+from knothe.gui.core.session import Session
+from knothe.model.document import Document
 from knothe.transport.tessellation import Tessellation
 
 POINTS = ((0.22, 0.14), (0.8, 0.3), (0.47, 0.48), (0.13, 0.7), (0.68, 0.86))
@@ -58,7 +58,7 @@ class Stages(QWidget):
         job.start()
 
     def _solve(self, job: Job) -> list[Tessellation]:
-        from knothe.transport.newton import exact
+        from knothe.transport.methods.newton import exact
 
         return [exact(self._document.problem(), eps, watch=job.watch) for eps in STAGES]
 

@@ -7,9 +7,9 @@ from typing import Literal
 from PyQt6.QtGui import QActionGroup
 from PyQt6.QtWidgets import QMenu
 
-from knothe.files.frames import Frame
-from knothe.gui.dialogs import show_error
+from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
+from knothe.model.coordinates import Frame
 from knothe.transport.errors import InputError
 
 Way = Literal["own", "standardised", "projected"]

@@ -4,9 +4,9 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPixmap
 from PyQt6.QtWidgets import QCheckBox, QFrame, QVBoxLayout, QWidget
 
-from knothe.gui.dialogs import plain_label
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.sources import Picture
+from knothe.gui.widgets.dialogs import plain_label
 
 _SIDE = 360
 

@@ -10,20 +10,20 @@ import numpy as np
 from PyQt6.QtCore import QObject
 
 from knothe.drawing.theme import assign_colours, coloured
-from knothe.files.document import Document, Domain
-from knothe.files.frames import Floats, Frame
+from knothe.files.gis.outlines import count_outside
 from knothe.files.images import parse_density
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.outlines import count_outside
-from knothe.files.points import Points
+from knothe.files.tables.points import Points
 from knothe.gui.canvas.edits import typical_mass
-from knothe.gui.dialogs import run_with_progress, show_error
+from knothe.gui.core.jobs import Job
 from knothe.gui.documents import replace_document
 from knothe.gui.importing.coordinates import Coordinates, Way, tip, verb
-from knothe.gui.importing.receipt import Offer, Receipt
 from knothe.gui.importing.sources import Attempt, Outline, Picture, Source
-from knothe.gui.jobs import Job
+from knothe.gui.importing.summary_bar import Offer, Receipt
+from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
+from knothe.model.coordinates import Floats, Frame
+from knothe.model.document import Document, Domain
 from knothe.transport.errors import InputError
 
 

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 from PyQt6.QtGui import QColor
 
 from knothe.drawing.theme import Theme
-from knothe.files.table import cell_text
+from knothe.files.tables.table import cell_text
 from knothe.gui.importing.sources import Attempt
 
 Role = Qt.ItemDataRole

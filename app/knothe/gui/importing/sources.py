@@ -7,15 +7,16 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 
-from knothe.files import arrays, images
-from knothe.files.columns import AmbiguousColumns, Columns, choose_columns
-from knothe.files.document import Domain
-from knothe.files.frames import Floats
+from knothe.files import images
+from knothe.files.gis.outlines import parse_outline
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.outlines import parse_outline
-from knothe.files.points import BadRows, OutlineFound, Points, extract_points, parse_table
-from knothe.files.table import Reading, Table
+from knothe.files.tables import arrays
+from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
+from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points, parse_table
+from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes
+from knothe.model.coordinates import Floats
+from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 
 _PREVIEW_SIDE = 720

@@ -13,13 +13,13 @@ from PyQt6.QtWidgets import (
     QVBoxLayout,
 )
 
-from knothe.files.columns import Columns
-from knothe.gui.dialogs import plain_label
+from knothe.files.tables.columns import Columns
+from knothe.gui.core.jobs import Job
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.preview import Preview
 from knothe.gui.importing.sources import Attempt, Choice, attempt, read_as_table
-from knothe.gui.jobs import Job
-from knothe.gui.notices import Notice
+from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 
 _MARKS = {"Automatic": None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}

@@ -3,11 +3,11 @@
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QDockWidget
 
-from knothe.drawing.charts import CHARTS
+from knothe.analysis.sampling import MEASURES
+from knothe.charts.catalogue import CHARTS
 from knothe.gui.panels.panel import Panel
 from knothe.gui.panels.sampler import Sampler
 from knothe.gui.window import MainWindow
-from knothe.transport.survey import MEASURES
 
 STACKS = (("error",), ("correlation",), ("prices", "cells", "distance", "eigenvalue"))
 """The default arrangement, from the top down; charts in one stack are tabs."""

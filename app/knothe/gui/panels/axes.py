@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike, NDArray
 from PyQt6.QtWidgets import QGraphicsSimpleTextItem
 
-from knothe.drawing import axes
+from knothe.charts import axes
 
 END_SHARE = 0.07
 """How far beyond the rest of an ε axis its stops at 0 and ∞ lie, as a share of its length."""

@@ -3,12 +3,12 @@
 from PyQt6.QtCore import QSize, QTimer
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from knothe.drawing.charts import EPS_LABEL, Chart
-from knothe.drawing.readings import Readings
-from knothe.gui.jobs import single_shot
+from knothe.charts.catalogue import EPS_LABEL, Chart
+from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.session import Session
 from knothe.gui.panels.sampler import Sampler
 from knothe.gui.panels.view import PlotView
-from knothe.gui.session import Session
+from knothe.model.readings import Readings
 
 REDRAW_MS = 120
 CURSOR_MS = 45

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.gui.jobs import Job
-from knothe.gui.results import Activity
-from knothe.gui.session import Session
-from knothe.transport.survey import Sample, survey, survey_eps
+from knothe.analysis.sampling import Sample, survey, survey_eps
+from knothe.gui.core.jobs import Job
+from knothe.gui.core.session import Session
+from knothe.model.results import Activity
 
 if TYPE_CHECKING:
     from knothe.transport.problem import Problem

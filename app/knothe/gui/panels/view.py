@@ -10,12 +10,12 @@ from PyQt6.QtCore import QEvent, QObject, QPointF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QFont, QMouseEvent, QPen
 from PyQt6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
-from knothe.drawing.charts import EPS_LABEL, Cursor
-from knothe.drawing.plots import Colour, Dash, Plot, Rule, Series
+from knothe.charts.catalogue import EPS_LABEL, Cursor
+from knothe.charts.plots import Colour, Dash, Plot, Rule, Series
 from knothe.drawing.theme import LIGHT, Theme
 from knothe.gui.panels.axes import Axis
 from knothe.gui.panels.key import Entry, Key
-from knothe.gui.tints import faded
+from knothe.gui.widgets.tints import faded
 
 DASHES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache

@@ -1,0 +1,1 @@
+"""What is computed from answers: distances, eigenvalues and samples along the family."""

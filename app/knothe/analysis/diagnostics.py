@@ -1,0 +1,112 @@
+"""Comparing two answers to one problem, and the conditioning of the paper's ODE."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from knothe.geometry.arrays import WALL, Floats, Ints, Rings
+from knothe.geometry.clipping import boxes
+from knothe.geometry.integrals import uniform_moments
+from knothe.geometry.overlay import differences, intersections
+from knothe.transport.continuation.newton import Hessian
+from knothe.transport.plane.cells import measure_anyway
+from knothe.transport.plane.slicing import slices
+from knothe.transport.plane.source import Source
+from knothe.transport.problem import Problem
+from knothe.transport.tessellation import Polygons, Tessellation
+
+EXACT_DISTANCE_UP_TO = 400
+"""Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
+SAMPLES_A_SIDE = 160
+SLIVER = 1e-8
+"""Two exact answers differ by less than this part of a mean cell."""
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
+
+# A curve of distances compares many answers with the same two.
+_sampled: WeakKeyDictionary[Problem, tuple[Floats, Floats]] = WeakKeyDictionary()
+_located: WeakKeyDictionary[Tessellation, Ints] = WeakKeyDictionary()
+
+
+def _remembered(memory: WeakKeyDictionary[Key, Value], key: Key, work: Callable[[], Value]) -> Value:
+    if key not in memory:
+        memory[key] = work()
+    return memory[key]
+
+
+def map_distance(a: Tessellation, b: Tessellation) -> float:
+    """The L² distance, under the source, between the maps of two answers to the same `Problem` object."""
+    source, points = a.solution.half.source, a.problem.points
+    if len(points) > EXACT_DISTANCE_UP_TO:
+        positions, weights = _remembered(_sampled, a.problem, lambda: _samples(source))
+        i = _remembered(_located, a, lambda: a.locate(positions))
+        j = _remembered(_located, b, lambda: b.locate(positions))
+    else:
+        first, second = _rings(a, source), _rings(b, source)
+        filled = np.flatnonzero(np.diff(first.starts))
+        parts = intersections(source.region, np.zeros_like(filled), first, filled)
+        these, those = boxes(parts)[:, None], boxes(second)
+        part, j = np.nonzero(((these[..., :2] < those[:, 2:]) & (those[:, :2] < these[..., 2:])).all(axis=2))
+        i, weights = filled[part], source.integrate(intersections(parts, part, second, j))[0][:, 0]
+    return math.sqrt(max((weights * np.square(points[i] - points[j]).sum(axis=1)).sum(), 0.0))
+
+
+def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
+    """Convex pieces of the frame that the two maps send to different rows."""
+    source = a.solution.half.source
+    pieces = differences(_rings(a, source), _rings(b, source))
+    solid = uniform_moments(pieces)[:, 0] > SLIVER * source.frame_area / len(a.problem)
+    counts = np.diff(pieces.starts)
+    vertices = source.units.outward(pieces.xy[np.repeat(solid, counts)])
+    return Polygons(vertices, np.concatenate([[0], np.cumsum(counts[solid])]))
+
+
+def least_eigenvalue(answer: Tessellation) -> float:
+    """Of the paper's matrix M: minus the dual's Hessian in the prices, less its first row and column.
+
+    Past ε = 1 it is the matrix of the cost Δx² + Δy²/ε. It is NaN for one cell, where M is empty.
+    """
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    half, (_, lift, eps) = answer.solution.half, answer.solution.diagram
+    if len(half) == 1:
+        return math.nan
+    state = measure_anyway(half, eps, lift, answer.solution.neighbours)
+    if state.ratios.min() <= 0:
+        return 0.0
+    first, hessian = half.site_of_row[half.rows.min()], Hessian()
+
+    def inverse(b: Floats) -> Floats:
+        full = np.insert(b.ravel(), first, -b.sum())
+        x = hessian.solve(state, full, np.full(len(half), 1e-10 * np.abs(b).max()))
+        return np.delete((x - x[first]).sum(axis=1), first)
+
+    # The largest eigenvalue of the inverse has a positive eigenvector, so Lanczos starts from ones.
+    ones = np.ones(len(half) - 1)
+    if len(ones) == 1:
+        largest = inverse(ones)[0]
+    else:
+        operator = LinearOperator((len(ones), len(ones)), inverse, dtype=float)
+        largest = eigsh(operator, 1, v0=ones, ncv=min(len(ones), 6), tol=1e-6, return_eigenvectors=False)[0]
+    # A price is −2φ in the unit frame, whose lengths are `scale` of the user's.
+    return float(1 / (2 * largest * half.source.units.scale**2))
+
+
+def _rings(answer: Tessellation, source: Source) -> Rings:
+    vertices, starts = answer.polygons
+    return Rings(starts.copy(), source.units.inward(vertices), np.full(len(vertices), WALL, np.int32))
+
+
+def _samples(source: Source) -> tuple[Floats, Floats]:
+    """One position in each box of a grid, with the box's mass. Jitter keeps them out of step with strips."""
+    side = SAMPLES_A_SIDE
+    xs, ys = (np.linspace(source.box[axis], source.box[axis + 2], side + 1) for axis in (0, 1))
+    bands = slices(source.region, np.zeros(side, np.int64), ys[:-1], ys[1:], 1)
+    row, column = np.divmod(np.arange(side * side), side)
+    weights = source.integrate(slices(bands, row, xs[column], xs[column + 1], 0))[0][:, 0]
+    jitter = np.random.default_rng(0).random((side * side, 2)) * (xs[1] - xs[0], ys[1] - ys[0])
+    return source.units.outward(np.column_stack([xs[column], ys[row]]) + jitter), weights

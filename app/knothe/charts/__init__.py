@@ -1,0 +1,1 @@
+"""Plots as plain data, and the routine that paints them."""

@@ -1,0 +1,141 @@
+"""Each panel's plot and cursor. No widgets, so that the window and exported figures show the same thing."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from math import isinf
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from knothe.charts.bars import cell_bar, cell_plot
+from knothe.charts.curves import (
+    EPS_LABEL,
+    ERROR_FLOOR,
+    SINGLE_EPS_METHODS,
+    are_loose,
+    correlation_plot,
+    distance_plot,
+    eigenvalue_plot,
+    error_plot,
+    order_plot,
+    price_curve,
+    price_plot,
+)
+from knothe.charts.plots import Plot, Rule, Series
+
+if TYPE_CHECKING:
+    from knothe.model.readings import Readings
+
+__all__ = ["CHARTS", "EPS_LABEL", "Chart", "Cursor", "order_plot"]
+
+
+@dataclass(frozen=True)
+class Cursor:
+    """Where the document's ε is on a plot."""
+
+    rule: Rule | None = None
+    dot: tuple[float, float] | None = None
+    label: str = ""
+    """What the dot is, where that needs saying."""
+
+
+def _eps_cursor(readings: Readings) -> Cursor:
+    return Cursor(Rule(x=readings.document.eps, dash="solid"))
+
+
+def _error_cursor(readings: Readings) -> Cursor:
+    """The dot is the error of the cells on screen, which are polished further than the path's steps."""
+    if readings.document.method in SINGLE_EPS_METHODS:
+        return Cursor()
+    current = readings.current
+    dot = None if current is None else (current.eps, max(current.max_relative_error, ERROR_FLOOR))
+    apart = current is not None and current.exact and are_loose(readings.steps)
+    return replace(_eps_cursor(readings), dot=dot, label="cells shown: exact" if apart else "")
+
+
+def _supporting_line(readings: Readings) -> Cursor:
+    """The line εz₁ + z₂ = constant that touches the exact curve at z(ε), and the method's own z."""
+    current, exact = readings.current, readings.exact
+    dot = None if current is None else current.correlation
+    if exact is None:
+        return Cursor(dot=dot)
+    line = Rule(x=exact.correlation[0], label="slope −ε", dash="solid")
+    return Cursor(line if isinf(exact.eps) else replace(line, y=exact.correlation[1], slope=-exact.eps), dot)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A plot in two parts: curves, which seldom change, and a cursor that follows every move of ε."""
+
+    title: str
+    about: str
+    curves: Callable[[Readings], Plot]
+    needs: frozenset[str]
+    """Those of the `Readings` that `curves` and `cursor` use, and the measures that the samples need."""
+    cursor: Callable[[Readings], Cursor] = lambda readings: Cursor()
+    of_row: Callable[[Readings, int], Series] | None = None
+    """The curve or bar of any one point, drawn or not, if the chart has one for each."""
+
+    def plot(self, readings: Readings) -> Plot:
+        """The curves and the cursor together, for a figure."""
+        plot, cursor = self.curves(readings), self.cursor(readings)
+        if cursor.rule is not None:
+            plot = replace(plot, rules=(*plot.rules, cursor.rule))
+        if cursor.dot is not None:
+            dot = Series(np.array(cursor.dot[:1]), np.array(cursor.dot[1:]), cursor.label, "ink", "dots")
+            plot = replace(plot, series=(*plot.series, dot))
+        return plot
+
+
+CHARTS = {
+    "error": Chart(
+        "Mass error",
+        "The worst relative error in a cell's mass at each step of the solver; the dot is that of the cells "
+        "on screen. With many points the steps are corrected only loosely. The paper's set O allows "
+        "errors from −50% to +100%. For newton and gradient it is plotted against the iteration.",
+        error_plot,
+        frozenset({"steps", "residuals", "stop"}),
+        _error_cursor,
+    ),
+    "correlation": Chart(
+        "Correlation curve",
+        "How strongly source and target agree in x and in y. The exact curve is concave, and the line "
+        "of slope −ε touches it at the optimum for that ε.",
+        correlation_plot,
+        frozenset({"steps", "exact_steps", "samples", "exact"}),
+        _supporting_line,
+    ),
+    "prices": Chart(
+        "Prices",
+        "Each point's price against ε. Past ε = 1 prices grow like ε, so they are divided by it there.",
+        price_plot,
+        frozenset({"steps", "exact_steps", "samples"}),
+        _eps_cursor,
+        price_curve,
+    ),
+    "cells": Chart(
+        "Cells",
+        "Each cell's mass now, relative to its share: above zero it has too much.",
+        cell_plot,
+        frozenset({"current"}),
+        of_row=cell_bar,
+    ),
+    "distance": Chart(
+        "Distance",
+        "The L² distance from the optimal map at ε to Knothe's and to Brenier's. That the first "
+        "vanishes with ε is the paper's convergence theorem. For many points it is estimated on a grid.",
+        distance_plot,
+        frozenset({"samples", "distance"}),
+        _eps_cursor,
+    ),
+    "eigenvalue": Chart(
+        "Eigenvalue",
+        "The least eigenvalue of the dual's Hessian, with the first price fixed. The paper bounds it "
+        "away from zero, which makes its differential equation well posed. Past ε = 1 it is multiplied by ε.",
+        eigenvalue_plot,
+        frozenset({"samples", "eigenvalue"}),
+        _eps_cursor,
+    ),
+}

@@ -1,0 +1,106 @@
+"""`knothe render`: its options, and the figure or film they ask for. Qt loads only when it runs."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from knothe.export.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, Size, Style, Subject, Sweep
+from knothe.files.numbers import parse_eps, parse_number, quoted
+from knothe.model.document import LAYERS
+from knothe.paper.error_table import parse_step_counts
+from knothe.transport.errors import InputError
+
+if TYPE_CHECKING:
+    from knothe.model.document import Document
+
+STILLS = (".png", ".svg", ".pdf", ".tex", ".tikz")
+FILMS = (".gif", ".mp4")
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("figures").add_argument
+    add("--subject", choices=SUBJECTS, default="canvas", metavar="NAME", help=f"one of {', '.join(SUBJECTS)}")
+    add("--size", help="a width, or width x height, in px, cm or in: 1600, 1920x1080, 12cm, 6x4in")
+    add("--dpi", default="300", metavar="N", help="pixels to the inch (default 300)")
+    add("--background", choices=BACKGROUNDS, default="white", help="(default white)")
+    add("--layers", metavar="A,B", help=f"any of {', '.join(LAYERS)}")
+    add("--no-legend", action="store_true", help="leave out the legend")
+    add("--no-caption", action="store_true", help="leave out the value of ε")
+    add("--grid", metavar="RxC", help="rows and columns of the evolution sheet (default 3x5)")
+    add("--step-counts", metavar="N,N", help="the runs of Euler's scheme on the comparison sheet")
+    add = parser.add_argument_group("films").add_argument
+    add(
+        "--eps-range", nargs=2, metavar=("FROM", "TO"), help="where the sweep starts and ends (default 0 inf)"
+    )
+    add("--duration", metavar="SECONDS", help=f"(default {Sweep.duration:g})")
+    add("--fps", type=int, metavar="N", help=f"frames a second (default {Sweep.fps})")
+    add("--bounce", action="store_true", help="sweep there and back")
+    add("--sequence", action="store_true", help="write numbered PNG frames into OUT, a new or empty folder")
+
+
+def run(document: Document, arguments: Namespace) -> None:
+    path = Path(arguments.output)
+    suffix = path.suffix.lower()
+    if not arguments.sequence and suffix not in STILLS + FILMS:
+        raise InputError(f"Cannot tell what to write to {path}: end its name in {', '.join(STILLS + FILMS)}.")
+    kind = "sequence" if arguments.sequence else suffix[1:] if suffix in FILMS else None
+    _refuse_unused(arguments, kind is not None)
+    subject, style = _subject(arguments), _style(arguments)
+    width = Size.width if kind is None else FILM_WIDTHS[kind]
+    size = Size.parse(arguments.size or str(width), parse_number(arguments.dpi))
+
+    from knothe.export.films import Film, write_film
+    from knothe.export.formats import export_figure
+    from knothe.export.headless import start_painting
+    from knothe.export.studio import Studio
+
+    def report(fraction: float, text: str) -> None:
+        arguments.report(text, fraction)
+
+    start_painting()
+    if kind is None:
+        export_figure(Studio(document), subject, style, size, path, report)
+    else:
+        write_film(Studio(document), Film(kind, _sweep(arguments), style, size), path, report)
+
+
+def _refuse_unused(arguments: Namespace, film: bool) -> None:
+    if film and arguments.subject != "canvas":
+        raise InputError("A film shows the canvas; write panels and sheets as PNG, SVG or PDF.")
+    needs = {
+        "grid": (arguments.subject == "evolution", "--subject evolution"),
+        "step_counts": (arguments.subject == "comparison", "--subject comparison"),
+        **dict.fromkeys(
+            ("eps_range", "duration", "fps", "bounce"), (film, "a film: .gif, .mp4 or --sequence")
+        ),
+    }
+    for name, (used, use) in needs.items():
+        if getattr(arguments, name) and not used:
+            raise InputError(f"--{name.replace('_', '-')} is for {use}.")
+
+
+def _subject(arguments: Namespace) -> Subject:
+    grid = re.fullmatch(r"(\d{1,4})[x×](\d{1,4})", (arguments.grid or "3x5").lower())
+    if not grid:
+        raise InputError(f"{quoted(arguments.grid)} is not rows and columns, such as 3x5.")
+    counts = () if arguments.step_counts is None else parse_step_counts(arguments.step_counts)
+    return Subject(arguments.subject, grid=(int(grid[1]), int(grid[2])), step_counts=counts)
+
+
+def _style(arguments: Namespace) -> Style:
+    layers = None if arguments.layers is None else frozenset(re.findall(r"[^\s,]+", arguments.layers.lower()))
+    unknown = sorted((layers or frozenset()) - set(LAYERS))
+    if unknown:
+        raise InputError(f"There is no layer {quoted(unknown[0])}; there are {', '.join(LAYERS)}.")
+    return Style(arguments.background, layers, not arguments.no_legend, not arguments.no_caption)
+
+
+def _sweep(arguments: Namespace) -> Sweep:
+    start, end = map(parse_eps, arguments.eps_range or ("0", "inf"))
+    duration = Sweep.duration if arguments.duration is None else parse_number(arguments.duration)
+    return Sweep(
+        start, end, duration, Sweep.fps if arguments.fps is None else arguments.fps, arguments.bounce
+    )

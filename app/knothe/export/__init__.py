@@ -1,0 +1,1 @@
+"""Figures, sheets and films: what they show, and their file formats."""

@@ -1,0 +1,254 @@
+"""A scene as a TikZ picture that can be edited: a named style for each layer, a line for each cell."""
+
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, product
+
+import numpy as np
+import shapely
+
+from knothe.drawing import legend, markers, styles
+from knothe.drawing.contours import Floats, Rings, borders, clip_segments
+from knothe.drawing.density import shades
+from knothe.drawing.paint import overflows
+from knothe.drawing.scene import Scene
+from knothe.drawing.viewport import Viewport
+from knothe.export import latex
+from knothe.export.figures import SceneFigure
+from knothe.export.page import Page
+from knothe.transport.errors import InputError
+
+MAX_CELLS = 1500
+"""With every layer, 2,000 nearly exhaust pdfLaTeX's memory."""
+DENSITY_SIDE = 48
+POINTS_PER_CM = 72.27 / 2.54
+
+
+def check_tikz(canvas: bool, cells: int) -> None:
+    if not canvas:
+        raise InputError("TikZ is for the canvas alone; write panels and sheets as PDF or SVG.")
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"TeX cannot hold {cells:,} cells: the limit for TikZ is {MAX_CELLS:,}. Write a PDF."
+        )
+
+
+def tikz_document(page: Page) -> str:
+    width, height = page.paper()
+    return latex.document(tikz_picture(page), 2.54 * width + 0.01, 2.54 * height + 0.01)
+
+
+def tikz_picture(page: Page) -> str:
+    figure = page.figure
+    check_tikz(isinstance(figure, SceneFigure), 0)
+    assert isinstance(figure, SceneFigure)
+    check_tikz(True, len(figure.scene.points))
+    width, height = page.extent
+    picture = _Picture(figure.scene, figure.viewport(width, height), 2.54 * page.paper()[0] / width)
+    return "\n".join(picture.lines(page.style.transparent)) + "\n"
+
+
+class _Picture:
+    """Takes positions as the painter does, and writes them in cm from the bottom left corner."""
+
+    def __init__(self, scene: Scene, viewport: Viewport, cm: float) -> None:
+        self.scene, self.viewport, self.cm = scene, viewport, cm
+        self.low, self.high = (-5.0, -5.0), (viewport.width + 5, viewport.height + 5)
+        self.names: dict[str, str] = {}
+        theme = scene.theme
+        for name in ("background", "ink", "muted", "warning", "strips", "exact", "mismatch"):
+            self.names.setdefault(getattr(theme, name), f"knothe{name}")
+
+    def lines(self, transparent: bool) -> list[str]:
+        scene = self.scene
+        page = f"(0,0) rectangle {self.at(self.viewport.width, 0)}"
+        outline = " ".join(path for _, path in self.polygons(scene.outline))
+        body = [rf"\clip {page};"]
+        if not transparent:
+            body.append(rf"\fill[{self.colour(scene.theme.background)}] {page};")
+        if outline:
+            body += [r"\begin{scope}[even odd rule]", rf"\clip {outline};", *self.areas(), r"\end{scope}"]
+            body.append(rf"\draw[knothe outline] {outline};")
+        body += [*self.marks(), *self.caption(), *self.key()]
+        options = ",\n".join(f"  knothe {name}/.style={{{style}}}" for name, style in self.layer_styles())
+        return [
+            r"% Drawn by Knothe. Needs \usepackage{tikz}.",
+            r"\begin{tikzpicture}[line join=round,",
+            options + "]",
+            *(rf"\definecolor{{{name}}}{{HTML}}{{{code[1:].upper()}}}" for code, name in self.names.items()),
+            *body,
+            r"\end{tikzpicture}%",
+        ]
+
+    def layer_styles(self) -> Iterator[tuple[str, str]]:
+        scene, theme = self.scene, self.scene.theme
+        yield "outline", self.stroke(styles.Stroke(theme.ink, styles.OUTLINE_WIDTH))
+        yield "cell", f"fill opacity={styles.fill_opacity(scene)}"
+        for layer in self.ruled():
+            room = styles.spacing(scene, getattr(scene, layer), self.viewport)
+            yield layer, self.stroke(styles.stroke(scene, layer, room))
+        rim = styles.point_rim(scene, styles.point_radii(scene, self.viewport))
+        yield "point", self.stroke(rim)
+        yield "text", f"inner sep=0pt, text={self.colour(theme.ink)}, {self.font(legend.LEGEND_SIZE)}"
+        backing = f"fill={self.colour(theme.background)}, fill opacity=0.72, text opacity=1"
+        yield "label", f"knothe text, inner sep={self.pt(2)}, rounded corners={self.pt(2)}, {backing}"
+
+    def ruled(self) -> list[str]:
+        return ["cells"] * self.scene.filled + [name for name in styles.OVERLAYS if name in self.scene.layers]
+
+    def areas(self) -> Iterator[str]:
+        scene = self.scene
+        if "density" in scene.layers:
+            yield from self.density()
+        if scene.filled and scene.cells is not None:
+            colours, places = scene.fills
+            for row, path in self.polygons(scene.cells):
+                yield rf"\fill[knothe cell, {self.colour(colours[places[row]])}] {path}; % cell {row + 1}"
+        if "mismatch" in scene.layers and scene.mismatch is not None:
+            style = f"{self.colour(scene.theme.mismatch)}, opacity={styles.MISMATCH_OPACITY}"
+            yield from _in_runs(rf"\fill[{style}]", (path for _, path in self.polygons(scene.mismatch)))
+        for layer in self.ruled():
+            segments = borders(getattr(scene, layer), Rings.around(scene.hull).vertices)
+            yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
+
+    def density(self) -> Iterator[str]:
+        found = shades(self.scene, self.viewport.window, DENSITY_SIDE)
+        if found is None:
+            return
+        grid, (x0, y0, x1, y1) = found
+        (left, top), (right, bottom) = self.viewport.to_device([(x0, y1), (x1, y0)])
+        xs = np.linspace(left, right, grid.shape[1] + 1).clip(self.low[0], self.high[0])
+        ys = np.linspace(top, bottom, grid.shape[0] + 1).clip(self.low[1], self.high[1])
+        ink, paper = self.colour(self.scene.theme.ink), self.colour(self.scene.theme.background)
+        # Each square reaches under the next, so that no seam shows between them.
+        for i, j in product(range(len(ys) - 1), range(len(xs) - 1)):
+            far = self.at(xs[min(j + 2, len(xs) - 1)], ys[min(i + 2, len(ys) - 1)])
+            yield rf"\fill[{ink}!{100 * grid[i, j]:.0f}!{paper}] {self.at(xs[j], ys[i])} rectangle {far};"
+
+    def marks(self) -> Iterator[str]:
+        scene, viewport = self.scene, self.viewport
+        if "arrows" in scene.layers:
+            yield from self.arrows(*markers.scene_arrows(scene, viewport, False))
+        if "centroids" in scene.layers and scene.centroids is not None:
+            centres = viewport.to_device(scene.centroids)
+            yield from self.crosses(centres[viewport.shows(centres)], markers.cross_arm(scene, viewport))
+        if "points" in scene.layers:
+            centres, radii = viewport.to_device(scene.points), styles.point_radii(scene, viewport)
+            rows = viewport.shows(centres)
+            for row in rows[np.argsort(-radii[rows], kind="stable")]:
+                fill = scene.theme.mark(scene.slots[row]) if scene.masses[row] else scene.theme.background
+                disc = f"{self.at(*centres[row])} circle ({self.pt(radii[row])})"
+                yield rf"\filldraw[knothe point, fill={self.colour(fill)}] {disc};"
+        if "labels" in scene.layers:
+            centres = viewport.to_device(scene.points)
+            for row, text, box in markers.place_labels(scene, viewport, markers.FIGURE_LABELS):
+                # TeX's letters are narrower than those that the box was measured with.
+                x = min(max(centres[row, 0], box.left()), box.right())
+                anchor = {box.left(): "west", box.right(): "east"}.get(x, "center")
+                yield self.text(x, box.center().y(), text, f"knothe label, anchor={anchor}")
+
+    def caption(self) -> Iterator[str]:
+        scene = self.scene
+        parts = [latex.escape(scene.caption)] if scene.caption else []
+        if scene.warning:
+            small = self.font(legend.LEGEND_SIZE).removeprefix("font=")
+            parts.append(
+                rf"\textcolor{{{self.colour(scene.theme.warning)}}}{{{small} {latex.escape(scene.warning)}}}"
+            )
+        if parts:
+            place, text = (
+                self.at(self.viewport.width / 2, legend.CAPTION_HEIGHT / 2 + 4),
+                r"\quad".join(parts),
+            )
+            yield rf"\node[knothe label, {self.font(legend.CAPTION_SIZE)}] at {place} {{{text}}};"
+
+    def key(self) -> Iterator[str]:
+        scene, viewport = self.scene, self.viewport
+        for x, y, line in legend.lay_out(legend.legend_entries(scene), viewport.width, viewport.height):
+            if overflows(scene, viewport):
+                half, right = legend.LINE_HEIGHT / 2, x + legend.line_width(line)
+                backing = f"{self.at(x - 8, y + half)} rectangle {self.at(right + 8, y - half)}"
+                yield rf"\fill[{self.colour(scene.theme.background)}, opacity=0.88] {backing};"
+            for entry in line:
+                left, width = x + entry.swatch[0], entry.swatch[1]
+                if entry.before:
+                    yield self.text(left - 3, y, entry.before, "knothe label, anchor=mid east")
+                yield from self.swatch(entry.layer, left, y, width)
+                yield self.text(left + width + 3, y, entry.after, "knothe label, anchor=mid west")
+                x += entry.width + legend.GAP
+
+    def swatch(self, layer: str, left: float, y: float, width: float) -> Iterator[str]:
+        ends = np.array([[[left, y], [left + width, y]]])
+        if layer in styles.OVERLAYS:
+            yield from self.segments(self.stroke(styles.sample_stroke(self.scene, layer)), ends)
+        elif layer == "centroids":
+            yield from self.crosses(ends.mean(axis=1), markers.CROSS_ARM)
+        elif layer == "arrows":
+            head = markers.ARROW_HEAD
+            yield from self.arrows(*markers.arrow_shapes(ends[:, 0], ends[:, 1], np.zeros(1), head), head)
+        else:
+            for name, opacity, start, end in legend.swatch_bands(self.scene, layer):
+                band = (
+                    f"{self.at(left + start * width, y + 5)} rectangle {self.at(left + end * width, y - 5)}"
+                )
+                yield rf"\fill[{self.colour(name)}, opacity={opacity}] {band};"
+
+    def arrows(self, shafts: Floats, heads: Floats, head: float) -> Iterator[str]:
+        ink = self.scene.theme.ink
+        yield from self.segments(self.stroke(styles.Stroke(ink, head / 7.5)), shafts)
+        yield from _in_runs(rf"\fill[{self.colour(ink)}]", (self.path(one) + " -- cycle" for one in heads))
+
+    def crosses(self, centres: Floats, arm: float) -> Iterator[str]:
+        style = self.stroke(styles.Stroke(self.scene.theme.ink, arm / 3.5))
+        return self.segments(style, markers.cross_shapes(centres, arm))
+
+    def segments(self, style: str, segments: Floats) -> Iterator[str]:
+        return _in_runs(rf"\draw[{style}]", map(self.path, clip_segments(segments, self.low, self.high)))
+
+    def polygons(self, rings: Rings) -> Iterator[tuple[int, str]]:
+        """Each ring's row and path, cut to the page: TeX has no lengths over about 5 metres."""
+        vertices = self.viewport.to_device(rings.vertices)
+        for row, (start, end) in enumerate(pairwise(rings.starts.tolist())):
+            ring = vertices[start:end]
+            if len(ring) < 3:
+                continue
+            pieces = [ring]
+            if ((ring < self.low) | (ring > self.high)).any():
+                cut = shapely.Polygon(ring).buffer(0).intersection(shapely.box(*self.low, *self.high))
+                pieces = [shapely.get_coordinates(part)[:-1] for part in shapely.get_parts(cut) if part.area]
+            if pieces:
+                yield row, " ".join(self.path(piece) + " -- cycle" for piece in pieces)
+
+    def path(self, vertices: Floats) -> str:
+        """In short lines, since TeX reads a line at a time into a buffer of fixed size."""
+        corners = [self.at(x, y) for x, y in vertices.tolist()]
+        return " --\n  ".join(
+            " -- ".join(corners[first : first + 12]) for first in range(0, len(corners), 12)
+        )
+
+    def text(self, x: float, y: float, text: str, style: str) -> str:
+        return rf"\node[{style}] at {self.at(x, y)} {{{latex.escape(text)}}};"
+
+    def stroke(self, stroke: styles.Stroke) -> str:
+        style = f"draw={self.colour(stroke.colour)}, line width={self.pt(stroke.width)}"
+        if stroke.dashes:
+            style += f", dash pattern=on {self.pt(stroke.dashes[0])} off {self.pt(stroke.dashes[1])}"
+        return style
+
+    def colour(self, code: str) -> str:
+        return self.names.setdefault(code, f"knothe{len(self.names)}")
+
+    def font(self, size: float) -> str:
+        return rf"font=\fontsize{{{self.pt(1.08 * size)}}}{{{self.pt(1.3 * size)}}}\selectfont"
+
+    def at(self, x: float, y: float) -> str:
+        return f"({x * self.cm:.4f},{(self.viewport.height - y) * self.cm:.4f})"
+
+    def pt(self, length: float) -> str:
+        return f"{length * self.cm * POINTS_PER_CM:.3f}pt"
+
+
+def _in_runs(command: str, paths: Iterable[str]) -> Iterator[str]:
+    """Few paths to a command: TikZ takes time that grows as the square of a command's length."""
+    every = list(paths)
+    for first in range(0, len(every), 20):
+        yield command + "\n  " + "\n  ".join(every[first : first + 20]) + ";"

@@ -1,0 +1,1 @@
+"""Tables of points, from a file's bytes to checked numbers."""

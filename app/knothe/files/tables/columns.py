@@ -1,0 +1,211 @@
+"""Which columns of a table are x, y, the mass and the label."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from knothe.files.numbers import quoted
+from knothe.files.tables import names
+from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, is_blank
+from knothe.transport.errors import InputError
+
+NONE = "none"
+"""Given for the mass or the label, it means that no column is used."""
+_SURE_COUNT = 5
+"""From this many rows, a column that reads 1, 2, 3, … is taken to number them."""
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Indices into a table's columns."""
+
+    x: int
+    y: int
+    mass: int | None = None
+    label: int | None = None
+
+    def describe(self, table: Table) -> str:
+        """Such as "x = lon, y = lat, equal masses, label = name (not used: pop)"."""
+        roles = {"x": self.x, "y": self.y, "mass": self.mass, "label": self.label}
+        parts = [
+            "equal masses" if column is None else f"{role} = {table.title(column)}"
+            for role, column in roles.items()
+            if column is not None or role == "mass"
+        ]
+        unused = [i for i in _measurements(table) if i not in roles.values()]
+        return ", ".join(parts) + (f" (not used: {_titles(table, unused, 4)})" if unused else "")
+
+    def are_degrees(self, table: Table) -> bool:
+        """Whether the file presents x and y as longitude and latitude."""
+        if table.has_geometry and (self.x, self.y) == (0, 1):
+            return True
+        lons, lats = (names.called(table.names, n, loosely=True) for n in (names.LON_LAT.x, names.LON_LAT.y))
+        return self.x in lons and self.y in lats
+
+
+class AmbiguousColumns(InputError):
+    """More than one choice of columns is reasonable, so the user must make it."""
+
+    def __init__(self, message: str, roles: tuple[str, ...], suggestion: Columns) -> None:
+        super().__init__(message)
+        self.roles = roles
+        self.suggestion = suggestion
+
+
+def choose_columns(
+    table: Table,
+    x: str | None = None,
+    y: str | None = None,
+    mass: str | None = None,
+    label: str | None = None,
+) -> Columns:
+    """The columns given, by name or by number from 1, and for the other roles those the table suggests."""
+    if len(table.names) < 2:
+        raise InputError("There is only one column; points need two, for x and y.")
+    given_x, given_y = (None if name is None else _find(table, name) for name in (x, y))
+    given_mass, given_label = (
+        None if n is None or _is_none(table, n) else _find(table, n) for n in (mass, label)
+    )
+    free = [i for i in _measurements(table) if i not in (given_mass, given_label)]
+    at_x, at_y, doubt = _axes(table, free, given_x, given_y, mass is None)
+    if at_x == at_y:
+        raise InputError(f"x and y cannot both be {table.title(at_x)}.")
+
+    masses = [] if given_mass is None else [given_mass]
+    if mass is None:
+        masses = [i for i in names.called(table.names, names.MASS) if i not in (at_x, at_y, given_label)]
+        if not any(table.names) and len(free) == 3 and [at_x, at_y] == free[:2] and x is None and y is None:
+            masses = free[2:]
+    if label is None:
+        given_label = _label(table, {at_x, at_y, *masses})
+    columns = Columns(at_x, at_y, masses[0] if masses else None, given_label)
+    if doubt:
+        message = f"It is not clear which columns are x and y: the candidates are {_titles(table, doubt)}."
+        raise AmbiguousColumns(message, ("x", "y"), columns)
+    if len(masses) > 1:
+        message = f"It is not clear which column is the mass: the candidates are {_titles(table, masses)}."
+        raise AmbiguousColumns(message, ("mass",), columns)
+    return columns
+
+
+def _axes(
+    table: Table, free: list[int], x: int | None, y: int | None, mass_is_open: bool
+) -> tuple[int, int, list[int]]:
+    """The likeliest x and y, and the candidates if that is only a guess."""
+    if x is not None and y is not None:
+        return x, y, []
+    pairs = [(0, 1)] if table.has_geometry else _named_pairs(table)
+    matching = [(a, b) for a, b in pairs if x in (None, a) and y in (None, b)]
+    # One axis may be given while the other goes by its name.
+    halves = ((a if x is None else x, b if y is None else y) for a, b in pairs)
+    pairs = matching or [(a, b) for a, b in dict.fromkeys(halves) if a != b]
+    if pairs:
+        return *pairs[0], sorted({i for pair in pairs for i in pair}) if len(pairs) > 1 else []
+
+    masses = names.called(table.names, names.MASS) if mass_is_open else []
+    plain = [i for i in free if i not in masses and i not in (x, y)]
+    # Last come the columns that were passed over, which only the user may choose.
+    numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
+    ranked = list(dict.fromkeys(i for i in plain + free + numeric if i not in (x, y)))
+    missing = (x is None) + (y is None)
+    if len(ranked) < missing:
+        found = f"only {_titles(table, numeric)} holds them" if numeric else "none holds them"
+        raise InputError(
+            f"Points need two columns of numbers, but of {_titles(table, range(len(table.names)))}, {found}."
+        )
+    picks = iter(ranked)
+    at_x, at_y = next(picks) if x is None else x, next(picks) if y is None else y
+    sure = len(plain) == missing or (missing == 2 and _is_x_y_mass(table, plain))
+    both = table.names[at_x], table.names[at_y]
+    if missing == 2 and any(
+        names.called(both, axes.y, loosely=True) == [0] or names.called(both, axes.x, loosely=True) == [1]
+        for axes in names.AXES
+    ):
+        at_x, at_y, sure = at_y, at_x, False
+    return at_x, at_y, [] if sure else sorted(plain if len(plain) > missing else ranked)
+
+
+def _named_pairs(table: Table) -> list[tuple[int, int]]:
+    """The pairs of columns named like x and y. Whole names outrank words within longer ones."""
+    for loosely in (False, True):
+        pairs = [
+            (a, b)
+            for axes in names.AXES
+            for a in names.called(table.names, axes.x, loosely=loosely)[:10]
+            for b in names.called(table.names, axes.y, loosely=loosely)[:10]
+            if a != b and (not loosely or _are_twins(table, a, b))
+        ]
+        if pairs:
+            return pairs
+    return []
+
+
+def _are_twins(table: Table, a: int, b: int) -> bool:
+    """Whether two columns of numbers differ in just one word, as pickup_lon and pickup_lat do."""
+    first, second = set(names.words(table.names[a])), set(names.words(table.names[b]))
+    return len(first - second) == len(second - first) == 1 and table.is_numeric(a) and table.is_numeric(b)
+
+
+def _is_x_y_mass(table: Table, candidates: list[int]) -> bool:
+    """Three unnamed columns are x, y and mass, unless the first may be an id or the last is negative."""
+    if any(table.names) or len(candidates) != 3:
+        return False
+    first, second, third = ([cell_text(c) for c in table.columns[i][:SAMPLE_ROWS]] for i in candidates)
+    whole = all(text.isdecimal() for text in first) and len(set(first)) == len(first) > 1
+    ids = whole and (table.is_counter(candidates[0]) or not all(text.isdecimal() for text in second))
+    return not ids and not any(text.startswith("-") for text in third)
+
+
+def _measurements(table: Table) -> list[int]:
+    """The columns of numbers, other than ids and row numbers."""
+    numeric = [i for i, name in enumerate(table.names) if not names.names_an_id(name) and table.is_numeric(i)]
+    has_header = any(table.names)
+    counters = [
+        i
+        for i in numeric
+        if (len(table) >= _SURE_COUNT or (has_header and not table.names[i])) and table.is_counter(i)
+    ]
+    # A named column that counts may well be a coordinate, such as a day; it is only passed over to leave two.
+    unnamed = [i for i in numeric if i not in counters or table.names[i]]
+    others = [i for i in numeric if i not in counters]
+    return others if len(others) >= 2 else unnamed if has_header else numeric
+
+
+def _label(table: Table, taken: set[int]) -> int | None:
+    free = [
+        i
+        for i, cells in enumerate(table.columns)
+        if i not in taken and not all(map(is_blank, cells[:: 1 + len(cells) // SAMPLE_ROWS]))
+    ]
+    text = [i for i in free if not table.is_numeric(i)]
+    for loosely, among in ((False, free), (True, text)):
+        for word in names.LABELS:
+            for i in names.called(table.names, [word], loosely=loosely):
+                if i in among:
+                    return i
+    # The only text, if it tells the rows apart rather than sorting them into a few kinds.
+    sample = table.columns[text[0]][:SAMPLE_ROWS] if len(text) == 1 else []
+    return text[0] if 2 * len(set(sample)) > len(sample) else None
+
+
+def _find(table: Table, wanted: str) -> int:
+    for spelling in (str.strip, lambda name: name.strip().casefold(), names.words):
+        found = [i for i, name in enumerate(table.names) if name and spelling(name) == spelling(wanted)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            numbers = " or ".join(str(i + 1) for i in found)
+            raise InputError(f"Several columns are named {quoted(wanted)}: give a number, {numbers}.")
+    number = wanted.strip().removeprefix("column").strip()
+    if number.isdecimal() and len(number) < 6 and 1 <= int(number) <= len(table.names):
+        return int(number) - 1
+    everything = _titles(table, range(len(table.names)))
+    raise InputError(f"There is no column {quoted(wanted)}; there are {everything}.")
+
+
+def _is_none(table: Table, wanted: str) -> bool:
+    return wanted.strip().lower() in (NONE, "") and not names.called(table.names, [NONE])
+
+
+def _titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
+    more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
+    return ", ".join(table.title(i) for i in columns[:most]) + more

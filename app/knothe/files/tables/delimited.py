@@ -1,0 +1,176 @@
+"""CSV, TSV and space-separated text, as people and spreadsheets save them."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import cast
+
+from knothe.files.limits import MAX_CELLS, check_limit
+from knothe.files.numbers import is_number
+from knothe.files.tables.names import names_axes
+from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count_numbers, listed, tabulate
+from knothe.transport.errors import InputError
+
+_DELIMITERS = "\t;| ,"
+"""In order of precedence: the comma is last because it is also a decimal mark. " " is any run of spaces."""
+_DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.I)
+_COMMENT = re.compile(r"\s*(?:#|//|%)+")
+_NOT_COMMENT = re.compile(r"\s*(?:#(?:N/A|[A-Z/0]+[!?]|#*\s*[,;\t|])|%[,;\t|])")
+"""A spreadsheet's error values, and "#" as a whole cell."""
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_TUPLE = r"\(([^(),\n]++,[^()\n]++)\)"
+_TUPLES = re.compile(rf"\s*+\[?(?:\s*+{_TUPLE}\s*+,?)++\s*+\]?\s*")
+_SNIFFED_CHARACTERS = 2_000
+
+
+def parse_delimited(text: str, max_rows: int) -> Table:
+    """The table in `text`, whose line ends are "\\n"."""
+    if text.lstrip()[:1] == "<" and re.match(r"\s*<(?:\?xml|!doctype|html|svg|kml|gpx)", text, re.I):
+        raise InputError("This is a web page or XML, not a table.")
+    if _TUPLES.fullmatch(text):  # As typed in mathematics or Python: (0, 0), (1, 0), …
+        text = "\n".join(re.findall(_TUPLE, text))
+    # Blank lines may be as many as the rows.
+    check_size(text.count("\n") // 2 - SAMPLE_ROWS, 1, max_rows)
+    declared = _DECLARED.match(text)
+    if declared:
+        text = text[declared.end() - 1 :]
+    filled = (line[:_SNIFFED_CHARACTERS] for line in _lines(text) if line.strip())
+    sample = list(itertools.islice(filled, SAMPLE_ROWS))
+    plain = [line for line in sample if not _COMMENT.match(line)]
+    delimiter = declared[1] if declared else _sniff(plain or sample)
+    if delimiter != " ":
+        check_limit(text.count(delimiter), MAX_CELLS, "cells")
+    # Where rows start with a label, "#12" is one; where they start with a number, it is a row put aside.
+    labels_first = not any(count_numbers(_split(line, delimiter)[:1]) for line in plain[1:] or plain)
+    rows = _Rows(text, delimiter, labels_first)
+    table = tabulate(rows, max_rows, delimiter=delimiter)
+
+    above = [place for place in rows.comments if place < table.places[0]]
+    if above and not any(table.names):
+        names = _split(_uncommented(rows.comments[above[-1]]), delimiter)
+        if len(names) == len(table.names) and names_axes(names):
+            table = replace(table, names=tuple(name.strip() for name in names))
+    # A label may start like a comment, so any comment that could have been a row is worth a word.
+    aside = [n for n, line in rows.comments.items() if _holds_point(_uncommented(line), delimiter)]
+    if aside:
+        table = replace(table, notes=(*table.notes, f"Passed over comments on {listed('line', aside)}."))
+    return table
+
+
+class _Rows:
+    """The non-blank rows of a text, each with its line number. Keeps the comments it meets."""
+
+    def __init__(self, text: str, delimiter: str, labels_first: bool) -> None:
+        self.comments: dict[int, str] = {}
+        self._text, self._delimiter, self._labels_first = text, delimiter, labels_first
+        self._first_line: int | None = None
+
+    def __iter__(self) -> Iterator[Row]:
+        delimiter = self._delimiter
+        lines = self._data_lines()
+        if delimiter == " ":
+            rows: Iterator[list[str]] = map(_split_words, lines)
+        else:
+            rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            for cells in rows:
+                place, self._first_line = self._first_line or 0, None
+                joined = "".join(cells)
+                if "\n" in joined:
+                    self._check_quotes(cells, place)
+                if "#" in joined:
+                    cells = _without_remark(cells, delimiter)
+                if joined and not joined.isspace():
+                    yield cast(Row, (place, cells))
+        except csv.Error:
+            raise InputError(
+                f"Line {self._first_line} opens a quote that never closes, or holds a cell far too long."
+            ) from None
+
+    def _data_lines(self) -> Iterator[str]:
+        for place, line in enumerate(_lines(self._text), 1):
+            # Inside a quoted cell, no line is a comment.
+            if self._first_line is None:
+                if line[0] in "#/% \t" and self._is_comment(line):
+                    self.comments[place] = line
+                    continue
+                self._first_line = place
+            yield line
+
+    def _is_comment(self, line: str) -> bool:
+        if not _COMMENT.match(line) or _NOT_COMMENT.match(line):
+            return False
+        return not (self._labels_first and re.match(r"\s*#\d", line))
+
+    def _check_quotes(self, cells: list[str], place: int) -> None:
+        """A stray quote would swallow the rows after it into one cell."""
+        swallowed = (line for cell in cells for line in cell.split("\n")[1:])
+        if any(count_numbers(line.split(self._delimiter)) >= 2 for line in swallowed):
+            raise InputError(f"Line {place} opens a quote that does not close before the next row.")
+
+
+def _lines(text: str) -> Iterator[str]:
+    """Each line with its end, a block at a time so as not to hold them all."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 65_536)
+        end = len(text) if end < 0 else end
+        for line in text[start:end].split("\n"):
+            yield line + "\n"
+        start = end + 1
+
+
+def _uncommented(line: str) -> str:
+    return _COMMENT.sub("", line[:_SNIFFED_CHARACTERS], count=1).strip()
+
+
+def _sniff(lines: list[str]) -> str:
+    """Of those that find two numbers in half as many lines as the best, the header's, or else the first."""
+    found = {mark: [_holds_point(line, mark) for line in lines] for mark in _DELIMITERS}
+    counts = {mark: sum(hits) for mark, hits in found.items()}
+    if not any(counts.values()):
+        return max("\t;,| ", key=lambda mark: sum(mark in line for line in lines))
+    # Columns lined up by hand mix tabs with spaces.
+    if any(hit and "\t" not in line for hit, line in zip(found[" "], lines, strict=True)):
+        words = {len(line.split()) for hit, line in zip(found[" "], lines, strict=True) if hit}
+        if len(words) == 1 and counts[" "] > counts["\t"]:
+            counts["\t"] = 0
+    likely = [mark for mark in _DELIMITERS if 2 * counts[mark] >= max(counts.values())]
+    headed = (mark for mark in likely if any(names_axes(_split(line, mark)) for line in lines[:5]))
+    return next(headed, likely[0])
+
+
+def _holds_point(line: str, delimiter: str) -> bool:
+    cells = _without_remark(_split(line, delimiter), delimiter)
+    if delimiter == " " and '"' not in line and any(_shows_other_delimiter(cell) for cell in cells):
+        return False
+    return count_numbers(cells) >= 2
+
+
+def _shows_other_delimiter(word: str) -> bool:
+    return word.endswith(",") or word.startswith(",") or ("," in word and not is_number(word))
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return _split_words(line)
+    return next(csv.reader([line.rstrip("\n")[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _split_words(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+
+
+def _without_remark(cells: list[str], delimiter: str) -> list[str]:
+    """A row without the "# remark" that follows its last number."""
+    for i, cell in enumerate(cells):
+        if delimiter == " ":
+            if cell == "#" and i and is_number(cells[i - 1]):
+                return cells[:i]
+        elif " #" in cell and is_number(cell.partition(" #")[0]) and not count_numbers(cells[i + 1 :]):
+            return [*cells[:i], cell.partition(" #")[0]]
+    return cells

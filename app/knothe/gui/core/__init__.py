@@ -1,0 +1,1 @@
+"""The state that all widgets share, and the threads that work for them."""

@@ -1,0 +1,280 @@
+"""The one state that every widget reads and changes. No widget talks to another."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtGui import QUndoStack
+
+from knothe.drawing.theme import LIGHT, Theme, coloured
+from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.undo import Edit, Rows, Snapshot
+from knothe.gui.core.worker import Worker
+from knothe.model.document import Document
+from knothe.model.results import Activity, Request, Results
+from knothe.transport.problem import check_eps
+
+# An edit empties `results` at once but says so only after this long, by when a small problem has its
+# answer: views go from one picture to the next with no blank between.
+GRACE_MS = 120
+LAYERS_TO_SOLVE = frozenset({"strips", "brenier", "exact", "mismatch"})
+
+
+class Session(QObject):
+    """The document with its undo history, the selection, and the worker's results.
+
+    ε, the method, its steps and the layers are saved with a document but are ways of looking at it:
+    they are not undo steps, and `edit` leaves them alone.
+    """
+
+    document_changed = pyqtSignal()
+    """The points, masses, labels, domain or density changed: an edit, a frame of a drag, undo or `load`."""
+    loaded = pyqtSignal()
+    """Another document replaced this one. Follows all the other signals."""
+    eps_changed = pyqtSignal()
+    method_changed = pyqtSignal()
+    """The method or its number of steps changed."""
+    layers_changed = pyqtSignal()
+    selection_changed = pyqtSignal()
+    hover_changed = pyqtSignal()
+    results_changed = pyqtSignal()
+    activity_changed = pyqtSignal()
+    theme_changed = pyqtSignal()
+    message = pyqtSignal(str)
+    """Emit a sentence to show it in the status bar."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self._document = Document.from_points()
+        self._selection = _rows([])
+        self._hover: int | None = None
+        self._theme = LIGHT
+        self._results = Results()
+        self._activity, self._progress = Activity.IDLE, 0.0
+        self._wanted: set[tuple[str, object]] = set()
+        self._epoch = 0
+        self._before_drag: Snapshot | None = None
+        self._grace = single_shot(self, GRACE_MS, self.results_changed.emit)
+        self._worker = Worker()
+        self._worker.reported.connect(self._take_report)
+
+    @property
+    def document(self) -> Document:
+        return self._document
+
+    @property
+    def selection(self) -> Rows:
+        """The selected rows, sorted."""
+        return self._selection
+
+    @property
+    def hover(self) -> int | None:
+        return self._hover
+
+    @property
+    def theme(self) -> Theme:
+        return self._theme
+
+    @property
+    def results(self) -> Results:
+        return self._results
+
+    @property
+    def activity(self) -> Activity:
+        return self._activity
+
+    @property
+    def progress(self) -> float:
+        """The share of the present activity that is done."""
+        return self._progress
+
+    @property
+    def busy(self) -> bool:
+        """Whether more results are to come."""
+        return self._activity not in (Activity.IDLE, Activity.CANCELLED)
+
+    @property
+    def dragging(self) -> bool:
+        """Whether the document is a `preview`. Costly views may wait for the drag to end."""
+        return self._before_drag is not None
+
+    def load(self, document: Document) -> None:
+        """Replace the document, with its ε, method and layers, and forget the undo history."""
+        self._before_drag = None
+        self.undo_stack.clear()
+        self._document, self._selection, self._hover = coloured(document), _rows([]), None
+        self._ask(afresh=True)
+        self.document_changed.emit()
+        self.selection_changed.emit()
+        self.hover_changed.emit()
+        self.eps_changed.emit()
+        self.method_changed.emit()
+        self.layers_changed.emit()
+        self.loaded.emit()
+
+    def edit(
+        self, name: str, document: Document, *, selection: ArrayLike | None = None, merge: object = None
+    ) -> None:
+        """Change the document in one undo step, which includes the previews that led to it.
+
+        The selection is kept unless one is given or the number of rows changes. Consecutive edits with
+        equal `merge` keys become one step.
+        """
+        if selection is None:
+            selection = self._selection if len(document.points) == len(self._document.points) else []
+        before = self._before_drag or Snapshot(self._document, self._selection)
+        self.undo_stack.push(Edit(name, before, Snapshot(document, _rows(selection)), self._show, merge))
+
+    def preview(self, document: Document) -> None:
+        """Show one frame of a drag, with the same rows. End the drag with `commit` or `revert`."""
+        self._before_drag = self._before_drag or Snapshot(self._document, self._selection)
+        self._document = self._as_viewed(document)
+        self._ask(afresh=False)
+        self.document_changed.emit()
+
+    def commit(self, name: str) -> None:
+        """Keep the last preview as one undo step, unless it is where the drag began."""
+        if self._before_drag is not None and self._as_viewed(self._before_drag.document) != self._document:
+            self.edit(name, self._document)
+        else:
+            self.revert()
+
+    def revert(self) -> None:
+        """Drop the previews."""
+        if self._before_drag is not None:
+            self._show(self._before_drag)
+
+    def set_eps(self, eps: float) -> None:
+        eps = check_eps(eps)
+        if eps != self._document.eps:
+            self._document = replace(self._document, eps=eps)
+            self._ask(afresh=False)
+            self.eps_changed.emit()
+
+    def set_method(self, method: str) -> None:
+        if method != self._document.method:
+            self._document = replace(self._document, method=method)
+            self._ask(afresh=True)
+            self.method_changed.emit()
+
+    def set_steps(self, steps: int) -> None:
+        if steps != self._document.steps:
+            self._document = replace(self._document, steps=steps)
+            self._ask(afresh=self._document.method == "euler")
+            self.method_changed.emit()
+
+    def set_layers(self, layers: Iterable[str]) -> None:
+        layers = frozenset(layers)
+        if layers != self._document.layers:
+            self._document = replace(self._document, layers=layers)
+            self._ask(afresh=False)
+            self.layers_changed.emit()
+
+    def set_selection(self, rows: ArrayLike) -> None:
+        selection = _rows(rows)
+        if not np.array_equal(selection, self._selection):
+            self._selection = selection
+            self.selection_changed.emit()
+
+    def set_hover(self, row: int | None) -> None:
+        row = int(row) if row is not None and 0 <= row < len(self._document.points) else None
+        if row != self._hover:
+            self._hover = row
+            self.hover_changed.emit()
+
+    def set_theme(self, theme: Theme) -> None:
+        if theme is not self._theme:
+            self._theme = theme
+            self.theme_changed.emit()
+
+    def want(self, name: str, wanted: bool, by: object = None) -> None:
+        """Ask for "exact", "exact_steps" or "thumbnails" in the results, for as long as anyone wants it."""
+        before = self._wants()
+        if wanted:
+            self._wanted.add((name, by))
+        else:
+            self._wanted.discard((name, by))
+        if self._wants() != before and self._activity is not Activity.CANCELLED:
+            self._ask(afresh=False)
+
+    def cancel(self) -> None:
+        """Stop solving and keep what there is, until the next change or `resume`."""
+        if self.busy:
+            self._epoch += 1
+            self._worker.cancel()
+            solved = self._results.document
+            if solved is not None and not solved.poses_same_problem(self._document):
+                self._results = Results()  # a frame of a drag, which no later one will replace
+                self.results_changed.emit()
+            self._set_activity(Activity.CANCELLED, 0.0)
+
+    def resume(self) -> None:
+        self._ask(afresh=False)
+
+    def close(self, patience: float | None = None) -> None:
+        """Stop the worker and wait for it, at most `patience` seconds."""
+        self._epoch += 1  # a report may already be on its way
+        self._grace.stop()
+        self._worker.close(patience)
+
+    def _as_viewed(self, document: Document) -> Document:
+        view = {name: getattr(self._document, name) for name in ("eps", "method", "steps", "layers")}
+        if all(getattr(document, name) == value for name, value in view.items()):
+            return document
+        return replace(document, **view)
+
+    def _show(self, snapshot: Snapshot) -> None:
+        old, selection, hover = self._document, self._selection, self._hover
+        self._before_drag = None
+        self._document, self._selection = self._as_viewed(snapshot.document), snapshot.selection
+        resized = len(old.points) != len(self._document.points)
+        if resized:
+            self._hover = None
+        self._ask(afresh=not old.poses_same_problem(self._document))
+        self.document_changed.emit()
+        if resized or not np.array_equal(selection, self._selection):
+            self.selection_changed.emit()
+        if hover != self._hover:
+            self.hover_changed.emit()
+
+    def _wants(self) -> frozenset[str]:
+        return (self._document.layers & LAYERS_TO_SOLVE) | {name for name, _ in self._wanted}
+
+    def _ask(self, *, afresh: bool) -> None:
+        if afresh:
+            self._epoch += 1
+            self._results = Results()
+            if not self._grace.isActive():
+                self._grace.start()
+        self._worker.submit(Request(self._document, self._wants(), self._epoch, self.dragging))
+        if not self.busy:
+            self._set_activity(Activity.SOLVING, 0.0)
+
+    def _take_report(self) -> None:
+        report = self._worker.collect()
+        if report is None:
+            return
+        if report.epoch != self._epoch:
+            if report.activity is Activity.PREPARING and self.busy:  # that holds for any request
+                self._set_activity(report.activity, 0.0)
+            return
+        if report.results is not None and report.results is not self._results:
+            self._results = report.results
+            self._grace.stop()
+            self.results_changed.emit()
+        if report.activity is not Activity.IDLE or self._worker.idle:
+            self._set_activity(report.activity, report.progress)
+
+    def _set_activity(self, activity: Activity, progress: float) -> None:
+        if (activity, progress) != (self._activity, self._progress):
+            self._activity, self._progress = activity, progress
+            self.activity_changed.emit()
+
+
+def _rows(rows: ArrayLike) -> Rows:
+    unique = np.unique(np.asarray(rows, dtype=np.intp))
+    unique.flags.writeable = False
+    return unique

@@ -1,0 +1,44 @@
+"""One step of the undo history."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtGui import QUndoCommand
+
+from knothe.model.document import Document
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    document: Document
+    selection: Rows
+
+
+class Edit(QUndoCommand):
+    """Swaps two snapshots. Documents share their unchanged arrays, so a step costs only its change."""
+
+    def __init__(
+        self, name: str, before: Snapshot, after: Snapshot, show: Callable[[Snapshot], None], merge: object
+    ) -> None:
+        super().__init__(name)
+        self.before, self.after, self.merge = before, after, merge
+        self._show = show
+
+    def redo(self) -> None:
+        self._show(self.after)
+
+    def undo(self) -> None:
+        self._show(self.before)
+
+    def id(self) -> int:
+        return -1 if self.merge is None else 1
+
+    def mergeWith(self, other: QUndoCommand | None) -> bool:
+        if not isinstance(other, Edit) or other.merge != self.merge:
+            return False
+        self.after = other.after
+        return True

@@ -1,0 +1,196 @@
+"""The thread that solves for the window: it takes the newest request and drops the others."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from PyQt6.QtCore import QObject, pyqtSignal
+
+from knothe.gui.core.jobs import EXPECTED_ERRORS, describe, start_thread
+from knothe.model.results import Activity, Request, Results
+from knothe.transport.errors import Cancelled
+from knothe.transport.progress import Progress
+
+if TYPE_CHECKING:
+    from knothe.gui.core.schedule import Study
+
+# A frame that a drag or the slider has moved on from is still finished, or a solver slower than the mouse
+# would never show one. It is abandoned only once the requests have stopped for this many seconds.
+SETTLED_AFTER = 0.25
+# A piece of the family may keep a new ε waiting this long, so that the family grows during playback.
+FAMILY_SLICE = 0.03
+# During a drag the family waits for the mouse to rest this long.
+RESTING_AFTER = 0.2
+# Anything but a new frame is reported at most this often.
+REPORT_INTERVAL = 0.06
+
+
+@dataclass(frozen=True)
+class Report:
+    epoch: int
+    results: Results | None
+    """None until the epoch has something to show."""
+    activity: Activity
+    progress: float
+
+
+class Worker(QObject):
+    """Call it from the window's thread. `reported` says that `collect` has something new."""
+
+    reported = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock = threading.Condition()
+        self._thread: threading.Thread | None = None
+        self._pending: Request | None = None
+        self._pending_since = 0.0
+        self._active: Request | None = None
+        self._abandon = False
+        self._closed = False
+        self._report: Report | None = None
+        self._collected = True
+        # Only the worker's thread touches the rest.
+        self._study: Study | None = None
+        self._prepared = False
+        self._activity = Activity.IDLE
+        self._piece_began = 0.0
+        self._reported_at = 0.0
+
+    @property
+    def idle(self) -> bool:
+        with self._lock:
+            return self._pending is None and self._active is None
+
+    def submit(self, request: Request) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            self._pending, self._pending_since = request, time.monotonic()
+            self._lock.notify()
+        if self._thread is None:
+            self._thread = start_thread(self._run, "worker")
+
+    def collect(self) -> Report | None:
+        """The latest report. Those that the window was too busy to take are gone."""
+        with self._lock:
+            self._collected = True
+            return self._report
+
+    def cancel(self) -> None:
+        with self._lock:
+            self._pending, self._abandon = None, True
+            self._lock.notify()
+
+    def close(self, patience: float | None = None) -> None:
+        with self._lock:
+            self._closed = True
+            self.cancel()
+        if self._thread is not None:
+            self._thread.join(patience)
+
+    def _run(self) -> None:
+        while request := self._take():
+            try:
+                self._answer(request)
+            except Cancelled:
+                pass
+            except EXPECTED_ERRORS as error:
+                self._fail(request, describe(error))
+            except Exception as error:
+                self._fail(request, "The solver met an unexpected error.")
+                sys.excepthook(type(error), error, error.__traceback__)
+            with self._lock:
+                self._active = None
+                self._activity = Activity.IDLE if self._pending is None else Activity.SOLVING
+                self._publish(request, 0.0)
+        self._study = None
+
+    def _take(self) -> Request | None:
+        with self._lock:
+            self._lock.wait_for(lambda: self._pending is not None or self._closed)
+            self._active, self._pending, self._abandon = self._pending, None, False
+            return self._active
+
+    def _answer(self, request: Request) -> None:
+        self._reported_at = time.monotonic()
+        if len(request.document) == 0:
+            self._study = None
+            self._send(request, Results(request.document), 0.0)
+            return
+        if not self._prepared:
+            self._activity = Activity.PREPARING
+            self._send(request, None, 0.0)
+
+        from knothe.gui.core.schedule import (  # loads the solver, which the window must not wait for
+            Study,
+            prepare,
+        )
+
+        if not self._prepared:
+            prepare()
+            self._prepared = True
+        self._activity = Activity.SOLVING
+
+        def watch(progress: Progress) -> None:
+            if self._superseded(request):
+                raise Cancelled
+            self._publish_if_due(request, progress.fraction)
+
+        study = self._study = Study.following(self._study, request.document)
+        study.solve_frame(request, watch)
+        self._activity = Activity.TRACING
+        self._publish(request, 0.0)
+
+        if request.dragging and not self._rests():
+            return
+        self._piece_began = time.monotonic()
+        for fraction in study.solve_rest(request, watch):
+            if self._pending is not None or self._abandon:
+                return
+            self._publish_if_due(request, fraction)
+            self._piece_began = time.monotonic()
+
+    def _rests(self) -> bool:
+        with self._lock:
+            return not self._lock.wait_for(lambda: self._pending is not None or self._abandon, RESTING_AFTER)
+
+    def _superseded(self, request: Request) -> bool:
+        """Whether to abandon the piece of work in hand."""
+        with self._lock:
+            newer, since, abandon = self._pending, self._pending_since, self._abandon
+        if abandon or newer is None:
+            return abandon
+        if newer.epoch != request.epoch:
+            return True
+        moved = not newer.document.poses_same_problem(request.document)
+        if not moved and newer.document.eps == request.document.eps:
+            return False
+        if self._activity is Activity.TRACING:
+            return moved or time.monotonic() - self._piece_began > FAMILY_SLICE
+        return time.monotonic() - since > SETTLED_AFTER
+
+    def _fail(self, request: Request, reason: str) -> None:
+        self._study = None
+        self._send(request, Results(request.document, error=reason), 0.0)
+
+    def _publish_if_due(self, request: Request, progress: float) -> None:
+        if time.monotonic() - self._reported_at >= REPORT_INTERVAL:
+            self._publish(request, progress)
+
+    def _publish(self, request: Request, progress: float) -> None:
+        self._send(request, self._study.results_for(request) if self._study else None, progress)
+
+    def _send(self, request: Request, results: Results | None, progress: float) -> None:
+        self._reported_at = time.monotonic()
+        with self._lock:
+            if results is None and self._report is not None and self._report.epoch == request.epoch:
+                results = self._report.results
+            self._report = Report(request.epoch, results, self._activity, progress)
+            announce, self._collected = self._collected, False
+        if announce:
+            self.reported.emit()

@@ -1,0 +1,54 @@
+"""Files and text that come from outside: dropped on the window, or opened from the macOS Finder."""
+
+from pathlib import Path
+
+from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer
+from PyQt6.QtGui import QDropEvent, QFileOpenEvent
+
+from knothe.gui.documents.controller import Keeper
+from knothe.gui.widgets.dialogs import show_error
+from knothe.gui.window import MainWindow
+
+
+def local_files(data: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+
+
+class Arrivals(QObject):
+    """An event filter for the window and, on macOS, the application."""
+
+    def __init__(self, window: MainWindow, keeper: Keeper) -> None:
+        super().__init__(window)
+        self._window, self._keeper = window, keeper
+        window.setAcceptDrops(True)
+        window.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self._keeper.open(Path(event.file()))
+            return True
+        if not isinstance(event, QDropEvent) or watched is not self._window:
+            return False
+        data = event.mimeData()
+        if data is None:
+            return False
+        files, text = local_files(data), "" if data.hasUrls() else data.text()
+        if not (files or text):
+            return False
+        # Accepting a proposed move would let the source delete what was dragged.
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        if event.type() == QEvent.Type.Drop:
+            # The program that was dragged from waits for this event to return, so dialogs come after it.
+            QTimer.singleShot(0, lambda: self._receive(files, text))
+        return True
+
+    def _receive(self, files: list[Path], text: str) -> None:
+        if len(files) > 1:
+            show_error(self._window, "Open", f"{len(files)} files were dropped. Drop one at a time.")
+        elif files:
+            self._keeper.open(files[0])
+        else:
+            from knothe.gui.importing import import_text
+
+            import_text(self._window, text)

@@ -1,0 +1,126 @@
+"""Small pictures of the family under the slider; a click goes to one."""
+
+from collections.abc import Iterator
+
+from PyQt6.QtCore import QRectF, Qt
+from PyQt6.QtGui import QColor, QHideEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QShowEvent
+from PyQt6.QtWidgets import QWidget
+
+from knothe.drawing.scene import build_scene, format_eps
+from knothe.drawing.viewport import Viewport
+from knothe.gui.canvas.picture import render
+from knothe.gui.core.jobs import Job, single_shot
+from knothe.gui.core.session import Session
+from knothe.gui.timeline.player import Player
+from knothe.gui.timeline.slider import INSET, x_of
+from knothe.model.eps_scale import THUMBNAILS
+
+SIDE = 44
+# The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
+CLEAR_AFTER_MS = 300
+
+
+class Thumbnails(QWidget):
+    def __init__(self, session: Session, player: Player) -> None:
+        super().__init__()
+        self._session, self._player = session, player
+        self.images: dict[int, QImage] = {}
+        self._painted: tuple[object, ...] = ()
+        self._job: Job | None = None
+        self._hover: int | None = None
+        self._clearing = single_shot(self, CLEAR_AFTER_MS, self._clear)
+        self.setFixedHeight(SIDE + 4)
+        self.setMouseTracking(True)
+        session.results_changed.connect(self._refresh)
+        session.theme_changed.connect(self._refresh)
+        session.loaded.connect(self._clear)
+
+    def frame(self, index: int) -> QRectF:
+        side = min(SIDE, (self.width() - 2 * INSET) / (THUMBNAILS - 1) - 3)
+        return QRectF(round(x_of(index / (THUMBNAILS - 1), self.width()) - side / 2), 2, side, side)
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        self._session.want("thumbnails", True)
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        self._session.want("thumbnails", False)
+
+    def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
+        self._set_hover(self._index_at(event))
+
+    def leaveEvent(self, event: object) -> None:
+        self._set_hover(None)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if (index := self._index_at(event)) is not None:
+            self._player.pause()
+            self._session.set_eps(self._player.scale.thumbnails[index])
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        theme = self._session.theme
+        with QPainter(self) as painter:
+            painter.setRenderHints(
+                QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
+            )
+            for index in range(THUMBNAILS):
+                frame = self.frame(index)
+                if index in self.images:
+                    painter.drawImage(frame, self.images[index])
+                if index == self._hover or index not in self.images:
+                    hovered = index == self._hover
+                    painter.setPen(QPen(QColor(theme.accent), 2) if hovered else QPen(QColor(theme.grid)))
+                    painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 2, 2)
+
+    def _index_at(self, event: QMouseEvent | None) -> int | None:
+        hits = (
+            index for index in range(THUMBNAILS) if event and self.frame(index).contains(event.position())
+        )
+        return next(hits, None)
+
+    def _set_hover(self, index: int | None) -> None:
+        if index != self._hover:
+            self._hover = index
+            self.setToolTip(
+                "" if index is None else f"ε = {format_eps(self._player.scale.thumbnails[index])}"
+            )
+            self.setCursor(Qt.CursorShape.ArrowCursor if index is None else Qt.CursorShape.PointingHandCursor)
+            self.update()
+
+    def _clear(self) -> None:
+        if self._job is not None:
+            self._job.cancel()
+        self.images, self._painted = {}, ()
+        self.update()
+
+    def _refresh(self) -> None:
+        document, theme = self._session.document, self._session.theme
+        family, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
+        subject = (family, theme) if len(family) == THUMBNAILS else ()
+        if list(map(id, subject)) == list(map(id, self._painted)):
+            return
+        self._painted = subject
+        if self._job is not None:
+            self._job.cancel()
+        if not subject:
+            self._clearing.start()
+            return
+
+        def paint(job: Job) -> Iterator[tuple[int, QImage]]:
+            for index, cells in enumerate(family):
+                scene = build_scene(
+                    document, cells, theme=theme, layers={"cells"}, legend=False, caption=False
+                )
+                # Painted large and shrunk, so that lines are in proportion.
+                side = 3 * SIDE
+                image = render(scene, Viewport.fit(scene.domain.bounds, side, side, margin=2), ratio)
+                smooth = Qt.TransformationMode.SmoothTransformation
+                yield index, image.scaledToWidth(round(SIDE * ratio), smooth)
+
+        self._clearing.stop()
+        self._job = Job(self, paint)
+        self._job.yielded.connect(self._show)
+        self._job.start()
+
+    def _show(self, painted: tuple[int, QImage]) -> None:
+        self.images[painted[0]] = painted[1]
+        self.update()

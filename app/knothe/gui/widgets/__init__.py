@@ -1,0 +1,1 @@
+"""Small widgets and colours that several features use."""

@@ -1,0 +1,58 @@
+"""The small dialogs that every feature needs."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QLabel, QMessageBox, QProgressDialog, QWidget
+
+from knothe.gui.core.jobs import Job
+
+PROGRESS_TICKS = 1000
+PROGRESS_DELAY_MS = 300
+
+
+def plain_label(text: str = "") -> QLabel:
+    """A label that never reads its text as markup."""
+    label = QLabel(text)
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    return label
+
+
+def show_error(parent: QWidget, title: str, text: str) -> QMessageBox:
+    """Open a warning over `parent` and return at once."""
+    box = QMessageBox(QMessageBox.Icon.Warning, title, text, QMessageBox.StandardButton.Ok, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def run_with_progress(
+    parent: QWidget, title: str, work: Callable[[Job], Any], done: Callable[[Any], object]
+) -> Job:
+    """Start a job that shows progress and Cancel if it takes a while, and a warning if it fails."""
+    label = plain_label(title)
+    dialog = QProgressDialog(parent)
+    dialog.setLabel(label)
+    dialog.setWindowTitle(title)
+    dialog.setRange(0, 0)
+    dialog.setAutoReset(False)
+    dialog.setMinimumWidth(340)
+    dialog.setMinimumDuration(PROGRESS_DELAY_MS)
+    dialog.setValue(0)
+
+    def advance(fraction: float, text: str) -> None:
+        dialog.setMaximum(PROGRESS_TICKS)
+        dialog.setValue(round(fraction * PROGRESS_TICKS))
+        label.setText(text or title)
+
+    job = Job(parent, work, awaited=True)
+    dialog.canceled.connect(job.cancel)
+    job.progressed.connect(advance)
+    for end in (job.succeeded, job.failed, job.finished):
+        end.connect(dialog.reset)
+    job.succeeded.connect(done)
+    job.failed.connect(lambda text: show_error(parent, title, text))
+    job.finished.connect(dialog.deleteLater)
+    return job.start()

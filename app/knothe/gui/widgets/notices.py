@@ -1,0 +1,128 @@
+"""The two strips above the canvas: what to look at, and what went wrong."""
+
+import textwrap
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
+from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
+
+from knothe.drawing.scene import format_eps, format_error
+from knothe.files.limits import MAX_STEPS
+from knothe.gui.core.session import Session
+from knothe.gui.widgets import icons
+from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.tints import blend
+
+HINT = "Drag a point, click to add one, or press Space to sweep from Knothe to Brenier."
+RETRY_FACTOR = 4
+
+
+class Notice(QWidget):
+    """Wrapped text on a tint of one of the theme's colours, hidden while there is no text."""
+
+    def __init__(self, session: Session, colour: str, *, dismissable: bool = False) -> None:
+        super().__init__()
+        self._session, self._colour = session, colour
+        self.label = plain_label()
+        self.label.setWordWrap(True)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._layout = QHBoxLayout(self)
+        self._layout.setContentsMargins(14, 4, 6, 4)
+        self._layout.addWidget(self.label, 1)
+        if dismissable:
+            dismiss = QToolButton()
+            dismiss.setIcon(icons.icon("close"))
+            dismiss.setAutoRaise(True)
+            dismiss.setToolTip("Hide this note")
+            dismiss.setAccessibleName("Hide this note")
+            dismiss.clicked.connect(self.hide)
+            self._layout.addWidget(dismiss, 0, Qt.AlignmentFlag.AlignTop)
+        session.theme_changed.connect(self.update)
+        self.hide()
+
+    def say(self, text: str) -> None:
+        self.label.setText(text)
+        self.setVisible(bool(text))
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        colour = getattr(self._session.theme, self._colour)
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), blend(self._session.theme.background, colour, 0.12))
+            painter.fillRect(0, 0, 3, self.height(), QColor(colour))
+
+
+class Note(Notice):
+    """The document's own account of what to look at."""
+
+    LONGEST = 700  # characters: a file's note must not push the canvas off the screen
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "accent", dismissable=True)
+        session.loaded.connect(self._follow)
+
+    def hint(self) -> None:
+        """Say what to try. It stays until dismissed or replaced: going away unasked would move the canvas."""
+        self.say(HINT)
+
+    def _follow(self) -> None:
+        self.say(textwrap.shorten(self._session.document.note, self.LONGEST, placeholder="…"))
+
+
+class Banner(Notice):
+    """Says why the cells on screen are missing or are not the answer, and offers a way on."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session, "warning")
+        self.retry, self.adaptive = QPushButton(), QPushButton("Use Adaptive")
+        self.retry.clicked.connect(lambda: session.set_steps(self._more_steps()))
+        self.adaptive.clicked.connect(lambda: session.set_method("adaptive"))
+        buttons = QVBoxLayout()
+        buttons.setSpacing(3)
+        for button in (self.retry, self.adaptive):
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            buttons.addWidget(button)
+        self._layout.addLayout(buttons)
+        session.results_changed.connect(self._follow)
+        session.activity_changed.connect(self._follow)
+        session.loaded.connect(self.hide)
+        session.method_changed.connect(self._hide_unless_euler)
+
+    def _more_steps(self) -> int:
+        return min(RETRY_FACTOR * self._session.document.steps, MAX_STEPS)
+
+    def _hide_unless_euler(self) -> None:
+        if self._session.document.method != "euler":
+            self.hide()
+
+    def _follow(self) -> None:
+        # The canvas moves when the banner comes or goes: never under a drag, nor just while an answer is due.
+        session = self._session
+        if session.dragging:
+            return
+        text = self._trouble()
+        self.setEnabled(bool(text))
+        if text or not session.busy:
+            self.say(text)
+            self.retry.setText(f"Retry with {self._more_steps():,} steps")
+            stop = session.results.stop
+            self.retry.setVisible(stop is not None and session.document.steps < MAX_STEPS)
+            self.adaptive.setVisible(session.document.method != "adaptive")
+
+    def _trouble(self) -> str:
+        results = self._session.results
+        if results.error:
+            return results.error
+        if results.stop is not None:
+            return results.stop.reason
+        if results.ties:
+            return (
+                f"{results.ties:,} points are tied in y, while the paper assumes that no two are. They "
+                "start in a shared strip, cut vertically, and the paper's guarantee does not cover this."
+            )
+        cells = results.current
+        if cells is not None and not cells.exact and self._session.document.method == "gradient":
+            return (
+                f"Gradient ascent ran out of iterations at ε = {format_eps(cells.eps)}, with a mass "
+                f"error of up to {format_error(cells.max_relative_error)}. These cells are not exact."
+            )
+        return ""

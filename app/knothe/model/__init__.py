@@ -1,0 +1,1 @@
+"""What the user has set up, and what is known of it. No Qt."""

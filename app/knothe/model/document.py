@@ -1,0 +1,176 @@
+"""Everything the user has set up: what is edited, undone, saved and solved."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self, cast
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike, NDArray
+
+from knothe.model.coordinates import Floats, Frame
+from knothe.transport.errors import InputError
+from knothe.transport.problem import Domain, Gaussian, Problem, as_domain, default_domain
+
+LAYERS = (
+    "cells",
+    "strips",
+    "brenier",
+    "exact",
+    "mismatch",
+    "errors",
+    "points",
+    "labels",
+    "centroids",
+    "arrows",
+    "density",
+)
+DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
+SUFFIX = ".knothe"
+
+__all__ = ["DEFAULT_LAYERS", "LAYERS", "SUFFIX", "Document", "Domain"]
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """Points, a source and the settings they are viewed with, in the file's own coordinates.
+
+    Edit one with `dataclasses.replace`. Its arrays are read-only, and those that an edit leaves alone stay
+    the same objects, so `is` tells cheaply what changed. It may hold no points.
+    """
+
+    points: Floats
+    masses: Floats
+    """As given, not normalised."""
+    labels: tuple[str, ...]
+    """One for each point; "" where it has none."""
+    colours: NDArray[np.int64]
+    """A palette slot for each point, which it keeps through every edit."""
+    domain: Domain
+    density: Floats | Gaussian | None = None
+    frame: Frame = field(default_factory=Frame)
+    method: str = "adaptive"
+    steps: int = 500
+    eps: float = 1.0
+    layers: frozenset[str] = DEFAULT_LAYERS
+    title: str = ""
+    note: str = ""
+    """What to look at."""
+
+    def __post_init__(self) -> None:
+        settled: dict[str, Any] = {
+            "points": _read_only(self.points if len(self.points) else _NO_POINTS, np.float64),
+            "masses": _read_only(self.masses, np.float64),
+            "colours": _read_only(self.colours, np.int64),
+            "labels": tuple(self.labels),
+            "layers": frozenset(self.layers),
+        }
+        if not isinstance(self.density, Gaussian | None):
+            settled["density"] = _read_only(self.density, np.float64)
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        count = len(self.points)
+        if self.points.shape != (count, 2):
+            raise InputError("Each point needs exactly two coordinates.")
+        if not self.masses.shape == self.colours.shape == (len(self.labels),) == (count,):
+            raise InputError("Each point needs exactly one mass, one label and one colour.")
+
+    @classmethod
+    def from_points(
+        cls,
+        points: ArrayLike = (),
+        masses: ArrayLike | None = None,
+        labels: Iterable[str] | None = None,
+        domain: Domain | ArrayLike | None = None,
+        *,
+        colours: ArrayLike | None = None,
+        **settings: Any,
+    ) -> Self:
+        """A document with equal masses, no labels and the default domain, unless they are given."""
+        xy = np.asarray(points, float)
+        count = len(xy)
+        if domain is None:
+            domain = default_domain(xy) if count else shapely.box(0, 0, 1, 1)
+        return cls(
+            xy,
+            np.ones(count) if masses is None else np.asarray(masses),
+            ("",) * count if labels is None else tuple(labels),
+            np.arange(count) if colours is None else np.asarray(colours),
+            as_domain(domain),
+            **settings,
+        )
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __bool__(self) -> bool:
+        """A document with no points is still a document."""
+        return True
+
+    def __eq__(self, other: object) -> bool:
+        """Equal in every value, to the last bit."""
+        return isinstance(other, Document) and all(
+            _same(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)
+        )
+
+    def poses_same_problem(self, other: Document) -> bool:
+        """Whether the two differ at most in labels, colours and settings."""
+        parts = ("frame", "domain", "points", "masses", "density")
+        return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
+
+    def with_domain(self, domain: Domain) -> Self:
+        """The document on an unrelated domain, about which a projection is centred afresh."""
+        frame = Frame.equal_area(self.points, domain) if self.frame.is_projection else self.frame
+        return replace(self, domain=domain, frame=frame)
+
+    @cached_property
+    def working_points(self) -> Floats:
+        return _read_only(self.frame.forward(self.points), np.float64)
+
+    @cached_property
+    def working_domain(self) -> Domain:
+        domain = self.domain
+        if self.frame.is_projection:
+            west, south, east, north = domain.bounds
+            if south < -90 or north > 90:
+                domain = as_domain(cast(Domain, domain.intersection(shapely.box(west, -90, east, 90))))
+        return self.frame.forward_shapes(domain)
+
+    @cached_property
+    def working_density(self) -> Floats | Gaussian | None:
+        """An image covers the working domain's box; a Gaussian is carried over by the frame's derivative."""
+        if self.frame.is_identity or not isinstance(self.density, Gaussian):
+            return self.density
+        jacobian = self.frame.jacobian(self.density.mean)
+        cov = jacobian @ self.density.cov @ jacobian.T
+        return Gaussian(self.frame.forward(self.density.mean), (cov + cov.T) / 2)
+
+    def problem(self) -> Problem:
+        """The transport problem, in working coordinates. Raises `InputError` if there is none to pose."""
+        return self._problem
+
+    @cached_property
+    def _problem(self) -> Problem:
+        return Problem(self.working_points, self.masses, self.working_domain, self.working_density)
+
+
+def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
+    if isinstance(values, np.ndarray) and values.dtype == dtype and not values.flags.writeable:
+        return values
+    array = np.array(values, dtype, order="C")
+    array.flags.writeable = False
+    return array
+
+
+def _same(a: object, b: object) -> bool:
+    if a is b:
+        return True
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return isinstance(a, np.ndarray) and isinstance(b, np.ndarray) and np.array_equal(a, b)
+    return a == b
+
+
+_NO_POINTS = _read_only(np.empty((0, 2)), np.float64)

@@ -1,0 +1,163 @@
+"""The paper's algorithm: explicit Euler steps of equal length on the prices' ODE, with no correction."""
+
+import math
+import operator
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from knothe.geometry.arrays import Floats
+from knothe.geometry.double_double import combine
+from knothe.transport.continuation.newton import Hessian, tangent
+from knothe.transport.continuation.stepper import knothe_state
+from knothe.transport.errors import ConvergenceError, InputError
+from knothe.transport.history import Step, Stop
+from knothe.transport.plane.cells import State, measure_afresh, measure_anyway
+from knothe.transport.plane.family import LEAST_EPS, Half, Neighbours, half_of
+from knothe.transport.plane.solution import record, tessellate
+from knothe.transport.plane.starts import turned_lift
+from knothe.transport.problem import Problem, check_eps
+from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.tessellation import Tessellation
+
+MOST_STEPS = 10**8
+LEAST_RATIO, MOST_RATIO = 0.5, 2.0
+"""The set O, in which the paper shows the ODE to be well posed."""
+KEPT = 80
+"""This many evenly spaced steps of each half are kept, and as many spaced evenly in log ε."""
+ACCURACY = 1e-11
+"""The relative mass error that the linear solves may add up to over a half."""
+
+
+@dataclass(frozen=True, eq=False)
+class Checkpoint:
+    """The potentials after `index` steps. Steps between checkpoints are taken again when asked for."""
+
+    index: int
+    half: Half
+    eps: float
+    lift: Floats
+    neighbours: Neighbours
+
+    def state(self) -> State:
+        return measure_anyway(self.half, self.eps, self.lift, self.neighbours)
+
+
+class EulerPath:
+    """Step k of n is at ε = k/n. From there on the axes swap roles, and 1/ε falls to 0 in n more steps."""
+
+    def __init__(self, problem: Problem, steps: int) -> None:
+        try:
+            self._count = count = operator.index(steps)
+        except TypeError:
+            raise InputError(f"The number of steps must be a whole number, not {steps!r}.") from None
+        if not 1 <= count <= MOST_STEPS:
+            raise InputError(f"The number of steps must be from 1 to {MOST_STEPS:,}, not {count}.")
+        self.problem = problem
+        self.stop: Stop | None = None
+        marks = np.concatenate([np.linspace(0, count, KEPT + 1), np.geomspace(1, count, KEPT)]).round()
+        self._marks = {int(index) for mark in marks for index in (mark, 2 * count - mark)}
+        self._checkpoints: list[Checkpoint] = []
+        self._steps: list[Step] = []
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """A few hundred of the steps so far, by increasing ε."""
+        return tuple(self._steps)
+
+    @property
+    def complete(self) -> bool:
+        return self.stop is not None or self._reached() == 2 * self._count
+
+    def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
+        """Go on to ε = inf or to a stop, yielding the steps kept. It can be abandoned and called again."""
+        while not self.complete:
+            yield self._extend(watch)
+
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
+        """The uncorrected cells. Between two steps, the prices follow the first one's tangent."""
+        eps, count = check_eps(eps), self._count
+        position = count * (eps if eps <= 1 else 2 - 1 / eps)
+        if math.isclose(position, round(position), rel_tol=1e-14):
+            position = round(position)
+        while self._reached() < position and not self.complete:
+            self._extend(watch)
+        if self.stop and position > self.stop.step:
+            raise ConvergenceError(self.stop.reason)
+        nearest = self._checkpoints[bisect_right(self._checkpoints, position, key=lambda c: c.index) - 1]
+        state = nearest.state()
+        for index in range(nearest.index, math.ceil(position)):
+            state = self._step(state, index, min(position - index, 1))
+            self._report(state, index, watch)
+        if eps > 1 and not state.half.turned:
+            state = self._turned(state)
+        return tessellate(self.problem, state, eps, exact=False)
+
+    def _reached(self) -> int:
+        return self._checkpoints[-1].index if self._checkpoints else -1
+
+    def _eps(self, index: int) -> float:
+        count = self._count
+        return (
+            index / count
+            if index <= count
+            else count / (2 * count - index)
+            if index < 2 * count
+            else math.inf
+        )
+
+    def _report(self, state: State, index: int, watch: Watch) -> None:
+        if watch is not unwatched:
+            watch(Progress(self._eps(index), state.error, index / (2 * self._count)))
+
+    def _extend(self, watch: Watch) -> Step:
+        """Go on to the next step that is kept."""
+        if index := self._reached() + 1:
+            state = self._step(self._checkpoints[-1].state(), index - 1)
+        else:
+            state = knothe_state(half_of(self.problem, turned=False))
+        while (inside := _in_o(state)) and index not in self._marks:
+            self._report(state, index, watch)
+            state, index = self._step(state, index), index + 1
+        self._report(state, index, watch)
+        self._checkpoints.append(Checkpoint(index, state.half, state.eps, state.lift, state.neighbours))
+        self._steps.append(record(state, self._eps(index), state.error, 0))
+        if not inside:
+            self.stop = self._explain(state, index)
+        return self._steps[-1]
+
+    def _step(self, state: State, index: int, part: float = 1) -> State:
+        """p ← p + h·z, where z solves the ODE's linear system by conjugate gradients."""
+        count = self._count
+        if index == count:
+            state = self._turned(state)
+        eps = max((index + part if index < count else 2 * count - index - part) / count, LEAST_EPS)
+        z = tangent(state, Hessian(), ACCURACY * state.half.shares)
+        return measure_anyway(state.half, eps, combine(1.0, state.lift, eps - state.eps, z), state.neighbours)
+
+    def _turned(self, state: State) -> State:
+        other = half_of(self.problem, turned=True)
+        return measure_afresh(other, 1.0, turned_lift(state, other))
+
+    def _explain(self, state: State, index: int) -> Stop:
+        half, ratios = state.half, state.ratios
+        site = ratios.argmin() if ratios.min() * ratios.max() <= 1 else ratios.argmax()
+        row, ratio, eps = int(half.rows[half.row_starts[site]]), float(ratios[site]), self._eps(index)
+        where = "∞" if eps == math.inf else f"{eps:.4g}"
+        reason = (
+            f"Euler's scheme left the set O at step {index:,}, ε = {where}: the cell of point {row + 1} "
+            f"holds {max(ratio, 0):.0%} of its share, and O allows 50% to 200%."
+        )
+        advice = "Try more steps, or the adaptive method."
+        axis = "x" if half.turned else "y"
+        if ties := len(self.problem.tied_rows(0 if half.turned else 1)):
+            reason += f" {ties:,} points are tied in {axis}, while the paper assumes that no two are."
+            if eps == math.inf:
+                advice = "Any error in their prices empties a cell at ∞, so use the adaptive method there."
+        return Stop(eps, index, row, ratio, f"{reason} {advice}")
+
+
+def _in_o(state: State) -> bool:
+    return bool(state.ratios.min() > LEAST_RATIO and state.ratios.max() < MOST_RATIO)

@@ -1,0 +1,92 @@
+"""Transport in one dimension: cutting regions into parallel slices of given mass."""
+
+import numpy as np
+
+from knothe.geometry.arrays import Floats, Ints, Rings
+from knothe.geometry.clipping import boxes, clip
+from knothe.geometry.double_double import running_sum
+from knothe.transport.plane.source import Source
+
+ROUNDING = 1e-15
+"""The error of a measured mass."""
+ITERATIONS = 200
+
+
+def find_cuts(
+    source: Source, regions: Rings, starts: Ints, shares: Floats, axis: int, *, even: bool = False
+) -> Floats:
+    """Share region r among `shares[starts[r]:starts[r + 1]]`, in order along an axis.
+
+    Returns where each slice ends; a region's last ends at inf. With `even`, the caller knows that each
+    region is a rectangle of uniform density. Otherwise regions are halved again and again, so that a long
+    outline is read once a level rather than once a cut.
+    """
+    sums = running_sum(shares)
+
+    def between(first: Ints, last: Ints) -> Floats:
+        total: Floats = (sums[last, 0] - sums[first, 0]) + (sums[last, 1] - sums[first, 1])
+        return total
+
+    cuts = np.full(len(shares), np.inf)
+    if even:
+        region = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        first, last, following = starts[region], starts[region + 1], np.arange(1, len(shares) + 1)
+        low, high = boxes(regions)[:, [axis, axis + 2]].T[:, region]
+        ends = low + (high - low) * between(first, following) / between(first, last)
+        return np.where(following < last, ends, cuts)
+
+    first, last = starts[:-1], starts[1:]
+    while len(chosen := np.flatnonzero(last - first > 1)):
+        first, last = first[chosen], last[chosen]
+        middle = (first + last) // 2
+        accuracy = np.maximum(1e-11 * np.minimum(shares[middle - 1], shares[middle]), ROUNDING)
+        at = _bisect(source, regions, chosen, between(first, middle) / between(first, last), accuracy, axis)
+        cuts[middle - 1] = at
+        regions = clip(regions, np.tile(chosen, 2), np.vstack([_below(at, axis), -_below(at, axis)]))
+        first, last = np.concatenate([first, middle]), np.concatenate([middle, last])
+    return cuts
+
+
+def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: int) -> Rings:
+    """The part of each chosen region between two cuts, which may be infinite."""
+    lines = np.stack([-_below(low, axis), _below(high, axis)], axis=1).reshape(-1, 3)
+    return clip(regions, chosen, lines, 2 * np.arange(len(chosen) + 1))
+
+
+def cuts_before(cuts: Floats) -> Floats:
+    """Where each slice begins, given where each ends."""
+    before = np.roll(cuts, 1)
+    return np.where(np.isinf(before), -np.inf, before)
+
+
+def _below(at: Floats, axis: int) -> Floats:
+    lines = np.zeros((len(at), 3))
+    lines[:, axis], lines[:, 2] = 1.0, at
+    return lines
+
+
+def _bisect(
+    source: Source, regions: Rings, chosen: Ints, fractions: Floats, accuracy: Floats, axis: int
+) -> Floats:
+    """The cut with that fraction of each region's mass below it, by Anderson–Björck false position."""
+    whole = source.integrate(regions)[0][chosen, 0]
+    wanted = fractions * whole
+    old, new = boxes(regions)[chosen][:, [axis, axis + 2]].T
+    old_excess, excess = -wanted, whole - wanted
+    cuts, open_ = np.zeros(len(chosen)), np.flatnonzero(whole > 0)
+    state = np.array([old, new, old_excess, excess, wanted, accuracy])[:, open_]
+    for _ in range(ITERATIONS):
+        if not len(open_):
+            break
+        old, new, old_excess, excess, wanted, accuracy = state
+        at = new - excess * (new - old) / (excess - old_excess)
+        at = np.where((at == old) | (at == new), (old + new) / 2, at)
+        found = source.integrate(clip(regions, chosen[open_], _below(at, axis)))[0][:, 0] - wanted
+        cuts[open_] = at
+        going = (np.abs(found) > accuracy) & (at != old) & (at != new)
+        crossed = (found > 0) != (excess > 0)
+        damping = 1 - np.divide(found, excess, out=np.ones(len(at)), where=excess != 0)
+        old_excess = np.where(crossed, excess, old_excess * np.where(damping > 0.05, damping, 0.25))
+        state = np.array([np.where(crossed, new, old), at, old_excess, found, wanted, accuracy])[:, going]
+        open_ = open_[going]
+    return cuts

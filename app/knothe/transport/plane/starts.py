@@ -1,0 +1,89 @@
+"""Potentials from which Newton's method can start, because no cell is empty."""
+
+import math
+
+import numpy as np
+
+from knothe.geometry.arrays import WALL, Floats, Ints
+from knothe.geometry.double_double import combine, pinned
+from knothe.transport.plane.cells import State, measure
+from knothe.transport.plane.family import Half, Neighbours, half_of, keys
+from knothe.transport.plane.solution import Solution
+from knothe.transport.problem import Problem
+
+SIMILAR_EPS = 2.0
+"""The largest ratio of ε across which an answer is a useful start."""
+LEAST_WARM_EPS = 1e-14
+"""Below this, moving a lift to another base would round away what parts tied sites."""
+COMPARISONS = 2e7
+"""The most pairs of an old and a moved site that a warm start may look at."""
+
+
+def same_sites(half: Half, other: Half) -> Ints:
+    """For each site, its number in the other half of the same problem."""
+    return other.site_of_row[half.rows[half.row_starts[:-1]]]
+
+
+def separable_lift(problem: Problem, half: Half, eps: float, shrink: float = 1.0) -> Floats:
+    """Knothe's potential in y plus ε times the one in x: each coordinate is transported on its own.
+
+    Each cell then holds the point made of its site's two quantiles. That is the answer for a lattice,
+    and tends to it as ε → 0. `shrink` draws those points towards the source's centroid, for a source
+    that leaves the corners of its box empty.
+    """
+    other = half_of(problem, not half.turned)
+    lift = combine(eps * shrink, other.base[same_sites(half, other)], shrink - 1, half.base)
+    if shrink == 1:
+        return lift
+    centre = (1 - shrink) * half.source.integrate(half.source.region)[0][0, 1:]
+    x, y = (np.column_stack([axis, np.zeros(len(half))]) for axis in half.sites.T[:2])
+    return combine(1.0, lift, 1.0, combine(eps * centre[0], x, centre[1], y))
+
+
+def warm_start(half: Half, eps: float, near: Solution) -> State | None:
+    """From the answer to a problem on the same source whose points and masses may differ.
+
+    A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'
+    centroids, so that its cell reaches exactly one of them and swallows no other.
+    """
+    old = near.half
+    similar = abs(math.log(eps / near.diagram.eps)) <= math.log(SIMILAR_EPS)
+    if old.source is not half.source or eps < LEAST_WARM_EPS or not similar or near.moments[:, 0].min() <= 0:
+        return None
+    origin = np.searchsorted(keys(old.sites), keys(half.sites)).clip(max=len(old) - 1)
+    moved = np.flatnonzero(keys(old.sites)[origin] != keys(half.sites))
+    if len(moved) * len(old) > COMPARISONS:
+        return None
+    old_lift = combine(eps / near.diagram.eps, pinned(near.diagram.lift), 0.0, near.diagram.lift)
+    potentials = combine(1.0, old.base, 1.0, old_lift)
+    slopes = near.moments[:, 1:] / near.moments[:, :1] * (eps, 1.0)
+    heights = potentials[:, 0] - (slopes * old.sites[:, :2]).sum(axis=1)
+    origin[moved] = (half.sites[moved, :2] @ slopes.T + heights).argmax(axis=1)
+
+    rise = np.zeros((len(half), 2))
+    rise[moved, 0] = (slopes[origin[moved]] * (half.sites[moved, :2] - old.sites[origin[moved], :2])).sum(
+        axis=1
+    )
+    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, half.base), 1.0, rise)
+    return measure(half, eps, lift, _inherited(near.neighbours, origin, moved))
+
+
+def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
+    """Each site is guessed to border the heirs of its origin and of its origin's neighbours."""
+    # The last entry serves every wall. Where two sites share an origin, the one that stayed is its heir.
+    heir = np.full(len(old.starts), WALL, np.int32)
+    heir[origin[moved]] = moved
+    stayed = np.delete(np.arange(len(origin)), moved)
+    heir[origin[stayed]] = stayed
+    counts = np.diff(old.starts)[origin] + 1
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    rows = np.arange(starts[-1]) + np.repeat(old.starts[origin] - starts[:-1], counts)
+    labels = heir[np.maximum(old.labels.take(rows, mode="clip"), WALL)]
+    labels[starts[1:] - 1] = np.where(heir[origin] == np.arange(len(origin)), WALL, heir[origin])
+    return Neighbours(starts, labels)
+
+
+def turned_lift(state: State, other: Half) -> Floats:
+    """The lift that gives the other half the same cells, at ε = 1."""
+    potentials = combine(1.0, state.half.base, 1.0, state.lift)
+    return combine(1.0, potentials[same_sites(other, state.half)], -1.0, other.base)
