@@ -7,7 +7,7 @@ from PyQt6.QtGui import QColor, QImage, QPainter
 
 import knothe
 from knothe.analysis.diagnostics import mismatch
-from knothe.drawing.contours import Rings, borders, clip_segments
+from knothe.drawing.contours import Contours, borders, clip_segments
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
@@ -170,7 +170,7 @@ def test_no_points_and_stale_answers_paint_only_the_outline(picture, seven):
 def test_borders_hold_each_inner_edge_once(seven, eps):
     answer = knothe.solve(seven.problem(), eps)
     square = np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)])
-    segments = borders(Rings(answer.polygons.vertices, answer.polygons.starts), square)
+    segments = borders(Contours(answer.polygons.vertices, answer.polygons.starts), square)
     length = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).sum()
     assert length == pytest.approx((shapely.length(answer.cells).sum() - 4) / 2)
 

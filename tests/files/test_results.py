@@ -14,7 +14,7 @@ from shapely.geometry import shape
 import knothe
 from knothe.files.results import write_csv, write_geojson, write_path_csv
 from knothe.files.tables.points import read_points
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.errors import Cancelled
 
@@ -94,7 +94,7 @@ def test_labels_that_look_like_numbers_are_quoted_and_come_back(tmp_path):
 def test_standardised_cells_come_back_in_the_files_coordinates():
     points = QUARTERS.points * (2, 300) + (5, 1000)
     document = Document.from_points(points, domain=shapely.box(5, 1000, 7, 1300))
-    result = geojson(replace(document, frame=Frame.standardised(points)))
+    result = geojson(replace(document, coordinates=Coordinates.standardised(points)))
     assert shape(result["features"][0]["geometry"]).bounds == pytest.approx((5, 1000, 6, 1150))
     assert result["cost"] == pytest.approx(2 * 2**2 / 12)
     assert "standard deviations" in result["distances_in"]
@@ -103,7 +103,9 @@ def test_standardised_cells_come_back_in_the_files_coordinates():
 def test_projected_cells_come_back_in_degrees_with_equal_areas_on_the_globe():
     domain = shapely.box(0, 40, 30, 70)
     points = np.random.default_rng(0).uniform((0, 40), (30, 70), (12, 2))
-    result = geojson(Document.from_points(points, domain=domain, frame=Frame.equal_area(points, domain)))
+    result = geojson(
+        Document.from_points(points, domain=domain, coordinates=Coordinates.equal_area(points, domain))
+    )
     cells = [shape(feature["geometry"]) for feature in result["features"]]
     assert shapely.union_all(cells).symmetric_difference(domain).area < 1e-4 * domain.area
     # On the sphere, area is d(longitude) d(sine of latitude).

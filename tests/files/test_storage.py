@@ -15,7 +15,7 @@ import shapely
 import knothe
 from knothe.files.atomic import atomic_path, check_writable
 from knothe.files.storage import parse_document, read_document, write_document
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.errors import Cancelled, InputError
 from knothe.transport.problem import Gaussian
@@ -64,7 +64,7 @@ def test_everything_comes_back_to_the_last_bit(density, tmp_path):
         domain,
         colours=random.integers(50, size=4100),
         density=DENSITIES[density],
-        frame=Frame("standardised", (0.1, 1 / 3), (math.pi, 1e-7)),
+        coordinates=Coordinates("standardised", (0.1, 1 / 3), (math.pi, 1e-7)),
         method="euler",
         steps=1234,
         eps=math.inf if density == "uniform" else 1 / 3,
@@ -93,7 +93,7 @@ def test_the_sample_of_version_1_still_opens():
     assert document.colours.tolist() == [4, 0, 2]
     assert document.domain.equals(shapely.box(0, 0, 2, 1).difference(shapely.box(0.25, 0.25, 0.5, 0.5)))
     assert np.array_equal(document.density, np.arange(33 * 32).reshape(33, 32) % 256 / 255)
-    assert document.frame == Frame("standardised", (1, 0.5), (2, 0.25))
+    assert document.coordinates == Coordinates("standardised", (1, 0.5), (2, 0.25))
     assert (document.method, document.steps, document.eps) == ("euler", 3000, 0.01)
     assert (document.layers, document.title, document.note) == (
         {"cells", "labels"},

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import knothe
-from knothe.gui.core import schedule as study
+from knothe.gui.core import schedule
 from knothe.gui.layers import LayerSwitches
 from knothe.gui.methods import MethodChooser
 from knothe.gui.status import summary
@@ -40,19 +40,19 @@ def test_a_method_at_one_eps_reports_its_residuals(five, hands, solved, key, met
 
 
 def test_gradient_ascent_that_runs_out_says_so(five, hands, solved, monkeypatch):
-    monkeypatch.setattr(study, "ascend", partial(study.ascend, iterations=2))
+    monkeypatch.setattr(schedule, "ascend", partial(schedule.ascend, iterations=2))
     hands.keys("Ctrl+4")
     assert not solved(five).current.exact
-    assert "not exact" in five.stage.banner.label.text() and "not exact" in figures(five)
-    hands.click(hands.on(five.stage.banner.adaptive))
+    assert "not exact" in five.central_area.banner.label.text() and "not exact" in figures(five)
+    hands.click(hands.on(five.central_area.banner.adaptive))
     assert solved(five).current.exact
-    assert not five.stage.banner.isVisible()
+    assert not five.central_area.banner.isVisible()
 
 
 def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five, hands, solved, qtbot):
     points = np.random.default_rng(3).random((8, 2))
     five.session.load(Document.from_points(points, method="euler", steps=2))
-    results, banner = solved(five), five.stage.banner
+    results, banner = solved(five), five.central_area.banner
     assert results.current.eps == results.stop.eps < 1
     assert results.steps[0].eps == 0
     assert banner.isVisible() and results.stop.reason in banner.label.text()
@@ -67,7 +67,10 @@ def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five
 def test_ties_in_y_are_explained(five, solved):
     five.session.load(Document.from_points([(0.2, 0.5), (0.8, 0.5), (0.4, 0.9)], method="euler"))
     assert solved(five).stop is None
-    assert five.stage.banner.isVisible() and "2 points are tied in y" in five.stage.banner.label.text()
+    assert (
+        five.central_area.banner.isVisible()
+        and "2 points are tied in y" in five.central_area.banner.label.text()
+    )
 
 
 def test_the_mismatch_layer_covers_what_the_two_maps_send_differently(five, hands, solved):

@@ -27,7 +27,7 @@ def test_it_opens_on_ten_solved_points_with_a_hint_and_fits_1280_by_720(window, 
     app.open_example(window)
     assert solved(window).current.exact
     qtbot.waitUntil(lambda: window.statusBar().figures.text().startswith("10 points"))
-    assert window.stage.note.isVisible() and window.stage.note.label.text() == HINT
+    assert window.central_area.note.isVisible() and window.central_area.note.label.text() == HINT
     assert (window.width(), window.height()) == (1280, 720)
     assert window.minimumSizeHint().height() <= 660
     assert min(window.canvas.width(), window.canvas.height()) > 440

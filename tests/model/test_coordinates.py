@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import shapely
 
-from knothe.model.coordinates import EARTH_RADIUS, Frame
+from knothe.model.coordinates import EARTH_RADIUS, Coordinates
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Gaussian
@@ -19,54 +19,54 @@ def places(box, count=50):
 
 def test_standardised_axes_have_mean_0_and_deviation_1():
     points = places((1, 40, 5, 100))
-    frame = Frame.standardised(points)
-    working = frame.forward(points)
+    coordinates = Coordinates.standardised(points)
+    working = coordinates.forward(points)
     assert np.allclose([working.mean(axis=0), working.std(axis=0)], [[0, 0], [1, 1]])
-    assert np.allclose(frame.inverse(working), points, rtol=1e-14)
+    assert np.allclose(coordinates.inverse(working), points, rtol=1e-14)
 
 
 @pytest.mark.parametrize("box", BOXES.values(), ids=BOXES)
 def test_a_projection_keeps_area_and_can_be_undone(box):
     points, domain = places(box), shapely.box(*box)
-    frame = Frame.equal_area(points, domain)
+    coordinates = Coordinates.equal_area(points, domain)
     west, south, east, north = np.radians(box)
     on_the_sphere = EARTH_RADIUS**2 * (east - west) * (math.sin(north) - math.sin(south))
-    assert frame.forward_shapes(domain).area == pytest.approx(on_the_sphere, rel=2e-5)
-    assert np.abs(frame.inverse(frame.forward(points)) - points).max() < 1e-11
+    assert coordinates.forward_shapes(domain).area == pytest.approx(on_the_sphere, rel=2e-5)
+    assert np.abs(coordinates.inverse(coordinates.forward(points)) - points).max() < 1e-11
     for place in points[:10]:
         square_degree = (EARTH_RADIUS * math.pi / 180) ** 2 * math.cos(math.radians(place[1]))
-        assert np.linalg.det(frame.jacobian(place)) == pytest.approx(square_degree, rel=1e-7)
+        assert np.linalg.det(coordinates.jacobian(place)) == pytest.approx(square_degree, rel=1e-7)
 
 
 def test_distances_across_a_country_are_nearly_true():
-    frame = Frame.equal_area(np.empty((0, 2)), shapely.box(*BOXES["country"]))
-    los_angeles, new_york = frame.forward([[-118.24, 34.05], [-74.01, 40.71]])
+    coordinates = Coordinates.equal_area(np.empty((0, 2)), shapely.box(*BOXES["country"]))
+    los_angeles, new_york = coordinates.forward([[-118.24, 34.05], [-74.01, 40.71]])
     assert math.dist(los_angeles, new_york) == pytest.approx(3936, rel=0.01)
 
 
 def test_a_position_off_the_globe_comes_back_finite():
     for box in BOXES.values():
-        assert np.isfinite(Frame.equal_area(places(box), shapely.box(*box)).inverse([1e6, -1e6])).all()
+        assert np.isfinite(Coordinates.equal_area(places(box), shapely.box(*box)).inverse([1e6, -1e6])).all()
 
 
 def test_the_margin_round_a_world_of_points_stops_at_the_poles():
     document = Document.from_points([[-170, -88], [170, 88]])
-    document = replace(document, frame=Frame.equal_area(document.points, document.domain))
+    document = replace(document, coordinates=Coordinates.equal_area(document.points, document.domain))
     assert document.problem().domain.bounds[1::2] == pytest.approx((-EARTH_RADIUS, EARTH_RADIUS))
 
 
 def test_a_gaussian_follows_the_frame():
     gaussian = Gaussian([3, 70], [[4, 2], [2, 100]])
-    frame = Frame("standardised", (1, 50), (2, 10))
-    document = Document.from_points(places((1, 40, 5, 100)), density=gaussian, frame=frame)
+    coordinates = Coordinates("standardised", (1, 50), (2, 10))
+    document = Document.from_points(places((1, 40, 5, 100)), density=gaussian, coordinates=coordinates)
     assert np.allclose(document.problem().density.mean, [1, 2])
     assert np.allclose(document.problem().density.cov, [[1, 0.1], [0.1, 1]])
 
 
 def test_frames_that_make_no_sense_are_refused():
     with pytest.raises(InputError, match="vary in both"):
-        Frame.standardised(np.array([[0.0, 1.0], [2.0, 1.0]]))
+        Coordinates.standardised(np.array([[0.0, 1.0], [2.0, 1.0]]))
     with pytest.raises(InputError, match="latitude in y"):
-        Frame.equal_area(np.array([[40.0, -120.0]]), shapely.box(0, 0, 1, 1))
+        Coordinates.equal_area(np.array([[40.0, -120.0]]), shapely.box(0, 0, 1, 1))
     with pytest.raises(InputError, match="domain in longitude"):
-        Frame.equal_area(np.array([[0.5, 0.5]]), shapely.box(0, 0, 5e5, 5e6))
+        Coordinates.equal_area(np.array([[0.5, 0.5]]), shapely.box(0, 0, 5e5, 5e6))

@@ -15,7 +15,7 @@ from knothe.transport.progress import Watch, unwatched
 if TYPE_CHECKING:
     from knothe.transport.problem import Problem
 
-MEASURES = frozenset({"distance", "eigenvalue"})
+DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
 """What a sample holds only on request, because it costs more than the solution itself."""
 
 
@@ -31,28 +31,28 @@ class Sample:
     eigenvalue: float = nan
 
 
-def survey_eps(problem: Problem) -> NDArray[np.float64]:
+def sampled_eps(problem: Problem) -> NDArray[np.float64]:
     """Increasing values from 0 to inf, fewer for a larger problem.
 
     They crowd about ε = 1, where the correlations move most and the distance to Brenier's map has a cusp.
     """
-    half = 60 if len(problem) <= 200 else 30 if len(problem) <= 5000 else 12
+    count = 60 if len(problem) <= 200 else 30 if len(problem) <= 5000 else 12
     low, high = problem.span
-    reach = (np.arange(1, half + 1) / half) ** 1.5
+    reach = (np.arange(1, count + 1) / count) ** 1.5
     return np.concatenate([[0], low ** reach[::-1], [1], high**reach, [np.inf]])
 
 
-def survey(
-    problem: Problem, measures: Set[str] = frozenset(), watch: Watch = unwatched, *, skip: int = 0
+def sample_family(
+    problem: Problem, diagnostics: Set[str] = frozenset(), watch: Watch = unwatched, *, skip: int = 0
 ) -> Iterator[Sample]:
-    """Samples in order of ε, but for the first `skip`, with those of the `MEASURES` that are asked for."""
+    """Samples in order of ε, but for the first `skip`, with those of the `DIAGNOSTICS` that are asked for."""
     from knothe.analysis.diagnostics import least_eigenvalue, map_distance
     from knothe.transport.continuation.path import Path
 
     path = Path(problem)
-    ends = (path.at(0.0, watch), path.at(1.0, watch)) if "distance" in measures else ()
-    for eps in survey_eps(problem)[skip:].tolist():
+    ends = (path.at(0.0, watch), path.at(1.0, watch)) if "distance" in diagnostics else ()
+    for eps in sampled_eps(problem)[skip:].tolist():
         cells = path.at(eps, watch)
         to_knothe, to_brenier = [map_distance(cells, end) for end in ends] or (nan, nan)
-        eigenvalue = least_eigenvalue(cells) if "eigenvalue" in measures else nan
+        eigenvalue = least_eigenvalue(cells) if "eigenvalue" in diagnostics else nan
         yield Sample(eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue)

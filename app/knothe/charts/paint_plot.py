@@ -20,7 +20,7 @@ DASHES: dict[str, tuple[float, ...]] = {"solid": (), "dashed": (5, 4), "dotted":
 
 
 @dataclass(frozen=True)
-class _Frame:
+class _PlotArea:
     """The axes, and the box between them."""
 
     x: Axis
@@ -46,21 +46,19 @@ def paint_plot(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme, *, leg
         bottom = rect.bottom() - 4
         if legend:
             bottom = _paint_key(painter, plot, rect, theme)
-        frame = _paint_axes(
-            painter, plot, QRectF(rect.left(), top + 4, rect.width(), bottom - top - 4), theme
-        )
+        area = _paint_axes(painter, plot, QRectF(rect.left(), top + 4, rect.width(), bottom - top - 4), theme)
 
-        painter.setClipRect(frame.box.adjusted(-3.5, -3.5, 3.5, 3.5), Qt.ClipOperation.IntersectClip)
+        painter.setClipRect(area.box.adjusted(-3.5, -3.5, 3.5, 3.5), Qt.ClipOperation.IntersectClip)
         for rule in plot.rules:
-            draw_segments(painter, _rule_segment(rule, frame), _pen(rule, theme))
+            draw_segments(painter, _rule_segment(rule, area), _pen(rule, theme))
         for series in plot.series:
             if series.kind == "bars":
-                _paint_bars(painter, series, frame, theme)
+                _paint_bars(painter, series, area, theme)
             else:
-                _paint_curve(painter, series, frame.place(series.x, series.y), theme)
+                _paint_curve(painter, series, area.place(series.x, series.y), theme)
 
 
-def _paint_axes(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> _Frame:
+def _paint_axes(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> _PlotArea:
     levels = [rule.y for rule in plot.rules if rule.y is not None and rule.x is None]
     levels += [0.0 for series in plot.series if series.kind == "bars"]
     x = Axis.covering(np.concatenate([[], *(series.x for series in plot.series)]), plot.x_range, plot.log_x)
@@ -73,7 +71,7 @@ def _paint_axes(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> _F
     left = rect.left() + LINE + 14 + _widest(up)
     box = QRectF(left, rect.top(), max(rect.right() - 20 - left, 10), height)
     across = x.ticks(int(box.width() / max(_widest(x.ticks(6)) + 12, 40)))
-    frame = _Frame(x, y, box)
+    area = _PlotArea(x, y, box)
 
     for share, label in zip(x.share(across.values), across.labels, strict=True):
         at = box.left() + share * box.width()
@@ -97,7 +95,7 @@ def _paint_axes(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> _F
         painter.translate(rect.left() + 4 + LINE / 2, box.center().y())
         painter.rotate(-90)
         draw_text(painter, 0, 0, _titled(plot.y_label, up), LABEL_SIZE, theme.ink, 0.5, box.height() + 16)
-    return frame
+    return area
 
 
 def _paint_key(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> float:
@@ -137,10 +135,10 @@ def _paint_curve(painter: QPainter, series: Series, places: Floats, theme: Theme
             painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
-def _paint_bars(painter: QPainter, series: Series, frame: _Frame, theme: Theme) -> None:
-    tops, box = frame.place(series.x, series.y), frame.box
-    base = box.bottom() - box.height() * float(np.clip(frame.y.share(0.0), 0, 1))
-    width = max(0.75 * box.width() / max(frame.x.high - frame.x.low, 1), 1.5)
+def _paint_bars(painter: QPainter, series: Series, area: _PlotArea, theme: Theme) -> None:
+    tops, box = area.place(series.x, series.y), area.box
+    base = box.bottom() - box.height() * float(np.clip(area.y.share(0.0), 0, 1))
+    width = max(0.75 * box.width() / max(area.x.high - area.x.low, 1), 1.5)
     colours = [series.colour] * len(tops) if series.slots is None else series.slots.tolist()
     for (x, y), name in zip(tops.tolist(), colours, strict=True):
         if np.isfinite(x + y):
@@ -152,20 +150,20 @@ def _paint_bars(painter: QPainter, series: Series, frame: _Frame, theme: Theme) 
     painter.drawLine(QLineF(box.left(), base, box.right(), base))
 
 
-def _rule_segment(rule: Rule, frame: _Frame) -> Floats:
-    box = frame.box
+def _rule_segment(rule: Rule, area: _PlotArea) -> Floats:
+    box = area.box
     if rule.x is not None and rule.y is not None and rule.slope is not None:
-        through = frame.place(rule.x, rule.y)
+        through = area.place(rule.x, rule.y)
         along = np.array([box.width(), -rule.slope * box.height()])
-        along /= (frame.x.high - frame.x.low, frame.y.high - frame.y.low)
+        along /= (area.x.high - area.x.low, area.y.high - area.y.low)
         reach = box.width() + box.height() + np.hypot(*(through - (box.left(), box.top())))
         ends = through + np.outer([-reach, reach], along / np.hypot(*along))
     elif rule.x is not None:
         # ε = 0 and ε = ∞ lie at the edges of a logarithmic axis.
-        x = box.left() + box.width() * np.clip(frame.x.share(rule.x), 0, 1)
+        x = box.left() + box.width() * np.clip(area.x.share(rule.x), 0, 1)
         ends = np.array([[x, box.top()], [x, box.bottom()]])
     else:
-        y = box.bottom() - box.height() * frame.y.share(np.nan if rule.y is None else rule.y)
+        y = box.bottom() - box.height() * area.y.share(np.nan if rule.y is None else rule.y)
         ends = np.array([[box.left(), y], [box.right(), y]])
     if not np.isfinite(ends).all():
         return np.empty((0, 2, 2))

@@ -15,7 +15,7 @@ from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points, parse_table
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
@@ -51,9 +51,9 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     document = replace(document, **{key: value for key, value in given.items() if value is not None})
     if arguments.steps is not None and document.method != "euler":
         console.note(f"--steps has no effect on the {document.method} method; it is for --method euler.")
-    document = _with_frame(_with_source(document, arguments, console), arguments)
-    if not document.frame.is_identity:
-        console.note(f"For the cost and prices, distances are in {document.frame.description}.")
+    document = _with_coordinates(_with_source(document, arguments, console), arguments)
+    if not document.coordinates.is_identity:
+        console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
     document.problem()
     return document
 
@@ -107,9 +107,9 @@ def _with_source(document: Document, arguments: Namespace, console: Console) -> 
     return document
 
 
-def _with_frame(document: Document, arguments: Namespace) -> Document:
+def _with_coordinates(document: Document, arguments: Namespace) -> Document:
     if arguments.standardise:
-        return replace(document, frame=Frame.standardised(document.points))
+        return replace(document, coordinates=Coordinates.standardised(document.points))
     if arguments.equal_area:
-        return replace(document, frame=Frame.equal_area(document.points, document.domain))
+        return replace(document, coordinates=Coordinates.equal_area(document.points, document.domain))
     return document

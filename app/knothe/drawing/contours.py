@@ -13,7 +13,7 @@ Rows = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
-class Rings:
+class Contours:
     """Ring i is `vertices[starts[i]:starts[i + 1]]`, with no closing vertex. It may be empty."""
 
     vertices: Floats
@@ -46,18 +46,18 @@ class Rings:
         solid = self.sizes[rows] > 2
         return rows[solid], low[solid], high[solid]
 
-    def take(self, rows: Rows) -> "Rings":
+    def take(self, rows: Rows) -> "Contours":
         sizes = self.sizes[rows]
         starts = _starts(sizes)
         source = np.repeat(self.starts[rows] - starts[:-1], sizes) + np.arange(starts[-1])
-        return Rings(self.vertices.take(source, axis=0), starts)
+        return Contours(self.vertices.take(source, axis=0), starts)
 
-    def coarsened(self, step: float) -> "Rings":
+    def coarsened(self, step: float) -> "Contours":
         """Without the vertices that share a square of side `step` with the one before."""
         x, y = np.floor(self.vertices / step).T
         kept = (np.diff(x, prepend=0) != 0) | (np.diff(y, prepend=0) != 0)
         kept[self.starts[:-1][self.sizes > 0]] = True
-        return Rings(self.vertices[kept], _starts(kept.astype(np.int64))[self.starts])
+        return Contours(self.vertices[kept], _starts(kept.astype(np.int64))[self.starts])
 
     def edges(self) -> tuple[Floats, Floats]:
         """The tail and the head of every edge."""
@@ -73,7 +73,7 @@ class Rings:
         return float(np.hypot(*(heads - tails).T).sum())
 
 
-def borders(cells: Rings, hull: Floats) -> Floats:
+def borders(cells: Contours, hull: Floats) -> Floats:
     """Each border between two cells once, shape (E, 2, 2). `hull` is the convex ring that the cells tile.
 
     Drawn twice, a border would be darker than its pen, and its dashes would fill each other's gaps.

@@ -8,7 +8,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
-from knothe.drawing.contours import Floats, Rings, Rows, clip_segments
+from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.primitives import (
     colour,
     draw_segments,
@@ -149,7 +149,7 @@ def arrow_shapes(tails: Floats, tips: Floats, gaps: Floats, head: float) -> tupl
 
 def draw_arrows(painter: QPainter, shafts: Floats, heads: Floats, head: float, ink: str) -> None:
     draw_segments(painter, shafts, pen(ink, head / 7.5, opacity=0.8))
-    fill_convex(painter, Rings(heads.reshape(-1, 2), 3 * np.arange(len(heads) + 1)), colour(ink, 0.85))
+    fill_convex(painter, Contours(heads.reshape(-1, 2), 3 * np.arange(len(heads) + 1)), colour(ink, 0.85))
 
 
 def paint_labels(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtGui import QImage, QPainter, QTransform
 
-from knothe.drawing.contours import Rings
+from knothe.drawing.contours import Contours
 from knothe.drawing.primitives import pixel_size, saved
 from knothe.drawing.viewport import Viewport
 from knothe.model.document import Domain
@@ -68,7 +68,7 @@ def _inside(domain: Domain, viewport: Viewport, pixel: float, box: Box) -> NDArr
     left, top, width, height = box
     (x0, y0), (x1, y1) = (
         (viewport.to_device(ends) / pixel - (left + 0.5, top + 0.5)).T
-        for ends in Rings.around(domain).edges()
+        for ends in Contours.around(domain).edges()
     )
     first, last = (np.ceil(y).clip(0, height).astype(np.int64) for y in np.sort([y0, y1], axis=0))
     counts = last - first

@@ -8,7 +8,7 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 from knothe.drawing import legend, markers, styles
-from knothe.drawing.contours import Floats, Rings, Rows, borders, clip_segments
+from knothe.drawing.contours import Contours, Floats, Rows, borders, clip_segments
 from knothe.drawing.density import shades
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
@@ -103,7 +103,7 @@ def _paint_in_domain(painter: QPainter, scene: Scene, viewport: Viewport, part: 
         _paint_unclipped(painter, scene, viewport, part, screen)
 
 
-def _are_slivers(cells: Rings | None, viewport: Viewport, pixel: float) -> bool:
+def _are_slivers(cells: Contours | None, viewport: Viewport, pixel: float) -> bool:
     """Whether the cells are so much taller than wide that turning their image saves more than it costs."""
     assert cells is not None
     _, low, high = cells.boxes
@@ -121,7 +121,7 @@ def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: 
     if part == "density":
         _paint_density(painter, scene, viewport)
         return
-    rings: Rings = getattr(scene, part)
+    rings: Contours = getattr(scene, part)
     if part == "mismatch":
         rows = _visible(rings, viewport, pixel_size(painter) if screen and len(rings) > 3000 else 0)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not screen or len(rows) < 1000)
@@ -135,7 +135,7 @@ def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: 
 
 
 def _fill_cells(
-    painter: QPainter, scene: Scene, cells: Rings, viewport: Viewport, room: float, screen: bool
+    painter: QPainter, scene: Scene, cells: Contours, viewport: Viewport, room: float, screen: bool
 ) -> None:
     # Antialiased cells of under a few pixels would let the background through at every border.
     pixel = pixel_size(painter)
@@ -149,20 +149,26 @@ def _fill_cells(
     for name, first, last in zip(colours, cuts[:-1], cuts[1:], strict=True):
         if first < last:
             starts = shapes.starts[first : last + 1]
-            batch = Rings(shapes.vertices[starts[0] : starts[-1]], starts - starts[0])
+            batch = Contours(shapes.vertices[starts[0] : starts[-1]], starts - starts[0])
             fill_convex(painter, batch, colour(name, styles.fill_opacity(scene)))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def _paint_borders(
-    painter: QPainter, scene: Scene, rings: Rings, viewport: Viewport, layer: str, room: float, screen: bool
+    painter: QPainter,
+    scene: Scene,
+    rings: Contours,
+    viewport: Viewport,
+    layer: str,
+    room: float,
+    screen: bool,
 ) -> None:
     stride = styles.stride(layer, room) if screen else 1
     if stride == 0:
         return
     if stride == 1 and overflows(scene, viewport):
         rings = rings.take(_visible(rings, viewport, 0))
-    segments = borders(rings, Rings.around(scene.hull).vertices)
+    segments = borders(rings, Contours.around(scene.hull).vertices)
     if stride > 1:
         segments = _level_lines(segments, stride)
     segments = clip_segments(
@@ -221,7 +227,7 @@ def _paint_density(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
     painter.drawImage(target, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied))
 
 
-def _visible(rings: Rings, viewport: Viewport, pixel: float) -> Rows:
+def _visible(rings: Contours, viewport: Viewport, pixel: float) -> Rows:
     """The rings that reach into the view; given the size of a `pixel`, only those that may hold a centre."""
     rows, low, high = rings.boxes
     (left, bottom), (right, top) = viewport.to_device(low).T, viewport.to_device(high).T
@@ -238,5 +244,5 @@ def overflows(scene: Scene, viewport: Viewport) -> bool:
     return bool(((corners < 0) | (corners > (viewport.width, viewport.height))).any())
 
 
-def _on_device(rings: Rings, viewport: Viewport) -> Rings:
-    return Rings(viewport.to_device(rings.vertices), rings.starts)
+def _on_device(rings: Contours, viewport: Viewport) -> Contours:
+    return Contours(viewport.to_device(rings.vertices), rings.starts)

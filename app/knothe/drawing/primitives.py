@@ -16,7 +16,7 @@ from PyQt6 import QtGui, sip
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
-from knothe.drawing.contours import Floats, Rings
+from knothe.drawing.contours import Contours, Floats
 from knothe.locations import resource
 
 FAMILY = "DejaVu Sans"
@@ -127,7 +127,7 @@ def polygon(vertices: Floats) -> QPolygonF:
     return shape
 
 
-def path_of(rings: Rings) -> QPainterPath:
+def path_of(rings: Contours) -> QPainterPath:
     """A ring inside another is a hole."""
     path = QPainterPath()
     for start, end in pairwise(rings.starts.tolist()):
@@ -136,7 +136,7 @@ def path_of(rings: Rings) -> QPainterPath:
     return path
 
 
-def fill_convex(painter: QPainter, rings: Rings, fill: QColor) -> None:
+def fill_convex(painter: QPainter, rings: Contours, fill: QColor) -> None:
     """One call a ring, which is two to nine times faster than one path through them all."""
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(fill)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from knothe.drawing.contours import Floats, Rings, Rows
+from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.theme import LIGHT, SLOTS, Theme, channels
 from knothe.drawing.viewport import Bounds
 from knothe.transport.problem import is_plain
@@ -39,11 +39,11 @@ class Scene:
     masses: Floats
     slots: Rows
     labels: tuple[str, ...]
-    cells: Rings | None
-    strips: Rings | None
-    brenier: Rings | None
-    exact: Rings | None
-    mismatch: Rings | None
+    cells: Contours | None
+    strips: Contours | None
+    brenier: Contours | None
+    exact: Contours | None
+    mismatch: Contours | None
     centroids: Floats | None
     errors: Floats | None
     legend: bool
@@ -62,8 +62,8 @@ class Scene:
         return xs.min(initial=x0), ys.min(initial=y0), xs.max(initial=x1), ys.max(initial=y1)
 
     @cached_property
-    def outline(self) -> Rings:
-        return Rings.around(self.domain)
+    def outline(self) -> Contours:
+        return Contours.around(self.domain)
 
     @cached_property
     def hull(self) -> Domain:
@@ -141,7 +141,7 @@ def build_scene(
         strips=_cells(strips),
         brenier=_cells(brenier),
         exact=_cells(exact),
-        mismatch=None if mismatch is None else Rings(mismatch.vertices, mismatch.starts),
+        mismatch=None if mismatch is None else Contours(mismatch.vertices, mismatch.starts),
         centroids=current.centroids if current is not None and shown & {"centroids", "arrows"} else None,
         errors=current.relative_errors if current is not None and "errors" in shown else None,
         legend=legend,
@@ -190,5 +190,5 @@ def error_shades(theme: Theme) -> tuple[str, ...]:
     return tuple("#" + shade.tobytes().hex() for shade in np.rint(shades).astype(np.uint8))
 
 
-def _cells(answer: Tessellation | None) -> Rings | None:
-    return None if answer is None else Rings(answer.polygons.vertices, answer.polygons.starts)
+def _cells(answer: Tessellation | None) -> Contours | None:
+    return None if answer is None else Contours(answer.polygons.vertices, answer.polygons.starts)

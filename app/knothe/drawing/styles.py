@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knothe.drawing.contours import Floats, Rings
+from knothe.drawing.contours import Contours, Floats
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 
@@ -50,7 +50,7 @@ def sample_stroke(scene: Scene, layer: str) -> Stroke:
     }[layer]
 
 
-def spacing(scene: Scene, rings: Rings, viewport: Viewport) -> float:
+def spacing(scene: Scene, rings: Contours, viewport: Viewport) -> float:
     """The mean room between the borders of `rings`, in device units: area over length."""
     return float(viewport.scale * scene.hull.area / max(rings.perimeter / 2, 1e-300))
 

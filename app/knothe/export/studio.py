@@ -6,7 +6,7 @@ from collections.abc import Iterable, Set
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from knothe.analysis.sampling import Sample, survey
+from knothe.analysis.sampling import Sample, sample_family
 from knothe.charts.catalogue import CHARTS
 from knothe.charts.curves import correlation_plot
 from knothe.charts.plots import Plot
@@ -120,7 +120,7 @@ class Studio:
         """Euler's scheme with so many steps from ε = 0 to 1, or for None the exact path."""
         if not self._samples:
             samples = []
-            for sample in survey(self.problem, watch=watch):
+            for sample in sample_family(self.problem, watch=watch):
                 samples.append(sample)
                 if sample.eps >= 1:
                     break

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from knothe.drawing import legend, markers, styles
-from knothe.drawing.contours import Floats, Rings, borders, clip_segments
+from knothe.drawing.contours import Contours, Floats, borders, clip_segments
 from knothe.drawing.density import shades
 from knothe.drawing.paint import overflows
 from knothe.drawing.scene import Scene
@@ -107,7 +107,7 @@ class _Picture:
             style = f"{self.colour(scene.theme.mismatch)}, opacity={styles.MISMATCH_OPACITY}"
             yield from _in_runs(rf"\fill[{style}]", (path for _, path in self.polygons(scene.mismatch)))
         for layer in self.ruled():
-            segments = borders(getattr(scene, layer), Rings.around(scene.hull).vertices)
+            segments = borders(getattr(scene, layer), Contours.around(scene.hull).vertices)
             yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
 
     def density(self) -> Iterator[str]:
@@ -204,7 +204,7 @@ class _Picture:
     def segments(self, style: str, segments: Floats) -> Iterator[str]:
         return _in_runs(rf"\draw[{style}]", map(self.path, clip_segments(segments, self.low, self.high)))
 
-    def polygons(self, rings: Rings) -> Iterator[tuple[int, str]]:
+    def polygons(self, rings: Contours) -> Iterator[tuple[int, str]]:
         """Each ring's row and path, cut to the page: TeX has no lengths over about 5 metres."""
         vertices = self.viewport.to_device(rings.vertices)
         for row, (start, end) in enumerate(pairwise(rings.starts.tolist())):

@@ -49,13 +49,13 @@ def write_geojson(
         "exact": bool(tessellation.exact),
         "max_relative_error": _finite(tessellation.max_relative_error),
     }
-    if not document.frame.is_identity:
-        head["distances_in"] = document.frame.description
+    if not document.coordinates.is_identity:
+        head["distances_in"] = document.coordinates.description
     labelled = any(document.labels)
     with _opened(target) as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
         for block in _blocks(len(document), progress):
-            cells = document.frame.inverse_shapes(_cells(tessellation, block))
+            cells = document.coordinates.inverse_shapes(_cells(tessellation, block))
             cells[shapely.is_empty(cells)] = None
             numbers = (_texts(column, "null") for column in _shared_columns(document, tessellation, block))
             rows = zip(*numbers, document.labels[block], shapely.to_geojson(cells), strict=True)
@@ -86,7 +86,7 @@ def write_csv(
             columns = [
                 *_shared_columns(document, tessellation, block),
                 tessellation.relative_errors[block],
-                *document.frame.inverse(tessellation.centroids[block]).T,
+                *document.coordinates.inverse(tessellation.centroids[block]).T,
             ]
             rows = zip(map(_field, document.labels[block]), *(_texts(c, "") for c in columns), strict=True)
             stream.write(

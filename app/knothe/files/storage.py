@@ -14,7 +14,7 @@ import shapely
 from knothe.files.atomic import atomic_path
 from knothe.files.limits import MAX_PIXELS, MAX_POINTS, MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.text import StrPath, decode, naming, parse_json, read_bytes
-from knothe.model.coordinates import Floats, Frame, Kind
+from knothe.model.coordinates import Coordinates, Floats, Kind
 from knothe.model.document import DEFAULT_LAYERS, LAYERS, SUFFIX, Document, Domain
 from knothe.transport.errors import InputError
 from knothe.transport.history import METHODS
@@ -78,7 +78,7 @@ def _json(value: object) -> str:
 
 def _pieces(document: Document) -> Iterator[str]:
     """The file in small pieces, so that saving in the background never holds up the window."""
-    frame = document.frame
+    coordinates = document.coordinates
     head = {
         "format": "knothe",
         "version": VERSION,
@@ -88,7 +88,7 @@ def _pieces(document: Document) -> Iterator[str]:
         "steps": int(document.steps),
         "eps": "inf" if math.isinf(document.eps) else float(document.eps),
         "layers": [layer for layer in LAYERS if layer in document.layers],
-        "frame": None if frame.is_identity else vars(frame),
+        "frame": None if coordinates.is_identity else vars(coordinates),
     }
     yield "{\n" + "".join(f'  "{key}": {_json(value)},\n' for key, value in head.items())
     yield '  "points": ['
@@ -163,7 +163,9 @@ def _document(saved: dict[str, Any]) -> Document:
         colours,
         _domain(_member(saved, "domain", dict)),
         density=None if saved.get("density") is None else _density(_member(saved, "density", dict)),
-        frame=Frame() if saved.get("frame") is None else _frame(_member(saved, "frame", dict)),
+        coordinates=Coordinates()
+        if saved.get("frame") is None
+        else _coordinates(_member(saved, "frame", dict)),
         method=method,
         steps=_whole(saved, "steps", 1, MAX_STEPS, 500),
         eps=math.inf if saved.get("eps") == "inf" else _number(saved, "eps", 1.0, least=0),
@@ -190,14 +192,14 @@ def _domain(saved: dict[str, Any]) -> Domain:
     return domain
 
 
-def _frame(saved: dict[str, Any]) -> Frame:
+def _coordinates(saved: dict[str, Any]) -> Coordinates:
     (x, y), (sx, sy) = _array(saved, "centre", (2,)).tolist(), _array(saved, "scale", (2,)).tolist()
     if saved.get("kind") not in get_args(Kind):
         raise InputError(f'The frame\'s "kind" must be one of {", ".join(get_args(Kind))}.')
-    frame = Frame(saved["kind"], (x, y), (sx, sy))
-    if min(sx, sy) <= 0 or (frame.is_projection and abs(y) >= 90):
+    coordinates = Coordinates(saved["kind"], (x, y), (sx, sy))
+    if min(sx, sy) <= 0 or (coordinates.is_projection and abs(y) >= 90):
         raise InputError('"frame" has an impossible scale or centre.')
-    return frame
+    return coordinates
 
 
 def _density(saved: dict[str, Any]) -> Floats | Gaussian:

@@ -41,23 +41,23 @@ def shave(
 
 
 @kernel
-def frame_reach(frame: Rings) -> tuple[float, float]:
+def enclosure_reach(enclosure: Rings) -> tuple[float, float]:
     """The largest |x| and |y| in the frame, which set the size of rounding errors."""
     x = y = 0.0
-    for k in range(len(frame.xy)):
-        x, y = max(x, abs(frame.xy[k, 0])), max(y, abs(frame.xy[k, 1]))
+    for k in range(len(enclosure.xy)):
+        x, y = max(x, abs(enclosure.xy[k, 0])), max(y, abs(enclosure.xy[k, 1]))
     return x, y
 
 
 @entry
-def cells_from_guess(diagram: Diagram, frame: Rings, starts: Ints, guess: Labels) -> Flat:
+def cells_from_guess(diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels) -> Flat:
     """The cells within a convex frame, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i.
 
     The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
     """
     sites, lift, eps = diagram
-    n, reach = len(sites), frame_reach(frame)
-    bench = np.empty((4 * (n + len(frame.xy) + 4), 3))
+    n, reach = len(sites), enclosure_reach(enclosure)
+    bench = np.empty((4 * (n + len(enclosure.xy) + 4), 3))
     pool = blank_rings(n, POOL * (n + 16))
     first, sides = np.empty(n, np.int64), np.empty(n, np.int64)
     used = 0
@@ -65,10 +65,10 @@ def cells_from_guess(diagram: Diagram, frame: Rings, starts: Ints, guess: Labels
         at, count = 0, starts[i + 1] - starts[i]
         if not (
             2 < count < len(bench)
-            and _same_ring(bench, sites, lift, eps, frame.xy, i, guess, starts[i], count)
+            and _same_ring(bench, sites, lift, eps, enclosure.xy, i, guess, starts[i], count)
         ):
-            count = len(frame.xy)
-            load(bench, frame.xy, frame.labels, 0, count)
+            count = len(enclosure.xy)
+            load(bench, enclosure.xy, enclosure.labels, 0, count)
             for k in range(starts[i], starts[i + 1]):
                 if guess[k] >= 0:
                     at, count = shave(bench, at, count, sites, lift, eps, reach, i, guess[k])
@@ -85,7 +85,7 @@ def cells_from_guess(diagram: Diagram, frame: Rings, starts: Ints, guess: Labels
 
 @inline
 def _same_ring(
-    bench: Floats, sites: Floats, lift: Floats, eps: float, frame: Floats,
+    bench: Floats, sites: Floats, lift: Floats, eps: float, enclosure: Floats,
     i: int, guess: Labels, start: int, count: int,
 ) -> bool:  # fmt: skip
     """Put each corner where consecutive neighbours' lines meet, and tell if that is a ring inside the frame.
@@ -116,11 +116,11 @@ def _same_ring(
         left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
         a0, b0, c0 = a, b, c
     valid &= a0 * (bench[0, 1] - bench[count - 1, 1]) > b0 * (bench[0, 0] - bench[count - 1, 0])
-    x0, y0 = frame[len(frame) - 1, 0], frame[len(frame) - 1, 1]
-    for k in range(len(frame)):
-        a, b = frame[k, 1] - y0, x0 - frame[k, 0]
+    x0, y0 = enclosure[len(enclosure) - 1, 0], enclosure[len(enclosure) - 1, 1]
+    for k in range(len(enclosure)):
+        a, b = enclosure[k, 1] - y0, x0 - enclosure[k, 0]
         valid &= max(a * left, a * right) + max(b * bottom, b * top) < a * x0 + b * y0
-        x0, y0 = frame[k, 0], frame[k, 1]
+        x0, y0 = enclosure[k, 0], enclosure[k, 1]
     return bool(valid & (turns == 1))
 
 

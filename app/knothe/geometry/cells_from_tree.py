@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Rings
-from knothe.geometry.cells_from_guess import frame_reach, shave
+from knothe.geometry.cells_from_guess import enclosure_reach, shave
 from knothe.geometry.clipping import FULL, bisector, blank_rings, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
 
@@ -35,14 +35,14 @@ class Tree(NamedTuple):
     depth: int
 
 
-def build_tree(diagram: Diagram, frame: Rings) -> Tree:
-    return Tree(*_split(diagram, frame))
+def build_tree(diagram: Diagram, enclosure: Rings) -> Tree:
+    return Tree(*_split(diagram, enclosure))
 
 
 @entry
-def _split(diagram: Diagram, frame: Rings) -> tuple[Ints, Ints, Floats, int]:
+def _split(diagram: Diagram, enclosure: Rings) -> tuple[Ints, Ints, Floats, int]:
     sites, lift, eps = diagram
-    n, root, reach = len(sites), math.sqrt(eps), frame_reach(frame)
+    n, root, reach = len(sites), math.sqrt(eps), enclosure_reach(enclosure)
     order, lifted = np.empty(n, np.int64), np.empty((n, 3))
     for i in range(n):
         order[i] = i
@@ -153,19 +153,19 @@ def _threat(
 
 @entry
 def cells_from_tree(
-    diagram: Diagram, frame: Rings, tree: Tree, starts: Ints, guess: Labels, room: int
+    diagram: Diagram, enclosure: Rings, tree: Tree, starts: Ints, guess: Labels, room: int
 ) -> Flat:
     """The cells within a convex frame, some perhaps empty. Likely neighbours only save time."""
     sites, lift, eps = diagram
     order, nodes, bounds, depth = tree
-    root, reach = math.sqrt(eps), frame_reach(frame)
-    bench = np.empty((room * 4 * (len(sites) + len(frame.xy) + 4), 3))
+    root, reach = math.sqrt(eps), enclosure_reach(enclosure)
+    bench = np.empty((room * 4 * (len(sites) + len(enclosure.xy) + 4), 3))
     out = blank_rings(len(sites), room * (8 * len(sites) + 64))
     stack, distances = np.empty(2 * depth + 1, np.int64), np.empty(depth)
     for i in range(len(sites)):
         own_x, own_y, own = root * sites[i, 0], sites[i, 1], -(sites[i, 2] + lift[i, 0])
-        at, count = 0, len(frame.xy)
-        load(bench, frame.xy, frame.labels, 0, count)
+        at, count = 0, len(enclosure.xy)
+        load(bench, enclosure.xy, enclosure.labels, 0, count)
         for k in range(starts[i], starts[i + 1]):
             if guess[k] >= 0:
                 at, count = shave(bench, at, count, sites, lift, eps, reach, i, guess[k])

@@ -23,13 +23,14 @@ class Couplings(NamedTuple):
 
 @entry
 def couple(
-    diagram: Diagram, shares: Floats, cells: Rings, flat: float, parts: Rings, along: Floats
+    diagram: Diagram, shares: Floats, cells: Rings, flat: float, clipped_cells: Rings, edge_means: Floats
 ) -> tuple[Labels, Floats, Floats]:
-    """The `Couplings` of the density that is `flat` over `cells` plus `along` on the edges of `parts`.
+    """The `Couplings` of a density: `flat` over `cells`, plus `edge_means` along the `clipped_cells`.
 
-    `parts` has a ring for each cell, or none. Each boundary is read from its lower-numbered side, unless some
-    cells dwarf others. A large cell may credit an edge to the wrong one of two close sites, which would swamp
-    a small cell's own couplings; so then the small side reads an edge, and equals read half each.
+    `clipped_cells` has a ring for each cell, or none. Each boundary is read from its lower-numbered side,
+    unless the shares are very uneven. A large cell may credit an edge to the wrong one of two close sites,
+    which would swamp a small cell's own couplings. So then the smaller cell reads an edge, and cells of
+    like size each read half of it.
     """
     sites, lift, eps = diagram
     n = len(sites)
@@ -38,8 +39,8 @@ def couple(
     used, uneven = 0, shares.max() > DWARF * shares.min()
     for i in range(n):
         first = used
-        for layer in range(2 if len(parts.starts) > n else 1):
-            starts, xy, labels = parts if layer else cells
+        for layer in range(2 if len(clipped_cells.starts) > n else 1):
+            starts, xy, labels = clipped_cells if layer else cells
             for k in range(starts[i], starts[i + 1]):
                 j = labels[k]
                 if j < (0 if uneven else i) or shares[i] > DWARF * shares[j]:
@@ -49,7 +50,7 @@ def couple(
                     used += 1
                 following = k + 1 if k + 1 < starts[i + 1] else starts[i]
                 if layer:
-                    rho, x_rho, y_rho = along[k, 0], along[k, 1], along[k, 2]
+                    rho, x_rho, y_rho = edge_means[k, 0], edge_means[k, 1], edge_means[k, 2]
                 else:
                     rho = flat
                     x_rho, y_rho = (

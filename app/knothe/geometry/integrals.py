@@ -1,6 +1,6 @@
 """Integrals of a density over rings and along their edges, by Green's theorem.
 
-Each density gives `moments`, a row (∫ρ, ∫xρ, ∫yρ) for each ring, and `along`, a row with the means
+Each density gives `moments`, a row (∫ρ, ∫xρ, ∫yρ) for each ring, and `edge_means`, a row with the means
 of (ρ, xρ, yρ) for each edge.
 """
 
@@ -39,15 +39,18 @@ def uniform_moments(rings: Rings) -> Floats:
 
 
 @kernel
-def uniform_along(rings: Rings) -> Floats:
+def uniform_edge_means(rings: Rings) -> Floats:
     starts, xy, _ = rings
-    along = np.empty((len(xy), 3))
+    edge_means = np.empty((len(xy), 3))
     for i in range(len(starts) - 1):
         for k in range(starts[i], starts[i + 1]):
             following = k + 1 if k + 1 < starts[i + 1] else starts[i]
-            along[k, 0] = 1.0
-            along[k, 1], along[k, 2] = (xy[k, 0] + xy[following, 0]) / 2, (xy[k, 1] + xy[following, 1]) / 2
-    return along
+            edge_means[k, 0] = 1.0
+            edge_means[k, 1], edge_means[k, 2] = (
+                (xy[k, 0] + xy[following, 0]) / 2,
+                (xy[k, 1] + xy[following, 1]) / 2,
+            )
+    return edge_means
 
 
 @kernel
@@ -182,7 +185,7 @@ def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Floats
     which integrates to nothing round a ring, is left out, since it would drown the digits. Doubled edges may
     still pass within `nearest`; there the field is continued by a constant, and ρ by zero.
     """
-    moments, along = np.zeros((len(starts) - 1, 3)), np.zeros((len(xy), 3))
+    moments, edge_means = np.zeros((len(starts) - 1, 3)), np.zeros((len(xy), 3))
     tail, inner = nearest > 1, nearest * nearest
     for i in range(len(moments)):
         for k in range(starts[i], starts[i + 1]):
@@ -209,10 +212,10 @@ def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Floats
             moments[i, 0] += flux
             moments[i, 1] -= rho * sin
             moments[i, 2] += rho * cos
-            along[k, 0] = rho / length
-            along[k, 1] = (h * sin * rho + cos * t_rho) / length
-            along[k, 2] = (sin * t_rho - h * cos * rho) / length
-    return moments, along
+            edge_means[k, 0] = rho / length
+            edge_means[k, 1] = (h * sin * rho + cos * t_rho) / length
+            edge_means[k, 2] = (sin * t_rho - h * cos * rho) / length
+    return moments, edge_means
 
 
 @kernel

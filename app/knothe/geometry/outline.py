@@ -15,13 +15,13 @@ from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, boxes, 
 from knothe.geometry.jit import entry, inline
 
 
-class Outline(NamedTuple):
+class OutlineIndex(NamedTuple):
     path: Floats
     boxes: Floats
     """A heap: node k has children 2k and 2k + 1, and the second half holds the path's edges."""
 
 
-def index_outline(path: Floats) -> Outline:
+def index_outline(path: Floats) -> OutlineIndex:
     leaves = 1 << (len(path) - 1).bit_length()
     heap = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
     following = np.roll(path, -1, axis=0)
@@ -31,11 +31,11 @@ def index_outline(path: Floats) -> Outline:
         leaves //= 2
         heap[leaves : 2 * leaves, :2] = np.minimum(left[:, :2], right[:, :2])
         heap[leaves : 2 * leaves, 2:] = np.maximum(left[:, 2:], right[:, 2:])
-    return Outline(np.array(path, order="C"), heap)
+    return OutlineIndex(np.array(path, order="C"), heap)
 
 
 @entry
-def restrict(diagram: Diagram, cells: Rings, outline: Outline, room: int) -> Flat:
+def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, room: int) -> Flat:
     """Each cell's part inside the outline, as a signed ring. The outline lies within the cells' frame."""
     sites, lift, eps = diagram
     n, extents = len(sites), boxes(cells)

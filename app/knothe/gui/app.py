@@ -92,7 +92,7 @@ def create_application() -> QApplication:
 
 def open_example(window: MainWindow) -> None:
     window.session.load(opening_document())
-    window.stage.note.hint()
+    window.central_area.note.hint()
 
 
 def warm_up_when_idle(window: MainWindow) -> None:

@@ -9,7 +9,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.widgets.notices import Banner, Note
 
 
-class Stage(QWidget):
+class CentralArea(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session

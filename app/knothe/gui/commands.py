@@ -146,7 +146,7 @@ def add_viewing(window: MainWindow) -> None:
     window.menu("View").addSeparator()
     compare: QAction = add(
         "&Side by side",
-        lambda: window.stage.compare(compare.isChecked()),
+        lambda: window.central_area.compare(compare.isChecked()),
         icon="compare",
         shortcut="Ctrl+B",
         tip="Show the exact cells beside the method's, with one zoom for both.",
@@ -183,7 +183,7 @@ def protect_mnemonics(window: MainWindow) -> None:
 def _focus_next_pane(window: MainWindow) -> None:
     """Round the canvas, timeline, toolbar, docks and notices: Tab alone does not leave a table."""
     panes: list[QWidget] = [window.canvas, *window.findChildren(QSlider), window.toolbar]
-    panes += [*window.findChildren(QDockWidget), *window.stage.findChildren(Notice)]
+    panes += [*window.findChildren(QDockWidget), *window.central_area.findChildren(Notice)]
     focus = QApplication.focusWidget()
     here = next((i for i, pane in enumerate(panes) if focus and pane.isAncestorOf(focus)), -1)
     for pane in panes[here + 1 :] + panes[: here + 1]:

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.gui.central_area import Stage
+from knothe.gui.central_area import CentralArea
 from knothe.gui.core.jobs import stop_jobs
 from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
@@ -29,7 +29,7 @@ MNEMONICS = {"Examples": "E&xamples"}
 TOOLBAR_GROUPS = ("file", "history", "method", "tools", "export")
 LAYOUT_VERSION = 1
 DEFAULT_SIZE = QSize(1440, 900)
-FRAME = QSize(8, 32)  # about what a window manager adds
+DECORATIONS = QSize(8, 32)  # about what a window manager adds
 # Each side's share of the width, and its least pixels: the right one has a row of tabs to show.
 SIDES = {Qt.DockWidgetArea.LeftDockWidgetArea: (0.2, 0), Qt.DockWidgetArea.RightDockWidgetArea: (0.26, 290)}
 
@@ -49,9 +49,9 @@ class MainWindow(QMainWindow):
         self._patience = patience
         self.setWindowTitle("Knothe")
         self.session = Session(self)
-        self.stage = Stage(self.session)
-        self.canvas = self.stage.canvas
-        self.setCentralWidget(self.stage)
+        self.central_area = CentralArea(self.session)
+        self.canvas = self.central_area.canvas
+        self.setCentralWidget(self.central_area)
         self._guards: list[Callable[[], bool]] = []
         self._default_layout: QByteArray | None = None
         self._shut = False
@@ -144,7 +144,7 @@ class MainWindow(QMainWindow):
 
     def add_notice(self, widget: QWidget) -> None:
         """Put a strip above the canvas."""
-        self.stage.add_notice(widget)
+        self.central_area.add_notice(widget)
 
     def add_close_guard(self, guard: Callable[[], bool]) -> None:
         """`guard` is asked before the window closes, and keeps it open by returning False."""
@@ -189,7 +189,7 @@ class MainWindow(QMainWindow):
 
     def _size_for_screen(self) -> None:
         screen = self.screen()
-        self.resize(DEFAULT_SIZE.boundedTo(screen.availableSize() - FRAME) if screen else DEFAULT_SIZE)
+        self.resize(DEFAULT_SIZE.boundedTo(screen.availableSize() - DECORATIONS) if screen else DEFAULT_SIZE)
 
     def _share_space(self) -> None:
         for area, (share, least) in SIDES.items():

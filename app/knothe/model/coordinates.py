@@ -25,7 +25,7 @@ LONGEST_CHORD = 0.5
 
 
 @dataclass(frozen=True)
-class Frame:
+class Coordinates:
     """A fixed, invertible map from file coordinates to working coordinates.
 
     "standardised" is (xy − centre) / scale. "azimuthal" and "cylindrical" are Lambert's two equal-area

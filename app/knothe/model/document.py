@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from knothe.model.coordinates import Floats, Frame
+from knothe.model.coordinates import Coordinates, Floats
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Domain, Gaussian, Problem, as_domain, default_domain
 
@@ -51,7 +51,7 @@ class Document:
     """A palette slot for each point, which it keeps through every edit."""
     domain: Domain
     density: Floats | Gaussian | None = None
-    frame: Frame = field(default_factory=Frame)
+    coordinates: Coordinates = field(default_factory=Coordinates)
     method: str = "adaptive"
     steps: int = 500
     eps: float = 1.0
@@ -118,35 +118,39 @@ class Document:
 
     def poses_same_problem(self, other: Document) -> bool:
         """Whether the two differ at most in labels, colours and settings."""
-        parts = ("frame", "domain", "points", "masses", "density")
+        parts = ("coordinates", "domain", "points", "masses", "density")
         return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
 
     def with_domain(self, domain: Domain) -> Self:
         """The document on an unrelated domain, about which a projection is centred afresh."""
-        frame = Frame.equal_area(self.points, domain) if self.frame.is_projection else self.frame
-        return replace(self, domain=domain, frame=frame)
+        coordinates = (
+            Coordinates.equal_area(self.points, domain)
+            if self.coordinates.is_projection
+            else self.coordinates
+        )
+        return replace(self, domain=domain, coordinates=coordinates)
 
     @cached_property
     def working_points(self) -> Floats:
-        return _read_only(self.frame.forward(self.points), np.float64)
+        return _read_only(self.coordinates.forward(self.points), np.float64)
 
     @cached_property
     def working_domain(self) -> Domain:
         domain = self.domain
-        if self.frame.is_projection:
+        if self.coordinates.is_projection:
             west, south, east, north = domain.bounds
             if south < -90 or north > 90:
                 domain = as_domain(cast(Domain, domain.intersection(shapely.box(west, -90, east, 90))))
-        return self.frame.forward_shapes(domain)
+        return self.coordinates.forward_shapes(domain)
 
     @cached_property
     def working_density(self) -> Floats | Gaussian | None:
         """An image covers the working domain's box; a Gaussian is carried over by the frame's derivative."""
-        if self.frame.is_identity or not isinstance(self.density, Gaussian):
+        if self.coordinates.is_identity or not isinstance(self.density, Gaussian):
             return self.density
-        jacobian = self.frame.jacobian(self.density.mean)
+        jacobian = self.coordinates.jacobian(self.density.mean)
         cov = jacobian @ self.density.cov @ jacobian.T
-        return Gaussian(self.frame.forward(self.density.mean), (cov + cov.T) / 2)
+        return Gaussian(self.coordinates.forward(self.density.mean), (cov + cov.T) / 2)
 
     def problem(self) -> Problem:
         """The transport problem, in working coordinates. Raises `InputError` if there is none to pose."""

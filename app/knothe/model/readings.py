@@ -6,7 +6,7 @@ from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from knothe.analysis.sampling import MEASURES, Sample, survey
+from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_family
 from knothe.transport.progress import Progress, Watch, unwatched
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ def take_readings(document: Document, needs: Set[str], watch: Watch = unwatched)
         eps = document.eps if readings.current is None else readings.current.eps
         readings = replace(readings, exact=exact(problem, eps, near=readings.current, watch=watch))
     if "samples" in needs:
-        readings = replace(readings, samples=tuple(survey(problem, needs & MEASURES, watch)))
+        readings = replace(readings, samples=tuple(sample_family(problem, needs & DIAGNOSTICS, watch)))
     return readings
 
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 PAPER_STEPS = {5: (100, 500), 10: (2000, 3000), 15: (3000, 10_000)}
 """The step counts that the paper ran, by its number of points."""
-MOST_STEPS = 10_000_000
+MOST_TABLE_STEPS = 10_000_000
 NOISE = 1e-12
 """A smaller error is rounding, and says nothing of the scheme's order."""
 LATEX_CELLS = 5
@@ -45,7 +45,7 @@ class Run:
 def usual_steps(points: int, steps: int) -> tuple[int, ...]:
     """Step counts to offer for comparison: the paper's if `steps` is one of them, else `steps` and 5×."""
     printed = PAPER_STEPS.get(points, ())
-    return printed if steps in printed else (steps, min(5 * steps, MOST_STEPS))
+    return printed if steps in printed else (steps, min(5 * steps, MOST_TABLE_STEPS))
 
 
 def parse_step_counts(text: str) -> tuple[int, ...]:
@@ -56,8 +56,8 @@ def parse_step_counts(text: str) -> tuple[int, ...]:
     if not words:
         raise InputError("Type one or more step counts, such as 100, 500.")
     for word in words:
-        if not re.fullmatch(r"[0-9]{1,9}", word) or not 1 <= int(word) <= MOST_STEPS:
-            raise InputError(f"“{word[:20]}” is not a whole number of steps from 1 to {MOST_STEPS:,}.")
+        if not re.fullmatch(r"[0-9]{1,9}", word) or not 1 <= int(word) <= MOST_TABLE_STEPS:
+            raise InputError(f"“{word[:20]}” is not a whole number of steps from 1 to {MOST_TABLE_STEPS:,}.")
     return tuple(sorted({int(word) for word in words}))
 
 

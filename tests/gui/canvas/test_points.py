@@ -4,7 +4,7 @@ import pytest
 import knothe
 from gui.gestures import CTRL, RIGHT, SHIFT
 from knothe.drawing.styles import point_radii
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 
 PIXEL = 0.004
@@ -165,9 +165,9 @@ def test_hover_lights_the_cell_and_gives_the_figures(five, hands):
 
 def test_edits_in_a_standardised_frame_come_back_in_the_files_units(five, hands, solved):
     points = np.array([(1.0, 40), (3, 90), (5, 60)])
-    frame = Frame.standardised(points)
-    five.session.load(Document.from_points(points, frame=frame))
+    coordinates = Coordinates.standardised(points)
+    five.session.load(Document.from_points(points, coordinates=coordinates))
     solved(five)
-    hands.drag(frame.forward((3, 90)), frame.forward((2, 70)))
+    hands.drag(coordinates.forward((3, 90)), coordinates.forward((2, 70)))
     assert five.session.document.points[1] == pytest.approx((2, 70), rel=0.01)
     assert five.session.document.points[[0, 2]].tolist() == [[1, 40], [5, 60]]

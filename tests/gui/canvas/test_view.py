@@ -59,7 +59,7 @@ def test_a_large_picture_is_painted_off_the_windows_thread(five, hands, solved, 
 def test_side_by_side_shows_the_exact_cells_with_one_zoom(five, hands, solved):
     hands.keys("Ctrl+2", "Ctrl+B")
     solved(five)
-    exact = five.stage.exact_view
+    exact = five.central_area.exact_view
     assert not five.canvas.cells.exact
     assert exact.cells.exact and exact.cells.eps == five.canvas.cells.eps
     before = five.canvas.viewport
@@ -67,7 +67,7 @@ def test_side_by_side_shows_the_exact_cells_with_one_zoom(five, hands, solved):
     assert five.canvas.viewport.scale == exact.viewport.scale > before.scale
     assert five.canvas.viewport.centre == exact.viewport.centre
     hands.keys("Ctrl+B")
-    assert five.stage.exact_view is None
+    assert five.central_area.exact_view is None
 
 
 def test_opening_the_same_document_again_shows_its_cells_again(five, hands, solved):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from knothe.gui.canvas.edits import with_point_added, with_points_moved
-from knothe.gui.core import schedule as study
+from knothe.gui.core import schedule
 from knothe.gui.timeline import Timeline
 from knothe.model.document import Document
 from knothe.model.results import Activity
@@ -17,7 +17,7 @@ from knothe.transport.progress import Progress
 @pytest.fixture
 def slow(five, monkeypatch):
     """Makes each exact solve take `slow.seconds` longer, watched all the while; `slow.begun` lists them."""
-    exact = study.exact
+    exact = schedule.exact
 
     def slow(problem, eps, *, near=None, watch):
         slow.begun.append(eps)
@@ -28,7 +28,7 @@ def slow(five, monkeypatch):
         return exact(problem, eps, near=near, watch=watch)
 
     slow.seconds, slow.begun = 0.03, []
-    monkeypatch.setattr(study, "exact", slow)
+    monkeypatch.setattr(schedule, "exact", slow)
     return slow
 
 
@@ -116,7 +116,7 @@ def test_closing_in_the_middle_of_a_solve_leaves_no_thread(five, slow, qtbot):
 
 def test_the_first_solve_says_that_it_is_preparing(bare_window, solved, qtbot, monkeypatch):
     window, compiled = bare_window, threading.Event()
-    monkeypatch.setattr(study, "prepare", lambda: compiled.wait(30))
+    monkeypatch.setattr(schedule, "prepare", lambda: compiled.wait(30))
     window.session.load(Document.from_points([(0.1, 0.5)]))
     window.session.load(Document.from_points([(0.5, 0.5)]))
     qtbot.waitUntil(lambda: "Preparing" in window.canvas.announcement)
@@ -136,10 +136,10 @@ def test_a_new_label_is_not_solved_again(five, solved):
 def test_input_that_cannot_be_solved_is_explained_until_it_is_undone(five, hands, solved):
     five.session.edit("Empty", replace(five.session.document, masses=np.zeros(5)))
     assert solved(five).current is None
-    assert five.stage.banner.isVisible() and "mass" in five.stage.banner.label.text()
+    assert five.central_area.banner.isVisible() and "mass" in five.central_area.banner.label.text()
     hands.keys("Ctrl+Z")
     assert solved(five).current.exact
-    assert not five.stage.banner.isVisible()
+    assert not five.central_area.banner.isVisible()
 
 
 @pytest.mark.parametrize("error", [ConvergenceError("It stalled."), ZeroDivisionError()])
@@ -148,11 +148,11 @@ def test_the_worker_outlives_a_failure(five, solved, qtbot, monkeypatch, error):
         raise error
 
     with monkeypatch.context() as patch, qtbot.captureExceptions() as caught:
-        patch.setattr(study, "exact", fail)
+        patch.setattr(schedule, "exact", fail)
         five.session.set_method("newton")
         assert solved(five).current is None
-    assert five.stage.banner.isVisible()
+    assert five.central_area.banner.isVisible()
     assert len(caught) == isinstance(error, ZeroDivisionError)
     five.session.set_eps(2)
     assert solved(five).current.exact
-    assert not five.stage.banner.isVisible()
+    assert not five.central_area.banner.isVisible()

@@ -9,8 +9,7 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from gui.hands import activate, answering, choose, press, save, wait_for
 from knothe.files.storage import read_document, write_document
-from knothe.gui.documents import controller as keeper
-from knothe.gui.documents import keeper_of, open_path, replace_document
+from knothe.gui.documents import controller, keeper_of, open_path, replace_document
 from knothe.gui.documents.recent import recent_files, remember
 from knothe.model.document import Document
 
@@ -82,7 +81,7 @@ def test_work_is_given_up_only_when_saved_or_waived(
 def slow_disk(monkeypatch):
     """An event that every save waits for."""
     ready = threading.Event()
-    monkeypatch.setattr(keeper, "write_document", lambda *job: ready.wait(30) and write_document(*job))
+    monkeypatch.setattr(controller, "write_document", lambda *job: ready.wait(30) and write_document(*job))
     return ready
 
 

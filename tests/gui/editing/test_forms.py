@@ -10,7 +10,7 @@ from knothe.gui.editing.gaussian import GaussianDialog
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.scatter import scatter
 from knothe.gui.editing.vertices import VerticesDialog
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 
 ELL = shapely.Polygon([(10, 0), (14, 0), (14, 1), (11, 1), (11, 2), (10, 2)])
@@ -77,7 +77,7 @@ def test_presets_have_their_shape_and_do_not_drift(window, session, solved, name
 
 def test_presets_take_their_shape_on_screen_under_standardised_axes(window, session):
     points = np.array([(1, 50), (2, 90), (5, 70)], float)
-    session.load(Document.from_points(points, frame=Frame.standardised(points)))
+    session.load(Document.from_points(points, coordinates=Coordinates.standardised(points)))
     choose(window, "Edit", "Domain", "Square")
     x0, y0, x1, y1 = session.document.working_domain.bounds
     assert x1 - x0 == pytest.approx(y1 - y0)

@@ -16,7 +16,7 @@ from knothe.gui import importing
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.importing import sources
 from knothe.gui.importing.density_dialog import DensityDialog
-from knothe.gui.importing.summary_bar import Receipt
+from knothe.gui.importing.summary_bar import SummaryBar
 from knothe.gui.importing.table_dialog import TableDialog
 from knothe.model.document import Document
 
@@ -36,9 +36,9 @@ class User:
         return self.window.session.document
 
     @property
-    def receipt(self):
-        receipt = self.window.findChild(Receipt)
-        return receipt.label.text() if receipt.isVisible() else ""
+    def summary_bar(self):
+        summary_bar = self.window.findChild(SummaryBar)
+        return summary_bar.label.text() if summary_bar.isVisible() else ""
 
     def wait(self):
         QApplication.processEvents()
@@ -97,7 +97,8 @@ def test_a_clear_file_opens_at_once_and_says_which_columns(user, solved):
     assert user.shown(TableDialog) is None
     assert user.document.points.tolist() == [[16, 45.8], [16.4, 43.5], [18.7, 45.6]]
     assert (
-        user.receipt == "places.csv: 3 points: x = lon, y = lat, equal masses, label = name (not used: pop)."
+        user.summary_bar
+        == "places.csv: 3 points: x = lon, y = lat, equal masses, label = name (not used: pop)."
     )
     assert "places.csv" in user.window.windowTitle()
     assert solved(user.window).current.masses == pytest.approx([1 / 3] * 3)
@@ -109,7 +110,7 @@ def test_the_columns_can_be_chosen_again(user):
     user.pick(user.shown(TableDialog).pickers["mass"], "pop")
     user.click("Import")
     assert user.document.masses.tolist() == [767, 160, 96]
-    assert "mass = pop" in user.receipt
+    assert "mass = pop" in user.summary_bar
 
 
 def test_an_ambiguous_file_waits_for_the_pickers(user):
@@ -144,7 +145,7 @@ def test_bad_rows_are_shown_and_skipped_only_on_request(user):
     user.click(dialog.skip)
     user.click("Import")
     assert user.document.points.tolist() == [[1, 2], [5, 6]]
-    assert "Skipped 1 bad row: line 3." in user.receipt
+    assert "Skipped 1 bad row: line 3." in user.summary_bar
 
 
 def test_the_decimal_mark_and_the_code_page_are_picked(user):
@@ -163,7 +164,7 @@ def test_another_worksheet_is_picked(user):
     book.create_sheet("Second").append(["A", 3, 4])
     book.save(user.folder / "t.xlsx")
     user.drop("t.xlsx")
-    assert 'not "Second"' in user.receipt
+    assert 'not "Second"' in user.summary_bar
     user.click("Columns…")
     user.pick(user.shown(TableDialog).worksheet, "Second")
     user.click("Import")
@@ -172,14 +173,14 @@ def test_another_worksheet_is_picked(user):
 
 def test_standardising_is_offered_but_off_and_can_be_undone(user, solved):
     user.drop("t.csv", "a,b\n1,40\n2,100\n3,70\n")
-    assert "30 times" in user.receipt
-    assert user.document.frame.is_identity
+    assert "30 times" in user.summary_bar
+    assert user.document.coordinates.is_identity
     user.click("Standardise axes")
     assert solved(user.window).problem.points.std(axis=0) == pytest.approx([1, 1])
     assert user.document.points[:, 1].tolist() == [40, 100, 70]
     assert user.action("Standardised axes").isChecked()
     assert user.button("Standardise axes") is None
-    assert "30 times" not in user.receipt
+    assert "30 times" not in user.summary_bar
     user.window.session.undo_stack.undo()
     assert user.action("As given").isChecked()
     assert user.button("Standardise axes") is not None
@@ -197,7 +198,7 @@ def test_projecting_is_offered_for_degrees_and_refused_otherwise(user, solved):
     zagreb, split, _ = solved(user.window).problem.points
     assert np.hypot(*(zagreb - split)) == pytest.approx(258, abs=1)
     user.action("As given").trigger()
-    assert user.document.frame.is_identity
+    assert user.document.coordinates.is_identity
 
 
 def test_pasted_rows_join_the_points_in_one_undo_step(user):
@@ -228,7 +229,7 @@ def test_an_outline_is_one_edit_whether_dropped_pasted_or_imported(user, monkeyp
         bring()
         user.wait()
         assert user.document.domain.equals(shapely.from_wkt(ELL))
-        assert "6 vertices" in user.receipt
+        assert "6 vertices" in user.summary_bar
         assert shapely.area(solved(user.window).current.cells) == pytest.approx([8 / 3] * 3)
         user.window.session.undo_stack.undo()
         assert user.document == before

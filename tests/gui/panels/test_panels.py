@@ -6,13 +6,13 @@ from PyQt6.QtCore import QEvent, QPointF, QSize, Qt
 from PyQt6.QtGui import QMouseEvent, QScreen, QWheelEvent
 from PyQt6.QtWidgets import QApplication, QDockWidget
 
-from knothe.analysis import diagnostics as measures
+from knothe.analysis import diagnostics
 from knothe.charts.catalogue import CHARTS
 from knothe.drawing.theme import DARK
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.panels.panel import REDRAW_MS, Panel
-from knothe.gui.window import FRAME
+from knothe.gui.window import DECORATIONS
 from knothe.model.document import Document
 from knothe.transport import patterns
 
@@ -107,8 +107,8 @@ def test_a_curve_that_is_not_drawn_appears_when_its_cell_is_hovered(window, view
 
 
 def test_costly_panels_work_only_while_shown(window, view_of, settle, monkeypatch):
-    calls, real = [], measures.least_eigenvalue
-    monkeypatch.setattr(measures, "least_eigenvalue", lambda cells: calls.append(cells.eps) or real(cells))
+    calls, real = [], diagnostics.least_eigenvalue
+    monkeypatch.setattr(diagnostics, "least_eigenvalue", lambda cells: calls.append(cells.eps) or real(cells))
     view_of("prices")
     assert not calls
     (curve,) = view_of("eigenvalue").plot.series
@@ -195,5 +195,5 @@ def test_ticks_in_map_coordinates_differ_and_add_up_to_their_places(window, view
 def test_the_window_fits_a_short_screen(make_window, monkeypatch):
     monkeypatch.setattr(QScreen, "availableSize", lambda screen: QSize(960, 520))
     window = make_window()
-    assert window.minimumSizeHint().height() <= 520 - FRAME.height()
+    assert window.minimumSizeHint().height() <= 520 - DECORATIONS.height()
     assert all(window.findChild(QDockWidget, f"panel-{name}").isVisible() for name in CHARTS)

@@ -106,6 +106,6 @@ def test_thumbnails_picture_the_family_and_a_click_goes_there(five, hands, timel
         assert image.pixelColor(int(x * image.width()), int(y * image.height())) == QColor(first)
     visited = []
     for index in range(9):
-        hands.click(hands.on(strip, strip.frame(index).center().x()))
+        hands.click(hands.on(strip, strip.box(index).center().x()))
         visited.append(five.session.document.eps)
     assert visited[::4] == [0, 1, math.inf] and (np.diff(visited) > 0).all()

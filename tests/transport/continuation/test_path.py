@@ -12,12 +12,12 @@ import numpy as np
 import pytest
 
 import knothe
-from knothe.transport.continuation import newton as correction
+from knothe.transport.continuation import newton
 from knothe.transport.continuation.path import Path
 from knothe.transport.errors import Cancelled
 from knothe.transport.methods.gradient import ascend
 from knothe.transport.methods.newton import exact
-from knothe.transport.plane.cells import measure
+from knothe.transport.plane.cells import evaluate
 from knothe.transport.plane.family import Neighbours
 from transport.checks import assert_optimal
 
@@ -93,7 +93,7 @@ def test_a_nudged_point_takes_fewer_iterations_from_the_last_answer():
 def test_cells_are_found_from_no_neighbours_at_all():
     solution = exact(knothe.Problem(cloud(30)), 1).solution
     nobody = Neighbours(np.zeros(31, np.int64), np.empty(0, np.int32))
-    assert measure(solution.half, 1.0, solution.diagram.lift, nobody).moments == pytest.approx(
+    assert evaluate(solution.family, 1.0, solution.diagram.lift, nobody).moments == pytest.approx(
         solution.moments
     )
 
@@ -106,18 +106,18 @@ def test_unfinished_gradient_ascent_is_not_called_exact():
 
 @pytest.mark.parametrize("method", ["newton", "adaptive"])
 def test_a_solver_that_gets_nowhere_raises(monkeypatch, method):
-    monkeypatch.setattr(correction, "_improves", lambda *arguments: False)
-    monkeypatch.setattr(correction, "SHORTEST_STEP", 0.4)
+    monkeypatch.setattr(newton, "_improves", lambda *arguments: False)
+    monkeypatch.setattr(newton, "SHORTEST_STEP", 0.4)
     with pytest.raises(knothe.ConvergenceError, match="ε"):
         knothe.solve(knothe.Problem(cloud(8)), 1, method=method)
 
 
 def test_nothing_outlives_its_problem():
     answer = knothe.trace(knothe.Problem(cloud(20), density=np.ones((3, 3)))).at(2)
-    half, source = weakref.ref(answer.solution.half), weakref.ref(answer.solution.half.source)
+    family, source = weakref.ref(answer.solution.family), weakref.ref(answer.solution.family.source)
     del answer
     gc.collect()
-    assert half() is None
+    assert family() is None
     assert source() is None
 
 

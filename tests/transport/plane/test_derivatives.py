@@ -7,7 +7,7 @@ import knothe
 from knothe.analysis.diagnostics import least_eigenvalue
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.newton import Hessian, tangent
-from knothe.transport.plane.cells import measure_afresh
+from knothe.transport.plane.cells import evaluate_by_search
 
 POINTS = np.random.default_rng(5).random((12, 2))
 NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.6), (0, 1)]
@@ -22,15 +22,16 @@ SOURCES = {
 
 def state_of(answer):
     _, lift, eps = answer.solution.diagram
-    return measure_afresh(answer.solution.half, eps, lift)
+    return evaluate_by_search(answer.solution.family, eps, lift)
 
 
 def laplacian_by_differences(state, step=1e-8):
     columns = []
-    for nudge in np.eye(len(state.half)):
+    for nudge in np.eye(len(state.family)):
         pairs = np.column_stack([nudge, 0 * nudge])
         low, high = (
-            measure_afresh(state.half, state.eps, combine(1.0, state.lift, h, pairs)) for h in (step, -step)
+            evaluate_by_search(state.family, state.eps, combine(1.0, state.lift, h, pairs))
+            for h in (step, -step)
         )
         columns.append((high.excess - low.excess) / (2 * step))
     return np.array(columns)
@@ -54,7 +55,7 @@ def test_hessian(source, eps):
 def test_tangent(source, points, eps):
     problem, step = knothe.Problem(points, **SOURCES[source]), 1e-4 * eps
     low, middle, high = (state_of(knothe.solve(problem, eps + h)) for h in (-step, 0, step))
-    slope = tangent(middle, Hessian(), np.full(len(middle.half), 1e-13))[:, 0]
+    slope = tangent(middle, Hessian(), np.full(len(middle.family), 1e-13))[:, 0]
     differences = (high.lift[:, 0] - low.lift[:, 0]) / (2 * step)
     assert slope - slope[0] == pytest.approx(differences - differences[0], abs=1e-4)
 
@@ -63,9 +64,9 @@ def test_tangent(source, points, eps):
 def test_least_eigenvalue(size):
     problem = knothe.Problem(size * POINTS, domain=size * np.array(NOTCHED))
     answer = knothe.solve(problem, 0.3)
-    half = answer.solution.half
-    others = half.site_of_row[1:]
-    in_prices = laplacian_by_differences(state_of(answer)) / (2 * half.source.units.scale**2)
+    family = answer.solution.family
+    others = family.site_of_row[1:]
+    in_prices = laplacian_by_differences(state_of(answer)) / (2 * family.source.units.scale**2)
     expected = np.linalg.eigvalsh(in_prices[np.ix_(others, others)])[0]
     assert least_eigenvalue(answer) == pytest.approx(expected, rel=1e-5)
 

@@ -3,10 +3,10 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.contours import Floats, Rings
+from knothe.drawing.contours import Contours, Floats
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks, picking
-from knothe.gui.canvas.outline import Outline, edge_at
+from knothe.gui.canvas.outline import EditableOutline, edge_at
 from knothe.gui.canvas.tool import Gesture, until_dragged
 from knothe.gui.canvas.view import View
 from knothe.gui.core.jobs import single_shot
@@ -22,16 +22,16 @@ class DomainTool:
     def __init__(self, view: View, grid: picking.Grid) -> None:
         self._view, self._session, self._grid = view, view.session, grid
         self._chosen: int | None = None
-        self._known: tuple[Domain, Outline] | None = None
+        self._known: tuple[Domain, EditableOutline] | None = None
         self.refusal = ""
-        self._refused: tuple[Outline, Floats] | None = None
+        self._refused: tuple[EditableOutline, Floats] | None = None
         self._fading = single_shot(view, REFUSAL_MS, self._forgive)
 
     @property
-    def outline(self) -> Outline:
+    def outline(self) -> EditableOutline:
         domain = self._session.document.domain
         if self._known is None or self._known[0] is not domain:
-            self._known = domain, Outline.of(domain)
+            self._known = domain, EditableOutline.of(domain)
         return self._known[1]
 
     @property
@@ -47,7 +47,7 @@ class DomainTool:
         if self._chosen is not None:
             yield from self._drag("Move vertex", outline, self._chosen, at, (yield from until_dragged(at)))
         elif (edge := edge_at(handles, at)) is not None:
-            xy = self._session.document.frame.inverse(self._view.viewport.to_world(at))
+            xy = self._session.document.coordinates.inverse(self._view.viewport.to_world(at))
             yield from self._drag("Add vertex", outline.split(edge, xy), edge + 1, at, at)
 
     def hover(self, at: Floats) -> Qt.CursorShape:
@@ -79,13 +79,13 @@ class DomainTool:
     def pick(self, direction: int, extend: bool) -> None:
         last = self.chosen if self.chosen is not None else -1 if direction > 0 else 0
         self._chosen = (last + direction) % len(self.outline.vertices)
-        self._view.reveal(self._session.document.frame.forward(self.outline.vertices[self._chosen]))
+        self._view.reveal(self._session.document.coordinates.forward(self.outline.vertices[self._chosen]))
 
     def nudge(self, offset: Floats, merge: object) -> None:
         if (vertex := self.chosen) is None:
             self.pick(1, False)
             return
-        xy = self._session.document.frame.forward(self.outline.vertices[vertex]) + offset
+        xy = self._session.document.coordinates.forward(self.outline.vertices[vertex]) + offset
         self._apply("Nudge vertex", self._moved(self.outline, vertex, xy), vertex, merge)
 
     def deselect(self) -> bool:
@@ -94,18 +94,20 @@ class DomainTool:
         return had
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
-        theme, frame = self._session.theme, self._session.document.frame
+        theme, coordinates = self._session.theme, self._session.document.coordinates
         if self._refused is None:
             marks.paint_outline(painter, theme, viewport, self._handles(self.outline), self.chosen, False)
             return
         outline, place = self._refused
         marks.paint_outline(painter, theme, viewport, self._handles(outline), None, True)
-        at = viewport.to_device(frame.forward(place))
+        at = viewport.to_device(coordinates.forward(place))
         marks.paint_card(painter, theme, viewport, self.refusal, at, theme.mismatch)
 
-    def _drag(self, name: str, outline: Outline, vertex: int, press: Floats, at: Floats | None) -> Gesture:
+    def _drag(
+        self, name: str, outline: EditableOutline, vertex: int, press: Floats, at: Floats | None
+    ) -> Gesture:
         session, start = self._session, self._session.document
-        grip = start.frame.forward(outline.vertices[vertex]) - self._view.viewport.to_world(press)
+        grip = start.coordinates.forward(outline.vertices[vertex]) - self._view.viewport.to_world(press)
         self._chosen = vertex
         try:
             while at is not None:
@@ -126,11 +128,11 @@ class DomainTool:
         else:
             session.commit(name)
 
-    def _moved(self, outline: Outline, vertex: int, xy: Floats) -> Outline:
-        frame = self._session.document.frame
-        return outline.moved(vertex, frame.inverse(self._grid.snapped(xy, self._view.viewport)))
+    def _moved(self, outline: EditableOutline, vertex: int, xy: Floats) -> EditableOutline:
+        coordinates = self._session.document.coordinates
+        return outline.moved(vertex, coordinates.inverse(self._grid.snapped(xy, self._view.viewport)))
 
-    def _apply(self, name: str, outline: Outline, vertex: int, merge: object = None) -> None:
+    def _apply(self, name: str, outline: EditableOutline, vertex: int, merge: object = None) -> None:
         try:
             self._session.edit(name, outline.put_in(self._session.document), merge=merge)
         except InputError as error:
@@ -140,7 +142,7 @@ class DomainTool:
             self._chosen = vertex
             self._forgive()
 
-    def _refuse(self, outline: Outline, place: Floats, error: InputError) -> None:
+    def _refuse(self, outline: EditableOutline, place: Floats, error: InputError) -> None:
         self._refused, self.refusal = (outline, place), str(error)
         self._view.update()
 
@@ -149,5 +151,5 @@ class DomainTool:
         self._fading.stop()
         self._view.update()
 
-    def _handles(self, outline: Outline) -> Rings:
+    def _handles(self, outline: EditableOutline) -> Contours:
         return outline.on_device(self._session.document, self._view.viewport)

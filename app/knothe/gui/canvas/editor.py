@@ -242,7 +242,7 @@ class Canvas(View):
         before, self._settled = self._settled, self.session.document
         if not self._acting:
             self._cancel_gesture()  # an undo, or another widget's edit, took the ground from under it
-            if before.frame != self._settled.frame or self._out_of_sight():
+            if before.coordinates != self._settled.coordinates or self._out_of_sight():
                 self.fit()
 
     def _out_of_sight(self) -> bool:

@@ -19,7 +19,7 @@ def with_point_added(document: Document, xy: Floats) -> Document:
     check_limit(len(document) + 1, MAX_WINDOW_POINTS, "points")
     return replace(
         document,
-        points=np.vstack([document.points, document.frame.inverse(xy)]),
+        points=np.vstack([document.points, document.coordinates.inverse(xy)]),
         masses=np.append(document.masses, typical_mass(document.masses)),
         labels=(*document.labels, ""),
         colours=np.append(document.colours, next_colour(document.working_points, document.colours, xy)),
@@ -28,7 +28,7 @@ def with_point_added(document: Document, xy: Floats) -> Document:
 
 def with_points_moved(document: Document, rows: Rows, xy: Floats) -> Document:
     points = document.points.copy()
-    points[rows] = document.frame.inverse(xy)
+    points[rows] = document.coordinates.inverse(xy)
     return replace(document, points=points)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.contours import Floats, Rings, Rows
+from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.primitives import colour, draw_segments, fill_rects, path_of, pen, polygon, saved
 from knothe.drawing.scene import Scene, format_error
 from knothe.drawing.styles import label_text, point_radii
@@ -26,7 +26,7 @@ def paint_cell(painter: QPainter, scene: Scene, viewport: Viewport, row: int, in
     with saved(painter):
         if not scene.convex:
             painter.setClipPath(
-                path_of(Rings(viewport.to_device(scene.outline.vertices), scene.outline.starts))
+                path_of(Contours(viewport.to_device(scene.outline.vertices), scene.outline.starts))
             )
         painter.setPen(pen(ink, 2))
         painter.setBrush(colour("#ffffff", 0.14 if scene.theme.dark else 0.3))
@@ -96,7 +96,7 @@ def paint_crosshair(painter: QPainter, theme: Theme, at: Floats) -> None:
 
 
 def paint_outline(
-    painter: QPainter, theme: Theme, viewport: Viewport, rings: Rings, chosen: int | None, refused: bool
+    painter: QPainter, theme: Theme, viewport: Viewport, rings: Contours, chosen: int | None, refused: bool
 ) -> None:
     """The domain's outline with a handle on each vertex; a `refused` one in the colour of warnings."""
     ink = theme.mismatch if refused else theme.accent

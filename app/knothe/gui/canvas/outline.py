@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 import shapely
 
-from knothe.drawing.contours import Floats, Rings
+from knothe.drawing.contours import Contours, Floats
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas.picking import nearest
 from knothe.model.document import Document, Domain
@@ -15,17 +15,17 @@ from knothe.transport.problem import as_domain
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class EditableOutline:
     """Shells and holes in the file's own coordinates. Unlike a domain, it may cross itself."""
 
-    rings: Rings
+    rings: Contours
     parts: tuple[int, ...]
     """The polygon that each ring belongs to; the first of each is its shell."""
 
     @classmethod
     def of(cls, domain: Domain) -> Self:
         _, parts = shapely.get_rings(shapely.get_parts(domain), return_index=True)
-        return cls(Rings.around(domain), tuple(parts.tolist()))
+        return cls(Contours.around(domain), tuple(parts.tolist()))
 
     @property
     def vertices(self) -> Floats:
@@ -34,13 +34,13 @@ class Outline:
     def moved(self, vertex: int, xy: Floats) -> Self:
         vertices = self.vertices.copy()
         vertices[vertex] = xy
-        return replace(self, rings=Rings(vertices, self.rings.starts))
+        return replace(self, rings=Contours(vertices, self.rings.starts))
 
     def split(self, edge: int, xy: Floats) -> Self:
         """With a new vertex, number `edge + 1`, in the edge that leaves vertex `edge`."""
         starts = self.rings.starts
         return replace(
-            self, rings=Rings(np.insert(self.vertices, edge + 1, xy, axis=0), starts + (starts > edge))
+            self, rings=Contours(np.insert(self.vertices, edge + 1, xy, axis=0), starts + (starts > edge))
         )
 
     def without(self, vertex: int) -> Self:
@@ -48,7 +48,7 @@ class Outline:
         if self.rings.sizes[np.searchsorted(starts, vertex, side="right") - 1] <= 3:
             raise InputError("An outline needs at least three vertices.")
         return replace(
-            self, rings=Rings(np.delete(self.vertices, vertex, axis=0), starts - (starts > vertex))
+            self, rings=Contours(np.delete(self.vertices, vertex, axis=0), starts - (starts > vertex))
         )
 
     def midpoint(self, edge: int) -> Floats:
@@ -63,11 +63,11 @@ class Outline:
             document, domain=as_domain(polygons[0] if len(polygons) == 1 else shapely.multipolygons(polygons))
         )
 
-    def on_device(self, document: Document, viewport: Viewport) -> Rings:
-        return Rings(viewport.to_device(document.frame.forward(self.vertices)), self.rings.starts)
+    def on_device(self, document: Document, viewport: Viewport) -> Contours:
+        return Contours(viewport.to_device(document.coordinates.forward(self.vertices)), self.rings.starts)
 
 
-def edge_at(rings: Rings, at: Floats) -> int | None:
+def edge_at(rings: Contours, at: Floats) -> int | None:
     """The edge within reach of the pointer."""
     tails, heads = rings.edges()
     along = heads - tails

@@ -30,7 +30,7 @@ REPORT_INTERVAL = 0.06
 
 
 @dataclass(frozen=True)
-class Report:
+class Update:
     epoch: int
     results: Results | None
     """None until the epoch has something to show."""
@@ -52,7 +52,7 @@ class Worker(QObject):
         self._active: Request | None = None
         self._abandon = False
         self._closed = False
-        self._report: Report | None = None
+        self._report: Update | None = None
         self._collected = True
         # Only the worker's thread touches the rest.
         self._study: Study | None = None
@@ -75,7 +75,7 @@ class Worker(QObject):
         if self._thread is None:
             self._thread = start_thread(self._run, "worker")
 
-    def collect(self) -> Report | None:
+    def collect(self) -> Update | None:
         """The latest report. Those that the window was too busy to take are gone."""
         with self._lock:
             self._collected = True
@@ -190,7 +190,7 @@ class Worker(QObject):
         with self._lock:
             if results is None and self._report is not None and self._report.epoch == request.epoch:
                 results = self._report.results
-            self._report = Report(request.epoch, results, self._activity, progress)
+            self._report = Update(request.epoch, results, self._activity, progress)
             announce, self._collected = self._collected, False
         if announce:
             self.reported.emit()

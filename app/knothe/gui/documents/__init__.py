@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt6.QtCore import QCoreApplication
 from PyQt6.QtGui import QKeySequence
 
-from knothe.gui.documents.controller import Keeper
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.error_reports import catch_errors
 from knothe.gui.documents.incoming import Arrivals
 from knothe.gui.documents.recent import RecentMenu
@@ -21,8 +21,8 @@ Key = QKeySequence.StandardKey
 
 
 def install(window: MainWindow) -> None:
-    keeper, menu = Keeper(window), window.menu("File")
-    arrivals = Arrivals(window, keeper)
+    controller, menu = DocumentController(window), window.menu("File")
+    arrivals = Arrivals(window, controller)
     # A filter on the application sees every event, so it is only worth having where it is needed.
     if sys.platform == "darwin" and (application := QCoreApplication.instance()):
         application.installEventFilter(arrivals)
@@ -32,30 +32,52 @@ def install(window: MainWindow) -> None:
             window.session.message.emit("There is no unsaved work to recover.")
 
     add = window.add_action
-    add(menu, "&New", keeper.new, icon="new", shortcut=Key.New, tip="Start with no points.", toolbar="file")
+    add(
+        menu,
+        "&New",
+        controller.new,
+        icon="new",
+        shortcut=Key.New,
+        tip="Start with no points.",
+        toolbar="file",
+    )
     add(
         menu,
         "&Open…",
-        keeper.choose_and_open,
+        controller.choose_and_open,
         icon="open",
         shortcut=Key.Open,
         tip="Open a document, a table of points, an outline or a density image.",
         toolbar="file",
     )
     recent = RecentMenu(window)
-    recent.chosen.connect(keeper.open)
+    recent.chosen.connect(controller.open)
     menu.addMenu(recent)
     add(menu, "Reco&ver unsaved work…", recover, tip="Get back the work that a crash left unsaved.")
     menu.addSeparator()
-    add(menu, "&Save", keeper.save, icon="save", shortcut=Key.Save, tip="Save the document.", toolbar="file")
-    add(menu, "Save &as…", keeper.save_as, shortcut="Ctrl+Shift+S", tip="Save the document under a new name.")
+    add(
+        menu,
+        "&Save",
+        controller.save,
+        icon="save",
+        shortcut=Key.Save,
+        tip="Save the document.",
+        toolbar="file",
+    )
+    add(
+        menu,
+        "Save &as…",
+        controller.save_as,
+        shortcut="Ctrl+Shift+S",
+        tip="Save the document under a new name.",
+    )
     menu.addSeparator()
 
 
-def keeper_of(window: MainWindow) -> Keeper:
-    keeper = window.findChild(Keeper)
-    assert keeper is not None
-    return keeper
+def keeper_of(window: MainWindow) -> DocumentController:
+    controller = window.findChild(DocumentController)
+    assert controller is not None
+    return controller
 
 
 def start(window: MainWindow, path: Path | None) -> None:

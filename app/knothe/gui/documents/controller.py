@@ -18,7 +18,7 @@ from knothe.gui.window import MainWindow
 from knothe.model.document import SUFFIX, Document
 
 
-class Keeper(QObject):
+class DocumentController(QObject):
     """Nothing replaces or closes the document but through here, so unsaved work is always asked about."""
 
     def __init__(self, window: MainWindow) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer
 from PyQt6.QtGui import QDropEvent, QFileOpenEvent
 
-from knothe.gui.documents.controller import Keeper
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
 
@@ -17,9 +17,9 @@ def local_files(data: QMimeData) -> list[Path]:
 class Arrivals(QObject):
     """An event filter for the window and, on macOS, the application."""
 
-    def __init__(self, window: MainWindow, keeper: Keeper) -> None:
+    def __init__(self, window: MainWindow, controller: DocumentController) -> None:
         super().__init__(window)
-        self._window, self._keeper = window, keeper
+        self._window, self._keeper = window, controller
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QPushButton, QVBoxLayout, QWidget
 
 from knothe.gui.core.jobs import EXPECTED_ERRORS, describe
-from knothe.gui.documents.controller import Keeper
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.recovery import Backup
 from knothe.gui.widgets.dialogs import plain_label, show_error
 
@@ -13,10 +13,10 @@ from knothe.gui.widgets.dialogs import plain_label, show_error
 class RecoveryDialog(QDialog):
     """Holds the claim on `backups` while it is open. A copy is deleted only when the user says so."""
 
-    def __init__(self, parent: QWidget, keeper: Keeper, backups: list[Backup]) -> None:
+    def __init__(self, parent: QWidget, controller: DocumentController, backups: list[Backup]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Recover unsaved work")
-        self._keeper, self._backups = keeper, backups
+        self._keeper, self._backups = controller, backups
         text = "Knothe stopped before this work was saved."
         if len(backups) > 1:
             text += " Restore one now; the others stay under File > Recover unsaved work."

@@ -106,7 +106,7 @@ def _domain_menu(window: MainWindow) -> QMenu:
                 domain = default_domain(document.points)
             else:
                 domain = as_domain(
-                    document.frame.inverse_shapes(preset(name, document.working_domain.bounds))
+                    document.coordinates.inverse_shapes(preset(name, document.working_domain.bounds))
                 )
             if not domain.equals(document.domain):
                 step = "Fit domain to points" if name is None else f"Change domain to {name}"

@@ -50,7 +50,7 @@ def with_points_generated(document: Document, pattern: str, count: int, seed: in
     masses = document.masses[:kept]
     return replace(
         document,
-        points=np.vstack([document.points[:kept], document.frame.inverse(fresh)]),
+        points=np.vstack([document.points[:kept], document.coordinates.inverse(fresh)]),
         masses=np.append(masses, np.full(count, typical_mass(masses))),
         labels=document.labels[:kept] + ("",) * count,
         colours=np.append(

@@ -5,7 +5,7 @@ from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QAbstractItemView, QHBoxLayout, QHeaderView, QLabel, QPushButton, QWidget
 
-from knothe.gui.canvas.outline import Outline
+from knothe.gui.canvas.outline import EditableOutline
 from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryDelegate, EntryModel, EntryTable, exact_text
 from knothe.gui.editing.forms import PreviewDialog
@@ -21,7 +21,7 @@ class VerticesModel(EntryModel):
 
     changed = pyqtSignal()
 
-    def __init__(self, outline: Outline, parent: QObject) -> None:
+    def __init__(self, outline: EditableOutline, parent: QObject) -> None:
         super().__init__(parent)
         self.outline = outline
 
@@ -74,7 +74,7 @@ class VerticesModel(EntryModel):
 class VerticesDialog(PreviewDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, "Domain vertices", "Edit domain")
-        self._model = VerticesModel(Outline.of(self.original.domain), self)
+        self._model = VerticesModel(EditableOutline.of(self.original.domain), self)
         self._model.changed.connect(self.preview)
         self.table = EntryTable(self._model)
         self.table.dress(session.theme)

@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog
 
 from knothe.gui.documents import recent
-from knothe.gui.importing.coordinates import Coordinates
+from knothe.gui.importing.coordinates import CoordinatesMenu
 from knothe.gui.importing.importer import Importer
 from knothe.gui.importing.sources import Source, read_anything, read_as_outline, read_as_picture
 from knothe.gui.window import MainWindow
@@ -17,7 +17,7 @@ OPEN_SUFFIXES = tuple(dict.fromkeys(_TABLES + _OUTLINES + _DENSITIES))
 
 
 def install(window: MainWindow) -> None:
-    Importer(window, Coordinates(window))
+    Importer(window, CoordinatesMenu(window))
     window.add_action(
         "File",
         "Import o&utline…",

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QMenu
 
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
-from knothe.model.coordinates import Frame
+from knothe.model.coordinates import Coordinates
 from knothe.transport.errors import InputError
 
 Way = Literal["own", "standardised", "projected"]
@@ -30,8 +30,8 @@ _WAYS: dict[Way, tuple[str, str, str]] = {
 """Each with its menu entry, its name as an undo step, and its tip."""
 
 
-def way_of(frame: Frame) -> Way:
-    return "projected" if frame.is_projection else "own" if frame.is_identity else "standardised"
+def way_of(coordinates: Coordinates) -> Way:
+    return "projected" if coordinates.is_projection else "own" if coordinates.is_identity else "standardised"
 
 
 def verb(way: Way) -> str:
@@ -42,7 +42,7 @@ def tip(way: Way) -> str:
     return _WAYS[way][2]
 
 
-class Coordinates(QMenu):
+class CoordinatesMenu(QMenu):
     def __init__(self, window: MainWindow) -> None:
         super().__init__("C&oordinates", window)
         self._window, self._session = window, window.session
@@ -62,18 +62,18 @@ class Coordinates(QMenu):
         """Fit a frame to the points as they are now; it then stays fixed as they are edited."""
         document = self._session.document
         try:
-            frame = Frame()
+            coordinates = Coordinates()
             if way == "standardised":
-                frame = Frame.standardised(document.points)
+                coordinates = Coordinates.standardised(document.points)
             elif way == "projected":
-                frame = Frame.equal_area(document.points, document.domain)
+                coordinates = Coordinates.equal_area(document.points, document.domain)
         except InputError as error:
             show_error(self._window, "Coordinates", str(error))
         else:
-            if frame != document.frame:
-                self._session.edit(verb(way), replace(document, frame=frame))
-                self._session.message.emit(f"Distances are measured in {frame.description}.")
+            if coordinates != document.coordinates:
+                self._session.edit(verb(way), replace(document, coordinates=coordinates))
+                self._session.message.emit(f"Distances are measured in {coordinates.description}.")
         self._follow()
 
     def _follow(self) -> None:
-        self._actions[way_of(self._session.document.frame)].setChecked(True)
+        self._actions[way_of(self._session.document.coordinates)].setChecked(True)

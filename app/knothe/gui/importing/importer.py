@@ -17,29 +17,29 @@ from knothe.files.tables.points import Points
 from knothe.gui.canvas.edits import typical_mass
 from knothe.gui.core.jobs import Job
 from knothe.gui.documents import replace_document
-from knothe.gui.importing.coordinates import Coordinates, Way, tip, verb
-from knothe.gui.importing.sources import Attempt, Outline, Picture, Source
-from knothe.gui.importing.summary_bar import Offer, Receipt
+from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
+from knothe.gui.importing.sources import Attempt, ImportedOutline, Picture, Source
+from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
-from knothe.model.coordinates import Floats, Frame
+from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
 from knothe.transport.errors import InputError
 
 
 class Importer(QObject):
-    def __init__(self, window: MainWindow, coordinates: Coordinates) -> None:
+    def __init__(self, window: MainWindow, coordinates: CoordinatesMenu) -> None:
         super().__init__(window)
         self._window, self._session, self._coordinates = window, window.session, coordinates
         self._job: Job | None = None
-        self._outline: Outline | None = None
+        self._outline: ImportedOutline | None = None
         self._frame_offers: list[Offer] = []
-        self._receipt = Receipt(self._session)
+        self._receipt = SummaryBar(self._session)
         window.add_notice(self._receipt)
         self._session.loaded.connect(self._abandon)
         self._session.loaded.connect(self._frame_offers.clear)
 
-    def read(self, source: Source, reader: Callable[[Source], Attempt | Outline | Picture]) -> None:
+    def read(self, source: Source, reader: Callable[[Source], Attempt | ImportedOutline | Picture]) -> None:
         self._start(source, lambda: reader(source), self._arrive)
 
     def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
@@ -53,8 +53,8 @@ class Importer(QObject):
             self._job.cancel()
             self._job = None
 
-    def _arrive(self, found: Attempt | Outline | Picture) -> None:
-        if isinstance(found, Outline):
+    def _arrive(self, found: Attempt | ImportedOutline | Picture) -> None:
+        if isinstance(found, ImportedOutline):
             self._take_outline(found)
         elif isinstance(found, Picture):
             self._ask_about_picture(found)
@@ -106,7 +106,7 @@ class Importer(QObject):
 
     def _offer_frame(self, points: Points) -> list[Offer]:
         def is_open(document: Document) -> bool:
-            return document.frame.is_identity
+            return document.coordinates.is_identity
 
         way: Way = "projected" if points.in_degrees else "standardised"
         reason = "" if points.in_degrees else points.scale_warning
@@ -129,7 +129,7 @@ class Importer(QObject):
         if points.notes or offers:
             self._receipt.present([summary, *points.notes], offers)
 
-    def _take_outline(self, outline: Outline) -> None:
+    def _take_outline(self, outline: ImportedOutline) -> None:
         self._outline = outline
         document = _on_domain(self._session.document, outline.domain)
         self._session.edit("Import outline", document)
@@ -171,4 +171,4 @@ def _on_domain(document: Document, domain: Domain) -> Document:
     try:
         return document.with_domain(domain)
     except InputError:  # It is not in degrees, so the projection must go.
-        return replace(document, domain=domain, frame=Frame())
+        return replace(document, domain=domain, coordinates=Coordinates())

@@ -65,7 +65,7 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class Outline:
+class ImportedOutline:
     source: Source
     domain: Domain
     summary: str
@@ -82,7 +82,7 @@ class Picture:
     """By whether it is inverted. Dark is heavy; None where the density is zero everywhere."""
 
 
-def read_anything(source: Source) -> Attempt | Outline | Picture:
+def read_anything(source: Source) -> Attempt | ImportedOutline | Picture:
     with naming(source.name):
         data = source.contents()
         if data.startswith(images.SIGNATURES) or _is_grid(data):
@@ -90,7 +90,7 @@ def read_anything(source: Source) -> Attempt | Outline | Picture:
         try:
             return _first_attempt(source, parse_table(data, source.reading))
         except OutlineFound:
-            return Outline(source, *parse_outline(data))
+            return ImportedOutline(source, *parse_outline(data))
 
 
 def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
@@ -102,9 +102,9 @@ def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
         return _first_attempt(source, table)
 
 
-def read_as_outline(source: Source) -> Outline:
+def read_as_outline(source: Source) -> ImportedOutline:
     with naming(source.name):
-        return Outline(source, *parse_outline(source.contents()))
+        return ImportedOutline(source, *parse_outline(source.contents()))
 
 
 def read_as_picture(source: Source) -> Picture:

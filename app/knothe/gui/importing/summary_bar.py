@@ -23,7 +23,7 @@ class Offer:
     """A sentence shown with it."""
 
 
-class Receipt(Notice):
+class SummaryBar(Notice):
     def __init__(self, session: Session) -> None:
         super().__init__(session, "accent", dismissable=True)
         self._offers: dict[QPushButton, Offer] = {}

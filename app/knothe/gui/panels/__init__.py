@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QDockWidget
 
-from knothe.analysis.sampling import MEASURES
+from knothe.analysis.sampling import DIAGNOSTICS
 from knothe.charts.catalogue import CHARTS
 from knothe.gui.panels.panel import Panel
 from knothe.gui.panels.sampler import Sampler
@@ -27,7 +27,7 @@ def install(window: MainWindow) -> None:
         front: QDockWidget | None = None
         for name in stack:
             chart = CHARTS[name]
-            measures = chart.needs & MEASURES
+            measures = chart.needs & DIAGNOSTICS
             if "samples" in chart.needs and measures not in samplers:
                 samplers[measures] = Sampler(window.session, measures)
             sampler = samplers[measures] if "samples" in chart.needs else None

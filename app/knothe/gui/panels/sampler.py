@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.analysis.sampling import Sample, survey, survey_eps
+from knothe.analysis.sampling import Sample, sample_family, sampled_eps
 from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session
 from knothe.model.results import Activity
@@ -63,7 +63,7 @@ class Sampler(QObject):
             self._pause()
             self._problem, self._samples, self._error = problem, (), ""
             worthwhile = self._measures or len(problem) <= MOST_POINTS_TO_SMOOTH
-            self._total = len(survey_eps(problem)) if worthwhile else 0
+            self._total = len(sampled_eps(problem)) if worthwhile else 0
         # Playback keeps the worker solving for good, so it is only the tracing that is waited for.
         playing = session.activity is Activity.SOLVING and bool(session.results.exact_steps)
         unfinished = len(self._samples) < self._total and not self._error
@@ -72,7 +72,7 @@ class Sampler(QObject):
 
     def _start(self, problem: Problem) -> None:
         measures, skip = self._measures, len(self._samples)
-        self._job = Job(self, lambda job: survey(problem, measures, job.watch, skip=skip))
+        self._job = Job(self, lambda job: sample_family(problem, measures, job.watch, skip=skip))
         self._job.yielded.connect(self._add)
         self._job.failed.connect(self._fail)
         self._job.start()

@@ -35,7 +35,7 @@ class Thumbnails(QWidget):
         session.theme_changed.connect(self._refresh)
         session.loaded.connect(self._clear)
 
-    def frame(self, index: int) -> QRectF:
+    def box(self, index: int) -> QRectF:
         side = min(SIDE, (self.width() - 2 * INSET) / (THUMBNAILS - 1) - 3)
         return QRectF(round(x_of(index / (THUMBNAILS - 1), self.width()) - side / 2), 2, side, side)
 
@@ -63,18 +63,16 @@ class Thumbnails(QWidget):
                 QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
             )
             for index in range(THUMBNAILS):
-                frame = self.frame(index)
+                box = self.box(index)
                 if index in self.images:
-                    painter.drawImage(frame, self.images[index])
+                    painter.drawImage(box, self.images[index])
                 if index == self._hover or index not in self.images:
                     hovered = index == self._hover
                     painter.setPen(QPen(QColor(theme.accent), 2) if hovered else QPen(QColor(theme.grid)))
-                    painter.drawRoundedRect(frame.adjusted(0.5, 0.5, -0.5, -0.5), 2, 2)
+                    painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 2, 2)
 
     def _index_at(self, event: QMouseEvent | None) -> int | None:
-        hits = (
-            index for index in range(THUMBNAILS) if event and self.frame(index).contains(event.position())
-        )
+        hits = (index for index in range(THUMBNAILS) if event and self.box(index).contains(event.position()))
         return next(hits, None)
 
     def _set_hover(self, index: int | None) -> None:

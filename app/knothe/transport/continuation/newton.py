@@ -9,7 +9,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats
 from knothe.geometry.double_double import combine, pinned
 from knothe.geometry.laplacian import Factor, conjugate_gradients, factorise
-from knothe.transport.plane.cells import State, measure
+from knothe.transport.plane.cells import State, evaluate
 from knothe.transport.plane.family import unfold
 from knothe.transport.progress import Progress, Watch
 
@@ -35,7 +35,7 @@ class Hessian:
         """x, as pairs, with |L·x − b| ≤ allowed."""
         ends, weights, _ = state.couplings
         # Only a b that adds up to 0 has a solution; the rounding in its sum is spread by share.
-        b = b - b.sum() * state.half.shares
+        b = b - b.sum() * state.family.shares
         if self._factor is not None:
             x, used = conjugate_gradients(ends, weights, self._factor, b, allowed, STALE_ITERATIONS)
             if used < STALE_ITERATIONS:
@@ -53,20 +53,20 @@ def tangent(state: State, hessian: Hessian, allowed: Floats) -> Floats:
 
 def corrections(state: State, hessian: Hessian, goal: float = 0.0) -> Iterator[State]:
     """Newton's iterates, until they are exact, or their error is below `goal`, or no step helps."""
-    half = state.half
+    family = state.family
     floor = min(state.ratios.min(), 1.0) / 2
     step = 1.0
-    while floor > 0 and state.shortfall > 1 and state.error > goal:
+    while floor > 0 and state.worst_over_tolerance > 1 and state.error > goal:
         if state.error > STALE_ERROR:
             hessian.forget()
         # A step leaves about the square of the error, so solving more finely than that is wasted.
         accuracy = max(min(LOOSEST_SOLVE, 0.1 * state.error) * min(state.error, 1.0), goal / 4)
-        allowed = np.maximum(accuracy * np.minimum(state.moments[:, 0], half.shares), half.tolerances / 2)
+        allowed = np.maximum(accuracy * np.minimum(state.moments[:, 0], family.shares), family.tolerances / 2)
         direction = pinned(hessian.solve(state, state.excess, allowed))
         step = min(1.0, 2 * step)
         while True:
             lift = combine(1.0, state.lift, step, direction)
-            trial = measure(half, state.eps, lift, state.neighbours, state.haze)
+            trial = evaluate(family, state.eps, lift, state.neighbours, state.haze)
             if trial is not None and trial.ratios.min() >= floor and _improves(trial, state, step, direction):
                 break
             if (step := step / 2) < SHORTEST_STEP:
@@ -76,7 +76,7 @@ def corrections(state: State, hessian: Hessian, goal: float = 0.0) -> Iterator[S
 
 def _improves(trial: State, state: State, step: float, direction: Floats) -> bool:
     # Near the end, rounding in the large cells can hide what the small ones gain.
-    if trial.shortfall <= max(1.0, state.shortfall / 2):
+    if trial.worst_over_tolerance <= max(1.0, state.worst_over_tolerance / 2):
         return True
     # While an edge crosses a gap in the source no mass changes, but the dual, which is concave, still rises.
     if (trial.excess * direction[:, 0]).sum() > 0:
@@ -94,4 +94,4 @@ def polish(start: State, watch: Watch, limit: int = POLISHES, goal: float = 0.0)
 
 def progress_of(state: State) -> Progress:
     digits = -math.log10(max(state.error, 1e-9))
-    return Progress(unfold(state.half.turned, state.eps), state.error, max(digits, 0.0) / 9)
+    return Progress(unfold(state.family.turned, state.eps), state.error, max(digits, 0.0) / 9)

@@ -10,8 +10,8 @@ from knothe.transport.continuation.newton import polish
 from knothe.transport.continuation.stepper import Node, Stepper
 from knothe.transport.continuation.threads import side_by_side
 from knothe.transport.history import Step
-from knothe.transport.plane.cells import State, measure
-from knothe.transport.plane.family import LEAST_EPS, fold, half_of, unfold
+from knothe.transport.plane.cells import State, evaluate
+from knothe.transport.plane.family import LEAST_EPS, family_of, fold, unfold
 from knothe.transport.plane.solution import record, tessellate
 from knothe.transport.problem import Problem, check_eps
 from knothe.transport.progress import Progress, Watch, unwatched
@@ -42,7 +42,7 @@ class Branch:
     def extend(self, watch: Watch) -> Step:
         """Add one node."""
         stepper = self._stepper = self._stepper or Stepper(
-            self._problem, half_of(self._problem, self._turned)
+            self._problem, family_of(self._problem, self._turned)
         )
         while True:
             arrival = stepper.step(1.0, watch)
@@ -59,21 +59,21 @@ class Branch:
     def at(self, eps: float, watch: Watch) -> State:
         while not self._nodes or self._nodes[-1].eps < eps:
             self.extend(watch)
-        half = half_of(self._problem, self._turned)
+        family = family_of(self._problem, self._turned)
         index = bisect_right(self._nodes, eps, key=lambda node: node.eps) - 1
         below = self._nodes[index]
         if below.eps == eps:
-            start = measure(half, eps, below.lift, below.neighbours)
+            start = evaluate(family, eps, below.lift, below.neighbours)
         else:
             above = self._nodes[index + 1]
             lower = above.eps / 10 if below.eps == LEAST_EPS else math.sqrt(below.eps * above.eps)
-            start = measure(
-                half, eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
+            start = evaluate(
+                family, eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
             )
-        if start and (state := polish(start, watch, INTERPOLATED_POLISHES)).shortfall <= 1:
+        if start and (state := polish(start, watch, INTERPOLATED_POLISHES)).worst_over_tolerance <= 1:
             return state
         origin = below if below.eps < eps else self._nodes[index - 1] if index else None
-        return Stepper(self._problem, half, origin).walk(eps, watch)
+        return Stepper(self._problem, family, origin).walk(eps, watch)
 
 
 def _hermite(below: Node, above: Node, eps: float) -> Floats:

@@ -14,15 +14,15 @@ from knothe.transport.continuation.newton import Hessian, tangent
 from knothe.transport.continuation.stepper import knothe_state
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.history import Step, Stop
-from knothe.transport.plane.cells import State, measure_afresh, measure_anyway
-from knothe.transport.plane.family import LEAST_EPS, Half, Neighbours, half_of
+from knothe.transport.plane.cells import State, evaluate_anyway, evaluate_by_search
+from knothe.transport.plane.family import LEAST_EPS, Neighbours, PlaneFamily, family_of
 from knothe.transport.plane.solution import record, tessellate
 from knothe.transport.plane.starts import turned_lift
 from knothe.transport.problem import Problem, check_eps
 from knothe.transport.progress import Progress, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
-MOST_STEPS = 10**8
+MOST_EULER_STEPS = 10**8
 LEAST_RATIO, MOST_RATIO = 0.5, 2.0
 """The set O, in which the paper shows the ODE to be well posed."""
 KEPT = 80
@@ -36,13 +36,13 @@ class Checkpoint:
     """The potentials after `index` steps. Steps between checkpoints are taken again when asked for."""
 
     index: int
-    half: Half
+    family: PlaneFamily
     eps: float
     lift: Floats
     neighbours: Neighbours
 
     def state(self) -> State:
-        return measure_anyway(self.half, self.eps, self.lift, self.neighbours)
+        return evaluate_anyway(self.family, self.eps, self.lift, self.neighbours)
 
 
 class EulerPath:
@@ -53,8 +53,8 @@ class EulerPath:
             self._count = count = operator.index(steps)
         except TypeError:
             raise InputError(f"The number of steps must be a whole number, not {steps!r}.") from None
-        if not 1 <= count <= MOST_STEPS:
-            raise InputError(f"The number of steps must be from 1 to {MOST_STEPS:,}, not {count}.")
+        if not 1 <= count <= MOST_EULER_STEPS:
+            raise InputError(f"The number of steps must be from 1 to {MOST_EULER_STEPS:,}, not {count}.")
         self.problem = problem
         self.stop: Stop | None = None
         marks = np.concatenate([np.linspace(0, count, KEPT + 1), np.geomspace(1, count, KEPT)]).round()
@@ -91,7 +91,7 @@ class EulerPath:
         for index in range(nearest.index, math.ceil(position)):
             state = self._step(state, index, min(position - index, 1))
             self._report(state, index, watch)
-        if eps > 1 and not state.half.turned:
+        if eps > 1 and not state.family.turned:
             state = self._turned(state)
         return tessellate(self.problem, state, eps, exact=False)
 
@@ -117,12 +117,12 @@ class EulerPath:
         if index := self._reached() + 1:
             state = self._step(self._checkpoints[-1].state(), index - 1)
         else:
-            state = knothe_state(half_of(self.problem, turned=False))
+            state = knothe_state(family_of(self.problem, turned=False))
         while (inside := _in_o(state)) and index not in self._marks:
             self._report(state, index, watch)
             state, index = self._step(state, index), index + 1
         self._report(state, index, watch)
-        self._checkpoints.append(Checkpoint(index, state.half, state.eps, state.lift, state.neighbours))
+        self._checkpoints.append(Checkpoint(index, state.family, state.eps, state.lift, state.neighbours))
         self._steps.append(record(state, self._eps(index), state.error, 0))
         if not inside:
             self.stop = self._explain(state, index)
@@ -134,25 +134,27 @@ class EulerPath:
         if index == count:
             state = self._turned(state)
         eps = max((index + part if index < count else 2 * count - index - part) / count, LEAST_EPS)
-        z = tangent(state, Hessian(), ACCURACY * state.half.shares)
-        return measure_anyway(state.half, eps, combine(1.0, state.lift, eps - state.eps, z), state.neighbours)
+        z = tangent(state, Hessian(), ACCURACY * state.family.shares)
+        return evaluate_anyway(
+            state.family, eps, combine(1.0, state.lift, eps - state.eps, z), state.neighbours
+        )
 
     def _turned(self, state: State) -> State:
-        other = half_of(self.problem, turned=True)
-        return measure_afresh(other, 1.0, turned_lift(state, other))
+        other = family_of(self.problem, turned=True)
+        return evaluate_by_search(other, 1.0, turned_lift(state, other))
 
     def _explain(self, state: State, index: int) -> Stop:
-        half, ratios = state.half, state.ratios
+        family, ratios = state.family, state.ratios
         site = ratios.argmin() if ratios.min() * ratios.max() <= 1 else ratios.argmax()
-        row, ratio, eps = int(half.rows[half.row_starts[site]]), float(ratios[site]), self._eps(index)
+        row, ratio, eps = int(family.rows[family.row_starts[site]]), float(ratios[site]), self._eps(index)
         where = "∞" if eps == math.inf else f"{eps:.4g}"
         reason = (
             f"Euler's scheme left the set O at step {index:,}, ε = {where}: the cell of point {row + 1} "
             f"holds {max(ratio, 0):.0%} of its share, and O allows 50% to 200%."
         )
         advice = "Try more steps, or the adaptive method."
-        axis = "x" if half.turned else "y"
-        if ties := len(self.problem.tied_rows(0 if half.turned else 1)):
+        axis = "x" if family.turned else "y"
+        if ties := len(self.problem.tied_rows(0 if family.turned else 1)):
             reason += f" {ties:,} points are tied in {axis}, while the paper assumes that no two are."
             if eps == math.inf:
                 advice = "Any error in their prices empties a cell at ∞, so use the adaptive method there."

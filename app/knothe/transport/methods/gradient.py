@@ -4,8 +4,8 @@ import numpy as np
 
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.newton import progress_of
-from knothe.transport.plane.cells import State, measure_afresh, measure_anyway
-from knothe.transport.plane.family import fold, half_of
+from knothe.transport.plane.cells import State, evaluate_anyway, evaluate_by_search
+from knothe.transport.plane.family import family_of, fold
 from knothe.transport.plane.solution import tessellate
 from knothe.transport.plane.starts import separable_lift
 from knothe.transport.problem import Problem, check_eps
@@ -23,24 +23,24 @@ def ascend(
     """The last iterate, which says whether it is exact. Step lengths are Barzilai and Borwein's (1988)."""
     eps = check_eps(eps)
     turned, folded = fold(eps)
-    half = half_of(problem, turned)
-    lift = separable_lift(problem, half, folded)
-    if folded > half.calm_eps:
-        state = measure_afresh(half, folded, lift)
+    family = family_of(problem, turned)
+    lift = separable_lift(problem, family, folded)
+    if folded > family.calm_eps:
+        state = evaluate_by_search(family, folded, lift)
     else:
-        state = measure_anyway(
-            half, folded, combine(folded, half.first_tangent, 0.0, lift), half.knothe_neighbours
+        state = evaluate_anyway(
+            family, folded, combine(folded, family.first_tangent, 0.0, lift), family.knothe_neighbours
         )
     best = _norm(state)
     step = 0.25 / max(state.couplings.weights.max(initial=0.0), 1.0)
     watch(progress_of(state))
     for _ in range(iterations):
-        if state.shortfall <= 1:
+        if state.worst_over_tolerance <= 1:
             break
-        gradient = np.column_stack([state.excess, np.zeros(len(half))])
+        gradient = np.column_stack([state.excess, np.zeros(len(family))])
         for _ in range(HALVINGS):
             lift = combine(1.0, state.lift, step, gradient)
-            trial = measure_anyway(half, folded, lift, state.neighbours)
+            trial = evaluate_anyway(family, folded, lift, state.neighbours)
             if _norm(trial) <= SETBACK * best:
                 break
             step /= 2
@@ -49,7 +49,7 @@ def ascend(
         step *= curvature / np.square(change).sum() if curvature > 0 else 2.0
         state, best = trial, min(best, _norm(trial))
         watch(progress_of(state))
-    return tessellate(problem, state, eps, exact=state.shortfall <= 1)
+    return tessellate(problem, state, eps, exact=state.worst_over_tolerance <= 1)
 
 
 def _norm(state: State) -> float:

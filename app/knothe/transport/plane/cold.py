@@ -2,8 +2,8 @@
 
 from knothe.geometry.arrays import Floats
 from knothe.transport.continuation.newton import polish, progress_of
-from knothe.transport.plane.cells import State, measure_afresh, measure_anyway
-from knothe.transport.plane.family import NEGLIGIBLE, Half
+from knothe.transport.plane.cells import State, evaluate_anyway, evaluate_by_search
+from knothe.transport.plane.family import NEGLIGIBLE, PlaneFamily
 from knothe.transport.plane.starts import separable_lift
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
@@ -18,31 +18,38 @@ LANDED = 0.1
 """The haze can go once every cell holds this part of its share of the true source."""
 
 
-def solve_cold(problem: Problem, half: Half, eps: float, watch: Watch) -> State | None:
+def solve_afresh(problem: Problem, family: PlaneFamily, eps: float, watch: Watch) -> State | None:
     """The exact state, or None if this way fails."""
     # From a start on one part of a domain, Newton would hand over the other parts a cell at a time.
     for shrink in SHRINKS if problem.domain.geom_type == "Polygon" else SHRINKS[:1]:
-        start = measure_afresh(half, eps, separable_lift(problem, half, eps, shrink))
+        start = evaluate_by_search(family, eps, separable_lift(problem, family, eps, shrink))
         if start.moments[:, 0].min() > NEGLIGIBLE:
             watch(progress_of(start))
-            if (state := polish(start, watch, ITERATIONS)).shortfall <= 1:
+            if (state := polish(start, watch, ITERATIONS)).worst_over_tolerance <= 1:
                 return state
             break
-    return None if half.source.flat else _through_haze(half, eps, separable_lift(problem, half, eps), watch)
+    return (
+        None
+        if family.source.flat
+        else _through_haze(family, eps, separable_lift(problem, family, eps), watch)
+    )
 
 
-def _through_haze(half: Half, eps: float, lift: Floats, watch: Watch) -> State | None:
+def _through_haze(family: PlaneFamily, eps: float, lift: Floats, watch: Watch) -> State | None:
     """Spread part of the source evenly over the frame, so that cells can cross gaps, then thin it out."""
 
     def hazy_watch(progress: Progress) -> None:
         # Errors against a hazy source say nothing of the true one, which some cell has all but missed.
         watch(Progress(progress.eps, max(progress.error, 1 - LANDED), 0.0))
 
-    state = measure_afresh(half, eps, lift, FIRST_HAZE)
+    state = evaluate_by_search(family, eps, lift, FIRST_HAZE)
     while state.haze > LAST_HAZE:
         state = polish(state, hazy_watch, 5 * ITERATIONS, HAZY_ERROR)
-        clear = measure_anyway(half, eps, state.lift, state.neighbours)
-        if clear.ratios.min() > LANDED and (clear := polish(clear, watch, ITERATIONS)).shortfall <= 1:
+        clear = evaluate_anyway(family, eps, state.lift, state.neighbours)
+        if (
+            clear.ratios.min() > LANDED
+            and (clear := polish(clear, watch, ITERATIONS)).worst_over_tolerance <= 1
+        ):
             return clear
-        state = measure_anyway(half, eps, state.lift, state.neighbours, state.haze * THINNING)
+        state = evaluate_anyway(family, eps, state.lift, state.neighbours, state.haze * THINNING)
     return None

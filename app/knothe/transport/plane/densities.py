@@ -29,7 +29,7 @@ class Density(Protocol):
 
 class Uniform:
     def integrate(self, rings: Rings) -> tuple[Floats, Floats]:
-        return integrals.uniform_moments(rings), integrals.uniform_along(rings)
+        return integrals.uniform_moments(rings), integrals.uniform_edge_means(rings)
 
     def second_moments(self, path: Floats) -> tuple[float, float]:
         following = np.roll(path, -1, axis=0)
@@ -55,26 +55,26 @@ class Image:
         xy = np.empty_like(rings.xy)
         for axis in (0, 1):
             xy[:, axis] = (rings.xy[:, axis] - self._corner[axis]) / self._pixel[axis]
-        moments, along = integrals.image_integrals(rings._replace(xy=xy), self._table)
-        return moments @ (self._back * (self._pixel[0] * self._pixel[1])), along @ self._back
+        moments, edge_means = integrals.image_integrals(rings._replace(xy=xy), self._table)
+        return moments @ (self._back * (self._pixel[0] * self._pixel[1])), edge_means @ self._back
 
     def second_moments(self, path: Floats) -> tuple[float, float]:
         """∮(x²F − 2xG + 2H) dy and ∮y²F dy, with F, G, H the density integrated again and again along x."""
         starts, ends = _cut_at_pixels((path - self._corner) / self._pixel)
-        middles, halves = (starts + ends) / 2, (ends - starts) / 2
+        middles, families = (starts + ends) / 2, (ends - starts) / 2
         row = middles[:, 1].astype(int).clip(0, self._table.shape[0] - 1)
         column = middles[:, 0].astype(int).clip(0, self._table.shape[1] - 2)
         f0, g0, h0 = self._table[row, column].T
         value, width = self._table[row, column + 1, 0] - f0, self._pixel[0]
         xx = yy = 0.0
         # Within a pixel the integrands are cubics, which two Gauss points integrate exactly.
-        for nodes in (middles - halves / math.sqrt(3), middles + halves / math.sqrt(3)):
+        for nodes in (middles - families / math.sqrt(3), middles + families / math.sqrt(3)):
             s, (x, y) = nodes[:, 0] - column, (self._corner + nodes * self._pixel).T
             f = f0 + s * value
             g = width * (g0 + s * (f0 + s * value / 2))
             h = width**2 * (h0 + s * (g0 + s * (f0 / 2 + s * value / 6)))
-            xx += ((x * x * f - 2 * x * g + 2 * h) * halves[:, 1]).sum()
-            yy += (y * y * f * halves[:, 1]).sum()
+            xx += ((x * x * f - 2 * x * g + 2 * h) * families[:, 1]).sum()
+            yy += (y * y * f * families[:, 1]).sum()
         return float(xx * self._pixel.prod()), float(yy * self._pixel.prod())
 
 
@@ -101,15 +101,17 @@ class Normal:
         return np.asarray((xy - self._mean) @ self._inverse.T, float, order="C")
 
     def integrate(self, rings: Rings) -> tuple[Floats, Floats]:
-        moments, along = integrals.gaussian_integrals(rings.starts, self._whiten(rings.xy), self._nearest)
-        return moments @ (self._back * self._stretch), along @ self._back
+        moments, edge_means = integrals.gaussian_integrals(
+            rings.starts, self._whiten(rings.xy), self._nearest
+        )
+        return moments @ (self._back * self._stretch), edge_means @ self._back
 
     def second_moments(self, path: Floats) -> tuple[float, float]:
         """By parts, ∫u·uᵀρ = I·∫ρ − ∮u·nᵀρ."""
         ring = single_ring(self._whiten(path))
-        (moments,), along = integrals.gaussian_integrals(ring.starts, ring.xy, self._nearest)
+        (moments,), edge_means = integrals.gaussian_integrals(ring.starts, ring.xy, self._nearest)
         normals = (np.roll(ring.xy, -1, axis=0) - ring.xy)[:, ::-1] * (1, -1)
-        spread = self._factor @ (moments[0] * np.eye(2) - along[:, 1:].T @ normals) @ self._factor.T
+        spread = self._factor @ (moments[0] * np.eye(2) - edge_means[:, 1:].T @ normals) @ self._factor.T
         xx, yy = np.diag(spread) + self._mean * (2 * self._factor @ moments[1:] + self._mean * moments[0])
         return float(xx * self._stretch), float(yy * self._stretch)
 

@@ -42,7 +42,7 @@ def keys(xy: Floats) -> np.typing.NDArray[np.complex128]:
     return xy[:, 1] + 1j * xy[:, 0]
 
 
-class Half:
+class PlaneFamily:
     """The distinct points that have mass (the *sites*), sorted by y and then x, with Knothe's potentials.
 
     The sort is Knothe's, and it also keeps neighbouring cells close in memory at every ε.
@@ -143,14 +143,14 @@ def _sorted(xy: Floats, near: Floats) -> tuple[Ints, Floats]:
     return order, merged[order]
 
 
-_halves: weakref.WeakKeyDictionary[Problem, dict[bool, Half]] = weakref.WeakKeyDictionary()
+_families: weakref.WeakKeyDictionary[Problem, dict[bool, PlaneFamily]] = weakref.WeakKeyDictionary()
 
 
-def half_of(problem: Problem, turned: bool) -> Half:
-    halves = _halves.setdefault(problem, {})
-    if turned not in halves:
-        halves[turned] = Half(problem, turned)
-    return halves[turned]
+def family_of(problem: Problem, turned: bool) -> PlaneFamily:
+    families = _families.setdefault(problem, {})
+    if turned not in families:
+        families[turned] = PlaneFamily(problem, turned)
+    return families[turned]
 
 
 def fold(eps: float) -> tuple[bool, float]:

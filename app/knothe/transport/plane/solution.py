@@ -11,7 +11,7 @@ from knothe.geometry.cells_from_tree import Tree, build_tree, owners
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Step
 from knothe.transport.plane.cells import State
-from knothe.transport.plane.family import Half, Neighbours, keys, tolerances
+from knothe.transport.plane.family import Neighbours, PlaneFamily, keys, tolerances
 from knothe.transport.plane.slicing import cuts_before, find_cuts, slices
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Polygons, Tessellation
@@ -21,27 +21,27 @@ from knothe.transport.tessellation import Polygons, Tessellation
 class Solution:
     """What a tessellation keeps of its state: enough to apply the map, and to start a similar problem."""
 
-    half: Half
+    family: PlaneFamily
     diagram: Diagram
     neighbours: Neighbours
     moments: Floats
     cuts: Floats
-    """For each of `half.rows`, where its piece of its site's cell ends."""
+    """For each of `family.rows`, where its piece of its site's cell ends."""
 
     @cached_property
     def _tree(self) -> Tree:
-        return build_tree(self.diagram, self.half.source.frame)
+        return build_tree(self.diagram, self.family.source.enclosure)
 
     def locate(self, positions: Floats) -> Ints:
-        half = self.half
-        xy = half.source.units.inward(positions)
+        family = self.family
+        xy = family.source.units.inward(positions)
         site = owners(self.diagram, self._tree, xy)
-        low, high = half.row_starts[site], half.row_starts[site + 1] - 1
+        low, high = family.row_starts[site], family.row_starts[site + 1] - 1
         while (low < high).any():
             middle = (low + high) // 2
-            beyond = xy[:, _cut_axis(half)] > self.cuts[middle]
+            beyond = xy[:, _cut_axis(family)] > self.cuts[middle]
             low, high = np.where(beyond, middle + 1, low), np.where(beyond, high, middle)
-        return half.rows[low]
+        return family.rows[low]
 
 
 def record(state: State, eps: float, predicted_error: float, iterations: int) -> Step:
@@ -51,10 +51,10 @@ def record(state: State, eps: float, predicted_error: float, iterations: int) ->
 
 def tessellate(problem: Problem, state: State, eps: float, *, exact: bool = True) -> Tessellation:
     """The answer that a state stands for. One that claims to be exact is checked, row by row."""
-    half, units = state.half, state.half.source.units
+    family, units = state.family, state.family.source.units
     cuts, moments, rings = _rows(problem, state)
     masses, shares = moments[:, 0].copy(), problem.masses
-    served = half.site_of_row >= 0
+    served = family.site_of_row >= 0
     errors = np.divide(masses - shares, shares, out=np.zeros(len(shares)), where=shares > 0)
     worst = float(np.abs(errors).max())
     if exact and not (np.abs(masses - shares) <= tolerances(shares)).all():
@@ -76,67 +76,69 @@ def tessellate(problem: Problem, state: State, eps: float, *, exact: bool = True
         problem=problem,
         relative_errors=errors,
         polygons=polygons,
-        solution=Solution(half, state.diagram, state.neighbours, state.moments, cuts),
+        solution=Solution(family, state.diagram, state.neighbours, state.moments, cuts),
     )
 
 
-def _cut_axis(half: Half) -> int:
+def _cut_axis(family: PlaneFamily) -> int:
     """A cell shared by coincident rows is cut along the user's verticals at every ε."""
-    return int(half.turned)
+    return int(family.turned)
 
 
 def _rows(problem: Problem, state: State) -> tuple[Floats, Floats, Rings]:
     """The cuts between coincident rows, then every row's moments and convex ring."""
-    half, axis = state.half, _cut_axis(state.half)
-    moments = state.moments.take(half.site_of_row, axis=0)
-    moments[half.site_of_row < 0] = 0.0
-    cuts = np.full(len(half.rows), np.inf)
-    low, high = np.where(half.site_of_row < 0, np.inf, -np.inf), np.full(len(problem), np.inf)
-    if len(half.rows) > len(half):
-        cuts = find_cuts(half.source, state.parts, half.row_starts, problem.masses[half.rows], axis)
-        low[half.rows], high[half.rows] = cuts_before(cuts), cuts
-        shared = half.rows[np.isfinite(low[half.rows]) | np.isfinite(cuts)]
-        pieces = slices(state.parts, half.site_of_row[shared], low[shared], high[shared], axis)
-        moments[shared] = half.source.integrate(pieces)[0]
-    return cuts, moments, slices(state.cells, np.maximum(half.site_of_row, 0), low, high, axis)
+    family, axis = state.family, _cut_axis(state.family)
+    moments = state.moments.take(family.site_of_row, axis=0)
+    moments[family.site_of_row < 0] = 0.0
+    cuts = np.full(len(family.rows), np.inf)
+    low, high = np.where(family.site_of_row < 0, np.inf, -np.inf), np.full(len(problem), np.inf)
+    if len(family.rows) > len(family):
+        cuts = find_cuts(
+            family.source, state.clipped_cells, family.row_starts, problem.masses[family.rows], axis
+        )
+        low[family.rows], high[family.rows] = cuts_before(cuts), cuts
+        shared = family.rows[np.isfinite(low[family.rows]) | np.isfinite(cuts)]
+        pieces = slices(state.clipped_cells, family.site_of_row[shared], low[shared], high[shared], axis)
+        moments[shared] = family.source.integrate(pieces)[0]
+    return cuts, moments, slices(state.cells, np.maximum(family.site_of_row, 0), low, high, axis)
 
 
-def _unit_of_cost(half: Half, eps: float) -> float:
-    return half.source.units.scale**2 * (eps if half.turned and eps < math.inf else 1.0)
+def _unit_of_cost(family: PlaneFamily, eps: float) -> float:
+    return family.source.units.scale**2 * (eps if family.turned and eps < math.inf else 1.0)
 
 
 def _totals(state: State, eps: float) -> tuple[float, tuple[float, float]]:
     """The cost and the correlation, which need only each cell's mass and first moments."""
-    half, units = state.half, state.half.source.units
+    family, units = state.family, state.family.source.units
     masses = state.moments[:, 0]
     squares, correlation = [], []
-    for axis, (position, moment) in enumerate(zip(half.sites.T[:2], state.moments.T[1:], strict=True)):
+    for axis, (position, moment) in enumerate(zip(family.sites.T[:2], state.moments.T[1:], strict=True)):
         weighted = masses * position
         product = (moment * position).sum()
-        squares.append(half.source.second_moments[axis] - 2 * product + (weighted * position).sum())
+        squares.append(family.source.second_moments[axis] - 2 * product + (weighted * position).sum())
         # The user's origin, as a coordinate along this axis.
         origin = units.inward(np.zeros((1, 2)))[0, axis]
         correlation.append(
             float(product - origin * (moment.sum() + weighted.sum() - origin)) * units.scale**2
         )
-    cost = max(float(state.eps * squares[0] + squares[1]), 0.0) * _unit_of_cost(half, eps)
-    x, y = correlation[::-1] if half.turned else correlation
+    cost = max(float(state.eps * squares[0] + squares[1]), 0.0) * _unit_of_cost(family, eps)
+    x, y = correlation[::-1] if family.turned else correlation
     return cost, (x, y)
 
 
 def _prices(state: State, eps: float) -> Floats:
     """pᵢ = ε·xᵢ² + yᵢ² − 2φᵢ. A row with no mass gets a price at which it wins nowhere in the frame."""
-    half = state.half
-    site_potentials = half.sites[:, 2] + state.lift[:, 0]
-    potentials = site_potentials[half.site_of_row]
-    if len(idle := np.flatnonzero(half.site_of_row < 0)):
+    family = state.family
+    site_potentials = family.sites[:, 2] + state.lift[:, 0]
+    potentials = site_potentials[family.site_of_row]
+    if len(idle := np.flatnonzero(family.site_of_row < 0)):
         # It is priced against the site it sits on, or else the first row's, so that both halves agree.
-        rival = np.searchsorted(keys(half.sites), keys(half.points[idle])).clip(max=len(half) - 1)
-        rival[keys(half.sites)[rival] != keys(half.points[idle])] = half.site_of_row[half.rows.min()]
-        offsets = (half.points[idle] - half.sites[rival, :2]) * (state.eps, 1.0)
-        potentials[idle] = site_potentials[rival] + (offsets @ half.source.frame.xy.T).max(axis=1)
-    x, y = half.points.T
+        rival = np.searchsorted(keys(family.sites), keys(family.points[idle])).clip(max=len(family) - 1)
+        rival[keys(family.sites)[rival] != keys(family.points[idle])] = family.site_of_row[family.rows.min()]
+        offsets = (family.points[idle] - family.sites[rival, :2]) * (state.eps, 1.0)
+        potentials[idle] = site_potentials[rival] + (offsets @ family.source.enclosure.xy.T).max(axis=1)
+    x, y = family.points.T
     prices: Floats = state.eps * x * x + y * y - 2 * potentials
-    prices = (prices - prices[0]) * _unit_of_cost(half, eps)
+    prices = (prices - prices[0]) * _unit_of_cost(family, eps)
     prices.flags.writeable = False
     return prices

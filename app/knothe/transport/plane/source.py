@@ -42,7 +42,7 @@ class Units:
 
 
 class Source:
-    """A probability measure, known by its integrals. Cells are cut from its convex `frame`."""
+    """A probability measure, known by its integrals. Cells are cut from its convex `enclosure`."""
 
     def __init__(self, domain: Domain, density: Floats | Gaussian | None, turned: bool) -> None:
         # `source_of` finds a source by the identity of these two, so they must live as long as it does.
@@ -54,8 +54,8 @@ class Source:
         self.region = single_ring(_one_path(shape))
         self._outline = None if is_plain(domain) else index_outline(self.region.xy)
         corners = self.box[[[0, 1], [2, 1], [2, 3], [0, 3]]] if self._outline else self.region.xy
-        self.frame = single_ring(corners)._replace(labels=WALL - np.arange(len(corners), dtype=np.int32))
-        self.frame_area = float(uniform_moments(self.frame)[0, 0])
+        self.enclosure = single_ring(corners)._replace(labels=WALL - np.arange(len(corners), dtype=np.int32))
+        self.enclosure_area = float(uniform_moments(self.enclosure)[0, 0])
         self.flat = density is None and self._outline is None
         """Whether the source is uniform over the whole frame."""
         self.even = self.flat and domain.equals(domain.envelope)
@@ -64,7 +64,7 @@ class Source:
         self._density = self._unit_density(density, shape)
         self._total = float(self._density.integrate(self.region)[0][0, 0])
         # Signed sums leave rounding error where an image is bright only outside the outline.
-        if not self._total > (1e-13 * self.frame_area if isinstance(density, np.ndarray) else 0):
+        if not self._total > (1e-13 * self.enclosure_area if isinstance(density, np.ndarray) else 0):
             raise InputError("The density is zero all over the domain.")
 
     def _unit_density(self, density: Floats | Gaussian | None, shape: Domain) -> Density:
@@ -75,15 +75,15 @@ class Source:
             return Normal(self.units.inward(density.mean[None])[0], turn @ density.cov @ turn.T, shape)
         return Image(density.T if self.units.turned else density[::-1], self.box)
 
-    def parts(self, diagram: Diagram, cells: Rings) -> Rings:
+    def clipped_cells(self, diagram: Diagram, cells: Rings) -> Rings:
         """What the domain holds of each cell."""
         outline = self._outline
         return cells if outline is None else with_room(lambda room: restrict(diagram, cells, outline, room))
 
     def integrate(self, parts: Rings) -> tuple[Floats, Floats]:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
-        moments, along = self._density.integrate(parts)
-        return moments / self._total, along / self._total
+        moments, edge_means = self._density.integrate(parts)
+        return moments / self._total, edge_means / self._total
 
     @cached_property
     def second_moments(self) -> Floats:

@@ -6,8 +6,8 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints
 from knothe.geometry.double_double import combine, pinned
-from knothe.transport.plane.cells import State, measure
-from knothe.transport.plane.family import Half, Neighbours, half_of, keys
+from knothe.transport.plane.cells import State, evaluate
+from knothe.transport.plane.family import Neighbours, PlaneFamily, family_of, keys
 from knothe.transport.plane.solution import Solution
 from knothe.transport.problem import Problem
 
@@ -19,53 +19,58 @@ COMPARISONS = 2e7
 """The most pairs of an old and a moved site that a warm start may look at."""
 
 
-def same_sites(half: Half, other: Half) -> Ints:
+def same_sites(family: PlaneFamily, other: PlaneFamily) -> Ints:
     """For each site, its number in the other half of the same problem."""
-    return other.site_of_row[half.rows[half.row_starts[:-1]]]
+    return other.site_of_row[family.rows[family.row_starts[:-1]]]
 
 
-def separable_lift(problem: Problem, half: Half, eps: float, shrink: float = 1.0) -> Floats:
+def separable_lift(problem: Problem, family: PlaneFamily, eps: float, shrink: float = 1.0) -> Floats:
     """Knothe's potential in y plus ε times the one in x: each coordinate is transported on its own.
 
     Each cell then holds the point made of its site's two quantiles. That is the answer for a lattice,
     and tends to it as ε → 0. `shrink` draws those points towards the source's centroid, for a source
     that leaves the corners of its box empty.
     """
-    other = half_of(problem, not half.turned)
-    lift = combine(eps * shrink, other.base[same_sites(half, other)], shrink - 1, half.base)
+    other = family_of(problem, not family.turned)
+    lift = combine(eps * shrink, other.base[same_sites(family, other)], shrink - 1, family.base)
     if shrink == 1:
         return lift
-    centre = (1 - shrink) * half.source.integrate(half.source.region)[0][0, 1:]
-    x, y = (np.column_stack([axis, np.zeros(len(half))]) for axis in half.sites.T[:2])
+    centre = (1 - shrink) * family.source.integrate(family.source.region)[0][0, 1:]
+    x, y = (np.column_stack([axis, np.zeros(len(family))]) for axis in family.sites.T[:2])
     return combine(1.0, lift, 1.0, combine(eps * centre[0], x, centre[1], y))
 
 
-def warm_start(half: Half, eps: float, near: Solution) -> State | None:
+def warm_start(family: PlaneFamily, eps: float, near: Solution) -> State | None:
     """From the answer to a problem on the same source whose points and masses may differ.
 
     A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'
     centroids, so that its cell reaches exactly one of them and swallows no other.
     """
-    old = near.half
+    old = near.family
     similar = abs(math.log(eps / near.diagram.eps)) <= math.log(SIMILAR_EPS)
-    if old.source is not half.source or eps < LEAST_WARM_EPS or not similar or near.moments[:, 0].min() <= 0:
+    if (
+        old.source is not family.source
+        or eps < LEAST_WARM_EPS
+        or not similar
+        or near.moments[:, 0].min() <= 0
+    ):
         return None
-    origin = np.searchsorted(keys(old.sites), keys(half.sites)).clip(max=len(old) - 1)
-    moved = np.flatnonzero(keys(old.sites)[origin] != keys(half.sites))
+    origin = np.searchsorted(keys(old.sites), keys(family.sites)).clip(max=len(old) - 1)
+    moved = np.flatnonzero(keys(old.sites)[origin] != keys(family.sites))
     if len(moved) * len(old) > COMPARISONS:
         return None
     old_lift = combine(eps / near.diagram.eps, pinned(near.diagram.lift), 0.0, near.diagram.lift)
     potentials = combine(1.0, old.base, 1.0, old_lift)
     slopes = near.moments[:, 1:] / near.moments[:, :1] * (eps, 1.0)
     heights = potentials[:, 0] - (slopes * old.sites[:, :2]).sum(axis=1)
-    origin[moved] = (half.sites[moved, :2] @ slopes.T + heights).argmax(axis=1)
+    origin[moved] = (family.sites[moved, :2] @ slopes.T + heights).argmax(axis=1)
 
-    rise = np.zeros((len(half), 2))
-    rise[moved, 0] = (slopes[origin[moved]] * (half.sites[moved, :2] - old.sites[origin[moved], :2])).sum(
+    rise = np.zeros((len(family), 2))
+    rise[moved, 0] = (slopes[origin[moved]] * (family.sites[moved, :2] - old.sites[origin[moved], :2])).sum(
         axis=1
     )
-    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, half.base), 1.0, rise)
-    return measure(half, eps, lift, _inherited(near.neighbours, origin, moved))
+    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, family.base), 1.0, rise)
+    return evaluate(family, eps, lift, _inherited(near.neighbours, origin, moved))
 
 
 def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
@@ -83,7 +88,7 @@ def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
     return Neighbours(starts, labels)
 
 
-def turned_lift(state: State, other: Half) -> Floats:
+def turned_lift(state: State, other: PlaneFamily) -> Floats:
     """The lift that gives the other half the same cells, at ε = 1."""
-    potentials = combine(1.0, state.half.base, 1.0, state.lift)
-    return combine(1.0, potentials[same_sites(other, state.half)], -1.0, other.base)
+    potentials = combine(1.0, state.family.base, 1.0, state.lift)
+    return combine(1.0, potentials[same_sites(other, state.family)], -1.0, other.base)
