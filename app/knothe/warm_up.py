@@ -3,9 +3,10 @@
 import numpy as np
 
 from knothe.analysis.diagnostics import map_distance, mismatch
-from knothe.transport.continuation.path import Path
+from knothe.transport.density import Gaussian
+from knothe.transport.families import path_of
 from knothe.transport.methods.newton import exact
-from knothe.transport.problem import Gaussian, Problem
+from knothe.transport.problem import Problem
 
 POINTS = [(0.2, 0.3), (0.7, 0.3), (0.4, 0.8), (0.4, 0.8), (0.9, 0.1)]
 NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.9), (0, 1)]
@@ -16,7 +17,7 @@ def warm_up() -> None:
     for density in (None, np.array([[1.0, 2.0], [3.0, 4.0]]), Gaussian((0.5, 0.5), np.eye(2))):
         for domain in (None, NOTCHED):
             problem = Problem(POINTS, domain=domain, density=density)
-            first, second = exact(problem, 1.0), Path(problem).at(2.0)
+            first, second = exact(problem, 1.0), path_of(problem).at(2.0)
             exact(problem, 0.9, near=first).locate(POINTS)
             map_distance(first, second)
             mismatch(first, second)

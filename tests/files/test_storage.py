@@ -17,8 +17,8 @@ from knothe.files.atomic import atomic_path, check_writable
 from knothe.files.storage import parse_document, read_document, write_document
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
+from knothe.transport.density import Gaussian
 from knothe.transport.errors import Cancelled, InputError
-from knothe.transport.problem import Gaussian
 
 SAMPLE = Path(__file__).with_name("version-1.knothe")
 RANDOM = np.random.default_rng(0)
@@ -92,7 +92,7 @@ def test_the_sample_of_version_1_still_opens():
     assert document.labels == ("Café", "", "東京")
     assert document.colours.tolist() == [4, 0, 2]
     assert document.domain.equals(shapely.box(0, 0, 2, 1).difference(shapely.box(0.25, 0.25, 0.5, 0.5)))
-    assert np.array_equal(document.density, np.arange(33 * 32).reshape(33, 32) % 256 / 255)
+    assert np.array_equal(document.density.values, np.arange(33 * 32).reshape(33, 32) % 256 / 255)
     assert document.coordinates == Coordinates("standardised", (1, 0.5), (2, 0.25))
     assert (document.method, document.steps, document.eps) == ("euler", 3000, 0.01)
     assert (document.layers, document.title, document.note) == (

@@ -7,8 +7,8 @@ import shapely
 
 from knothe.model.coordinates import EARTH_RADIUS, Coordinates
 from knothe.model.document import Document
+from knothe.transport.density import Gaussian
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Gaussian
 
 BOXES = {"country": (-125, 25, -67, 49), "past 180": (165, -39, 189, -10), "world": (-180, -90, 180, 90)}
 

@@ -12,7 +12,7 @@ from knothe.geometry.clipping import boxes
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
-from knothe.transport.plane.cells import evaluate_anyway
+from knothe.transport.families import family_of
 from knothe.transport.plane.slicing import slices
 from knothe.transport.plane.source import Source
 from knothe.transport.problem import Problem
@@ -40,7 +40,7 @@ def _remembered(memory: WeakKeyDictionary[Key, Value], key: Key, work: Callable[
 
 def map_distance(a: Tessellation, b: Tessellation) -> float:
     """The L² distance, under the source, between the maps of two answers to the same `Problem` object."""
-    source, points = a.solution.family.source, a.problem.points
+    source, points = a.solution.sites.source, a.problem.points
     if len(points) > EXACT_DISTANCE_UP_TO:
         positions, weights = _remembered(_sampled, a.problem, lambda: _samples(source))
         i = _remembered(_located, a, lambda: a.locate(positions))
@@ -56,8 +56,8 @@ def map_distance(a: Tessellation, b: Tessellation) -> float:
 
 
 def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
-    """Convex pieces of the frame that the two maps send to different rows."""
-    source = a.solution.family.source
+    """Convex pieces of the enclosure that the two maps send to different rows."""
+    source = a.solution.sites.source
     pieces = differences(_rings(a, source), _rings(b, source))
     solid = uniform_moments(pieces)[:, 0] > SLIVER * source.enclosure_area / len(a.problem)
     counts = np.diff(pieces.starts)
@@ -72,28 +72,28 @@ def least_eigenvalue(answer: Tessellation) -> float:
     """
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    family, (_, lift, eps) = answer.solution.family, answer.solution.diagram
-    if len(family) == 1:
+    sites, (_, lift, eps) = answer.solution.sites, answer.solution.diagram
+    if len(sites) == 1:
         return math.nan
-    state = evaluate_anyway(family, eps, lift, answer.solution.neighbours)
+    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, answer.solution.neighbours)
     if state.ratios.min() <= 0:
         return 0.0
-    first, hessian = family.site_of_row[family.rows.min()], Hessian()
+    first, hessian = sites.site_of_row[sites.rows.min()], Hessian()
 
     def inverse(b: Floats) -> Floats:
         full = np.insert(b.ravel(), first, -b.sum())
-        x = hessian.solve(state, full, np.full(len(family), 1e-10 * np.abs(b).max()))
+        x = hessian.solve(state, full, np.full(len(sites), 1e-10 * np.abs(b).max()))
         return np.delete((x - x[first]).sum(axis=1), first)
 
     # The largest eigenvalue of the inverse has a positive eigenvector, so Lanczos starts from ones.
-    ones = np.ones(len(family) - 1)
+    ones = np.ones(len(sites) - 1)
     if len(ones) == 1:
         largest = inverse(ones)[0]
     else:
         operator = LinearOperator((len(ones), len(ones)), inverse, dtype=float)
         largest = eigsh(operator, 1, v0=ones, ncv=min(len(ones), 6), tol=1e-6, return_eigenvectors=False)[0]
-    # A price is −2φ in the unit frame, whose lengths are `scale` of the user's.
-    return float(1 / (2 * largest * family.source.units.scale**2))
+    # A price is −2φ in unit coordinates, whose lengths are `scale` of the user's.
+    return float(1 / (2 * largest * sites.source.units.scale**2))
 
 
 def _rings(answer: Tessellation, source: Source) -> Rings:

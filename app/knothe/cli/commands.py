@@ -92,7 +92,7 @@ def _same_file(a: Path, b: Path) -> bool:
 
 
 def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
-    from knothe.transport.continuation import path
+    from knothe.transport.families import path_of
     from knothe.transport.methods import euler as scheme
     from knothe.transport.methods import gradient, newton
 
@@ -101,7 +101,7 @@ def _tessellate(document: Document, path_csv: Path | None, console: Console) -> 
         return newton.exact(problem, eps, watch=console.watch)
     if document.method == "gradient":
         return gradient.ascend(problem, eps, watch=console.watch)
-    family = scheme.EulerPath(problem, document.steps) if document.method == "euler" else path.Path(problem)
+    family = scheme.EulerPath(problem, document.steps) if document.method == "euler" else path_of(problem)
     if path_csv is not None:
         for _ in family.advance(console.watch):
             pass

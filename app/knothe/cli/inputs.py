@@ -17,6 +17,7 @@ from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
+from knothe.transport.density import Grid
 from knothe.transport.errors import InputError
 
 _TABLE_OPTIONS = ("x", "y", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
@@ -103,7 +104,7 @@ def _with_source(document: Document, arguments: Namespace, console: Console) -> 
                 f"Outside the domain: {outside:,} of {len(document):,} points. Each still gets a cell."
             )
     if arguments.density is not None:
-        document = replace(document, density=read_density(arguments.density, arguments.invert))
+        document = replace(document, density=Grid(read_density(arguments.density, arguments.invert)))
     return document
 
 

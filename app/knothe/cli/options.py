@@ -11,7 +11,7 @@ from knothe import __version__
 from knothe.files.limits import MAX_STEPS
 from knothe.files.numbers import parse_eps, quoted
 from knothe.transport.errors import InputError
-from knothe.transport.history import METHODS
+from knothe.transport.methods import METHODS
 
 COMMANDS = ("solve", "render")
 

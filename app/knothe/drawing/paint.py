@@ -9,7 +9,6 @@ from PyQt6.QtGui import QColor, QImage, QPainter
 
 from knothe.drawing import legend, markers, styles
 from knothe.drawing.contours import Contours, Floats, Rows, borders, clip_segments
-from knothe.drawing.density import shades
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
     colour,
@@ -209,7 +208,7 @@ def _paint_outline(painter: QPainter, scene: Scene, viewport: Viewport, screen: 
 
 
 def _paint_density(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
-    found = shades(scene, viewport.window, DENSITY_SIDE)
+    found = scene.shades(viewport.window, DENSITY_SIDE)
     if found is None:
         return
     grid, (x0, y0, x1, y1) = found

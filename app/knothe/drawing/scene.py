@@ -14,11 +14,11 @@ import shapely
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.theme import LIGHT, SLOTS, Theme, channels
 from knothe.drawing.viewport import Bounds
+from knothe.transport.density import Density
 from knothe.transport.problem import is_plain
 
 if TYPE_CHECKING:
     from knothe.model.document import Document, Domain
-    from knothe.transport.problem import Gaussian
     from knothe.transport.tessellation import Polygons, Tessellation
 
 ERROR_SHADES = 33
@@ -34,7 +34,7 @@ class Scene:
     theme: Theme
     layers: frozenset[str]
     domain: Domain
-    density: Floats | Gaussian | None
+    density: Density
     points: Floats
     masses: Floats
     slots: Rows
@@ -91,6 +91,15 @@ class Scene:
         signed = np.clip(np.nan_to_num(self.errors) / self.error_scale, -1, 1)
         return error_shades(self.theme), np.rint((signed + 1) / 2 * (ERROR_SHADES - 1)).astype(np.int64)
 
+    def shades(self, window: Bounds, side: int) -> tuple[Floats, Bounds] | None:
+        """`Density.shades` over what the window shows of the domain's box; None if that is nothing."""
+        box = self.domain.bounds
+        (left, bottom), (right, top) = np.maximum(box[:2], window[:2]), np.minimum(box[2:], window[2:])
+        if left >= right or bottom >= top:
+            return None
+        grid, bounds = self.density.shades(box, (left, bottom, right, top), side)
+        return (grid, bounds) if grid.size else None
+
     @property
     def filled(self) -> bool:
         return bool(self.layers & {"cells", "errors"})
@@ -124,7 +133,7 @@ def build_scene(
         "brenier": brenier,
         "exact": exact,
         "mismatch": mismatch,
-        "density": document.density,
+        "density": document.density.given,
     }
     wanted = document.layers if layers is None else layers
     shown = frozenset(name for name in wanted if content.get(name) is not None)

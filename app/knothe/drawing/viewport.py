@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Bounds = tuple[float, float, float, float]
-"""Least x, least y, greatest x, greatest y."""
+from knothe.geometry.arrays import Bounds as Bounds
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from knothe.transport.progress import Watch
 
 if TYPE_CHECKING:
     from knothe.model.document import Document
-    from knothe.transport.continuation.path import Path
     from knothe.transport.history import Stop
+    from knothe.transport.methods import Run
     from knothe.transport.methods.euler import EulerPath
     from knothe.transport.tessellation import Tessellation
 
@@ -49,16 +49,16 @@ class Studio:
         self.problem = self.document.problem()
         self.span = self.problem.span
         self._answers = {("exact" if one.exact else document.method, one.eps): one for one in known if one}
-        self._path: Path | None = None
+        self._path: Run | None = None
         self._schemes: dict[int, EulerPath] = {}
         self._readings: dict[str, Readings] = {}
         self._samples: tuple[Sample, ...] = ()
 
     def exact(self, eps: float, watch: Watch) -> Tessellation:
         if ("exact", eps) not in self._answers:
-            from knothe.transport.continuation.path import Path
+            from knothe.transport.families import path_of
 
-            self._path = self._path or Path(self.problem)
+            self._path = self._path or path_of(self.problem)
             self._keep("exact", eps, self._path.at(eps, watch))
         return self._answers["exact", eps]
 

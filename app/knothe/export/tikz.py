@@ -8,7 +8,6 @@ import shapely
 
 from knothe.drawing import legend, markers, styles
 from knothe.drawing.contours import Contours, Floats, borders, clip_segments
-from knothe.drawing.density import shades
 from knothe.drawing.paint import overflows
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
@@ -111,7 +110,7 @@ class _Picture:
             yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
 
     def density(self) -> Iterator[str]:
-        found = shades(self.scene, self.viewport.window, DENSITY_SIDE)
+        found = self.scene.shades(self.viewport.window, DENSITY_SIDE)
         if found is None:
             return
         grid, (x0, y0, x1, y1) = found

@@ -16,9 +16,10 @@ from knothe.files.limits import MAX_PIXELS, MAX_POINTS, MAX_STEPS, MAX_VERTICES,
 from knothe.files.text import StrPath, decode, naming, parse_json, read_bytes
 from knothe.model.coordinates import Coordinates, Floats, Kind
 from knothe.model.document import DEFAULT_LAYERS, LAYERS, SUFFIX, Document, Domain
+from knothe.transport.density import DENSITIES, UNIFORM, Density, Grid
 from knothe.transport.errors import InputError
-from knothe.transport.history import METHODS
-from knothe.transport.problem import Gaussian, as_domain
+from knothe.transport.methods import METHODS
+from knothe.transport.problem import as_domain
 
 VERSION = 1
 _READABLE_PIXELS = 1024
@@ -107,12 +108,16 @@ def _pieces(document: Document) -> Iterator[str]:
     yield "\n}\n"
 
 
-def _density_pieces(density: Floats | Gaussian | None) -> Iterator[str]:
-    if density is None:
-        yield "null"
-    elif isinstance(density, Gaussian):
-        yield _json({"kind": "gaussian", "mean": density.mean.tolist(), "cov": density.cov.tolist()})
-    elif density.size <= _READABLE_PIXELS:
+def _density_pieces(density: Density) -> Iterator[str]:
+    if isinstance(density, Grid):
+        yield from _grid_pieces(density.values)
+    else:
+        arrays = {name: getattr(density, name).tolist() for name in density.saved_arrays}
+        yield _json(None if density == UNIFORM else {"kind": density.kind, **arrays})
+
+
+def _grid_pieces(density: Floats) -> Iterator[str]:
+    if density.size <= _READABLE_PIXELS:
         rows = ",".join(f"\n    {_json(row)}" for row in density.tolist())
         yield f'{{"kind": "grid", "rows": [{rows}\n  ]}}'
     else:
@@ -162,7 +167,7 @@ def _document(saved: dict[str, Any]) -> Document:
         tuple(labels),
         colours,
         _domain(_member(saved, "domain", dict)),
-        density=None if saved.get("density") is None else _density(_member(saved, "density", dict)),
+        density=UNIFORM if saved.get("density") is None else _density(_member(saved, "density", dict)),
         coordinates=Coordinates()
         if saved.get("frame") is None
         else _coordinates(_member(saved, "frame", dict)),
@@ -202,17 +207,16 @@ def _coordinates(saved: dict[str, Any]) -> Coordinates:
     return coordinates
 
 
-def _density(saved: dict[str, Any]) -> Floats | Gaussian:
+def _density(saved: dict[str, Any]) -> Density:
     kind = saved.get("kind")
-    if kind == "gaussian":
-        return Gaussian(_array(saved, "mean", (2,)), _array(saved, "cov", (2, 2)))
-    if kind not in ("grid", "packed"):
-        raise InputError('The density\'s "kind" must be gaussian, grid or packed.')
-    density = _array(saved, "rows", (None, None)) if kind == "grid" else _unpack(saved)
-    if not (density.min() >= 0 and math.isfinite(density.max())):
-        raise InputError("The density has a value that is negative or not finite.")
-    density.flags.writeable = False
-    return density
+    if kind in ("grid", "packed"):
+        values = _array(saved, "rows", (None, None)) if kind == "grid" else _unpack(saved)
+        values.flags.writeable = False
+        return Grid(values)
+    if kind not in list(DENSITIES):
+        raise InputError(f'The density\'s "kind" must be {", ".join(DENSITIES)} or packed.')
+    density = DENSITIES[str(kind)]
+    return density(*(_array(saved, name, shape) for name, shape in density.saved_arrays.items()))
 
 
 def _unpack(saved: dict[str, Any]) -> Floats:

@@ -14,7 +14,7 @@ number of times. If their areas add up to the frame's, they are the true cells.
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Rings
+from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
 
@@ -23,13 +23,13 @@ VANISHED = -2
 
 ROUNDING = 2.0**-52
 
-POOL, SWEEPS = 26, 40
-"""The vertices a cell, and the passes over the cells, beyond which a repair costs more than the tree."""
+POOL = 26  # The vertices to a cell beyond which a repair costs more than the tree.
+SWEEPS = 40  # Likewise, the passes over the cells.
 
 
 @inline
 def shave(
-    bench: Floats, at: int, count: int, sites: Floats, lift: Floats, eps: float,
+    bench: Floats, at: int, count: int, sites: Floats, lift: Pairs, eps: float,
     reach: tuple[float, float], i: int, j: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Clip cell i by site j, unless all that j would take is rounding error."""
@@ -85,7 +85,7 @@ def cells_from_guess(diagram: Diagram, enclosure: Rings, starts: Ints, guess: La
 
 @inline
 def _same_ring(
-    bench: Floats, sites: Floats, lift: Floats, eps: float, enclosure: Floats,
+    bench: Floats, sites: Floats, lift: Pairs, eps: float, enclosure: Floats,
     i: int, guess: Labels, start: int, count: int,
 ) -> bool:  # fmt: skip
     """Put each corner where consecutive neighbours' lines meet, and tell if that is a ring inside the frame.

@@ -1,14 +1,14 @@
 """Cutting rings by half-planes (Sutherland and Hodgman, 1974).
 
-A ring under the knife lives in a *bench*: rows of (x, y, label) in two halves. Each cut that bites
-reads one half and writes the other, so a ring is known by its offset `at` and its `count`.
+The ring being cut lies in a work buffer, the `bench`: rows of (x, y, label) in two halves. A cut that
+removes something reads one half and writes the other, so a ring is known by its offset `at` and its `count`.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Flat, Floats, Ints, Labels, Rings
+from knothe.geometry.arrays import WALL, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.jit import entry, inline, kernel
 
 FULL = -1
@@ -24,7 +24,7 @@ def with_room(build: Callable[[int], Flat]) -> Rings:
 
 
 @inline
-def bisector(sites: Floats, lift: Floats, eps: float, i: int, j: int) -> tuple[float, float, float]:
+def bisector(sites: Floats, lift: Pairs, eps: float, i: int, j: int) -> tuple[float, float, float]:
     """(a, b, c) such that site i beats site j where a·x + b·y ≤ c."""
     base = (sites[j, 2] - sites[i, 2]) + (sites[j, 3] - sites[i, 3])
     rest = (lift[j, 0] - lift[i, 0]) + (lift[j, 1] - lift[i, 1])

@@ -1,29 +1,17 @@
 """How the cells' masses respond to the potentials and to ε."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from knothe.geometry.arrays import Diagram, Floats, Labels, Rings
+from knothe.geometry.arrays import Diagram, Floats, Labels, Moments, Rings
 from knothe.geometry.jit import entry
 
-DWARF = 100.0
-
-
-class Couplings(NamedTuple):
-    """A weighted graph on the cells. With L its Laplacian, the masses change by −L·dφ."""
-
-    ends: Labels
-    """The two cells on each edge."""
-    weights: Floats
-    """The mass on the edge over |A(yⱼ − yᵢ)|, which is twice the paper's entry, as φ is half a price."""
-    drift: Floats
-    """∂mass/∂ε with lift/ε held fixed, under which sites tied in y do not move their boundary."""
+UNEVEN = 100.0
+"""A cell with this many times another's share leaves it to the other to read their common edge."""
 
 
 @entry
 def couple(
-    diagram: Diagram, shares: Floats, cells: Rings, flat: float, clipped_cells: Rings, edge_means: Floats
+    diagram: Diagram, shares: Floats, cells: Rings, flat: float, clipped_cells: Rings, edge_means: Moments
 ) -> tuple[Labels, Floats, Floats]:
     """The `Couplings` of a density: `flat` over `cells`, plus `edge_means` along the `clipped_cells`.
 
@@ -36,14 +24,14 @@ def couple(
     n = len(sites)
     ends, weights = np.empty((len(cells.xy), 2), np.int32), np.empty(len(cells.xy))
     drift, slot = np.zeros(n), np.full(n, -1, np.int64)
-    used, uneven = 0, shares.max() > DWARF * shares.min()
+    used, uneven = 0, shares.max() > UNEVEN * shares.min()
     for i in range(n):
         first = used
         for layer in range(2 if len(clipped_cells.starts) > n else 1):
             starts, xy, labels = clipped_cells if layer else cells
             for k in range(starts[i], starts[i + 1]):
                 j = labels[k]
-                if j < (0 if uneven else i) or shares[i] > DWARF * shares[j]:
+                if j < (0 if uneven else i) or shares[i] > UNEVEN * shares[j]:
                     continue
                 if slot[j] < first:
                     slot[j], ends[used, 0], ends[used, 1], weights[used] = used, i, j, 0.0
@@ -63,7 +51,7 @@ def couple(
                 reach = (a * (xy[following, 1] - xy[k, 1]) - dy * (xy[following, 0] - xy[k, 0])) / (
                     a * a + dy * dy
                 )
-                reach *= 0.5 if uneven and shares[j] <= DWARF * shares[i] else 1.0
+                reach *= 0.5 if uneven and shares[j] <= UNEVEN * shares[i] else 1.0
                 # On the edge ε·dx·x + dy·y = Δbase + Δlift, so the forms agree; each avoids a cancellation.
                 if abs(dy) >= abs(a):
                     speed = rho * ((lift[j, 0] - lift[i, 0]) + (lift[j, 1] - lift[i, 1])) / eps - dx * x_rho

@@ -1,12 +1,12 @@
 """Numbers kept as the unevaluated sum of two doubles, good to about 32 digits.
 
 The error-free sum is Knuth's and the product Dekker's ("A floating-point technique for extending
-the available precision", 1971). An array of pairs has shape (n, 2), high part first.
+the available precision", 1971).
 """
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats
+from knothe.geometry.arrays import Floats, Pairs
 from knothe.geometry.jit import inline, kernel
 
 SPLITTER = 2.0**27 + 1
@@ -29,7 +29,7 @@ def exact_product(a: float, b: float) -> tuple[float, float]:
 
 
 @kernel
-def combine(p: float, a: Floats, q: float, b: Floats) -> Floats:
+def combine(p: float, a: Pairs, q: float, b: Pairs) -> Pairs:
     """p·a + q·b for arrays of pairs."""
     out = np.empty((len(a), 2))
     for i in range(len(a)):
@@ -41,8 +41,12 @@ def combine(p: float, a: Floats, q: float, b: Floats) -> Floats:
     return out
 
 
+def scaled(p: float, a: Pairs) -> Pairs:
+    return combine(p, a, 0.0, a)
+
+
 @kernel
-def pinned(a: Floats) -> Floats:
+def pinned(a: Pairs) -> Pairs:
     """Pairs less the first of them."""
     out = np.empty((len(a), 2))
     for i in range(len(a)):
@@ -52,7 +56,7 @@ def pinned(a: Floats) -> Floats:
 
 
 @kernel
-def running_sum(terms: Floats) -> Floats:
+def running_sum(terms: Floats) -> Pairs:
     """0 and then every partial sum of `terms`, as pairs. A zero term repeats its sum exactly."""
     out = np.zeros((len(terms) + 1, 2))
     high = low = 0.0

@@ -1,14 +1,10 @@
-"""Integrals of a density over rings and along their edges, by Green's theorem.
-
-Each density gives `moments`, a row (∫ρ, ∫xρ, ∫yρ) for each ring, and `edge_means`, a row with the means
-of (ρ, xρ, yρ) for each edge.
-"""
+"""The `Moments` of a density over rings and along their edges, by Green's theorem."""
 
 import math
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Ints, Rings
+from knothe.geometry.arrays import Floats, Ints, Moments, Rings
 from knothe.geometry.jit import entry, inline, kernel
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
@@ -19,7 +15,7 @@ GAUSSIAN_DEPTH = 80.0
 
 
 @kernel
-def uniform_moments(rings: Rings) -> Floats:
+def uniform_moments(rings: Rings) -> Moments:
     starts, xy, _ = rings
     moments = np.zeros((len(starts) - 1, 3))
     for i in range(len(moments)):
@@ -39,7 +35,7 @@ def uniform_moments(rings: Rings) -> Floats:
 
 
 @kernel
-def uniform_edge_means(rings: Rings) -> Floats:
+def uniform_edge_means(rings: Rings) -> Moments:
     starts, xy, _ = rings
     edge_means = np.empty((len(xy), 3))
     for i in range(len(starts) - 1):
@@ -70,7 +66,7 @@ Sums = tuple[float, float, float, float, float, float]
 
 
 @entry
-def image_integrals(rings: Rings, table: Floats) -> tuple[Floats, Floats]:
+def image_integrals(rings: Rings, table: Floats) -> tuple[Moments, Moments]:
     """Exact integrals of an image, in pixel coordinates: ∮F dy, ∮(xF − G) dy and ∮yF dy."""
     starts, xy, labels = rings
     moments, means = np.zeros((len(starts) - 1, 3)), np.empty((len(xy), 6))
@@ -178,7 +174,7 @@ def _whole_pixels(
 
 
 @entry
-def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Floats, Floats]:
+def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Moments, Moments]:
     """Integrals of ρ = exp(−r²/2), for rings that enclose nothing within `nearest` of the origin.
 
     ρ is the divergence of the radial field (1 − ρ)/r², and ∫xρ = −∮ρ nₓ. In a tail the field's term 1/r²,

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Labels
+from knothe.geometry.arrays import Floats, Labels, Pairs
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
 
@@ -139,7 +139,7 @@ def _sort(keys: Floats, values: Labels, low: int, high: int) -> None:
 
 
 @kernel
-def _substitute(factor: Factor, b: Floats, x: Floats) -> float:
+def _substitute(factor: Factor, b: Floats, x: Pairs) -> float:
     """Solve with the factor into the pairs `x`, overwriting `b`. Returns b·x."""
     order, starts, rows, columns, shares, inverse_pivots = factor
     # Unsigned indices spare numba's test for negative ones, which is much of the work in these loops.
@@ -164,7 +164,7 @@ def _substitute(factor: Factor, b: Floats, x: Floats) -> float:
 @entry
 def conjugate_gradients(
     ends: Labels, weights: Floats, factor: Factor, b: Floats, allowed: Floats, iterations: int
-) -> tuple[Floats, int]:
+) -> tuple[Pairs, int]:
     """x as pairs, with |L·x − b| ≤ `allowed` if `iterations` suffice, and the iterations used.
 
     The recurrences are those of Chronopoulos and Gear (1989), run on M·x and M·p rather than on x

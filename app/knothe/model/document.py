@@ -12,8 +12,9 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from knothe.model.coordinates import Coordinates, Floats
+from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Domain, Gaussian, Problem, as_domain, default_domain
+from knothe.transport.problem import Domain, Problem, as_domain, default_domain
 
 LAYERS = (
     "cells",
@@ -50,7 +51,7 @@ class Document:
     colours: NDArray[np.int64]
     """A palette slot for each point, which it keeps through every edit."""
     domain: Domain
-    density: Floats | Gaussian | None = None
+    density: Density = UNIFORM
     coordinates: Coordinates = field(default_factory=Coordinates)
     method: str = "adaptive"
     steps: int = 500
@@ -67,9 +68,8 @@ class Document:
             "colours": _read_only(self.colours, np.int64),
             "labels": tuple(self.labels),
             "layers": frozenset(self.layers),
+            "density": as_density(self.density),
         }
-        if not isinstance(self.density, Gaussian | None):
-            settled["density"] = _read_only(self.density, np.float64)
         for name, value in settled.items():
             object.__setattr__(self, name, value)
         count = len(self.points)
@@ -144,13 +144,9 @@ class Document:
         return self.coordinates.forward_shapes(domain)
 
     @cached_property
-    def working_density(self) -> Floats | Gaussian | None:
-        """An image covers the working domain's box; a Gaussian is carried over by the frame's derivative."""
-        if self.coordinates.is_identity or not isinstance(self.density, Gaussian):
-            return self.density
-        jacobian = self.coordinates.jacobian(self.density.mean)
-        cov = jacobian @ self.density.cov @ jacobian.T
-        return Gaussian(self.coordinates.forward(self.density.mean), (cov + cov.T) / 2)
+    def working_density(self) -> Density:
+        change = self.coordinates
+        return self.density if change.is_identity else self.density.carried(change.forward, change.jacobian)
 
     def problem(self) -> Problem:
         """The transport problem, in working coordinates. Raises `InputError` if there is none to pose."""

@@ -48,7 +48,7 @@ def take_readings(document: Document, needs: Set[str], watch: Watch = unwatched)
 
 
 def _run_method(readings: Readings, whole_path: bool, watch: Watch) -> Readings:
-    from knothe.transport.continuation.path import Path
+    from knothe.transport.families import path_of
     from knothe.transport.methods.euler import EulerPath
     from knothe.transport.methods.gradient import ascend
     from knothe.transport.methods.newton import exact
@@ -62,7 +62,7 @@ def _run_method(readings: Readings, whole_path: bool, watch: Watch) -> Readings:
         current = scheme.at(eps if scheme.stop is None else min(eps, scheme.stop.eps), watch)
         return replace(readings, current=current, steps=scheme.steps, stop=scheme.stop)
     if document.method == "adaptive":
-        path = Path(problem)
+        path = path_of(problem)
         for _ in path.advance(watch) if whole_path else ():
             pass
         return replace(readings, current=path.at(eps, watch), steps=path.steps)

@@ -56,8 +56,9 @@ class Fit:
 
 def fit_gaussian(cov: ArrayLike, eps: float, count: int, watch: Watch = unwatched) -> Fit:
     """Send N(0, I) to `count` points that stand for N(0, cov), and fit a linear map to the result."""
+    from knothe.transport.density import Gaussian
     from knothe.transport.methods.newton import exact
-    from knothe.transport.problem import Gaussian, Problem
+    from knothe.transport.problem import Problem
 
     closed_form = gaussian_map(cov, (eps, 1))
     points = sunflower_normal(count) @ gaussian_map(cov, (1, 1)).T

@@ -1,16 +1,11 @@
 """The public entry points. The compiled solver loads on the first call, so importing stays quick."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from knothe.transport.errors import ConvergenceError, InputError
+from knothe.transport.methods import METHODS, Run
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Tessellation
-
-if TYPE_CHECKING:
-    from knothe.transport.continuation.path import Path
-    from knothe.transport.methods.euler import EulerPath
 
 
 def solve(
@@ -21,43 +16,32 @@ def solve(
     "newton" starts on its own and falls back on continuation, which "adaptive" uses from the outset.
     "gradient" is ascent on the dual, the paper's exact method, and suits only small problems.
     """
-    from knothe.transport.continuation.path import Path
-    from knothe.transport.methods.gradient import ascend
-    from knothe.transport.methods.newton import exact
-
-    if method == "newton":
-        return exact(problem, eps)
-    if method == "adaptive":
-        return Path(problem).at(eps)
-    if method != "gradient":
+    names = [name for name, row in METHODS.items() if not row.takes_steps]
+    if method not in names:
         raise InputError(
-            f"The method must be 'newton', 'gradient' or 'adaptive', not {method!r}. "
+            f"The method must be one of {', '.join(map(repr, names))}, not {method!r}. "
             "The paper's scheme is knothe.euler."
         )
-    answer = ascend(problem, eps)
+    answer = METHODS[method].start(problem).at(eps)
     if not answer.exact:
         raise ConvergenceError(
-            f"Gradient ascent stopped at a relative mass error of {answer.max_relative_error:.2g}. "
-            "Try the method 'newton'."
+            f"{METHODS[method].phrase.capitalize()} stopped at a relative mass error of "
+            f"{answer.max_relative_error:.2g}. Try the method 'newton'."
         )
     return answer
 
 
-def trace(problem: Problem) -> Path:
+def trace(problem: Problem) -> Run:
     """The whole family, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
-    from knothe.transport.continuation.path import Path
-
-    path = Path(problem)
+    path = METHODS["adaptive"].start(problem)
     for _ in path.advance():
         pass
     return path
 
 
-def euler(problem: Problem, steps: int = 500) -> EulerPath:
+def euler(problem: Problem, steps: int = 500) -> Run:
     """The paper's scheme, with `steps` equal steps from 0 to 1 and as many again in 1/ε up to inf.
 
     Its `at(eps)` is uncorrected, and raises `ConvergenceError` beyond a point where the scheme stopped.
     """
-    from knothe.transport.methods.euler import EulerPath
-
-    return EulerPath(problem, steps)
+    return METHODS["euler"].start(problem, steps)

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from knothe.geometry.arrays import Floats
 
-METHODS = ("adaptive", "euler", "newton", "gradient")
-
 
 @dataclass(frozen=True, eq=False)
 class Step:

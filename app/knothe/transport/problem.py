@@ -1,58 +1,25 @@
 """What is to be solved, checked once and then immutable."""
 
-import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from knothe.geometry.arrays import Floats, Ints
+from knothe.geometry.arrays import Floats, Ints, Positions
+from knothe.transport.density import Density, as_density
 from knothe.transport.errors import InputError
+from knothe.transport.numbers import LARGEST, as_numbers
 
 Domain = shapely.Polygon | shapely.MultiPolygon
 
 MARGIN = 0.05
-LARGEST = 1e100
-"""Coordinates stay below this, and a domain's sides above its inverse, so that their squares are doubles."""
 FARTHEST = 1e12
 """How many times the domain's size a point may lie from it."""
 FEW_SIDES = 8
 """Cells are cut straight from a convex domain with no more sides than this, and otherwise from its box."""
-
-
-@dataclass(frozen=True, eq=False, init=False)
-class Gaussian:
-    """A normal density, cut off at the domain's outline."""
-
-    mean: Floats
-    cov: Floats
-
-    def __init__(self, mean: ArrayLike, cov: ArrayLike) -> None:
-        centre, matrix = _numbers(mean, "A Gaussian's mean"), _numbers(cov, "A Gaussian's covariance")
-        if centre.shape != (2,) or not np.all(np.abs(centre) < LARGEST):
-            raise InputError("A Gaussian's mean must be two finite numbers.")
-        if matrix.shape != (2, 2) or not np.all(np.abs(matrix) < LARGEST):
-            raise InputError("A Gaussian's covariance must be a 2×2 matrix of finite numbers.")
-        (a, b), (other_b, c) = matrix
-        if abs(b - other_b) > 1e-12 * math.sqrt(abs(a * c)):
-            raise InputError("A Gaussian's covariance must be symmetric.")
-        if a <= 0 or b * b >= a * c * (1 - 1e-12):
-            raise InputError("A Gaussian's covariance must be positive definite.")
-        object.__setattr__(self, "mean", centre)
-        object.__setattr__(self, "cov", matrix)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Gaussian)
-            and np.array_equal(self.mean, other.mean)
-            and np.array_equal(self.cov, other.cov)
-        )
-
-    def __hash__(self) -> int:
-        return hash((*self.mean, *self.cov.flat))
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -64,24 +31,27 @@ class Problem:
     uniform source, a 2-D array stretched over the domain's box (top row first), or a `Gaussian`.
     """
 
-    points: Floats
+    points: Positions
     masses: Floats
     """Each point's share; they add up to 1."""
     domain: Domain
-    density: Floats | Gaussian | None
+    density: Floats | Density | None
+    source_density: Density = field(init=False)
+    """`density` as an object of its kind."""
 
     def __init__(
         self,
         points: ArrayLike,
         masses: ArrayLike | None = None,
         domain: Domain | ArrayLike | None = None,
-        density: ArrayLike | Gaussian | None = None,
+        density: ArrayLike | Density | None = None,
     ) -> None:
         xy = _checked_points(points)
         object.__setattr__(self, "points", xy)
         object.__setattr__(self, "masses", _shares(masses, len(xy)))
         object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
-        object.__setattr__(self, "density", _checked_density(density))
+        object.__setattr__(self, "source_density", as_density(density))
+        object.__setattr__(self, "density", self.source_density.given)
         left, bottom, right, top = self.domain.bounds
         _refuse(
             np.abs(xy - (left, bottom)) > FARTHEST * max(right - left, top - bottom),
@@ -112,16 +82,6 @@ class Problem:
         return np.flatnonzero(sizes[group] > 1)
 
 
-def check_eps(value: float) -> float:
-    try:
-        eps = float(value)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"ε must be a number from 0 to inf, not {value!r}.") from None
-    if not eps >= 0:
-        raise InputError(f"ε must not be {'negative' if eps < 0 else 'NaN'}: it runs from 0 to inf.")
-    return abs(eps)
-
-
 def default_domain(points: ArrayLike) -> shapely.Polygon:
     xy = _checked_points(points)
     low, high = xy.min(axis=0), xy.max(axis=0)
@@ -143,7 +103,7 @@ def as_domain(outline: Domain | ArrayLike) -> Domain:
             raise InputError(f"The domain must be a polygon or a multipolygon, not a {outline.geom_type}.")
         vertices = shapely.get_coordinates(outline)
     else:
-        vertices = _numbers(outline, "The domain's vertices")
+        vertices = as_numbers(outline, "The domain's vertices")
         if vertices.size and (vertices.ndim != 2 or vertices.shape[1] != 2):
             raise InputError("Each vertex of the domain needs exactly two coordinates.")
     if not np.all(np.abs(vertices) < LARGEST):
@@ -175,22 +135,6 @@ def _fault(domain: Domain) -> str:
     return f"The domain's outline is not valid at {where}: {place[1].lower()}."
 
 
-def _numbers(values: object, what: str) -> Floats:
-    """A read-only array of doubles. One that nobody can write to any more is used as it is."""
-    if np.ma.is_masked(values):
-        raise InputError(f"{what} must not have masked entries.")
-    try:
-        given = np.asarray(values)
-        if np.iscomplexobj(given):
-            raise TypeError
-        settled = given.flags.owndata and not given.flags.writeable
-        array = np.array(given, np.float64, order="C", copy=None if settled else True)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{what} must be real numbers, in rows of equal length.") from None
-    array.flags.writeable = False
-    return array
-
-
 def _refuse(faulty: np.typing.NDArray[np.bool_], fault: str) -> None:
     if faulty.any():
         row = int(np.argwhere(faulty)[0, 0])
@@ -198,7 +142,7 @@ def _refuse(faulty: np.typing.NDArray[np.bool_], fault: str) -> None:
 
 
 def _checked_points(points: ArrayLike) -> Floats:
-    xy = _numbers(points, "The points")
+    xy = as_numbers(points, "The points")
     if not xy.size:
         raise InputError("There are no points.")
     if xy.ndim != 2 or xy.shape[1] != 2:
@@ -209,7 +153,7 @@ def _checked_points(points: ArrayLike) -> Floats:
 
 
 def _shares(masses: ArrayLike | None, count: int) -> Floats:
-    raw = np.ones(count) if masses is None else _numbers(masses, "The masses")
+    raw = np.ones(count) if masses is None else as_numbers(masses, "The masses")
     if raw.shape != (count,):
         raise InputError(f"There are {count} points, but the masses have shape {raw.shape}.")
     _refuse(np.isnan(raw), "has a mass that is NaN")
@@ -221,24 +165,6 @@ def _shares(masses: ArrayLike | None, count: int) -> Floats:
     shares /= shares.sum()
     shares.flags.writeable = False
     return shares
-
-
-def _checked_density(density: ArrayLike | Gaussian | None) -> Floats | Gaussian | None:
-    if density is None or isinstance(density, Gaussian):
-        return density
-    values = _numbers(density, "The density")
-    if values.ndim != 2 or not values.size:
-        raise InputError(f"A density must be a 2-D array with some entries, not one of shape {values.shape}.")
-    least, most = values.min(), values.max()
-    if not 0 <= least <= most < math.inf:
-        row, column = np.argwhere(~((values >= 0) & np.isfinite(values)))[0]
-        raise InputError(
-            f"The density is {values[row, column]:g} at index [{row}, {column}]: "
-            "it must be finite and not negative."
-        )
-    if most == 0:
-        raise InputError("The density is zero all over the domain.")
-    return values
 
 
 def _onset(points: Floats, aspect: float) -> float:

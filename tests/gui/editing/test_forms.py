@@ -148,7 +148,7 @@ def test_a_gaussian_density_is_typed_checked_and_undone(window, session, solved,
     assert density.cov.tolist() == [[0.04, -0.01], [-0.01, 0.01]]
     assert solved(window).current.exact
     choose(window, "Edit", "Density", "Uniform")
-    assert session.document.density is None
+    assert session.document.density.kind == "uniform"
     session.undo_stack.undo()
     assert session.document.density is density
     assert session.undo_stack.index() == 1

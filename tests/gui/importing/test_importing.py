@@ -248,7 +248,7 @@ def test_an_image_becomes_the_density_either_way_round(user, monkeypatch, solved
     Image.fromarray(np.array([[0], [255]], np.uint8)).save(user.folder / "d.png")
     user.drop("d.png")
     user.click("Import")
-    assert user.document.density.tolist() == [[1], [0]]
+    assert user.document.density.values.tolist() == [[1], [0]]
     assert "density" in user.document.layers
     assert solved(user.window).current.centroids[:, 1] == pytest.approx([0.625, 0.875])
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(user.folder / "d.png"), ""))
@@ -256,7 +256,7 @@ def test_an_image_becomes_the_density_either_way_round(user, monkeypatch, solved
     user.wait()
     user.click(user.shown(DensityDialog).invert)
     user.click("Import")
-    assert user.document.density.tolist() == [[0], [1]]
+    assert user.document.density.values.tolist() == [[0], [1]]
 
 
 def test_a_blank_image_can_only_be_imported_inverted(user):

@@ -12,13 +12,13 @@ import numpy as np
 import pytest
 
 import knothe
+from knothe.geometry.arrays import Neighbours
 from knothe.transport.continuation import newton
-from knothe.transport.continuation.path import Path
 from knothe.transport.errors import Cancelled
+from knothe.transport.families import path_of
 from knothe.transport.methods.gradient import ascend
 from knothe.transport.methods.newton import exact
 from knothe.transport.plane.cells import evaluate
-from knothe.transport.plane.family import Neighbours
 from transport.checks import assert_optimal
 
 
@@ -28,7 +28,7 @@ def cloud(count, seed=0):
 
 def test_steps_run_from_one_knothe_map_to_the_other_and_are_few():
     problem = knothe.Problem(cloud(200))
-    path = Path(problem)
+    path = path_of(problem)
     yielded = sorted(step.eps for step in path.advance())
     assert yielded == [step.eps for step in path.steps] == sorted(set(yielded))
     assert {0, 1, math.inf} <= set(yielded)
@@ -41,7 +41,7 @@ def test_steps_run_from_one_knothe_map_to_the_other_and_are_few():
 
 @pytest.mark.parametrize("count", [50, 2000])
 def test_a_cancelled_path_can_be_taken_up_again(count):
-    path, threads, calls = Path(knothe.Problem(cloud(count))), threading.active_count(), []
+    path, threads, calls = path_of(knothe.Problem(cloud(count))), threading.active_count(), []
 
     def impatient(progress):
         calls.append(threading.current_thread())
@@ -93,7 +93,7 @@ def test_a_nudged_point_takes_fewer_iterations_from_the_last_answer():
 def test_cells_are_found_from_no_neighbours_at_all():
     solution = exact(knothe.Problem(cloud(30)), 1).solution
     nobody = Neighbours(np.zeros(31, np.int64), np.empty(0, np.int32))
-    assert evaluate(solution.family, 1.0, solution.diagram.lift, nobody).moments == pytest.approx(
+    assert evaluate(solution.sites, 1.0, solution.diagram.lift, nobody).moments == pytest.approx(
         solution.moments
     )
 
@@ -114,7 +114,7 @@ def test_a_solver_that_gets_nowhere_raises(monkeypatch, method):
 
 def test_nothing_outlives_its_problem():
     answer = knothe.trace(knothe.Problem(cloud(20), density=np.ones((3, 3)))).at(2)
-    family, source = weakref.ref(answer.solution.family), weakref.ref(answer.solution.family.source)
+    family, source = weakref.ref(answer.solution.sites), weakref.ref(answer.solution.sites.source)
     del answer
     gc.collect()
     assert family() is None

@@ -22,15 +22,15 @@ SOURCES = {
 
 def state_of(answer):
     _, lift, eps = answer.solution.diagram
-    return evaluate_by_search(answer.solution.family, eps, lift)
+    return evaluate_by_search(answer.solution.sites, eps, lift)
 
 
 def laplacian_by_differences(state, step=1e-8):
     columns = []
-    for nudge in np.eye(len(state.family)):
+    for nudge in np.eye(len(state.sites)):
         pairs = np.column_stack([nudge, 0 * nudge])
         low, high = (
-            evaluate_by_search(state.family, state.eps, combine(1.0, state.lift, h, pairs))
+            evaluate_by_search(state.sites, state.eps, combine(1.0, state.lift, h, pairs))
             for h in (step, -step)
         )
         columns.append((high.excess - low.excess) / (2 * step))
@@ -55,7 +55,7 @@ def test_hessian(source, eps):
 def test_tangent(source, points, eps):
     problem, step = knothe.Problem(points, **SOURCES[source]), 1e-4 * eps
     low, middle, high = (state_of(knothe.solve(problem, eps + h)) for h in (-step, 0, step))
-    slope = tangent(middle, Hessian(), np.full(len(middle.family), 1e-13))[:, 0]
+    slope = tangent(middle, Hessian(), np.full(len(middle.sites), 1e-13))[:, 0]
     differences = (high.lift[:, 0] - low.lift[:, 0]) / (2 * step)
     assert slope - slope[0] == pytest.approx(differences - differences[0], abs=1e-4)
 
@@ -64,7 +64,7 @@ def test_tangent(source, points, eps):
 def test_least_eigenvalue(size):
     problem = knothe.Problem(size * POINTS, domain=size * np.array(NOTCHED))
     answer = knothe.solve(problem, 0.3)
-    family = answer.solution.family
+    family = answer.solution.sites
     others = family.site_of_row[1:]
     in_prices = laplacian_by_differences(state_of(answer)) / (2 * family.source.units.scale**2)
     expected = np.linalg.eigvalsh(in_prices[np.ix_(others, others)])[0]

@@ -18,7 +18,7 @@ from knothe.files.tables.table import SAMPLE_ROWS, Reading, Table, cell_text, li
 from knothe.files.text import StrPath, decode, looks_like_json, naming, parse_json, read_bytes, tidy
 from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
-from knothe.transport.problem import LARGEST
+from knothe.transport.numbers import LARGEST
 
 WIDE_RATIO = 5.0
 """From this ratio between the axes' ranges, one axis all but decides the cost."""

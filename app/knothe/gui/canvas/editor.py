@@ -267,6 +267,6 @@ class Canvas(View):
 
     def _make_room_for_legend(self) -> None:
         # By the switches, not by what has been solved: the view must not jump as the layers arrive.
-        layers = self.layers() - ({"density"} if self.scene.density is None else set())
+        layers = self.layers() - ({"density"} if self.scene.density.given is None else set())
         entries = legend.legend_entries(replace(self.scene, layers=layers, errors=None))
         self.camera.leave_for_legend(legend.legend_height(entries, self.width()))

@@ -13,8 +13,9 @@ from knothe.analysis.diagnostics import mismatch
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
 from knothe.model.results import Request, Results
-from knothe.transport.continuation.path import Path
 from knothe.transport.errors import ConvergenceError
+from knothe.transport.families import path_of
+from knothe.transport.methods import Run
 from knothe.transport.methods.euler import EulerPath
 from knothe.transport.methods.gradient import ascend
 from knothe.transport.methods.newton import exact
@@ -43,7 +44,7 @@ class Study:
         self._document = document
         self._problem = document.problem()
         self._near = near  # the latest exact answer in each role, perhaps to an earlier problem
-        self._path = Path(self._problem)
+        self._path = path_of(self._problem)
         self._euler: EulerPath | None = None
         self._results = Results(document, self._problem, self._problem.span)
         self._method: tuple[str, int] | None = None
@@ -167,7 +168,7 @@ class Study:
                 self._note(**{role: cells})
                 yield
 
-    def _follow(self, role: str, path: Path | EulerPath, watch: Watch) -> Iterator[None]:
+    def _follow(self, role: str, path: Run, watch: Watch) -> Iterator[None]:
         if path.complete or role in self._failures:
             return
         try:

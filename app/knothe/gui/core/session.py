@@ -14,7 +14,7 @@ from knothe.gui.core.undo import Edit, Rows, Snapshot
 from knothe.gui.core.worker import Worker
 from knothe.model.document import Document
 from knothe.model.results import Activity, Request, Results
-from knothe.transport.problem import check_eps
+from knothe.transport.eps import check_eps
 
 # An edit empties `results` at once but says so only after this long, by when a small problem has its
 # answer: views go from one picture to the next with no blank between.

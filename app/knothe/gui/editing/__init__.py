@@ -19,8 +19,9 @@ from knothe.gui.editing.vertices import VerticesDialog
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
 from knothe.model.document import Domain
+from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Gaussian, as_domain, default_domain
+from knothe.transport.problem import as_domain, default_domain
 
 Key = QKeySequence.StandardKey
 WIDEST_SHARE = 0.3
@@ -138,8 +139,8 @@ def _density_menu(window: MainWindow) -> QMenu:
     menu, session = QMenu("De&nsity", window), window.session
 
     def make_uniform() -> None:
-        if session.document.density is not None:
-            session.edit("Make density uniform", replace(session.document, density=None))
+        if session.document.density != UNIFORM:
+            session.edit("Make density uniform", replace(session.document, density=UNIFORM))
 
     def import_image() -> None:
         from knothe.gui.importing import import_density
@@ -147,20 +148,15 @@ def _density_menu(window: MainWindow) -> QMenu:
         import_density(window)
 
     add = partial(window.add_action, menu, checkable=True)
-    choices: list[QAction] = [
-        add("&Uniform", make_uniform, tip="Spread the source evenly over the domain."),
-        add("&Gaussian…", lambda: GaussianDialog(window, session).open(), tip="Set a mean and a covariance."),
-        add("&Image…", import_image, tip="Take the density from a picture, dark being heavy."),
-    ]
-
+    choices: dict[str, QAction] = {
+        "uniform": add("&Uniform", make_uniform, tip="Spread the source evenly over the domain."),
+        "gaussian": add(
+            "&Gaussian…", lambda: GaussianDialog(window, session).open(), tip="Set a mean and a covariance."
+        ),
+        "grid": add("&Image…", import_image, tip="Take the density from a picture, dark being heavy."),
+    }
     group = QActionGroup(menu)
-    for action in choices:
+    for action in choices.values():
         group.addAction(action)
-
-    def tick() -> None:
-        density = session.document.density
-        chosen = 0 if density is None else 1 if isinstance(density, Gaussian) else 2
-        choices[chosen].setChecked(True)
-
-    menu.aboutToShow.connect(tick)
+    menu.aboutToShow.connect(lambda: choices[session.document.density.kind].setChecked(True))
     return menu

@@ -28,7 +28,7 @@ from knothe.drawing.theme import Theme
 from knothe.files.numbers import parse_number
 from knothe.gui.core.session import Session
 from knothe.transport.errors import InputError
-from knothe.transport.problem import LARGEST
+from knothe.transport.numbers import LARGEST
 
 Key = Qt.Key
 LEAVING_KEYS = frozenset(

@@ -10,8 +10,8 @@ from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, coordinate_format, exact_text, mark
 from knothe.gui.editing.forms import PreviewDialog
 from knothe.model.document import Document
+from knothe.transport.density import Gaussian
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Gaussian
 
 NAMES = ("Mean of x", "Mean of y", "Variance of x", "Covariance of x and y", "Variance of y")
 

@@ -14,7 +14,7 @@ from knothe.locations import resource
 from knothe.model.document import DEFAULT_LAYERS, Document
 from knothe.paper.error_table import PAPER_STEPS
 from knothe.transport import patterns
-from knothe.transport.problem import Gaussian
+from knothe.transport.density import Gaussian
 
 CELLS_ALONE = DEFAULT_LAYERS - {"strips", "brenier"}
 

@@ -24,6 +24,7 @@ from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
+from knothe.transport.density import Grid
 from knothe.transport.errors import InputError
 
 
@@ -139,7 +140,7 @@ class Importer(QObject):
         self._receipt.present(sentences, self._frame_offers)
 
     def _take_density(self, source: Source, invert: bool, density: Floats) -> None:
-        self._session.edit("Import density", replace(self._session.document, density=density))
+        self._session.edit("Import density", replace(self._session.document, density=Grid(density)))
         self._session.set_layers(self._session.document.layers | {"density"})
         height, width = density.shape
         self._session.message.emit(

@@ -2,34 +2,38 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+from typing import Any, Generic
 
-from knothe.geometry.arrays import Floats
+from knothe.geometry.arrays import Pairs
 from knothe.geometry.double_double import combine
+from knothe.transport.continuation.family import Answer, Family
 from knothe.transport.continuation.newton import polish
+from knothe.transport.continuation.state import State
 from knothe.transport.continuation.stepper import Node, Stepper
 from knothe.transport.continuation.threads import side_by_side
+from knothe.transport.eps import LEAST_EPS, check_eps, fold, unfold
 from knothe.transport.history import Step
-from knothe.transport.plane.cells import State, evaluate
-from knothe.transport.plane.family import LEAST_EPS, family_of, fold, unfold
-from knothe.transport.plane.solution import record, tessellate
-from knothe.transport.problem import Problem, check_eps
 from knothe.transport.progress import Progress, Watch, unwatched
-from knothe.transport.tessellation import Tessellation
 
 CLOSEST_NODES = 1.05
 """Nodes are kept at least this ratio of ε apart, which bounds memory where the steps are tiny."""
-INTERPOLATED_POLISHES = 15
+INTERPOLATED_POLISHES = 15  # The most Newton steps from the interpolant, before stepping from a node instead.
 
 
-class Branch:
-    """The nodes of one half, which starts from its own Knothe map and ends at ε = 1."""
+class Branch(Generic[Answer]):
+    """The nodes from one Knothe map to ε = 1. Its family is made only when it is first needed."""
 
-    def __init__(self, problem: Problem, turned: bool) -> None:
-        self._problem, self._turned = problem, turned
-        self._stepper: Stepper | None = None
+    def __init__(self, make_family: Callable[[], Family[Any, Answer]]) -> None:
+        self._make_family = make_family
+        self._stepper: Stepper[State] | None = None
         self._nodes: list[Node] = []
         self.steps: list[Step] = []
+
+    @cached_property
+    def family(self) -> Family[Any, Answer]:
+        return self._make_family()
 
     @property
     def complete(self) -> bool:
@@ -41,9 +45,7 @@ class Branch:
 
     def extend(self, watch: Watch) -> Step:
         """Add one node."""
-        stepper = self._stepper = self._stepper or Stepper(
-            self._problem, family_of(self._problem, self._turned)
-        )
+        stepper = self._stepper = self._stepper or Stepper(self.family)
         while True:
             arrival = stepper.step(1.0, watch)
             eps = arrival.state.eps
@@ -51,32 +53,31 @@ class Branch:
                 break
         assert stepper.node
         self._nodes.append(stepper.node)
-        self.steps.append(
-            record(arrival.state, unfold(self._turned, eps), arrival.predicted_error, arrival.iterations)
-        )
+        eps = unfold(self.family.turned, eps)
+        self.steps.append(self.family.record(arrival.state, eps, arrival.predicted_error, arrival.iterations))
         return self.steps[-1]
 
     def at(self, eps: float, watch: Watch) -> State:
         while not self._nodes or self._nodes[-1].eps < eps:
             self.extend(watch)
-        family = family_of(self._problem, self._turned)
+        family: Family[State, Answer] = self.family
         index = bisect_right(self._nodes, eps, key=lambda node: node.eps) - 1
         below = self._nodes[index]
         if below.eps == eps:
-            start = evaluate(family, eps, below.lift, below.neighbours)
+            start = family.evaluate(eps, below.lift, below.neighbours)
         else:
             above = self._nodes[index + 1]
             lower = above.eps / 10 if below.eps == LEAST_EPS else math.sqrt(below.eps * above.eps)
-            start = evaluate(
-                family, eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
+            start = family.evaluate(
+                eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
             )
-        if start and (state := polish(start, watch, INTERPOLATED_POLISHES)).worst_over_tolerance <= 1:
+        if start and (state := polish(family, start, watch, INTERPOLATED_POLISHES)).exact:
             return state
         origin = below if below.eps < eps else self._nodes[index - 1] if index else None
-        return Stepper(self._problem, family, origin).walk(eps, watch)
+        return Stepper(family, origin).walk(eps, watch)
 
 
-def _hermite(below: Node, above: Node, eps: float) -> Floats:
+def _hermite(below: Node, above: Node, eps: float) -> Pairs:
     """The cubic in ε with the nodes' values and slopes."""
     width = above.eps - below.eps
     t = (eps - below.eps) / width
@@ -86,12 +87,15 @@ def _hermite(below: Node, above: Node, eps: float) -> Floats:
     return combine(1.0, values, t * width, slopes)
 
 
-class Path:
+class Path(Generic[Answer]):
     """Follows the prices from each Knothe map to Brenier's. Use it from one thread at a time."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self._branches = Branch(problem, turned=False), Branch(problem, turned=True)
+    stop = None
+
+    def __init__(self, family_of: Callable[[bool], Family[Any, Answer]], size: int) -> None:
+        """`family_of(turned)` makes either branch of a problem with `size` points."""
+        self._size = size
+        self._branches = Branch(partial(family_of, False)), Branch(partial(family_of, True))
 
     @property
     def complete(self) -> bool:
@@ -104,20 +108,21 @@ class Path:
         return (*lower.steps, *(step for step in reversed(upper.steps) if step.eps > 1))
 
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
-        """Follow both halves to their end, yielding each new node. It can be abandoned and called again."""
+        """Follow both branches to their end, yielding each new node. It can be abandoned and called again."""
         lower, upper = self._branches
 
         def overall(progress: Progress) -> None:
             watch(Progress(progress.eps, progress.error, (lower.fraction + upper.fraction) / 2))
 
         while going := [branch for branch in self._branches if not branch.complete]:
-            steps = side_by_side([branch.extend for branch in going], overall, len(self.problem))
+            steps = side_by_side([branch.extend for branch in going], overall, self._size)
             for branch, step in zip(going, steps, strict=True):
                 if branch is lower or step.eps > 1:
                     yield step
 
-    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
+    def at(self, eps: float, watch: Watch = unwatched) -> Answer:
         """The exact answer at any ε, polished from the nodes on either side."""
         eps = check_eps(eps)
         turned, folded = fold(eps)
-        return tessellate(self.problem, self._branches[turned].at(folded, watch), eps)
+        branch = self._branches[turned]
+        return branch.family.answer(branch.at(folded, watch), eps)

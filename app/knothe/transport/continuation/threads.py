@@ -1,4 +1,4 @@
-"""Running the two halves of a path on two cores. The kernels release the GIL."""
+"""Running the two branches of a path on two cores. The kernels release the GIL."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -24,7 +24,7 @@ def side_by_side(jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: 
         if abandoned.is_set():
             raise Cancelled
 
-    with ThreadPoolExecutor(thread_name_prefix="knothe-half") as pool:
+    with ThreadPoolExecutor(thread_name_prefix="knothe-branch") as pool:
         others = [pool.submit(job, obey) for job in jobs[1:]]
         try:
             return [jobs[0](watch), *(other.result() for other in others)]

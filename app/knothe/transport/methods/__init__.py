@@ -1,1 +1,87 @@
-"""The methods that a user can choose."""
+"""The table of methods. Importing it loads no solver: that waits until a method is started."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Protocol
+
+from knothe.transport.history import Step, Stop
+from knothe.transport.problem import Problem
+from knothe.transport.progress import Watch, unwatched
+from knothe.transport.tessellation import Tessellation
+
+
+class Run(Protocol):
+    """A method at work on one problem."""
+
+    @property
+    def steps(self) -> tuple[Step, ...]: ...
+
+    @property
+    def complete(self) -> bool: ...
+
+    @property
+    def stop(self) -> Stop | None:
+        """Where the path ended early. Beyond it, `at` raises `ConvergenceError`."""
+
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation: ...
+
+    def advance(self, watch: Watch = unwatched) -> Iterator[Step]: ...
+
+
+@dataclass(frozen=True)
+class Pathless:
+    """The `Run` of a method that solves each ε on its own."""
+
+    problem: Problem
+    solver: Callable[..., Tessellation]
+    steps, complete, stop = (), True, None
+
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
+        return self.solver(self.problem, eps, watch=watch)
+
+    def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
+        return iter(())
+
+
+@dataclass(frozen=True)
+class Method:
+    title: str
+    phrase: str
+    """Its name within a sentence."""
+    about: str
+    solver: str
+    """"module:name" within `transport`. It makes a `Run` if the method follows a path, else an answer."""
+    follows_path: bool
+    exact: bool
+    """Whether every answer is exact. Otherwise each one says whether it is."""
+    takes_steps: bool = False
+
+    def start(self, problem: Problem, steps: int = 0) -> Run:
+        solver = resolve_name(f"knothe.transport.{self.solver}")
+        if not self.follows_path:
+            return Pathless(problem, solver)
+        run: Run = solver(problem, steps) if self.takes_steps else solver(problem)
+        return run
+
+
+METHODS = {
+    "adaptive": Method(
+        "Adaptive", "the adaptive method",
+        "Follow the path in steps of its own choosing, each corrected: exact at every ε.",
+        "families:path_of", follows_path=True, exact=True,
+    ),
+    "euler": Method(
+        "Euler", "Euler's scheme", "The paper's scheme: uniform steps with no correction.",
+        "methods.euler:EulerPath", follows_path=True, exact=False, takes_steps=True,
+    ),
+    "newton": Method(
+        "Newton", "Newton's method", "Damped Newton at this ε alone, from a cold start.",
+        "methods.newton:exact", follows_path=False, exact=True,
+    ),
+    "gradient": Method(
+        "Gradient", "gradient ascent",
+        "Ascent on the dual at this ε alone: the paper's exact method, and slow.",
+        "methods.gradient:ascend", follows_path=False, exact=False,
+    ),
+}  # fmt: skip

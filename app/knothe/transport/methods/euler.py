@@ -3,32 +3,31 @@
 import math
 import operator
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats
+from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.newton import Hessian, tangent
-from knothe.transport.continuation.stepper import knothe_state
+from knothe.transport.continuation.state import State
+from knothe.transport.eps import LEAST_EPS, check_eps
 from knothe.transport.errors import ConvergenceError, InputError
+from knothe.transport.families import ProblemFamily, family_of
 from knothe.transport.history import Step, Stop
-from knothe.transport.plane.cells import State, evaluate_anyway, evaluate_by_search
-from knothe.transport.plane.family import LEAST_EPS, Neighbours, PlaneFamily, family_of
-from knothe.transport.plane.solution import record, tessellate
-from knothe.transport.plane.starts import turned_lift
-from knothe.transport.problem import Problem, check_eps
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
 MOST_EULER_STEPS = 10**8
-LEAST_RATIO, MOST_RATIO = 0.5, 2.0
-"""The set O, in which the paper shows the ODE to be well posed."""
+LEAST_RATIO = 0.5  # In the set O, where the paper shows the ODE to be well posed, mass/share is above this
+MOST_RATIO = 2.0  # and below this.
 KEPT = 80
-"""This many evenly spaced steps of each half are kept, and as many spaced evenly in log ε."""
+"""This many evenly spaced steps of each branch are kept, and as many spaced evenly in log ε."""
 ACCURACY = 1e-11
-"""The relative mass error that the linear solves may add up to over a half."""
+"""The relative mass error that the linear solves may add up to over a branch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +35,9 @@ class Checkpoint:
     """The potentials after `index` steps. Steps between checkpoints are taken again when asked for."""
 
     index: int
-    family: PlaneFamily
     eps: float
-    lift: Floats
+    lift: Pairs
     neighbours: Neighbours
-
-    def state(self) -> State:
-        return evaluate_anyway(self.family, self.eps, self.lift, self.neighbours)
 
 
 class EulerPath:
@@ -56,6 +51,7 @@ class EulerPath:
         if not 1 <= count <= MOST_EULER_STEPS:
             raise InputError(f"The number of steps must be from 1 to {MOST_EULER_STEPS:,}, not {count}.")
         self.problem = problem
+        self._family: Callable[[bool], ProblemFamily[State]] = cache(partial(family_of, problem))
         self.stop: Stop | None = None
         marks = np.concatenate([np.linspace(0, count, KEPT + 1), np.geomspace(1, count, KEPT)]).round()
         self._marks = {int(index) for mark in marks for index in (mark, 2 * count - mark)}
@@ -87,26 +83,25 @@ class EulerPath:
         if self.stop and position > self.stop.step:
             raise ConvergenceError(self.stop.reason)
         nearest = self._checkpoints[bisect_right(self._checkpoints, position, key=lambda c: c.index) - 1]
-        state = nearest.state()
+        state = self._state(nearest)
         for index in range(nearest.index, math.ceil(position)):
             state = self._step(state, index, min(position - index, 1))
             self._report(state, index, watch)
-        if eps > 1 and not state.family.turned:
-            state = self._turned(state)
-        return tessellate(self.problem, state, eps, exact=False)
+        if eps > 1 and position <= count:
+            state = self._family(True).take_over(state)
+        return self._family(eps > 1).answer(state, eps, exact=False)
+
+    def _state(self, point: Checkpoint) -> State:
+        family = self._family(point.index > self._count)
+        return family.evaluate_anyway(point.eps, point.lift, point.neighbours)
 
     def _reached(self) -> int:
         return self._checkpoints[-1].index if self._checkpoints else -1
 
     def _eps(self, index: int) -> float:
-        count = self._count
-        return (
-            index / count
-            if index <= count
-            else count / (2 * count - index)
-            if index < 2 * count
-            else math.inf
-        )
+        if index <= self._count:
+            return index / self._count
+        return self._count / (2 * self._count - index) if index < 2 * self._count else math.inf
 
     def _report(self, state: State, index: int, watch: Watch) -> None:
         if watch is not unwatched:
@@ -115,38 +110,32 @@ class EulerPath:
     def _extend(self, watch: Watch) -> Step:
         """Go on to the next step that is kept."""
         if index := self._reached() + 1:
-            state = self._step(self._checkpoints[-1].state(), index - 1)
+            state = self._step(self._state(self._checkpoints[-1]), index - 1)
         else:
-            state = knothe_state(family_of(self.problem, turned=False))
+            state = self._family(False).start()
         while (inside := _in_o(state)) and index not in self._marks:
             self._report(state, index, watch)
             state, index = self._step(state, index), index + 1
         self._report(state, index, watch)
-        self._checkpoints.append(Checkpoint(index, state.family, state.eps, state.lift, state.neighbours))
-        self._steps.append(record(state, self._eps(index), state.error, 0))
+        self._checkpoints.append(Checkpoint(index, state.eps, state.lift, state.neighbours))
+        self._steps.append(self._family(index > self._count).record(state, self._eps(index), state.error, 0))
         if not inside:
             self.stop = self._explain(state, index)
         return self._steps[-1]
 
     def _step(self, state: State, index: int, part: float = 1) -> State:
         """p ← p + h·z, where z solves the ODE's linear system by conjugate gradients."""
-        count = self._count
+        count, family = self._count, self._family(index >= self._count)
         if index == count:
-            state = self._turned(state)
+            state = family.take_over(state)
         eps = max((index + part if index < count else 2 * count - index - part) / count, LEAST_EPS)
-        z = tangent(state, Hessian(), ACCURACY * state.family.shares)
-        return evaluate_anyway(
-            state.family, eps, combine(1.0, state.lift, eps - state.eps, z), state.neighbours
-        )
-
-    def _turned(self, state: State) -> State:
-        other = family_of(self.problem, turned=True)
-        return evaluate_by_search(other, 1.0, turned_lift(state, other))
+        z = tangent(state, Hessian(), ACCURACY * state.shares)
+        return family.evaluate_anyway(eps, combine(1.0, state.lift, eps - state.eps, z), state.neighbours)
 
     def _explain(self, state: State, index: int) -> Stop:
-        family, ratios = state.family, state.ratios
+        family, ratios = self._family(index > self._count), state.ratios
         site = ratios.argmin() if ratios.min() * ratios.max() <= 1 else ratios.argmax()
-        row, ratio, eps = int(family.rows[family.row_starts[site]]), float(ratios[site]), self._eps(index)
+        row, ratio, eps = family.row_of(int(site)), float(ratios[site]), self._eps(index)
         where = "∞" if eps == math.inf else f"{eps:.4g}"
         reason = (
             f"Euler's scheme left the set O at step {index:,}, ε = {where}: the cell of point {row + 1} "

@@ -4,11 +4,10 @@ import numpy as np
 
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.newton import progress_of
-from knothe.transport.plane.cells import State, evaluate_anyway, evaluate_by_search
-from knothe.transport.plane.family import family_of, fold
-from knothe.transport.plane.solution import tessellate
-from knothe.transport.plane.starts import separable_lift
-from knothe.transport.problem import Problem, check_eps
+from knothe.transport.continuation.state import State
+from knothe.transport.eps import check_eps, fold
+from knothe.transport.families import family_of
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
@@ -24,23 +23,17 @@ def ascend(
     eps = check_eps(eps)
     turned, folded = fold(eps)
     family = family_of(problem, turned)
-    lift = separable_lift(problem, family, folded)
-    if folded > family.calm_eps:
-        state = evaluate_by_search(family, folded, lift)
-    else:
-        state = evaluate_anyway(
-            family, folded, combine(folded, family.first_tangent, 0.0, lift), family.knothe_neighbours
-        )
+    state = family.cold_start(folded) if folded > family.first_eps else family.start(folded)
     best = _norm(state)
     step = 0.25 / max(state.couplings.weights.max(initial=0.0), 1.0)
-    watch(progress_of(state))
+    watch(progress_of(family, state))
     for _ in range(iterations):
-        if state.worst_over_tolerance <= 1:
+        if state.exact:
             break
-        gradient = np.column_stack([state.excess, np.zeros(len(family))])
+        gradient = np.column_stack([state.excess, np.zeros(len(state.excess))])
         for _ in range(HALVINGS):
             lift = combine(1.0, state.lift, step, gradient)
-            trial = evaluate_anyway(family, folded, lift, state.neighbours)
+            trial = family.evaluate_anyway(folded, lift, state.neighbours)
             if _norm(trial) <= SETBACK * best:
                 break
             step /= 2
@@ -48,8 +41,8 @@ def ascend(
         curvature = (change * state.excess).sum()
         step *= curvature / np.square(change).sum() if curvature > 0 else 2.0
         state, best = trial, min(best, _norm(trial))
-        watch(progress_of(state))
-    return tessellate(problem, state, eps, exact=state.worst_over_tolerance <= 1)
+        watch(progress_of(family, state))
+    return family.answer(state, eps, exact=state.exact)
 
 
 def _norm(state: State) -> float:

@@ -1,164 +1,86 @@
-"""One half of the family, ε from 0 to 1, as the solver sees it. The other half is the same problem turned."""
+"""The plane's side of the continuation."""
 
-import weakref
-from functools import cached_property
-from typing import NamedTuple
-
-import numpy as np
-
-from knothe.geometry.arrays import WALL, Floats, Ints, Labels
-from knothe.geometry.double_double import combine, running_sum
-from knothe.transport.plane.slicing import cuts_before, find_cuts, slices
-from knothe.transport.plane.source import source_of
+from knothe.geometry.arrays import Neighbours, Pairs
+from knothe.geometry.double_double import scaled
+from knothe.transport.continuation.newton import polish, progress_of
+from knothe.transport.eps import LEAST_EPS
+from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search
+from knothe.transport.plane.sites import NEGLIGIBLE, sites_of
+from knothe.transport.plane.solution import record, tessellate
+from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
+from knothe.transport.progress import Progress, Watch
+from knothe.transport.tessellation import Tessellation
 
-LEAST_EPS = 1e-60
-"""Stands for ε = 0. No cell moves by a rounding error below it, and it orders tied sites by x."""
+SHRINKS = (1.0, 0.7, 0.45, 0.2)  # How far a start is drawn in, by turns, until no cell is empty.
+ITERATIONS = 200  # The most Newton steps from such a start.
 
-RELATIVE_TOLERANCE = 1e-9
-ABSOLUTE_TOLERANCE = 1e-14
-"""A mass is exact when it is within either tolerance of its share."""
-
-NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2
-"""A share that an empty cell meets exactly."""
-
-TWINS = 2e-13
-"""Points closer than this part of the domain count as coincident: no third cell could tell them apart."""
-
-
-class Neighbours(NamedTuple):
-    """Site i is next to `labels[starts[i]:starts[i + 1]]`, or likely to be. Negative labels are ignored."""
-
-    starts: Ints
-    labels: Labels
-
-
-def tolerances(shares: Floats) -> Floats:
-    return np.maximum(RELATIVE_TOLERANCE * shares, ABSOLUTE_TOLERANCE)
-
-
-def keys(xy: Floats) -> np.typing.NDArray[np.complex128]:
-    """Numbers that sort as points do by y and then by x."""
-    return xy[:, 1] + 1j * xy[:, 0]
+FIRST_HAZE = 0.3  # The haze is a part of the source spread evenly over its enclosure, gaps included.
+THINNING = 0.2  # What is left of it after each stage.
+LAST_HAZE = 1e-13  # A thinner one is lost in rounding.
+HAZY_ERROR = 0.5  # A stage is solved no better than this.
+CLEAR_RATIO = 0.1  # The haze can go once every cell holds this part of its share of the true source.
 
 
 class PlaneFamily:
-    """The distinct points that have mass (the *sites*), sorted by y and then x, with Knothe's potentials.
+    """A `ProblemFamily`."""
 
-    The sort is Knothe's, and it also keeps neighbouring cells close in memory at every ε.
-    """
+    record = staticmethod(record)
 
-    def __init__(self, problem: Problem, turned: bool) -> None:
-        self.turned = turned
-        self.source = source = source_of(problem, turned)
-        # Differences finer than the domain's own rounding error become ties.
-        grain = 2.0 ** (np.floor(np.log2(source.box[2:] - source.box[:2])) - 54)
-        self.points: Floats = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
-        """Every row's position."""
+    def __init__(self, problem: Problem, turned: bool, haze: float = 0.0) -> None:
+        self.problem, self.turned, self._haze = problem, turned, haze
+        self.sites = sites_of(problem, turned)
+        self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
 
-        served = np.flatnonzero(problem.masses > NEGLIGIBLE)
-        order, xy = _sorted(self.points[served], TWINS * (source.box[2:] - source.box[:2]))
-        self.rows: Ints = served[order]
-        """The rows that have mass, in the order of their sites."""
-        self.points[self.rows] = xy
-        fresh = np.concatenate([[True], np.diff(keys(xy)) != 0])
-        self.row_starts: Ints = np.append(np.flatnonzero(fresh), len(xy))
-        """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
-        self.site_of_row: Ints = np.full(len(problem), -1)
-        self.site_of_row[self.rows] = np.cumsum(fresh) - 1
-        shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])
-        self.shares: Floats = shares / shares.sum()
-        self.tolerances = tolerances(self.shares) / 2
-        """Half of what exactness allows, which leaves the rest for cutting up a shared cell."""
+    def start(self, eps: float = LEAST_EPS) -> PlaneState:
+        return self.evaluate_anyway(eps, scaled(eps, self.sites.first_tangent), self.sites.knothe_neighbours)
 
-        xy = xy[fresh]
-        self._strips: Ints = np.flatnonzero(np.diff(xy[:, 1], prepend=-np.inf, append=np.inf))
-        self.base, self.first_tangent = self._knothe(xy)
-        self.sites: Floats = np.hstack([xy, self.base])
+    def evaluate(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState | None:
+        return evaluate(self.sites, eps, lift, neighbours, self._haze)
 
-    def __len__(self) -> int:
-        return len(self.sites)
+    def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState:
+        return self.evaluate(eps, lift, neighbours) or evaluate_by_search(self.sites, eps, lift, self._haze)
 
-    def _knothe(self, xy: Floats) -> tuple[Floats, Floats]:
-        """The potentials at ε = 0, and the derivatives in ε that part the sites of one strip.
+    def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> Tessellation:
+        return tessellate(self.problem, state, eps, exact=exact)
 
-        Across a cut at height c, φⱼ − φᵢ = (yⱼ − yᵢ)·c; within a strip it is ε times the same in x.
-        """
-        source, strips, sizes = self.source, self._strips, np.diff(self._strips)
-        strip_shares = np.add.reduceat(self.shares, strips[:-1])
-        tops = find_cuts(source, source.region, np.array([0, len(sizes)]), strip_shares, 1, even=source.even)
-        base = np.repeat(running_sum(np.diff(xy[strips[:-1], 1]) * tops[:-1]), sizes, axis=0)
+    def row_of(self, site: int) -> int:
+        return int(self.sites.rows[self.sites.row_starts[site]])
 
-        tangent, tied = np.zeros_like(base), np.flatnonzero(sizes > 1)
-        if len(tied):
-            members = np.flatnonzero(np.repeat(sizes > 1, sizes))
-            bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], 1)
-            starts = np.concatenate([[0], np.cumsum(sizes[tied])])
-            rights = find_cuts(source, bands, starts, self.shares[members], 0, even=source.even)
-            sums = running_sum(np.diff(xy[members, 0]) * np.nan_to_num(rights[:-1], posinf=0.0))
-            tangent[members] = combine(1.0, sums, -1.0, sums[np.repeat(starts[:-1], sizes[tied])])
-        return base, tangent
+    def take_over(self, state: PlaneState) -> PlaneState:
+        return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
 
-    @cached_property
-    def knothe_neighbours(self) -> Neighbours:
-        """At ε = 0: the sites to either side, and one as far along each of the two adjacent strips."""
-        n, sizes = len(self), np.diff(self._strips)
-        strip = np.repeat(np.arange(len(sizes)), sizes)
-        before = np.cumsum(self.shares) - self.shares
-        within = (before - before[self._strips[strip]]) / np.add.reduceat(self.shares, self._strips[:-1])[
-            strip
-        ]
-        place = strip + np.clip(within, 0, 1 - 1e-9)
-        below, above = (np.searchsorted(place, place + side + 5e-10) - 1 for side in (-1, 1))
-        # All of a strip's sites make the same edge on the next strip, and the first to cut labels it.
-        labels = np.column_stack([below, above, np.arange(n) - 1, np.arange(n) + 1])
-        labels[(labels >= n) | (labels == np.arange(n)[:, None])] = WALL
-        return Neighbours(4 * np.arange(n + 1), labels.astype(np.int32).ravel())
+    def warm_start(self, eps: float, near: Tessellation) -> PlaneState | None:
+        return warm_start(self.sites, eps, near.solution)
 
-    @cached_property
-    def calm_eps(self) -> float:
-        """About where a typical pair of strips first meets a third: (gap in y)·(strip's height)/width²."""
-        gaps = np.diff(self.sites[self._strips[:-1], 1])
-        spread = np.ptp(self.sites[:, 0])
-        if not len(gaps) or not spread:
-            return 1.0
-        width, height = self.source.box[2:] - self.source.box[:2]
-        typical = np.partition(gaps, len(gaps) // 4)[len(gaps) // 4]
-        return float(np.clip(typical * height / (len(gaps) + 1) / (spread * width), 1e-40, 1.0))
+    def cold_start(self, eps: float, shrink: float = 1.0) -> PlaneState:
+        lift = separable_lift(self.problem, self.sites, eps, shrink)
+        return evaluate_by_search(self.sites, eps, lift, self._haze)
 
+    def solve_afresh(self, eps: float, watch: Watch) -> PlaneState | None:
+        # Drawn in, a start would lie on one part of the domain, and reach the others a cell at a time.
+        for shrink in SHRINKS if self.problem.domain.geom_type == "Polygon" else SHRINKS[:1]:
+            if (start := self.cold_start(eps, shrink)).masses.min() > NEGLIGIBLE:
+                watch(progress_of(self, start))
+                if (state := polish(self, start, watch, ITERATIONS)).exact:
+                    return state
+                break
+        return None if self.sites.source.flat else self._through_haze(eps, watch)
 
-def _sorted(xy: Floats, near: Floats) -> tuple[Ints, Floats]:
-    """The order by y and then x, and the points in that order, with twins moved onto the first of them."""
-    order = np.argsort(xy[:, 1])
-    if (np.diff(xy[order, 1]) > near[1]).all():
-        return order, xy[order]
-    # Both axes are treated alike, so that both halves of a problem merge the same points.
-    block = np.zeros(len(xy), np.int64)
-    for axis, ranked in enumerate((np.argsort(xy[:, 0]), order)):
-        block *= len(xy)
-        block[ranked[1:]] += np.cumsum(np.diff(xy[ranked, axis]) > near[axis])
-    _, first, group = np.unique(block, return_index=True, return_inverse=True)
-    merged = xy[first[group]]
-    order = np.lexsort(merged.T)
-    return order, merged[order]
+    def _through_haze(self, eps: float, watch: Watch) -> PlaneState | None:
+        """Spread part of the source evenly, so that cells can cross gaps, then thin it out."""
 
+        def hazy_watch(progress: Progress) -> None:
+            # Against the true source some cell is still almost empty, whatever the error against this one.
+            watch(Progress(progress.eps, max(progress.error, 1 - CLEAR_RATIO), 0.0))
 
-_families: weakref.WeakKeyDictionary[Problem, dict[bool, PlaneFamily]] = weakref.WeakKeyDictionary()
-
-
-def family_of(problem: Problem, turned: bool) -> PlaneFamily:
-    families = _families.setdefault(problem, {})
-    if turned not in families:
-        families[turned] = PlaneFamily(problem, turned)
-    return families[turned]
-
-
-def fold(eps: float) -> tuple[bool, float]:
-    """Whether ε belongs to the turned half, and its value there: ε·Δx² + Δy² = ε·(Δx² + Δy²/ε)."""
-    return eps > 1, max(1 / eps if eps > 1 else eps, LEAST_EPS)
-
-
-def unfold(turned: bool, eps: float) -> float:
-    if eps <= LEAST_EPS:
-        return np.inf if turned else 0.0
-    return 1 / eps if turned else eps
+        hazy = PlaneFamily(self.problem, self.turned, FIRST_HAZE)
+        state = hazy.cold_start(eps)
+        while state.haze > LAST_HAZE:
+            state = polish(hazy, state, hazy_watch, 5 * ITERATIONS, HAZY_ERROR)
+            clear = self.evaluate_anyway(eps, state.lift, state.neighbours)
+            if clear.ratios.min() > CLEAR_RATIO and (clear := polish(self, clear, watch, ITERATIONS)).exact:
+                return clear
+            hazy = PlaneFamily(self.problem, self.turned, state.haze * THINNING)
+            state = hazy.evaluate_anyway(eps, state.lift, state.neighbours)
+        return None

@@ -2,49 +2,25 @@
 
 import math
 import weakref
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import shapely
 
-from knothe.geometry.arrays import WALL, Diagram, Floats, Rings, single_ring
+from knothe.geometry.arrays import WALL, Diagram, Floats, Moments, Rings, single_ring
 from knothe.geometry.clipping import with_room
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.outline import index_outline, restrict
+from knothe.transport.density import UNIFORM, Density
 from knothe.transport.errors import InputError
-from knothe.transport.plane.densities import Density, Image, Normal, Uniform
-from knothe.transport.problem import Domain, Gaussian, Problem, is_plain
-
-QUARTER_TURN = np.array([[0.0, -1.0], [1.0, 0.0]])
-
-
-@dataclass(frozen=True, eq=False)
-class Units:
-    """Coordinates centred on the domain's box and scaled, by one power of two, to about its size.
-
-    Past ε = 1 they are also turned by a right angle: the axes swap roles and polygons keep their sense.
-    """
-
-    centre: Floats
-    scale: float
-    turned: bool
-
-    def inward(self, xy: Floats) -> Floats:
-        moved = (xy - self.centre) / self.scale
-        return np.column_stack([-moved[:, 1], moved[:, 0]]) if self.turned else moved
-
-    def outward(self, xy: Floats) -> Floats:
-        # As complex numbers the arithmetic runs down one axis, which is several times quicker.
-        factor = self.scale * (-1j if self.turned else 1)
-        moved = np.ascontiguousarray(xy).view(complex) * factor + complex(*self.centre)
-        return moved.view(float)
+from knothe.transport.plane.integrators import Units
+from knothe.transport.problem import Domain, Problem, is_plain
 
 
 class Source:
     """A probability measure, known by its integrals. Cells are cut from its convex `enclosure`."""
 
-    def __init__(self, domain: Domain, density: Floats | Gaussian | None, turned: bool) -> None:
+    def __init__(self, domain: Domain, density: Density, turned: bool) -> None:
         # `source_of` finds a source by the identity of these two, so they must live as long as it does.
         self._given = domain, density
         low, high = np.reshape(domain.bounds, (2, 2))
@@ -56,39 +32,31 @@ class Source:
         corners = self.box[[[0, 1], [2, 1], [2, 3], [0, 3]]] if self._outline else self.region.xy
         self.enclosure = single_ring(corners)._replace(labels=WALL - np.arange(len(corners), dtype=np.int32))
         self.enclosure_area = float(uniform_moments(self.enclosure)[0, 0])
-        self.flat = density is None and self._outline is None
-        """Whether the source is uniform over the whole frame."""
+        self.flat = density == UNIFORM and self._outline is None
+        """Whether the source is uniform over the whole enclosure."""
         self.even = self.flat and domain.equals(domain.envelope)
         """Whether it is uniform over its box."""
 
-        self._density = self._unit_density(density, shape)
-        self._total = float(self._density.integrate(self.region)[0][0, 0])
-        # Signed sums leave rounding error where an image is bright only outside the outline.
-        if not self._total > (1e-13 * self.enclosure_area if isinstance(density, np.ndarray) else 0):
-            raise InputError("The density is zero all over the domain.")
+        self._integrator = density.integrator(self.units, shape)
+        self._total = float(self._integrator.integrate(self.region)[0][0, 0])
 
-    def _unit_density(self, density: Floats | Gaussian | None, shape: Domain) -> Density:
-        if density is None:
-            return Uniform()
-        if isinstance(density, Gaussian):
-            turn = (QUARTER_TURN if self.units.turned else np.eye(2)) / self.units.scale
-            return Normal(self.units.inward(density.mean[None])[0], turn @ density.cov @ turn.T, shape)
-        return Image(density.T if self.units.turned else density[::-1], self.box)
+        if not self._total > self._integrator.rounding * self.enclosure_area:
+            raise InputError("The density is zero all over the domain.")
 
     def clipped_cells(self, diagram: Diagram, cells: Rings) -> Rings:
         """What the domain holds of each cell."""
         outline = self._outline
         return cells if outline is None else with_room(lambda room: restrict(diagram, cells, outline, room))
 
-    def integrate(self, parts: Rings) -> tuple[Floats, Floats]:
+    def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
-        moments, edge_means = self._density.integrate(parts)
+        moments, edge_means = self._integrator.integrate(rings)
         return moments / self._total, edge_means / self._total
 
     @cached_property
     def second_moments(self) -> Floats:
         """The means of x² and y²."""
-        return np.array(self._density.second_moments(self.region.xy)) / self._total
+        return np.array(self._integrator.second_moments(self.region.xy)) / self._total
 
 
 _sources: weakref.WeakValueDictionary[tuple[int, int, bool], Source] = weakref.WeakValueDictionary()
@@ -99,7 +67,7 @@ def source_of(problem: Problem, turned: bool) -> Source:
     key = id(problem.domain), id(problem.density), turned
     source = _sources.get(key)
     if source is None:
-        source = _sources[key] = Source(problem.domain, problem.density, turned)
+        source = _sources[key] = Source(problem.domain, problem.source_density, turned)
     return source
 
 

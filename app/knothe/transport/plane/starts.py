@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Floats, Ints
-from knothe.geometry.double_double import combine, pinned
-from knothe.transport.plane.cells import State, evaluate
-from knothe.transport.plane.family import Neighbours, PlaneFamily, family_of, keys
+from knothe.geometry.arrays import WALL, Ints, Neighbours, Pairs
+from knothe.geometry.double_double import combine, pinned, scaled
+from knothe.transport.plane.cells import PlaneState, evaluate
+from knothe.transport.plane.sites import Sites, keys, sites_of
 from knothe.transport.plane.solution import Solution
 from knothe.transport.problem import Problem
 
@@ -19,63 +19,57 @@ COMPARISONS = 2e7
 """The most pairs of an old and a moved site that a warm start may look at."""
 
 
-def same_sites(family: PlaneFamily, other: PlaneFamily) -> Ints:
-    """For each site, its number in the other half of the same problem."""
-    return other.site_of_row[family.rows[family.row_starts[:-1]]]
+def same_sites(sites: Sites, other: Sites) -> Ints:
+    """For each site, its number in the other branch of the same problem."""
+    return other.site_of_row[sites.rows[sites.row_starts[:-1]]]
 
 
-def separable_lift(problem: Problem, family: PlaneFamily, eps: float, shrink: float = 1.0) -> Floats:
+def separable_lift(problem: Problem, sites: Sites, eps: float, shrink: float = 1.0) -> Pairs:
     """Knothe's potential in y plus ε times the one in x: each coordinate is transported on its own.
 
     Each cell then holds the point made of its site's two quantiles. That is the answer for a lattice,
     and tends to it as ε → 0. `shrink` draws those points towards the source's centroid, for a source
     that leaves the corners of its box empty.
     """
-    other = family_of(problem, not family.turned)
-    lift = combine(eps * shrink, other.base[same_sites(family, other)], shrink - 1, family.base)
+    other = sites_of(problem, not sites.turned)
+    lift = combine(eps * shrink, other.base[same_sites(sites, other)], shrink - 1, sites.base)
     if shrink == 1:
         return lift
-    centre = (1 - shrink) * family.source.integrate(family.source.region)[0][0, 1:]
-    x, y = (np.column_stack([axis, np.zeros(len(family))]) for axis in family.sites.T[:2])
+    centre = (1 - shrink) * sites.source.integrate(sites.source.region)[0][0, 1:]
+    x, y = (np.column_stack([axis, np.zeros(len(sites))]) for axis in sites.table.T[:2])
     return combine(1.0, lift, 1.0, combine(eps * centre[0], x, centre[1], y))
 
 
-def warm_start(family: PlaneFamily, eps: float, near: Solution) -> State | None:
+def warm_start(sites: Sites, eps: float, near: Solution) -> PlaneState | None:
     """From the answer to a problem on the same source whose points and masses may differ.
 
     A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'
     centroids, so that its cell reaches exactly one of them and swallows no other.
     """
-    old = near.family
+    old = near.sites
     similar = abs(math.log(eps / near.diagram.eps)) <= math.log(SIMILAR_EPS)
-    if (
-        old.source is not family.source
-        or eps < LEAST_WARM_EPS
-        or not similar
-        or near.moments[:, 0].min() <= 0
-    ):
+    if old.source is not sites.source or eps < LEAST_WARM_EPS or not similar or near.moments[:, 0].min() <= 0:
         return None
-    origin = np.searchsorted(keys(old.sites), keys(family.sites)).clip(max=len(old) - 1)
-    moved = np.flatnonzero(keys(old.sites)[origin] != keys(family.sites))
+    origin = np.searchsorted(keys(old.table), keys(sites.table)).clip(max=len(old) - 1)
+    moved = np.flatnonzero(keys(old.table)[origin] != keys(sites.table))
     if len(moved) * len(old) > COMPARISONS:
         return None
-    old_lift = combine(eps / near.diagram.eps, pinned(near.diagram.lift), 0.0, near.diagram.lift)
+    old_lift = scaled(eps / near.diagram.eps, pinned(near.diagram.lift))
     potentials = combine(1.0, old.base, 1.0, old_lift)
     slopes = near.moments[:, 1:] / near.moments[:, :1] * (eps, 1.0)
-    heights = potentials[:, 0] - (slopes * old.sites[:, :2]).sum(axis=1)
-    origin[moved] = (family.sites[moved, :2] @ slopes.T + heights).argmax(axis=1)
+    heights = potentials[:, 0] - (slopes * old.table[:, :2]).sum(axis=1)
+    origin[moved] = (sites.table[moved, :2] @ slopes.T + heights).argmax(axis=1)
 
-    rise = np.zeros((len(family), 2))
-    rise[moved, 0] = (slopes[origin[moved]] * (family.sites[moved, :2] - old.sites[origin[moved], :2])).sum(
-        axis=1
-    )
-    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, family.base), 1.0, rise)
-    return evaluate(family, eps, lift, _inherited(near.neighbours, origin, moved))
+    rise = np.zeros((len(sites), 2))
+    offsets = sites.table[moved, :2] - old.table[origin[moved], :2]
+    rise[moved, 0] = (slopes[origin[moved]] * offsets).sum(axis=1)
+    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, sites.base), 1.0, rise)
+    return evaluate(sites, eps, lift, _inherited(near.neighbours, origin, moved))
 
 
 def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
-    """Each site is guessed to border the heirs of its origin and of its origin's neighbours."""
-    # The last entry serves every wall. Where two sites share an origin, the one that stayed is its heir.
+    """Likely neighbours: the new sites that take the place of a site's `origin` and of its neighbours."""
+    # heir[k] takes the place of old site k; the one that stayed, if there are two. heir[-1] is for walls.
     heir = np.full(len(old.starts), WALL, np.int32)
     heir[origin[moved]] = moved
     stayed = np.delete(np.arange(len(origin)), moved)
@@ -88,7 +82,7 @@ def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
     return Neighbours(starts, labels)
 
 
-def turned_lift(state: State, other: PlaneFamily) -> Floats:
-    """The lift that gives the other half the same cells, at ε = 1."""
-    potentials = combine(1.0, state.family.base, 1.0, state.lift)
-    return combine(1.0, potentials[same_sites(other, state.family)], -1.0, other.base)
+def turned_lift(state: PlaneState, other: Sites) -> Pairs:
+    """The lift that gives the other branch the same cells, at ε = 1."""
+    potentials = combine(1.0, state.sites.base, 1.0, state.lift)
+    return combine(1.0, potentials[same_sites(other, state.sites)], -1.0, other.base)

@@ -1,0 +1,50 @@
+"""What the continuation knows of some potentials: the cells' masses, and how those respond."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from knothe.geometry.arrays import Couplings, Floats, Neighbours, Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class State(ABC):
+    eps: float
+    lift: Pairs
+    """The potentials, less those of Knothe's map."""
+    neighbours: Neighbours
+    masses: Floats
+    shares: Floats
+    tolerances: Floats
+
+    @property
+    @abstractmethod
+    def couplings(self) -> Couplings: ...
+
+    @abstractmethod
+    def slope(self, rest: Pairs) -> Pairs:
+        """dφ/dε: the part that is known in closed form, plus the `rest`, which makes up for the drift."""
+
+    @cached_property
+    def excess(self) -> Floats:
+        """Mass minus share: the gradient of the dual in the potentials."""
+        return self.masses - self.shares
+
+    @cached_property
+    def ratios(self) -> Floats:
+        return self.masses / self.shares
+
+    @cached_property
+    def error(self) -> float:
+        """The worst relative error of a mass."""
+        return float(np.abs(self.ratios - 1).max())
+
+    @cached_property
+    def worst_over_tolerance(self) -> float:
+        return float((np.abs(self.excess) / self.tolerances).max())
+
+    @property
+    def exact(self) -> bool:
+        return self.worst_over_tolerance <= 1

@@ -1,0 +1,174 @@
+"""The kinds of density. Everything that depends on the kind is here, or in the integrator that it names."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from knothe.geometry.arrays import Bounds, Floats
+from knothe.transport.errors import InputError
+from knothe.transport.numbers import LARGEST, as_numbers
+
+if TYPE_CHECKING:
+    from shapely.geometry.base import BaseGeometry
+
+    from knothe.transport.plane.integrators import Integrator, Units
+
+
+@dataclass(frozen=True)
+class Density:
+    """The uniform density. Other kinds override what they do differently."""
+
+    kind: ClassVar[str] = "uniform"
+    saved_arrays: ClassVar[dict[str, tuple[int, ...]]] = {}
+    """The attributes that a document saves, in the order of the constructor's arguments, and their shapes."""
+
+    @property
+    def given(self) -> Floats | Density | None:
+        """What `Problem.density` holds."""
+        return None if self == UNIFORM else self
+
+    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
+        """Its integrals in the solver's `units`, in which the domain is `shape`."""
+        from knothe.transport.plane.integrators import UniformIntegrator
+
+        return UniformIntegrator()
+
+    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
+        """The density after a change of coordinates."""
+        return self
+
+    def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
+        """Values from 0 to 1 over a `window` within the domain's `box`, and the bounds that they fill.
+
+        The grid has its top row first, and at most `side` values each way.
+        """
+        return np.ones((1, 1)), window
+
+
+UNIFORM = Density()
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Grid(Density):
+    """An image or an array, top row first, stretched over the domain's box in any coordinates."""
+
+    kind = "grid"
+    values: Floats
+
+    def __init__(self, values: ArrayLike) -> None:
+        grid = as_numbers(values, "The density")
+        if grid.ndim != 2 or not grid.size:
+            raise InputError(
+                f"A density must be a 2-D array with some entries, not one of shape {grid.shape}."
+            )
+        least, most = grid.min(), grid.max()
+        if not 0 <= least <= most < math.inf:
+            row, column = np.argwhere(~((grid >= 0) & np.isfinite(grid)))[0]
+            raise InputError(
+                f"The density is {grid[row, column]:g} at index [{row}, {column}]: "
+                "it must be finite and not negative."
+            )
+        if most == 0:
+            raise InputError("The density is zero all over the domain.")
+        vars(self).update(values=grid, _reduced={})
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Grid) and np.array_equal(self.values, other.values))
+
+    @property
+    def given(self) -> Floats:
+        return self.values
+
+    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
+        from knothe.transport.plane.integrators import GridIntegrator
+
+        return GridIntegrator(self.values.T if units.turned else self.values[::-1], np.array(shape.bounds))
+
+    def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
+        (x0, y0, x1, y1), (left, bottom, right, top), grid = box, window, self._reduce(side)
+        dx, dy = (x1 - x0) / grid.shape[1], (y1 - y0) / grid.shape[0]
+        i0, i1 = math.floor((y1 - top) / dy), min(math.ceil((y1 - bottom) / dy), grid.shape[0])
+        j0, j1 = math.floor((left - x0) / dx), min(math.ceil((right - x0) / dx), grid.shape[1])
+        return grid[i0:i1, j0:j1], (x0 + j0 * dx, y1 - i1 * dy, x0 + j1 * dx, y1 - i0 * dy)
+
+    def _reduce(self, side: int) -> Floats:
+        """Kept for each size, since 50 megapixels are too many to average at every repaint."""
+        reduced: dict[int, Floats] = vars(self)["_reduced"]
+        if side not in reduced:
+            grid = self.values
+            for axis in (1, 0):
+                if (count := grid.shape[axis]) > side:
+                    cuts = np.arange(side + 1) * count // side
+                    grid = np.add.reduceat(grid, cuts[:-1], axis) / np.expand_dims(np.diff(cuts), 1 - axis)
+            reduced[side] = np.clip(grid / grid.max(), 0, 1)
+        return reduced[side]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Gaussian(Density):
+    """A normal density, cut off at the domain's outline."""
+
+    kind = "gaussian"
+    saved_arrays: ClassVar = {"mean": (2,), "cov": (2, 2)}
+    mean: Floats
+    cov: Floats
+
+    def __init__(self, mean: ArrayLike, cov: ArrayLike) -> None:
+        centre, matrix = as_numbers(mean, "A Gaussian's mean"), as_numbers(cov, "A Gaussian's covariance")
+        if centre.shape != (2,) or not np.all(np.abs(centre) < LARGEST):
+            raise InputError("A Gaussian's mean must be two finite numbers.")
+        if matrix.shape != (2, 2) or not np.all(np.abs(matrix) < LARGEST):
+            raise InputError("A Gaussian's covariance must be a 2×2 matrix of finite numbers.")
+        (a, b), (other_b, c) = matrix
+        if abs(b - other_b) > 1e-12 * math.sqrt(abs(a * c)):
+            raise InputError("A Gaussian's covariance must be symmetric.")
+        if a <= 0 or b * b >= a * c * (1 - 1e-12):
+            raise InputError("A Gaussian's covariance must be positive definite.")
+        object.__setattr__(self, "mean", centre)
+        object.__setattr__(self, "cov", matrix)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Gaussian)
+            and np.array_equal(self.mean, other.mean)
+            and np.array_equal(self.cov, other.cov)
+        )
+
+    def __hash__(self) -> int:
+        return hash((*self.mean, *self.cov.flat))
+
+    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
+        from knothe.transport.plane.integrators import GaussianIntegrator
+
+        turn = units.jacobian
+        return GaussianIntegrator(units.inward(self.mean[None])[0], turn @ self.cov @ turn.T, shape)
+
+    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
+        stretch = jacobian(self.mean)
+        cov = stretch @ self.cov @ stretch.T
+        return Gaussian(move(self.mean), (cov + cov.T) / 2)
+
+    def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
+        (xx, xy), (_, yy) = np.linalg.inv(self.cov)
+        middles = (np.arange(min(side, 384)) + 0.5) / min(side, 384)
+
+        def exponent(left: float, bottom: float, right: float, top: float) -> Floats:
+            x = (left - self.mean[0] + middles * (right - left))[None, :]
+            y = (top - self.mean[1] - middles * (top - bottom))[:, None]
+            return np.asarray(-(xx * x * x + yy * y * y) / 2 - xy * x * y)
+
+        # The darkest shade is the densest place in the domain's box, which the mean may lie far outside.
+        return np.exp(np.minimum(exponent(*window) - exponent(*box).max(), 0)), window
+
+
+DENSITIES: dict[str, type[Density]] = {kind.kind: kind for kind in (Gaussian, Grid)}
+
+
+def as_density(given: ArrayLike | Density | None) -> Density:
+    return UNIFORM if given is None else given if isinstance(given, Density) else Grid(given)

@@ -1,0 +1,38 @@
+"""Which family a problem belongs to, and what the methods ask of it beyond what the continuation does."""
+
+from functools import partial
+from typing import Any, Protocol
+
+from knothe.geometry.arrays import Neighbours, Pairs
+from knothe.transport.continuation.family import Family, S
+from knothe.transport.continuation.path import Path
+from knothe.transport.plane.family import PlaneFamily
+from knothe.transport.problem import Problem
+from knothe.transport.tessellation import Tessellation
+
+
+class ProblemFamily(Family[S, Tessellation], Protocol[S]):
+    def start(self, eps: float = ...) -> S:
+        """Knothe's limit, carried along its tangent to a small ε."""
+
+    def cold_start(self, eps: float) -> S:
+        """A first guess at any ε."""
+
+    def warm_start(self, eps: float, near: Tessellation) -> S | None:
+        """A first guess from the answer to a similar problem, if it is of use."""
+
+    def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> S:
+        """As `evaluate`, even when cells are empty."""
+
+    def take_over(self, state: S) -> S:
+        """The other branch's cells at ε = 1, as a state of this one."""
+
+    def row_of(self, site: int) -> int: ...
+
+
+def family_of(problem: Problem, turned: bool) -> ProblemFamily[Any]:
+    return PlaneFamily(problem, turned)
+
+
+def path_of(problem: Problem) -> Path[Tessellation]:
+    return Path(partial(family_of, problem), len(problem))

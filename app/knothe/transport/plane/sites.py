@@ -1,0 +1,147 @@
+"""A problem's points as the solver sees them, in one of the two branches."""
+
+import weakref
+from functools import cached_property
+
+import numpy as np
+
+from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
+from knothe.geometry.double_double import combine, running_sum
+from knothe.transport.plane.slicing import cuts_before, find_cuts, slices
+from knothe.transport.plane.source import source_of
+from knothe.transport.problem import Problem
+
+RELATIVE_TOLERANCE = 1e-9
+ABSOLUTE_TOLERANCE = 1e-14
+"""A mass is exact when it is within either tolerance of its share."""
+
+NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2
+"""A share that an empty cell meets exactly."""
+
+TWINS = 2e-13
+"""Points closer than this part of the domain count as coincident: no third cell could tell them apart."""
+
+
+def tolerances(shares: Floats) -> Floats:
+    return np.maximum(RELATIVE_TOLERANCE * shares, ABSOLUTE_TOLERANCE)
+
+
+def keys(xy: Positions) -> np.typing.NDArray[np.complex128]:
+    """Numbers that sort as points do by y and then by x."""
+    return xy[:, 1] + 1j * xy[:, 0]
+
+
+class Sites:
+    """The distinct points that have mass (the *sites*), sorted by y and then x, with Knothe's potentials.
+
+    The sort is Knothe's, and it also keeps neighbouring cells close in memory at every ε.
+    """
+
+    def __init__(self, problem: Problem, turned: bool) -> None:
+        self.turned = turned
+        self.source = source = source_of(problem, turned)
+
+        # Move to unit coordinates. Differences finer than the domain's own rounding error become ties.
+        grain = 2.0 ** (np.floor(np.log2(source.box[2:] - source.box[:2])) - 54)
+        self.points: Positions = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
+        """Every row's position."""
+
+        # Sort the rows that have mass, and make one site of each run of coincident rows.
+        served = np.flatnonzero(problem.masses > NEGLIGIBLE)
+        order, xy = _sorted(self.points[served], TWINS * (source.box[2:] - source.box[:2]))
+        self.rows: Ints = served[order]
+        """The rows that have mass, in the order of their sites."""
+        self.points[self.rows] = xy
+        fresh = np.concatenate([[True], np.diff(keys(xy)) != 0])
+        self.row_starts: Ints = np.append(np.flatnonzero(fresh), len(xy))
+        """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
+        self.site_of_row: Ints = np.full(len(problem), -1)
+        self.site_of_row[self.rows] = np.cumsum(fresh) - 1
+
+        # A site's share is that of its rows together.
+        shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])
+        self.shares: Floats = shares / shares.sum()
+        self.tolerances = tolerances(self.shares) / 2
+        """Half of what exactness allows, which leaves the rest for cutting up a shared cell."""
+
+        # Sites tied in y share a strip, and Knothe's potentials come from the cuts between the strips.
+        xy = xy[fresh]
+        self._strips: Ints = np.flatnonzero(np.diff(xy[:, 1], prepend=-np.inf, append=np.inf))
+        self.base, self.first_tangent = self._knothe(xy)
+        self.table: Floats = np.hstack([xy, self.base])
+        """The `sites` of a `Diagram`."""
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def _knothe(self, xy: Positions) -> tuple[Pairs, Pairs]:
+        """The potentials at ε = 0, and the derivatives in ε that part the sites of one strip.
+
+        Across a cut at height c, φⱼ − φᵢ = (yⱼ − yᵢ)·c; within a strip it is ε times the same in x.
+        """
+        source, strips, sizes = self.source, self._strips, np.diff(self._strips)
+        strip_shares = np.add.reduceat(self.shares, strips[:-1])
+        tops = find_cuts(source, source.region, np.array([0, len(sizes)]), strip_shares, 1, even=source.even)
+        base = np.repeat(running_sum(np.diff(xy[strips[:-1], 1]) * tops[:-1]), sizes, axis=0)
+
+        tangent, tied = np.zeros_like(base), np.flatnonzero(sizes > 1)
+        if len(tied):
+            members = np.flatnonzero(np.repeat(sizes > 1, sizes))
+            bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], 1)
+            starts = np.concatenate([[0], np.cumsum(sizes[tied])])
+            rights = find_cuts(source, bands, starts, self.shares[members], 0, even=source.even)
+            sums = running_sum(np.diff(xy[members, 0]) * np.nan_to_num(rights[:-1], posinf=0.0))
+            tangent[members] = combine(1.0, sums, -1.0, sums[np.repeat(starts[:-1], sizes[tied])])
+        return base, tangent
+
+    @cached_property
+    def knothe_neighbours(self) -> Neighbours:
+        """At ε = 0: the sites to either side, and one as far along each of the two adjacent strips."""
+        n, sizes = len(self), np.diff(self._strips)
+        strip = np.repeat(np.arange(len(sizes)), sizes)
+        before = np.cumsum(self.shares) - self.shares
+        strip_shares = np.add.reduceat(self.shares, self._strips[:-1])
+        within = (before - before[self._strips[strip]]) / strip_shares[strip]
+        place = strip + np.clip(within, 0, 1 - 1e-9)
+        below, above = (np.searchsorted(place, place + side + 5e-10) - 1 for side in (-1, 1))
+        # All of a strip's sites make the same edge on the next strip, and the first to cut labels it.
+        labels = np.column_stack([below, above, np.arange(n) - 1, np.arange(n) + 1])
+        labels[(labels >= n) | (labels == np.arange(n)[:, None])] = WALL
+        return Neighbours(4 * np.arange(n + 1), labels.astype(np.int32).ravel())
+
+    @cached_property
+    def first_eps(self) -> float:
+        """About where a typical pair of strips first meets a third: (gap in y)·(strip's height)/width²."""
+        gaps = np.diff(self.table[self._strips[:-1], 1])
+        spread = np.ptp(self.table[:, 0])
+        if not len(gaps) or not spread:
+            return 1.0
+        width, height = self.source.box[2:] - self.source.box[:2]
+        typical = np.partition(gaps, len(gaps) // 4)[len(gaps) // 4]
+        return float(np.clip(typical * height / (len(gaps) + 1) / (spread * width), 1e-40, 1.0))
+
+
+def _sorted(xy: Positions, near: Floats) -> tuple[Ints, Positions]:
+    """The order by y and then x, and the points in that order, with twins moved onto the first of them."""
+    order = np.argsort(xy[:, 1])
+    if (np.diff(xy[order, 1]) > near[1]).all():
+        return order, xy[order]
+    # Both axes are treated alike, so that both branches of a problem merge the same points.
+    block = np.zeros(len(xy), np.int64)
+    for axis, ranked in enumerate((np.argsort(xy[:, 0]), order)):
+        block *= len(xy)
+        block[ranked[1:]] += np.cumsum(np.diff(xy[ranked, axis]) > near[axis])
+    _, first, group = np.unique(block, return_index=True, return_inverse=True)
+    merged = xy[first[group]]
+    order = np.lexsort(merged.T)
+    return order, merged[order]
+
+
+_sites: weakref.WeakKeyDictionary[Problem, dict[bool, Sites]] = weakref.WeakKeyDictionary()
+
+
+def sites_of(problem: Problem, turned: bool) -> Sites:
+    both = _sites.setdefault(problem, {})
+    if turned not in both:
+        both[turned] = Sites(problem, turned)
+    return both[turned]
