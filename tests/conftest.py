@@ -5,11 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from knothe.drawing.theme import coloured
 from knothe.export.options import Size, Style, Subject
 from knothe.export.page import Page
-from knothe.export.studio import Studio
 from knothe.export.subjects import compose
 from knothe.model.document import Document
+from knothe.model.solutions import Solutions
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -48,7 +49,9 @@ def seven():
 def make_page(qapp):
     def make(document, layers=None, size=None, subject=None, **options):
         style = Style(layers=None if layers is None else frozenset(layers.split()), **options)
-        return Page(compose(Studio(document), subject or Subject(), style), style, size or Size(600))
+        return Page(
+            compose(Solutions(coloured(document)), subject or Subject(), style), style, size or Size(600)
+        )
 
     return make
 

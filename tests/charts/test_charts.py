@@ -8,7 +8,8 @@ from knothe.charts.bars import MOST_BARS
 from knothe.charts.catalogue import CHARTS
 from knothe.charts.curves import MOST_CURVES
 from knothe.model.document import Document
-from knothe.model.readings import Readings, take_readings
+from knothe.model.results import Results
+from knothe.model.solutions import Solutions
 from knothe.transport import patterns
 
 A, B = 0.2, 0.3
@@ -18,7 +19,7 @@ SEVEN = Document.from_points(patterns.uniform(7, seed=2), eps=0.3)
 
 def plot_of(name, document):
     chart = CHARTS[name]
-    return chart.plot(take_readings(document, chart.needs))
+    return chart.plot(Solutions(document).results(chart.needs))
 
 
 def labelled(plot, label):
@@ -28,7 +29,7 @@ def labelled(plot, label):
 @pytest.mark.parametrize("name", CHARTS)
 @pytest.mark.parametrize("document", [Document.from_points(), SEVEN])
 def test_a_chart_has_its_labels_before_it_has_data(name, document):
-    plot = CHARTS[name].plot(Readings(document))
+    plot = CHARTS[name].plot(Results(document))
     assert plot.title and plot.x_label and plot.y_label
     assert not any(len(series.x) for series in plot.series)
 
@@ -112,17 +113,17 @@ def test_residuals_replace_the_path_for_newton():
 
 def test_many_points_give_few_curves_and_keep_the_worst_bar():
     document = Document.from_points(patterns.uniform(700), method="euler", steps=10)
-    readings = take_readings(document, {"current", "steps"})
-    (bars,) = CHARTS["cells"].curves(readings).series
+    results = Solutions(document).results({"current", "steps"})
+    (bars,) = CHARTS["cells"].curves(results).series
     assert len(bars.x) <= MOST_BARS
-    assert np.abs(bars.y).max() == readings.current.max_relative_error
-    np.testing.assert_array_equal(bars.y, readings.current.relative_errors[bars.x.astype(int) - 1])
-    assert len(CHARTS["prices"].curves(readings).series) == MOST_CURVES
+    assert np.abs(bars.y).max() == results.current.max_relative_error
+    np.testing.assert_array_equal(bars.y, results.current.relative_errors[bars.x.astype(int) - 1])
+    assert len(CHARTS["prices"].curves(results).series) == MOST_CURVES
 
 
 @pytest.mark.parametrize("name", ["error", "correlation", "prices"])
 def test_no_line_joins_the_halves_of_an_unfinished_path(name):
-    whole = take_readings(SEVEN, {"steps"})
+    whole = Solutions(SEVEN).results({"steps"})
 
     def segments(steps):
         plot = CHARTS[name].curves(replace(whole, steps=steps, exact_steps=steps))

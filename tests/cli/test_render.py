@@ -8,6 +8,9 @@ from PIL import Image
 
 import knothe
 from knothe.cli import main
+from knothe.locations import resource
+from knothe.transport.continuation.path import Branch
+from knothe.transport.methods import newton
 
 
 @pytest.fixture
@@ -70,3 +73,13 @@ def test_bad_options_exit_2_with_the_cause(qapp, points, tmp_path, capsys, optio
     assert main(["render", str(points), *options.split(), "-o", str(tmp_path / name)]) == 2
     assert message in capsys.readouterr().err.splitlines()[-1]
     assert list(tmp_path.iterdir()) == [points]
+
+
+@pytest.mark.parametrize("method", ["adaptive", "newton"])
+def test_a_picture_costs_one_solve_for_each_eps_that_it_shows(qapp, tmp_path, monkeypatch, method):
+    solved, exact = [], newton.exact
+    monkeypatch.setattr(newton, "exact", lambda p, eps, **more: solved.append(eps) or exact(p, eps, **more))
+    monkeypatch.setattr(Branch, "extend", lambda *_: pytest.fail("the path was traced"))
+    words = ["render", str(resource("examples/ten.csv")), "--eps", "0.1", "--method", method]
+    assert main([*words, "-o", str(tmp_path / "a.png")]) == 0
+    assert sorted(solved) == [0, 0.1, 1]

@@ -15,7 +15,8 @@ from knothe.drawing.scene import build_scene, format_eps
 from knothe.drawing.styles import point_radii
 from knothe.drawing.theme import DARK, LIGHT, coloured
 from knothe.drawing.viewport import Viewport
-from knothe.model.document import LAYERS, Document
+from knothe.model.document import Document
+from knothe.model.layers import LAYERS
 
 HOLED = shapely.union_all(
     [shapely.box(0, 0, 1, 1).difference(shapely.box(0.3, 0.3, 0.6, 0.6)), shapely.box(1.2, 0, 1.6, 0.5)]
@@ -92,7 +93,7 @@ def everything(document):
     euler, exact = knothe.euler(problem, steps=300).at(0.5), knothe.solve(problem, 0.5)
     others = {"strips": knothe.solve(problem, 0), "brenier": knothe.solve(problem, 1), "exact": exact}
     return lambda layers: build_scene(
-        document, euler, mismatch=mismatch(euler, exact), layers=layers, **others
+        document, euler, {"mismatch": mismatch(euler, exact), **others}, layers=layers
     )
 
 
@@ -131,7 +132,7 @@ def test_the_density_is_darker_where_it_is_heavier(picture, quarters):
 
 def test_the_legend_owns_up_to_strips_that_the_screen_leaves_out(qapp):
     document = Document.from_points(np.random.default_rng(0).random((1000, 2)))
-    scene = build_scene(document, strips=knothe.solve(document.problem(), 0))
+    scene = build_scene(document, None, {"strips": knothe.solve(document.problem(), 0)})
     viewport = Viewport.fit(scene.bounds, 500, 500)
     assert [entry.after for entry in legend_entries(scene, viewport)] == ["Knothe strips (1 in 50)"]
     assert [entry.after for entry in legend_entries(scene, viewport.zoomed(40, (0, 0)))] == ["Knothe strips"]

@@ -10,9 +10,9 @@ from PIL import Image, ImageSequence
 from knothe.drawing.theme import LIGHT
 from knothe.export.films import Film, write_film
 from knothe.export.options import Size, Style, Sweep
-from knothe.export.studio import Studio
 from knothe.export.sweep import film_eps, sheet_eps
 from knothe.model.document import Document
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import Cancelled, ConvergenceError, InputError
 
 PLAIN = Style(layers=frozenset({"cells"}), legend=False, caption=False)
@@ -23,7 +23,7 @@ NAMES = {"gif": "a.gif", "mp4": "a.mp4", "sequence": "frames"}
 @pytest.fixture
 def pair(qapp):
     """Two points on the diagonal. Their border has slope −ε, so it turns from level to upright."""
-    return Studio(Document.from_points([(0.3, 0.3), (0.7, 0.7)]))
+    return Solutions(Document.from_points([(0.3, 0.3), (0.7, 0.7)]))
 
 
 def read_frames(kind, path):
@@ -44,7 +44,7 @@ def test_every_frame_shows_the_cells_at_its_own_eps(pair, rgb, tmp_path, kind, t
     frames = read_frames(kind, path)
     assert np.shape(frames) == (9, 280, 280, 3)
     columns, rows = np.random.default_rng(0).integers(20, 260, (2, 400))
-    for frame, eps in zip(frames, film_eps(NINE, pair.span), strict=True):
+    for frame, eps in zip(frames, film_eps(NINE, pair.problem.span), strict=True):
         angle = math.atan(eps)
         side = math.sin(angle) * (columns - 140) + math.cos(angle) * (140 - rows)
         expected = np.where(side[:, None] > 0, rgb(LIGHT.fill(1)), rgb(LIGHT.fill(0)))
@@ -105,9 +105,9 @@ def test_frames_go_into_an_empty_folder_but_never_among_other_files(pair, tmp_pa
 
 
 def test_a_film_does_not_pass_the_place_where_euler_stopped(qapp, seven, tmp_path):
-    studio = Studio(replace(seven, method="euler", steps=2))
+    solutions = Solutions(replace(seven, method="euler", steps=2))
     with pytest.raises(ConvergenceError, match="cannot go past"):
-        write_film(studio, Film("gif", NINE, PLAIN, Size(100)), tmp_path / "a.gif")
+        write_film(solutions, Film("gif", NINE, PLAIN, Size(100)), tmp_path / "a.gif")
     assert not list(tmp_path.iterdir())
 
 

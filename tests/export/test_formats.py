@@ -18,8 +18,9 @@ from knothe.export.figures import PlotFigure
 from knothe.export.formats import ENCODERS, export_figure, write_page
 from knothe.export.options import SUBJECTS, WHITE, Size, Style, Subject
 from knothe.export.page import Page
-from knothe.export.studio import Studio
-from knothe.model.document import LAYERS, Document
+from knothe.model.document import Document
+from knothe.model.layers import LAYERS
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import Cancelled, InputError
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -215,7 +216,7 @@ def test_tick_labels_read_back_as_their_values(ends):
 )
 def test_refusals_name_the_cause_and_leave_nothing(qapp, quarters, tmp_path, name, size, message):
     with pytest.raises(InputError, match=message):
-        export_figure(Studio(quarters), Subject(), Style(), size, tmp_path / name)
+        export_figure(Solutions(quarters), Subject(), Style(), size, tmp_path / name)
     assert not list(tmp_path.iterdir())
 
 
@@ -228,7 +229,7 @@ def test_cancelling_at_the_last_moment_keeps_the_old_file(qapp, quarters, tmp_pa
     path = tmp_path / f"a{suffix}"
     path.write_text("old")
     with pytest.raises(Cancelled):
-        export_figure(Studio(quarters), Subject(), Style(), Size(300), path, report)
+        export_figure(Solutions(quarters), Subject(), Style(), Size(300), path, report)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "old")
 
 

@@ -5,11 +5,11 @@ import pytest
 import shapely
 
 import knothe
-from knothe.gui.core import schedule
 from knothe.gui.layers import LayerSwitches
 from knothe.gui.methods import MethodChooser
 from knothe.gui.status import summary
 from knothe.model.document import Document
+from knothe.transport.methods import gradient
 
 
 def figures(window):
@@ -40,7 +40,7 @@ def test_a_method_at_one_eps_reports_its_residuals(five, hands, solved, key, met
 
 
 def test_gradient_ascent_that_runs_out_says_so(five, hands, solved, monkeypatch):
-    monkeypatch.setattr(schedule, "ascend", partial(schedule.ascend, iterations=2))
+    monkeypatch.setattr(gradient, "ascend", partial(gradient.ascend, iterations=2))
     hands.keys("Ctrl+4")
     assert not solved(five).current.exact
     assert "not exact" in five.central_area.banner.label.text() and "not exact" in figures(five)
@@ -81,7 +81,7 @@ def test_the_mismatch_layer_covers_what_the_two_maps_send_differently(five, hand
         hands.click(hands.on(five.findChild(LayerSwitches).boxes[layer], 8))
     results = solved(five)
     assert {"mismatch", "exact", "errors"} <= five.canvas.scene.layers
-    rings = np.split(results.mismatch.vertices, results.mismatch.starts[1:-1])
+    rings = np.split(results.overlays["mismatch"].vertices, results.overlays["mismatch"].starts[1:-1])
     agreed = shapely.area(shapely.intersection(results.current.cells, results.exact.cells)).sum()
     assert sum(shapely.Polygon(ring).area for ring in rings if len(ring)) == pytest.approx(1 - agreed)
     assert agreed < 1 - 1e-4

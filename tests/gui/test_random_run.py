@@ -85,7 +85,7 @@ def test_after_a_thousand_random_actions_the_picture_is_that_of_a_fresh_solve(wi
     window.canvas.point_tool.deselect()
     window.canvas.repaint()
     solved(window)
-    scene = build_scene(document, fresh, strips=strips, brenier=brenier, theme=session.theme)
+    scene = build_scene(document, fresh, {"strips": strips, "brenier": brenier}, theme=session.theme)
     expected, painted = (
         pixels(render(scene, window.canvas.viewport, 1)),
         pixels(window.canvas.grab().toImage()),

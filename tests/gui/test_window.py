@@ -15,7 +15,7 @@ from knothe.gui.core.settings import settings
 from knothe.gui.layers import LayerSwitches
 from knothe.gui.timeline import Timeline
 from knothe.gui.widgets.notices import HINT
-from knothe.model.document import LAYERS
+from knothe.model.layers import LAYERS
 
 
 def action(window, text):
@@ -143,7 +143,7 @@ QUIT_WHILE_COMPILING = """
 import sys, threading, time
 from pathlib import Path
 from PyQt6.QtCore import QTimer
-from knothe.gui.core import schedule as study
+from knothe.gui.core import worker
 from knothe.gui import app
 from knothe.gui.core.jobs import Job
 
@@ -157,7 +157,7 @@ def start(window, path):
     QTimer.singleShot(0, window.close)
 
 compiling = threading.Event()
-study.prepare = lambda: (compiling.set(), threading.Event().wait())
+worker.prepare = lambda: (compiling.set(), threading.Event().wait())
 app.documents.start = start
 sys.exit(app.main())
 """

@@ -1,9 +1,6 @@
 """The plot of each cell's error, as bars."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,47 +8,45 @@ from numpy.typing import NDArray
 from knothe.charts.curves import ERROR_FLOOR, point_name
 from knothe.charts.plots import Plot, Rule, Series
 from knothe.drawing.scene import format_error
-
-if TYPE_CHECKING:
-    from knothe.model.readings import Readings
+from knothe.model.results import Results
 
 MOST_BARS = 120
 
 
-def cell_plot(readings: Readings) -> Plot:
+def cell_plot(results: Results) -> Plot:
     """Each cell's signed error now. Of many cells, the worst in each run of consecutive rows is shown."""
-    count = len(readings.document)
+    count = len(results.document)
     plot = Plot("Relative error per cell", "point", "error", x_range=(0.4, max(count, 1) + 0.6))
-    if readings.current is None:
+    if results.current is None:
         return plot
-    size = np.nan_to_num(np.abs(readings.current.relative_errors))
+    size = np.nan_to_num(np.abs(results.current.relative_errors))
     run = -(-count // MOST_BARS)
     runs = np.pad(size, (0, -count % run), constant_values=-1).reshape(-1, run)
     rows = runs.argmax(axis=1) + run * np.arange(len(runs))
     # Whole powers of two keep the axis still while the slider moves.
     reach = float(2 ** np.ceil(np.log2(max(size.max(), ERROR_FLOOR))))
-    notes = ["every cell is exact" if readings.current.exact else f"worst {format_error(size.max())}"]
+    notes = ["every cell is exact" if results.current.exact else f"worst {format_error(size.max())}"]
     if run > 1:
         notes.append(f"each bar is the worst of {run:,}")
     bounds = (Rule(y=1.0, label="bounds of O", colour="ink"), Rule(y=-0.5, colour="ink"))
     return replace(
         plot,
-        series=(_bars(readings, rows),),
+        series=(_bars(results, rows),),
         rules=bounds if reach >= 0.5 else (),
         y_range=(-reach, reach),
         note="; ".join(notes),
     )
 
 
-def _bars(readings: Readings, rows: NDArray[np.intp]) -> Series:
-    errors = np.zeros(len(rows)) if readings.current is None else readings.current.relative_errors[rows]
-    return Series(rows.astype(np.float64) + 1, errors, kind="bars", slots=readings.document.colours[rows])
+def _bars(results: Results, rows: NDArray[np.intp]) -> Series:
+    errors = np.zeros(len(rows)) if results.current is None else results.current.relative_errors[rows]
+    return Series(rows.astype(np.float64) + 1, errors, kind="bars", slots=results.document.colours[rows])
 
 
-def cell_bar(readings: Readings, row: int) -> Series:
-    bar = _bars(readings, np.array([row]))
-    label = f"{point_name(readings, row)}: {format_signed_error(bar.y[0])}"
-    return replace(bar, label=label, colour=int(readings.document.colours[row]), row=row)
+def cell_bar(results: Results, row: int) -> Series:
+    bar = _bars(results, np.array([row]))
+    label = f"{point_name(results, row)}: {format_signed_error(bar.y[0])}"
+    return replace(bar, label=label, colour=int(results.document.colours[row]), row=row)
 
 
 def format_signed_error(error: float) -> str:

@@ -1,11 +1,8 @@
 """Each panel's plot and cursor. No widgets, so that the window and exported figures show the same thing."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import isinf
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +10,6 @@ from knothe.charts.bars import cell_bar, cell_plot
 from knothe.charts.curves import (
     EPS_LABEL,
     ERROR_FLOOR,
-    SINGLE_EPS_METHODS,
     are_loose,
     correlation_plot,
     distance_plot,
@@ -24,9 +20,7 @@ from knothe.charts.curves import (
     price_plot,
 )
 from knothe.charts.plots import Plot, Rule, Series
-
-if TYPE_CHECKING:
-    from knothe.model.readings import Readings
+from knothe.model.results import Results
 
 __all__ = ["CHARTS", "EPS_LABEL", "Chart", "Cursor", "order_plot"]
 
@@ -41,23 +35,23 @@ class Cursor:
     """What the dot is, where that needs saying."""
 
 
-def _eps_cursor(readings: Readings) -> Cursor:
-    return Cursor(Rule(x=readings.document.eps, dash="solid"))
+def _eps_cursor(results: Results) -> Cursor:
+    return Cursor(Rule(x=results.document.eps, dash="solid"))
 
 
-def _error_cursor(readings: Readings) -> Cursor:
+def _error_cursor(results: Results) -> Cursor:
     """The dot is the error of the cells on screen, which are polished further than the path's steps."""
-    if readings.document.method in SINGLE_EPS_METHODS:
+    if not results.document.solver.follows_path:
         return Cursor()
-    current = readings.current
+    current = results.current
     dot = None if current is None else (current.eps, max(current.max_relative_error, ERROR_FLOOR))
-    apart = current is not None and current.exact and are_loose(readings.steps)
-    return replace(_eps_cursor(readings), dot=dot, label="cells shown: exact" if apart else "")
+    apart = current is not None and current.exact and are_loose(results.steps)
+    return replace(_eps_cursor(results), dot=dot, label="cells shown: exact" if apart else "")
 
 
-def _supporting_line(readings: Readings) -> Cursor:
+def _supporting_line(results: Results) -> Cursor:
     """The line εz₁ + z₂ = constant that touches the exact curve at z(ε), and the method's own z."""
-    current, exact = readings.current, readings.exact
+    current, exact = results.current, results.exact
     dot = None if current is None else current.correlation
     if exact is None:
         return Cursor(dot=dot)
@@ -71,16 +65,16 @@ class Chart:
 
     title: str
     about: str
-    curves: Callable[[Readings], Plot]
+    curves: Callable[[Results], Plot]
     needs: frozenset[str]
-    """Those of the `Readings` that `curves` and `cursor` use, and the measures that the samples need."""
-    cursor: Callable[[Readings], Cursor] = lambda readings: Cursor()
-    of_row: Callable[[Readings, int], Series] | None = None
+    """Those of the `Results` that `curves` and `cursor` use, and the diagnostics that the samples need."""
+    cursor: Callable[[Results], Cursor] = lambda results: Cursor()
+    of_row: Callable[[Results, int], Series] | None = None
     """The curve or bar of any one point, drawn or not, if the chart has one for each."""
 
-    def plot(self, readings: Readings) -> Plot:
+    def plot(self, results: Results) -> Plot:
         """The curves and the cursor together, for a figure."""
-        plot, cursor = self.curves(readings), self.cursor(readings)
+        plot, cursor = self.curves(results), self.cursor(results)
         if cursor.rule is not None:
             plot = replace(plot, rules=(*plot.rules, cursor.rule))
         if cursor.dot is not None:

@@ -1,24 +1,18 @@
 """The plots of curves: along the path, along a method's iterations, and against the step size."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knothe.analysis.sampling import Sample
 from knothe.charts.plots import Plot, Rule, Series
 from knothe.drawing.scene import EXACT, format_eps
+from knothe.geometry.arrays import Floats
+from knothe.model.results import Results
 from knothe.paper.error_table import NOISE, Run, fitted_order
-
-if TYPE_CHECKING:
-    from knothe.analysis.sampling import Sample
-    from knothe.model.readings import Readings
-    from knothe.transport.history import Step
-
-Floats = NDArray[np.float64]
+from knothe.transport.history import Step
 
 EPS_LABEL = "ε"
 ERROR_FLOOR = 1e-16
@@ -26,23 +20,22 @@ ERROR_FLOOR = 1e-16
 MOST_CURVES = 24
 MOST_VERTICES = 400
 MOST_DOTS = 80
-SINGLE_EPS_METHODS = {"newton": "Newton's method", "gradient": "gradient ascent"}
 
 
-def error_plot(readings: Readings) -> Plot:
+def error_plot(results: Results) -> Plot:
     """The worst mass error along the path, or along the iterations of a method that has no path."""
-    method = readings.document.method
-    if method in SINGLE_EPS_METHODS:
-        return _residual_plot(readings)
-    steps = readings.steps
+    method = results.document.solver
+    if not method.follows_path:
+        return _residual_plot(results)
+    steps = results.steps
     eps = _floats(step.eps for step in steps)
     errors = np.maximum(_floats(step.error for step in steps), ERROR_FLOOR)
     # O keeps each mass between half and twice its target: errors of −50% and +100%.
     rules = [Rule(y=1.0, label="bounds of O", colour="ink"), Rule(y=0.5, colour="ink")]
-    if method == "euler":
-        series = [_trail(eps, errors, "Euler", "warning")]
-        if readings.stop is not None:
-            rules.append(Rule(x=readings.stop.eps, label="stopped", colour="mismatch", dash="dotted"))
+    if not method.exact:
+        series = [_trail(eps, errors, method.title, "warning")]
+        if results.stop is not None:
+            rules.append(Rule(x=results.stop.eps, label="stopped", colour="mismatch", dash="dotted"))
         # The first steps are exact to rounding, and to show them would squash the rest of the curve.
         least = min(errors.max() / 30, 1e-2) if len(errors) else 1e-2
     else:
@@ -50,14 +43,14 @@ def error_plot(readings: Readings) -> Plot:
         name = "loosely corrected" if are_loose(steps) else "corrected"
         series = [_trail(eps, predicted, "predicted", "warning"), _trail(eps, errors, name, "accent")]
         series, least = _parted(series, eps), ERROR_FLOOR
-    plot = _against_eps(readings, "Mass error against ε", "worst error", series, rules)
+    plot = _against_eps(results, "Mass error against ε", "worst error", series, rules)
     highest = max(1.0, *(_finite(one.y).max(initial=1) for one in series))
     return replace(plot, log_y=True, y_range=(least / 2, 2 * highest))
 
 
-def _residual_plot(readings: Readings) -> Plot:
-    residuals = np.maximum(np.array(readings.residuals, dtype=np.float64), ERROR_FLOOR)
-    name = SINGLE_EPS_METHODS[readings.document.method]
+def _residual_plot(results: Results) -> Plot:
+    residuals = np.maximum(np.array(results.residuals, dtype=np.float64), ERROR_FLOOR)
+    name = results.document.solver.phrase
     shown = _thinned(len(residuals), MOST_VERTICES)
     return Plot(
         "Residual against iteration",
@@ -70,20 +63,20 @@ def _residual_plot(readings: Readings) -> Plot:
     )
 
 
-def correlation_plot(readings: Readings) -> Plot:
+def correlation_plot(results: Results) -> Plot:
     """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is."""
-    nodes = _exact_nodes(readings)
+    nodes = _exact_nodes(results)
     exact = np.array([node.correlation for node in nodes]).reshape(-1, 2)
-    loose = not readings.samples and are_loose(readings.exact_steps)
+    loose = not results.samples and are_loose(results.exact_steps)
     series = [Series(exact[:, 0], exact[:, 1], "near exact" if loose else "exact", "accent")]
     series = _parted(series, _floats(node.eps for node in nodes))
-    computed = np.array([step.correlation for step in readings.steps]).reshape(-1, 2)
-    if readings.document.method == "euler":
-        series.append(Series(computed[:, 0], computed[:, 1], "Euler", "warning"))
-    elif readings.document.method == "adaptive":
+    computed = np.array([step.correlation for step in results.steps]).reshape(-1, 2)
+    if _is_uncorrected(results):
+        series.append(Series(computed[:, 0], computed[:, 1], results.document.solver.title, "warning"))
+    elif results.document.solver.follows_path:
         series.append(Series(computed[:, 0], computed[:, 1], "steps", "warning", "dots"))
     every = np.concatenate([exact, computed])
-    left, bottom, right, top = readings.document.working_domain.bounds
+    left, bottom, right, top = results.document.working_domain.bounds
     return Plot(
         "Correlation curve",
         "∫x₁y₁",
@@ -94,27 +87,27 @@ def correlation_plot(readings: Readings) -> Plot:
     )
 
 
-def price_plot(readings: Readings) -> Plot:
-    count = len(readings.document)
+def price_plot(results: Results) -> Plot:
+    count = len(results.document)
     rows = _thinned(count, MOST_CURVES)
-    curves = _price_curves(readings, rows)
-    if curves and readings.document.method != "euler":
+    curves = _price_curves(results, rows)
+    if curves and not _is_uncorrected(results):
         curves = _parted(curves, curves[0].x)
-    plot = _against_eps(readings, "Prices against ε", "price", curves)
+    plot = _against_eps(results, "Prices against ε", "price", curves)
     shown = f"; {len(rows)} of {count:,} points" if len(rows) < count else ""
     return replace(plot, note="divided by ε past ε = 1" + shown)
 
 
-def _price_curves(readings: Readings, rows: NDArray[np.intp]) -> list[Series]:
-    nodes = readings.steps if readings.document.method == "euler" else _exact_nodes(readings)
+def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
+    nodes = results.steps if _is_uncorrected(results) else _exact_nodes(results)
     eps = _floats(node.eps for node in nodes)
     prices = np.array([node.prices[rows] for node in nodes]).reshape(len(nodes), len(rows))
     # Past 1 the prices grow like ε. Divided by it they tend to those of Δx², which are given at ε = inf.
     prices = prices / np.where(np.isinf(eps), 1, np.maximum(eps, 1))[:, None]
     # A lattice's prices are all 0, and the axis would blow their rounding errors up to full height.
-    left, bottom, right, top = readings.document.working_domain.bounds
+    left, bottom, right, top = results.document.working_domain.bounds
     prices[np.abs(prices) < 1e-13 * max(right - left, top - bottom) ** 2] = 0
-    colours = readings.document.colours
+    colours = results.document.colours
     width = 1.3 if len(rows) <= 12 else 1.0  # Qt draws lines of one pixel several times faster
     return [
         Series(eps, curve, colour=int(colours[row]), width=width, row=int(row))
@@ -122,37 +115,42 @@ def _price_curves(readings: Readings, rows: NDArray[np.intp]) -> list[Series]:
     ]
 
 
-def price_curve(readings: Readings, row: int) -> Series:
-    return replace(_price_curves(readings, np.array([row]))[0], label=point_name(readings, row))
+def price_curve(results: Results, row: int) -> Series:
+    return replace(_price_curves(results, np.array([row]))[0], label=point_name(results, row))
 
 
-def distance_plot(readings: Readings) -> Plot:
-    samples = readings.samples
+def distance_plot(results: Results) -> Plot:
+    samples = results.samples
     eps = _floats(sample.eps for sample in samples)
     series = [
         Series(eps, _floats(sample.to_knothe for sample in samples), "to Knothe's map", "warning"),
         Series(eps, _floats(sample.to_brenier for sample in samples), "to Brenier's map", "accent"),
     ]
-    plot = _against_eps(readings, "L² distance against ε", "L² distance", series)
-    return replace(plot, note=_exact_note(readings))
+    plot = _against_eps(results, "L² distance against ε", "L² distance", series)
+    return replace(plot, note=_exact_note(results))
 
 
-def eigenvalue_plot(readings: Readings) -> Plot:
+def eigenvalue_plot(results: Results) -> Plot:
     """Past ε = 1 the samples hold ε times the eigenvalue, which shrinks only because the cost grows."""
-    eps = _floats(sample.eps for sample in readings.samples)
-    values = _floats(sample.eigenvalue for sample in readings.samples)
+    eps = _floats(sample.eps for sample in results.samples)
+    values = _floats(sample.eigenvalue for sample in results.samples)
     series = [Series(eps, values, "least; × ε past ε = 1")]
     known = _finite(values)
     rules = [Rule(y=float(known.min()), label=f"lowest {format_eps(known.min())}")] if len(known) else []
-    plot = _against_eps(readings, "Least eigenvalue against ε", "eigenvalue", series, rules)
-    note = "one point has no Hessian" if len(readings.document) == 1 else _exact_note(readings)
+    plot = _against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)
+    note = "one point has no Hessian" if len(results.document) == 1 else _exact_note(results)
     if len(known) and known.max() > 100 * known.min() > 0:
         return replace(plot, log_y=True, note=note)
     return replace(plot, y_range=(0, 1.1 * known.max()) if known.any() else None, note=note)
 
 
-def _exact_note(readings: Readings) -> str:
-    return "exact path" if readings.document.method == "euler" else ""
+def _is_uncorrected(results: Results) -> bool:
+    """Whether the method's path is another than the exact one."""
+    return results.document.solver.follows_path and not results.document.solver.exact
+
+
+def _exact_note(results: Results) -> str:
+    return "exact path" if _is_uncorrected(results) else ""
 
 
 def order_plot(runs: Sequence[Run]) -> Plot:
@@ -176,27 +174,27 @@ def order_plot(runs: Sequence[Run]) -> Plot:
     )
 
 
-def point_name(readings: Readings, row: int) -> str:
-    return " ".join(readings.document.labels[row][:40].split()) or f"point {row + 1:,}"
+def point_name(results: Results, row: int) -> str:
+    return " ".join(results.document.labels[row][:40].split()) or f"point {row + 1:,}"
 
 
 def _against_eps(
-    readings: Readings, title: str, y_label: str, series: Iterable[Series], rules: Iterable[Rule] = ()
+    results: Results, title: str, y_label: str, series: Iterable[Series], rules: Iterable[Rule] = ()
 ) -> Plot:
     """A plot over the range where the cells move, widened to every step that the solver took."""
-    taken = [step.eps for step in readings.steps if 0 < step.eps < np.inf]
-    reach = (min([readings.span[0], *taken]), max([readings.span[1], *taken]))
+    taken = [step.eps for step in results.steps if 0 < step.eps < np.inf]
+    reach = (min([results.span[0], *taken]), max([results.span[1], *taken]))
     return Plot(title, EPS_LABEL, y_label, tuple(series), tuple(rules), log_x=True, x_range=reach)
 
 
-def _exact_nodes(readings: Readings) -> list[Step | Sample]:
+def _exact_nodes(results: Results) -> list[Step | Sample]:
     """The samples as far as they have come, then the solver's own steps, which are fewer."""
-    reached = readings.samples[-1].eps if readings.samples else -1
-    return [*readings.samples, *(step for step in readings.exact_steps if step.eps > reached)]
+    reached = results.samples[-1].eps if results.samples else -1
+    return [*results.samples, *(step for step in results.exact_steps if step.eps > reached)]
 
 
 def _parted(series: list[Series], eps: Floats) -> list[Series]:
-    """The path is followed from both ends. Until it reaches ε = 1, no line may join its two halves."""
+    """The path is followed from both ends. Until it reaches ε = 1, no line may join its two branches."""
     cut = int(np.searchsorted(eps, 1))
     if cut in (0, len(eps)) or eps[cut] == 1:
         return series

@@ -3,22 +3,19 @@
 import io
 import sys
 from argparse import Namespace
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-
-import shapely
 
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
 from knothe.files.results import write_csv, write_geojson, write_path_csv
 from knothe.model.document import Document
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.tessellation import Tessellation
 
 _WRITERS = {".geojson": write_geojson, ".json": write_geojson, ".csv": write_csv}
-_PATH_POINTS = 10_000
 
 
 def solve(arguments: Namespace, console: Console) -> None:
@@ -29,12 +26,8 @@ def solve(arguments: Namespace, console: Console) -> None:
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
     _check_targets(arguments, output, arguments.path)
     document = load_document(arguments, console)
-    if arguments.path is not None and document.method not in ("adaptive", "euler"):
+    if arguments.path is not None and not document.solver.follows_path:
         raise InputError(f"--path needs the adaptive or euler method: {document.method} solves one eps only.")
-
-    by_default = arguments.method is None and document.method == "adaptive"
-    if by_default and arguments.path is None and _is_long_path(document):
-        document = replace(document, method="newton")
 
     console.report("Preparing", 0)
     tessellation = _tessellate(document, arguments.path, console)
@@ -46,14 +39,15 @@ def solve(arguments: Namespace, console: Console) -> None:
         write(document, tessellation, output, progress=partial(console.report, "Writing"))
 
     error = f"worst relative mass error {tessellation.max_relative_error:.1e}"
+    phrase = document.solver.phrase
     if tessellation.exact:
         console.note(f"Exact at eps = {document.eps:g}: cost {tessellation.cost:.12g}, {error}.")
-    elif document.method == "euler":
+    elif document.solver.takes_steps:
         console.finish()
-        console.warn(f"Not exact: Euler's scheme with {document.steps:,} steps is uncorrected ({error}).")
+        console.warn(f"Not exact: {phrase} with {document.steps:,} steps is uncorrected ({error}).")
     else:
         raise ConvergenceError(
-            f"Not exact: gradient ascent did not converge ({error}), and its last iterate was written. "
+            f"Not exact: {phrase} did not converge ({error}), and its last iterate was written. "
             "Use --method adaptive for the exact cells."
         )
 
@@ -66,11 +60,6 @@ def render(arguments: Namespace, console: Console) -> None:
     document = load_document(arguments, console)
     console.report("Preparing", 0)
     run(document, Namespace(**vars(arguments), report=console.report))
-
-
-def _is_long_path(document: Document) -> bool:
-    """Whether following the path to one ε is far slower than Newton's method, for the same cells."""
-    return len(document) > _PATH_POINTS or len(shapely.get_parts(document.domain)) > 1
 
 
 def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
@@ -92,24 +81,16 @@ def _same_file(a: Path, b: Path) -> bool:
 
 
 def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
-    from knothe.transport.families import path_of
-    from knothe.transport.methods import euler as scheme
-    from knothe.transport.methods import gradient, newton
-
-    problem, eps = document.problem(), document.eps
-    if document.method == "newton":
-        return newton.exact(problem, eps, watch=console.watch)
-    if document.method == "gradient":
-        return gradient.ascend(problem, eps, watch=console.watch)
-    family = scheme.EulerPath(problem, document.steps) if document.method == "euler" else path_of(problem)
+    solutions, eps = Solutions(document), document.eps
     if path_csv is not None:
-        for _ in family.advance(console.watch):
-            pass
-        # Before `at`, which fails past a stop of Euler's scheme: the path so far is still worth having.
-        write_path_csv(family.steps, path_csv, progress=partial(console.report, "Writing the path"))
-        if isinstance(family, scheme.EulerPath) and family.stop is not None and eps <= family.stop.eps:
-            console.warn(f"The path is incomplete. {family.stop.reason}")
-    return family.at(eps, console.watch)
+        # First, since the path is worth having even if it stops short of ε.
+        run = solutions.trace(console.watch)
+        write_path_csv(run.steps, path_csv, progress=partial(console.report, "Writing the path"))
+        if run.stop is not None and eps <= run.stop.eps:
+            console.warn(f"The path is incomplete. {run.stop.reason}")
+    if stop := solutions.stop_before(eps, console.watch):
+        raise ConvergenceError(stop.reason)
+    return solutions.answer(eps, console.watch)
 
 
 def _print_csv(document: Document, tessellation: Tessellation) -> None:

@@ -1,20 +1,17 @@
 """`knothe render`: its options, and the figure or film they ask for. Qt loads only when it runs."""
 
-from __future__ import annotations
-
 import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from knothe.drawing.theme import coloured
 from knothe.export.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, Size, Style, Subject, Sweep
 from knothe.files.numbers import parse_eps, parse_number, quoted
-from knothe.model.document import LAYERS
+from knothe.model.document import Document
+from knothe.model.layers import LAYERS
+from knothe.model.solutions import Solutions
 from knothe.paper.error_table import parse_step_counts
 from knothe.transport.errors import InputError
-
-if TYPE_CHECKING:
-    from knothe.model.document import Document
 
 STILLS = (".png", ".svg", ".pdf", ".tex", ".tikz")
 FILMS = (".gif", ".mp4")
@@ -55,16 +52,16 @@ def run(document: Document, arguments: Namespace) -> None:
     from knothe.export.films import Film, write_film
     from knothe.export.formats import export_figure
     from knothe.export.headless import start_painting
-    from knothe.export.studio import Studio
 
     def report(fraction: float, text: str) -> None:
         arguments.report(text, fraction)
 
     start_painting()
+    solutions = Solutions(coloured(document))
     if kind is None:
-        export_figure(Studio(document), subject, style, size, path, report)
+        export_figure(solutions, subject, style, size, path, report)
     else:
-        write_film(Studio(document), Film(kind, _sweep(arguments), style, size), path, report)
+        write_film(solutions, Film(kind, _sweep(arguments), style, size), path, report)
 
 
 def _refuse_unused(arguments: Namespace, film: bool) -> None:

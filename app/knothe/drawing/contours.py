@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from knothe.geometry.arrays import Floats as Floats
+
 Rows = NDArray[np.int64]
 
 

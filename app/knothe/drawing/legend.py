@@ -7,10 +7,12 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QPainter
 
 from knothe.drawing import styles
-from knothe.drawing.markers import ARROW_HEAD, CROSS_ARM, arrow_shapes, draw_arrows, draw_crosses
+from knothe.drawing.glyphs import GLYPHS
+from knothe.drawing.markers import draw_glyphs
 from knothe.drawing.primitives import colour, draw_segments, draw_text, fill_rects, pen, text_width
 from knothe.drawing.scene import Scene, error_shades, format_error
 from knothe.drawing.viewport import Viewport
+from knothe.model.layers import LAYERS
 
 CAPTION_SIZE, LEGEND_SIZE = 14, 11
 CAPTION_HEIGHT, LINE_HEIGHT = 22.0, 20.0
@@ -41,14 +43,13 @@ class Entry:
 def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
     """Given the screen's view, an entry says which lines that view leaves out."""
     entries = []
-    for layer, name in styles.NAMES.items():
-        if layer not in scene.layers or not scene.legend:
-            continue
+    named = [(*text, layer) for layer in scene.layers if scene.legend and (text := LAYERS[layer].legend)]
+    for _, name, layer in sorted(named):
         if layer == "errors":
             end = format_error(scene.error_scale)
             entries.append(Entry(layer, f"{name}  −{end}", f"+{end}"))
-        elif layer in styles.OVERLAYS and screen is not None:
-            stride = styles.stride(layer, styles.spacing(scene, getattr(scene, layer), screen))
+        elif LAYERS[layer].kind == "lines" and screen is not None:
+            stride = styles.stride(layer, styles.spacing(scene, scene.overlays[layer], screen))
             entries.append(
                 Entry(layer, "", name + {0: " (zoom in)", 1: ""}.get(stride, f" (1 in {stride:,})"))
             )
@@ -121,9 +122,8 @@ def swatch_bands(scene: Scene, layer: str) -> list[tuple[str, float, float, floa
     colours = {
         "cells": [(name, 1.0) for name in theme.fills[:3]],
         "errors": [(name, 1.0) for name in error_shades(theme)],
-        "mismatch": [(theme.mismatch, styles.MISMATCH_OPACITY)],
         "density": [(theme.ink, opacity) for opacity in (0.1, 0.35, 0.6)],
-    }[layer]
+    }.get(layer) or [(styles.sample_stroke(scene, layer).colour, styles.OVERLAY_OPACITY)]
     # Opaque bands reach under the next, so that no seam shows between them.
     return [
         (name, opacity, index / len(colours), min((index + 1 + (opacity == 1)) / len(colours), 1))
@@ -133,18 +133,11 @@ def swatch_bands(scene: Scene, layer: str) -> list[tuple[str, float, float, floa
 
 def _swatch(painter: QPainter, scene: Scene, layer: str, box: QRectF) -> None:
     ends = np.array([[[box.left(), box.center().y()], [box.right(), box.center().y()]]])
-    if layer in styles.OVERLAYS:
+    if LAYERS[layer].kind == "lines":
         stroke = styles.sample_stroke(scene, layer)
         draw_segments(painter, ends, pen(stroke.colour, stroke.width, stroke.dashes))
-    elif layer == "centroids":
-        draw_crosses(painter, ends.mean(axis=1) + np.array([6, 0]), CROSS_ARM, scene.theme.ink)
-    elif layer == "arrows":
-        draw_arrows(
-            painter,
-            *arrow_shapes(ends[:, 0], ends[:, 1], np.zeros(1), ARROW_HEAD),
-            ARROW_HEAD,
-            scene.theme.ink,
-        )
+    elif layer in GLYPHS:
+        draw_glyphs(painter, GLYPHS[layer].sample(ends[:, 0], ends[:, 1]), scene.theme.ink)
     else:
         for name, opacity, start, end in swatch_bands(scene, layer):
             band = np.array(

@@ -8,7 +8,8 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
-from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
+from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.primitives import (
     colour,
     draw_segments,
@@ -21,20 +22,31 @@ from knothe.drawing.primitives import (
     saved,
 )
 from knothe.drawing.scene import Scene
-from knothe.drawing.styles import Stroke, cell_size, label_text, point_radii, point_rim
+from knothe.drawing.styles import Stroke, label_text, point_radii, point_rim
 from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
 
 LABEL_SIZE = 11
-SCREEN_LABELS, FIGURE_LABELS = 300, 3000
-"""How many of the heaviest points in view are offered a label."""
-CROWD, CROWD_GAP = 500, 14.0
-"""Among more points in view than the first, labels keep this far apart, or they would hide every cell."""
-SCREEN_ARROWS = 3000
-SCREEN_DISCS = 100
+SCREEN_LABELS = 300  # How many of the heaviest points in view are offered a label on screen,
+FIGURE_LABELS = 3000  # and in a figure.
+CROWD = 500  # Among more points in view than this, labels would hide every cell,
+CROWD_GAP = 14.0  # so they keep this far apart.
+SCREEN_DISCS = 100  # On screen, more discs than this are stamped from images.
 STAMP_ROOM = 2
 """Pixels around a disc, for its rim."""
-CROSS_ARM, ARROW_HEAD = 3.5, 7.0
+
+
+def paint_marks(painter: QPainter, scene: Scene, layer: str, viewport: Viewport, screen: bool) -> None:
+    if layer in GLYPHS:
+        draw_glyphs(painter, GLYPHS[layer].in_view(scene, viewport, screen), scene.theme.ink)
+    else:
+        {"points": paint_points, "labels": paint_labels}[layer](painter, scene, viewport, screen)
+
+
+def draw_glyphs(painter: QPainter, glyphs: Glyphs, ink: str) -> None:
+    draw_segments(painter, glyphs.segments, pen(ink, glyphs.width, opacity=glyphs.opacity))
+    triangles = Contours(glyphs.triangles.reshape(-1, 2), 3 * np.arange(len(glyphs.triangles) + 1))
+    fill_convex(painter, triangles, colour(ink, 0.85))
 
 
 def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
@@ -95,61 +107,6 @@ def _paint_specks(painter: QPainter, centres: Floats, radii: Floats, ink: str) -
     with saved(painter):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         fill_rects(painter, np.hstack([centres - sides / 2, sides, sides]), colour(ink, 0.75))
-
-
-def paint_centroids(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
-    if scene.centroids is not None and not (screen and cell_size(scene, viewport) < 5):
-        centres = viewport.to_device(scene.centroids)
-        draw_crosses(painter, centres[viewport.shows(centres)], cross_arm(scene, viewport), scene.theme.ink)
-
-
-def cross_arm(scene: Scene, viewport: Viewport) -> float:
-    return min(CROSS_ARM, 0.12 * cell_size(scene, viewport))
-
-
-def cross_shapes(centres: Floats, arm: float) -> Floats:
-    """Two segments for each centre."""
-    arms = arm * np.array([[[-1.0, 0], [1, 0]], [[0, -1], [0, 1]]])
-    return np.reshape(centres[:, None, None] + arms, (-1, 2, 2))
-
-
-def draw_crosses(painter: QPainter, centres: Floats, arm: float, ink: str) -> None:
-    draw_segments(painter, cross_shapes(centres, arm), pen(ink, arm / 3.5))
-
-
-def paint_arrows(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
-    draw_arrows(painter, *scene_arrows(scene, viewport, screen), scene.theme.ink)
-
-
-def scene_arrows(scene: Scene, viewport: Viewport, screen: bool) -> tuple[Floats, Floats, float]:
-    """The shafts and the heads in view, and the length of a head."""
-    assert scene.centroids is not None
-    tails, tips = viewport.to_device(scene.centroids), viewport.to_device(scene.points)
-    rows = np.flatnonzero(np.isfinite(tails[:, 0]))
-    if screen and len(rows) > SCREEN_ARROWS:
-        rows = viewport.shows(tails)
-        rows = rows[:: len(rows) // SCREEN_ARROWS + 1]
-    head = min(ARROW_HEAD, 0.25 * cell_size(scene, viewport) + 0.5)
-    gaps = point_radii(scene, viewport)[rows] + head / 6 if "points" in scene.layers else np.zeros(len(rows))
-    shafts, heads = arrow_shapes(tails[rows], tips[rows], gaps, head)
-    shafts = clip_segments(shafts, (0, 0), (viewport.width, viewport.height))
-    return shafts, heads[viewport.shows(heads[:, 0])], head
-
-
-def arrow_shapes(tails: Floats, tips: Floats, gaps: Floats, head: float) -> tuple[Floats, Floats]:
-    """Shafts (K, 2, 2) and heads (K, 3, 2) that stop `gaps` short of the tips, where there is room."""
-    lengths = np.hypot(*(tips - tails).T)
-    long = lengths > gaps + head / 2
-    along = (tips - tails)[long] / lengths[long, None]
-    tips = tips[long] - gaps[long, None] * along
-    heads = np.minimum(head, (lengths - gaps)[long, None])
-    necks, across = tips - heads * along, 0.33 * heads * along[:, ::-1] * (1, -1)
-    return np.stack([tails[long], necks], axis=1), np.stack([tips, necks + across, necks - across], axis=1)
-
-
-def draw_arrows(painter: QPainter, shafts: Floats, heads: Floats, head: float, ink: str) -> None:
-    draw_segments(painter, shafts, pen(ink, head / 7.5, opacity=0.8))
-    fill_convex(painter, Contours(heads.reshape(-1, 2), 3 * np.arange(len(heads) + 1)), colour(ink, 0.85))
 
 
 def paint_labels(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

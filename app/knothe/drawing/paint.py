@@ -22,21 +22,12 @@ from knothe.drawing.primitives import (
 )
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
+from knothe.model.layers import LAYERS, OUTLINE_DEPTH
 
-PARTS = (
-    "density",
-    "cells",
-    "mismatch",
-    "strips",
-    "brenier",
-    "exact",
-    "outline",
-    "arrows",
-    "centroids",
-    "points",
-    "labels",
-    "legend",
-)
+DEPTHS = {name: layer.depth for name, layer in LAYERS.items() if name != "errors"} | {
+    "outline": OUTLINE_DEPTH
+}
+PARTS = (*sorted(DEPTHS, key=DEPTHS.__getitem__), "legend")
 """From the bottom up. "cells" paints the errors layer too, and "legend" the caption."""
 
 MARGIN = 14.0
@@ -49,13 +40,6 @@ LONG_OUTLINE = 300
 ROWS_A_PIXEL = 0.25
 """Turning one pixel of an image takes as long as starting this many rows of a fill."""
 DENSITY_SIDE = 1536
-
-_MARKERS = {
-    "arrows": markers.paint_arrows,
-    "centroids": markers.paint_centroids,
-    "points": markers.paint_points,
-    "labels": markers.paint_labels,
-}
 
 
 def fit_scene(scene: Scene, width: float, height: float, margin: float = MARGIN) -> Viewport:
@@ -83,8 +67,8 @@ def paint_scene(
                 legend.paint_legend(painter, scene, entries, viewport.width, viewport.height, backed)
             elif part == "outline":
                 _paint_outline(painter, scene, viewport, screen)
-            elif part in _MARKERS:
-                _MARKERS[part](painter, scene, viewport, screen)
+            elif LAYERS[part].kind == "marks":
+                markers.paint_marks(painter, scene, part, viewport, screen)
             else:
                 _paint_in_domain(painter, scene, viewport, part, screen)
 
@@ -120,11 +104,11 @@ def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: 
     if part == "density":
         _paint_density(painter, scene, viewport)
         return
-    rings: Contours = getattr(scene, part)
-    if part == "mismatch":
+    rings = scene.contours(part)
+    if part != "cells" and LAYERS[part].kind == "fill":
         rows = _visible(rings, viewport, pixel_size(painter) if screen and len(rings) > 3000 else 0)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not screen or len(rows) < 1000)
-        fill = colour(scene.theme.mismatch, styles.MISMATCH_OPACITY)
+        fill = colour(styles.sample_stroke(scene, part).colour, styles.OVERLAY_OPACITY)
         fill_convex(painter, _on_device(rings.take(rows), viewport), fill)
         return
     room = styles.spacing(scene, rings, viewport)

@@ -1,12 +1,9 @@
 """Everything a picture of the cells shows, as plain data in working coordinates. No Qt."""
 
-from __future__ import annotations
-
 import math
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -14,12 +11,11 @@ import shapely
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.theme import LIGHT, SLOTS, Theme, channels
 from knothe.drawing.viewport import Bounds
+from knothe.model.document import Document, Domain
+from knothe.model.layers import LAYERS, Overlay
 from knothe.transport.density import Density
 from knothe.transport.problem import is_plain
-
-if TYPE_CHECKING:
-    from knothe.model.document import Document, Domain
-    from knothe.transport.tessellation import Polygons, Tessellation
+from knothe.transport.tessellation import Tessellation
 
 ERROR_SHADES = 33
 """Odd, so that one shade means no error."""
@@ -40,10 +36,8 @@ class Scene:
     slots: Rows
     labels: tuple[str, ...]
     cells: Contours | None
-    strips: Contours | None
-    brenier: Contours | None
-    exact: Contours | None
-    mismatch: Contours | None
+    overlays: Mapping[str, Contours]
+    """By layer, for those in `layers`."""
     centroids: Floats | None
     errors: Floats | None
     legend: bool
@@ -100,6 +94,10 @@ class Scene:
         grid, bounds = self.density.shades(box, (left, bottom, right, top), side)
         return (grid, bounds) if grid.size else None
 
+    def contours(self, layer: str) -> Contours:
+        """The polygons of the cells, or of an overlay."""
+        return self.cells if layer == "cells" and self.cells is not None else self.overlays[layer]
+
     @property
     def filled(self) -> bool:
         return bool(self.layers & {"cells", "errors"})
@@ -108,11 +106,8 @@ class Scene:
 def build_scene(
     document: Document,
     current: Tessellation | None = None,
+    overlays: Mapping[str, Overlay | None] | None = None,
     *,
-    strips: Tessellation | None = None,
-    brenier: Tessellation | None = None,
-    exact: Tessellation | None = None,
-    mismatch: Polygons | None = None,
     theme: Theme = LIGHT,
     layers: Set[str] | None = None,
     legend: bool = True,
@@ -122,21 +117,15 @@ def build_scene(
 
     It copies no geometry, so it is cheap at any size. An answer for another number of points is left out.
     """
-    current, strips, brenier, exact = (
-        None if answer is None or len(answer.prices) != len(document) else answer
-        for answer in (current, strips, brenier, exact)
-    )
-    content: dict[str, object] = {
-        **dict.fromkeys(("cells", "errors", "centroids", "arrows"), current),
-        **dict.fromkeys(("points", "labels"), document if len(document) else None),
-        "strips": strips,
-        "brenier": brenier,
-        "exact": exact,
-        "mismatch": mismatch,
-        "density": document.density.given,
+    solved = {
+        name: Contours(*(found.polygons if isinstance(found, Tessellation) else found))
+        for name, found in {"cells": current, **(overlays or {})}.items()
+        if found is not None and not (isinstance(found, Tessellation) and len(found.prices) != len(document))
     }
+    current = current if (cells := solved.pop("cells", None)) is not None else None
+    has = {"cells": cells is not None, "points": len(document), "density": document.density.given is not None}
     wanted = document.layers if layers is None else layers
-    shown = frozenset(name for name in wanted if content.get(name) is not None)
+    shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
     return Scene(
         theme=theme,
         layers=shown,
@@ -146,12 +135,9 @@ def build_scene(
         masses=document.masses,
         slots=document.colours % SLOTS,
         labels=document.labels,
-        cells=_cells(current),
-        strips=_cells(strips),
-        brenier=_cells(brenier),
-        exact=_cells(exact),
-        mismatch=None if mismatch is None else Contours(mismatch.vertices, mismatch.starts),
-        centroids=current.centroids if current is not None and shown & {"centroids", "arrows"} else None,
+        cells=cells,
+        overlays={name: solved[name] for name in shown & solved.keys()},
+        centroids=current.centroids if current is not None else None,
         errors=current.relative_errors if current is not None and "errors" in shown else None,
         legend=legend,
         caption=None if not caption else "" if current is None else f"ε = {format_eps(current.eps)}",
@@ -197,7 +183,3 @@ def error_shades(theme: Theme) -> tuple[str, ...]:
     places = np.linspace(0, len(stops) - 1, ERROR_SHADES)
     shades = np.column_stack([np.interp(places, np.arange(len(stops)), channel) for channel in stops.T])
     return tuple("#" + shade.tobytes().hex() for shade in np.rint(shades).astype(np.uint8))
-
-
-def _cells(answer: Tessellation | None) -> Contours | None:
-    return None if answer is None else Contours(answer.polygons.vertices, answer.polygons.starts)

@@ -9,22 +9,10 @@ import numpy as np
 from knothe.drawing.contours import Contours, Floats
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
+from knothe.model.layers import LAYERS
 
-OVERLAYS = ("strips", "brenier", "exact")
-NAMES = {
-    "cells": "Cells",
-    "errors": "Mass error",
-    "strips": "Knothe strips",
-    "brenier": "Brenier cells",
-    "exact": "Exact cells",
-    "mismatch": "Differs from exact",
-    "density": "Density",
-    "centroids": "Centroids",
-    "arrows": "Centroid to point",
-}
-"""The layers that have an entry in the legend."""
 OUTLINE_WIDTH = 1.3
-MISMATCH_OPACITY = 0.7
+OVERLAY_OPACITY = 0.7  # Of an overlay that is filled.
 INK_SHARE = 0.06
 """The most of the domain that one layer's lines may cover."""
 LONGEST_LABEL = 60
@@ -37,17 +25,21 @@ class Stroke:
     dashes: tuple[float, ...] = ()
 
 
+def shown(scene: Scene, kind: str) -> list[str]:
+    """The scene's overlays of one kind, from the bottom up."""
+    return sorted(
+        (name for name in scene.overlays if LAYERS[name].kind == kind), key=lambda n: LAYERS[n].depth
+    )
+
+
 def sample_stroke(scene: Scene, layer: str) -> Stroke:
     """The lines of a layer when they have all the room they need, as in the legend."""
     theme = scene.theme
+    if layer != "cells":
+        name, width, dashes = LAYERS[layer].stroke
+        return Stroke(getattr(theme, name), width, dashes)
     # Seams in the background's colour keep the filled cells apart from the overlays, which are dark.
-    seam = Stroke(theme.muted, 0.7) if "errors" in scene.layers else Stroke(theme.background, 1.5)
-    return {
-        "cells": seam,
-        "strips": Stroke(theme.strips, 0.9, (5, 4)),
-        "brenier": Stroke(theme.brenier, 1.3),
-        "exact": Stroke(theme.exact, 1.9, (2.2, 2.2)),
-    }[layer]
+    return Stroke(theme.muted, 0.7) if "errors" in scene.layers else Stroke(theme.background, 1.5)
 
 
 def spacing(scene: Scene, rings: Contours, viewport: Viewport) -> float:
@@ -64,7 +56,7 @@ def stroke(scene: Scene, layer: str, room: float) -> Stroke:
 
 def stride(layer: str, room: float) -> int:
     """On screen, one line in this many is drawn; 0 for none. Only strips still mean something thinned."""
-    if layer != "strips":
+    if LAYERS[layer].eps != 0:
         return int(room > 2)
     if room > 9:
         return 1

@@ -12,10 +12,11 @@ from knothe.export import encoders
 from knothe.export.figures import Report, SceneFigure, unreported
 from knothe.export.options import MAX_FILM_SIDE, MAX_GIF_FPS, Size, Style, Sweep
 from knothe.export.page import Page
-from knothe.export.studio import Studio
+from knothe.export.scenes import scene_at
 from knothe.export.subjects import watching
 from knothe.export.sweep import film_eps
 from knothe.files.atomic import check_writable
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.progress import Watch
 
@@ -42,35 +43,35 @@ class Film:
         # H.264 keeps one colour for each square of four pixels.
         return (width + width % 2, height + height % 2) if self.kind == "mp4" else (width, height)
 
-    def framing(self, studio: Studio, watch: Watch) -> Scene:
+    def framing(self, solutions: Solutions, watch: Watch) -> Scene:
         """The scene whose layout all frames share: the middle one, with room for any later warning."""
-        stop = studio.stop_before(max(self.sweep.start, self.sweep.end), watch)
+        solutions.expect_many = True
+        stop = solutions.stop_before(max(self.sweep.start, self.sweep.end), watch)
         if stop is not None:
             raise ConvergenceError(f"{stop.reason} The film cannot go past ε = {stop.eps:.3g}.")
-        values = sorted(film_eps(self.sweep, studio.span))
-        scene = studio.scene(values[len(values) // 2], self.style, watch)
-        inexact = studio.document.method in ("euler", "gradient")
-        return replace(scene, caption=scene.caption or "") if inexact else scene
+        values = sorted(film_eps(self.sweep, solutions.problem.span))
+        scene = scene_at(solutions, values[len(values) // 2], self.style, watch)
+        return scene if solutions.document.solver.exact else replace(scene, caption=scene.caption or "")
 
-    def page(self, studio: Studio, eps: float, framing: Scene, watch: Watch) -> Page:
-        scene = replace(studio.scene(eps, self.style, watch), least_error_scale=framing.error_scale)
+    def page(self, solutions: Solutions, eps: float, framing: Scene, watch: Watch) -> Page:
+        scene = replace(scene_at(solutions, eps, self.style, watch), least_error_scale=framing.error_scale)
         return Page(SceneFigure(scene, self.view, framing), self.style, self.size)
 
 
-def write_film(studio: Studio, film: Film, path: Path, report: Report = unreported) -> None:
+def write_film(solutions: Solutions, film: Film, path: Path, report: Report = unreported) -> None:
     """`path` is the file, or the folder of a sequence."""
     if film.kind != "sequence":
         check_writable(path)
-    values, fps = film_eps(film.sweep, studio.span), film.sweep.fps
+    values, fps = film_eps(film.sweep, solutions.problem.span), film.sweep.fps
     preparing = watching(report, 0, len(values), "Solving")
-    framing = film.framing(studio, preparing)
+    framing = film.framing(solutions, preparing)
     middle = Page(SceneFigure(framing, film.view), film.style, film.size)
     size = film.pixels(middle)
 
     def frames() -> Iterator[QImage]:
         for number, eps in enumerate(values):
             watch = watching(report, number, len(values), f"Frame {number + 1:,} of {len(values):,}")
-            yield film.page(studio, eps, framing, watch).image(size)
+            yield film.page(solutions, eps, framing, watch).image(size)
         report(1, "Writing")
 
     if film.kind == "sequence":
@@ -78,5 +79,5 @@ def write_film(studio: Studio, film: Film, path: Path, report: Report = unreport
     elif film.kind == "mp4":
         encoders.write_mp4(frames(), path, size, fps)
     else:
-        early = film.page(studio, values[len(values) // 8], framing, preparing)
+        early = film.page(solutions, values[len(values) // 8], framing, preparing)
         encoders.write_gif(frames(), path, size, fps, [early.image(size), middle.image(size)])

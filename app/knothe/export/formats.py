@@ -14,10 +14,10 @@ from knothe.drawing.primitives import FAMILY, end_without_gil
 from knothe.export.figures import Report, unreported
 from knothe.export.options import Size, Style, Subject
 from knothe.export.page import Page
-from knothe.export.studio import Studio
 from knothe.export.subjects import compose
 from knothe.export.tikz import check_tikz, tikz_document, tikz_picture
 from knothe.files.atomic import atomic_path, check_writable
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import InputError
 
 PIECE = 1 << 20
@@ -25,13 +25,13 @@ PIECE = 1 << 20
 
 
 def export_figure(
-    studio: Studio, subject: Subject, style: Style, size: Size, path: Path, report: Report = unreported
+    solutions: Solutions, subject: Subject, style: Style, size: Size, path: Path, report: Report = unreported
 ) -> None:
     """Solve and write, in the format that the suffix names. What can be refused before solving, is."""
     check_writable(path)
     if path.suffix.lower() in (".tex", ".tikz"):
-        check_tikz(subject.name == "canvas", len(studio.document))
-    write_page(Page(compose(studio, subject, style, report), style, size), path, report)
+        check_tikz(subject.name == "canvas", len(solutions.document))
+    write_page(Page(compose(solutions, subject, style, report), style, size), path, report)
 
 
 def write_page(page: Page, path: Path, report: Report = unreported) -> None:

@@ -3,35 +3,39 @@
 from dataclasses import replace
 
 from knothe.charts.catalogue import CHARTS
+from knothe.charts.curves import correlation_plot
 from knothe.drawing.scene import EXACT, Scene, build_scene, format_eps, format_error
 from knothe.export.figures import Figure, PlotFigure, Report, SceneFigure, Sheet, unreported
 from knothe.export.options import Style, Subject
-from knothe.export.studio import Studio
+from knothe.export.scenes import scene_at, scene_of
 from knothe.export.sweep import sheet_eps
+from knothe.model.layers import OVERLAYS
+from knothe.model.results import Results
+from knothe.model.solutions import Solutions, as_far_as
 from knothe.paper.error_table import usual_steps
 from knothe.transport.progress import Watch
+from knothe.transport.tessellation import Tessellation
 
 EVOLUTION_TILE = 190.0
 COMPARISON_COLUMNS = (250.0, 250.0, 330.0)
-OVERLAID = frozenset({"strips", "brenier", "exact", "mismatch"})
 
 
-def compose(studio: Studio, subject: Subject, style: Style, report: Report = unreported) -> Figure:
+def compose(solutions: Solutions, subject: Subject, style: Style, report: Report = unreported) -> Figure:
     """Solve what the subject shows, and lay it out."""
     if subject.name == "evolution":
-        return _evolution(studio, subject.grid, style, report)
+        return _evolution(solutions, subject.grid, style, report)
     if subject.name == "comparison":
-        counts = subject.step_counts or usual_steps(len(studio.document), studio.document.steps)
-        return _comparison(studio, counts, style, report)
+        counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.steps)
+        return _comparison(solutions, counts, style, report)
     watch = watching(report, 0, 1, "Solving")
     if subject.name == "canvas":
-        return SceneFigure(studio.scene(studio.document.eps, style, watch), subject.view)
-    return _panel(studio, subject.name.removesuffix("-panel"), style, watch)
+        return SceneFigure(scene_at(solutions, solutions.document.eps, style, watch), subject.view)
+    return _panel(solutions, subject.name.removesuffix("-panel"), style, watch)
 
 
 def usual_layers(subject: str, canvas: frozenset[str]) -> frozenset[str]:
     """The canvas's layers, less those that a sheet shows as pictures of their own."""
-    return canvas - {"evolution": {"strips", "brenier"}, "comparison": OVERLAID}.get(subject, set())
+    return canvas - {"evolution": {"strips", "brenier"}, "comparison": OVERLAYS}.get(subject, set())
 
 
 def watching(report: Report, done: int, count: int, text: str) -> Watch:
@@ -40,54 +44,69 @@ def watching(report: Report, done: int, count: int, text: str) -> Watch:
     return lambda progress: report((done + (progress.fraction if count == 1 else 0)) / count, text)
 
 
-def _panel(studio: Studio, name: str, style: Style, watch: Watch) -> PlotFigure:
+def _panel(solutions: Solutions, name: str, style: Style, watch: Watch) -> PlotFigure:
     """With no cursor. The supporting line is more than one, and comes with the caption that explains it."""
-    chart, readings = CHARTS[name], studio.readings(name, watch)
+    chart = CHARTS[name]
+    results = solutions.results(chart.needs, watch)
     supported = style.caption and name == "correlation"
-    plot = chart.plot(readings) if supported else chart.curves(readings)
-    at_one_eps = supported or name == "cells" or (name == "error" and len(readings.residuals) > 0)
-    if style.caption and at_one_eps and readings.current is not None:
-        note = f"ε = {format_eps(readings.current.eps)}"
+    plot = chart.plot(results) if supported else chart.curves(results)
+    at_one_eps = supported or name == "cells" or (name == "error" and len(results.residuals) > 0)
+    if style.caption and at_one_eps and results.current is not None:
+        note = f"ε = {format_eps(results.current.eps)}"
         plot = replace(plot, note="; ".join(filter(None, (note, plot.note))))
     return PlotFigure(plot, style.theme, style.legend)
 
 
-def _evolution(studio: Studio, grid: tuple[int, int], style: Style, report: Report) -> Sheet:
-    layers = usual_layers("evolution", studio.document.layers) if style.layers is None else style.layers
+def _evolution(solutions: Solutions, grid: tuple[int, int], style: Style, report: Report) -> Sheet:
+    layers = usual_layers("evolution", solutions.document.layers) if style.layers is None else style.layers
     style = replace(style, layers=layers)
-    values = sheet_eps(grid[0] * grid[1], studio.span)
+    solutions.expect_many = True
+    values = sheet_eps(grid[0] * grid[1], solutions.problem.span)
     scenes = []
     for index, eps in enumerate(values):
         watch = watching(report, index, len(values), f"Solving at ε = {format_eps(eps)}")
-        answer = studio.answer(eps, watch)
+        answer = solutions.answer(eps, watch)
         if answer.eps == eps:
-            scene = studio.scene_of(answer, style, watch)
+            scene = scene_of(solutions, answer, style, watch)
             if not answer.exact and answer.max_relative_error > EXACT:
                 scene = replace(scene, warning=f"{format_error(answer.max_relative_error)} off")
         else:
-            empty = build_scene(studio.document, theme=style.theme, layers=layers & {"points"})
+            empty = build_scene(solutions.document, theme=style.theme, layers=layers & {"points"})
             scene = replace(empty, warning="Euler stopped")
         scenes.append(replace(scene, caption=f"ε = {format_eps(eps)}" if style.caption else None))
     tiles, key = _as_tiles(scenes, style)
     return Sheet(tuple(tiles), (EVOLUTION_TILE,) * grid[1], key)
 
 
-def _comparison(studio: Studio, counts: tuple[int, ...], style: Style, report: Report) -> Sheet:
-    layers = (studio.document.layers if style.layers is None else style.layers) - OVERLAID
+def _comparison(solutions: Solutions, counts: tuple[int, ...], style: Style, report: Report) -> Sheet:
+    layers = (solutions.document.layers if style.layers is None else style.layers) - OVERLAYS
     scenes, plots = [], []
     for index, steps in enumerate((None, *counts)):
         watch = watching(report, index, len(counts) + 1, f"Running {steps:,} steps" if steps else "Solving")
-        row = studio.comparison(steps, watch)
+        name, answer, results = _comparison_row(solutions, steps, watch)
         overlays = {"strips"} if steps is None else {"exact", "mismatch"}
-        alone = studio.scene_of(row.answer, replace(style, layers=layers), watch)
-        overlaid = studio.scene_of(row.answer, replace(style, layers=layers | overlays), watch)
-        stopped = "" if row.answer.eps == 1 else f"stopped at ε = {format_eps(row.answer.eps)}"
-        name = f"{row.name}, ε = 1" if style.caption and not stopped else row.name
+        alone = scene_of(solutions, answer, replace(style, layers=layers), watch)
+        overlaid = scene_of(solutions, answer, replace(style, layers=layers | overlays), watch)
+        stopped = "" if answer.eps == 1 else f"stopped at ε = {format_eps(answer.eps)}"
+        name = f"{name}, ε = 1" if style.caption and not stopped else name
         scenes += [replace(alone, caption=name, warning=stopped), replace(overlaid, caption="")]
-        plots.append(PlotFigure(replace(row.curve, title=""), style.theme, style.legend))
+        plots.append(PlotFigure(replace(correlation_plot(results), title=""), style.theme, style.legend))
     tiles, key = _as_tiles(scenes, style)
     rows = zip(tiles[::2], tiles[1::2], plots, strict=True)
     return Sheet(tuple(tile for row in rows for tile in row), COMPARISON_COLUMNS, key, least_height=220)
+
+
+def _comparison_row(
+    solutions: Solutions, steps: int | None, watch: Watch
+) -> tuple[str, Tessellation, Results]:
+    """Euler's scheme with so many steps from ε = 0 to 1, or for None the exact path."""
+    document = replace(solutions.document, method="newton" if steps is None else "euler")
+    results = Results(document, samples=solutions.samples_to_brenier(watch))
+    if steps is None:
+        return "Exact", solutions.exact(1.0, watch), results
+    answer = as_far_as(run := solutions.run("euler", steps), 1.0, watch)
+    taken = tuple(step for step in run.steps if step.eps <= 1)
+    return f"Euler, {steps:,} step" + "s" * (steps > 1), answer, replace(results, steps=taken)
 
 
 def _as_tiles(scenes: list[Scene], style: Style) -> tuple[list[Figure], Scene]:

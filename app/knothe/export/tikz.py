@@ -8,12 +8,14 @@ import shapely
 
 from knothe.drawing import legend, markers, styles
 from knothe.drawing.contours import Contours, Floats, borders, clip_segments
+from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.paint import overflows
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.export import latex
 from knothe.export.figures import SceneFigure
 from knothe.export.page import Page
+from knothe.model.layers import LAYERS
 from knothe.transport.errors import InputError
 
 MAX_CELLS = 1500
@@ -83,7 +85,7 @@ class _Picture:
         yield "outline", self.stroke(styles.Stroke(theme.ink, styles.OUTLINE_WIDTH))
         yield "cell", f"fill opacity={styles.fill_opacity(scene)}"
         for layer in self.ruled():
-            room = styles.spacing(scene, getattr(scene, layer), self.viewport)
+            room = styles.spacing(scene, scene.contours(layer), self.viewport)
             yield layer, self.stroke(styles.stroke(scene, layer, room))
         rim = styles.point_rim(scene, styles.point_radii(scene, self.viewport))
         yield "point", self.stroke(rim)
@@ -92,7 +94,7 @@ class _Picture:
         yield "label", f"knothe text, inner sep={self.pt(2)}, rounded corners={self.pt(2)}, {backing}"
 
     def ruled(self) -> list[str]:
-        return ["cells"] * self.scene.filled + [name for name in styles.OVERLAYS if name in self.scene.layers]
+        return ["cells"] * self.scene.filled + styles.shown(self.scene, "lines")
 
     def areas(self) -> Iterator[str]:
         scene = self.scene
@@ -102,11 +104,12 @@ class _Picture:
             colours, places = scene.fills
             for row, path in self.polygons(scene.cells):
                 yield rf"\fill[knothe cell, {self.colour(colours[places[row]])}] {path}; % cell {row + 1}"
-        if "mismatch" in scene.layers and scene.mismatch is not None:
-            style = f"{self.colour(scene.theme.mismatch)}, opacity={styles.MISMATCH_OPACITY}"
-            yield from _in_runs(rf"\fill[{style}]", (path for _, path in self.polygons(scene.mismatch)))
+        for layer in styles.shown(scene, "fill"):
+            ink = self.colour(styles.sample_stroke(scene, layer).colour)
+            paths = (path for _, path in self.polygons(scene.overlays[layer]))
+            yield from _in_runs(rf"\fill[{ink}, opacity={styles.OVERLAY_OPACITY}]", paths)
         for layer in self.ruled():
-            segments = borders(getattr(scene, layer), Contours.around(scene.hull).vertices)
+            segments = borders(scene.contours(layer), Contours.around(scene.hull).vertices)
             yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
 
     def density(self) -> Iterator[str]:
@@ -125,11 +128,8 @@ class _Picture:
 
     def marks(self) -> Iterator[str]:
         scene, viewport = self.scene, self.viewport
-        if "arrows" in scene.layers:
-            yield from self.arrows(*markers.scene_arrows(scene, viewport, False))
-        if "centroids" in scene.layers and scene.centroids is not None:
-            centres = viewport.to_device(scene.centroids)
-            yield from self.crosses(centres[viewport.shows(centres)], markers.cross_arm(scene, viewport))
+        for layer in (name for name in GLYPHS if name in scene.layers):
+            yield from self.glyphs(GLYPHS[layer].in_view(scene, viewport, False))
         if "points" in scene.layers:
             centres, radii = viewport.to_device(scene.points), styles.point_radii(scene, viewport)
             rows = viewport.shows(centres)
@@ -177,13 +177,10 @@ class _Picture:
 
     def swatch(self, layer: str, left: float, y: float, width: float) -> Iterator[str]:
         ends = np.array([[[left, y], [left + width, y]]])
-        if layer in styles.OVERLAYS:
+        if LAYERS[layer].kind == "lines":
             yield from self.segments(self.stroke(styles.sample_stroke(self.scene, layer)), ends)
-        elif layer == "centroids":
-            yield from self.crosses(ends.mean(axis=1), markers.CROSS_ARM)
-        elif layer == "arrows":
-            head = markers.ARROW_HEAD
-            yield from self.arrows(*markers.arrow_shapes(ends[:, 0], ends[:, 1], np.zeros(1), head), head)
+        elif layer in GLYPHS:
+            yield from self.glyphs(GLYPHS[layer].sample(ends[:, 0], ends[:, 1]))
         else:
             for name, opacity, start, end in legend.swatch_bands(self.scene, layer):
                 band = (
@@ -191,14 +188,10 @@ class _Picture:
                 )
                 yield rf"\fill[{self.colour(name)}, opacity={opacity}] {band};"
 
-    def arrows(self, shafts: Floats, heads: Floats, head: float) -> Iterator[str]:
-        ink = self.scene.theme.ink
-        yield from self.segments(self.stroke(styles.Stroke(ink, head / 7.5)), shafts)
-        yield from _in_runs(rf"\fill[{self.colour(ink)}]", (self.path(one) + " -- cycle" for one in heads))
-
-    def crosses(self, centres: Floats, arm: float) -> Iterator[str]:
-        style = self.stroke(styles.Stroke(self.scene.theme.ink, arm / 3.5))
-        return self.segments(style, markers.cross_shapes(centres, arm))
+    def glyphs(self, glyphs: Glyphs) -> Iterator[str]:
+        ink, triangles = self.scene.theme.ink, (self.path(one) + " -- cycle" for one in glyphs.triangles)
+        yield from self.segments(self.stroke(styles.Stroke(ink, glyphs.width)), glyphs.segments)
+        yield from _in_runs(rf"\fill[{self.colour(ink)}]", triangles)
 
     def segments(self, style: str, segments: Floats) -> Iterator[str]:
         return _in_runs(rf"\draw[{style}]", map(self.path, clip_segments(segments, self.low, self.high)))

@@ -15,7 +15,8 @@ from knothe.files.atomic import atomic_path
 from knothe.files.limits import MAX_PIXELS, MAX_POINTS, MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.text import StrPath, decode, naming, parse_json, read_bytes
 from knothe.model.coordinates import Coordinates, Floats, Kind
-from knothe.model.document import DEFAULT_LAYERS, LAYERS, SUFFIX, Document, Domain
+from knothe.model.document import DEFAULT_LAYERS, SUFFIX, Document, Domain
+from knothe.model.layers import LAYERS
 from knothe.transport.density import DENSITIES, UNIFORM, Density, Grid
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS

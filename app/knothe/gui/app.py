@@ -26,10 +26,10 @@ from knothe.gui import (
 )
 from knothe.gui.appearance import Appearance
 from knothe.gui.core.jobs import Job, threads_running
+from knothe.gui.core.worker import Activity
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.window import MainWindow
 from knothe.locations import resource
-from knothe.model.results import Activity
 
 # In the order of their entries in the menus.
 FEATURES = (documents, editing, importing, exporting, panels, experiments, help)

@@ -46,4 +46,4 @@ class CentralArea(QWidget):
         self._name_canvas()
 
     def _name_canvas(self) -> None:
-        self.canvas.set_title(self._session.document.method.title() if self.exact_view else "")
+        self.canvas.set_title(self._session.document.solver.title if self.exact_view else "")

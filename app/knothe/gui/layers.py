@@ -7,22 +7,9 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QCheckBox, QGridLayout, QMenu, QWidget
 
 from knothe.gui.window import MainWindow
+from knothe.model.layers import LAYERS
 
-# Down the first column and then the second: the tessellations, and what is drawn on or under them.
-SWITCHES = {
-    "cells": ("Cells", "Fill the method's cells at the slider's ε."),
-    "strips": ("Knothe strips", "Dash the horizontal strips of ε = 0."),
-    "brenier": ("Brenier cells", "Outline the exact cells of ε = 1."),
-    "exact": ("Exact cells", "Outline the exact cells at the slider's ε, to judge a method by."),
-    "mismatch": ("Mismatch", "Shade where the method's cells differ from the exact ones."),
-    "errors": ("Error colours", "Colour each cell by its relative mass error."),
-    "points": ("Points", "Show the points, larger for more mass."),
-    "labels": ("Labels", "Write each point's label beside it."),
-    "centroids": ("Centroids", "Mark each cell's centre of mass."),
-    "arrows": ("Arrows", "Draw an arrow from each cell's centroid to its point."),
-    "density": ("Density", "Draw the source's density under the cells, if it has one."),
-}
-ROWS = 6
+ROWS = (len(LAYERS) + 1) // 2  # The switches stand in two columns.
 
 
 class LayerSwitches(QWidget):
@@ -35,7 +22,8 @@ class LayerSwitches(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(10, 2, 6, 8)
         layout.setVerticalSpacing(3)
-        for index, (layer, (text, tip)) in enumerate(SWITCHES.items()):
+        for index, layer in enumerate(LAYERS):
+            text, tip = LAYERS[layer].title, LAYERS[layer].about
             toggle = partial(self._toggle, layer)
             self._actions[layer] = window.add_action(self.menu, text, toggle, tip=tip, checkable=True)
             box = self.boxes[layer] = QCheckBox(text)

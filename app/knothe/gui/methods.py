@@ -8,16 +8,7 @@ from PyQt6.QtWidgets import QAbstractSpinBox, QComboBox, QHBoxLayout, QLabel, QS
 
 from knothe.files.limits import MAX_STEPS
 from knothe.gui.window import MainWindow
-
-METHODS = {
-    "adaptive": (
-        "Adaptive",
-        "Follow the path in steps of its own choosing, each corrected: exact at every ε.",
-    ),
-    "euler": ("Euler", "The paper's scheme: uniform steps with no correction."),
-    "newton": ("Newton", "Damped Newton at this ε alone, from a cold start."),
-    "gradient": ("Gradient", "Ascent on the dual at this ε alone: the paper's exact method, and slow."),
-}
+from knothe.transport.methods import METHODS
 
 
 class MethodChooser(QWidget):
@@ -28,13 +19,18 @@ class MethodChooser(QWidget):
         self.method = QComboBox()
         self.method.setAccessibleName("Method")
         self.method.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        for index, (method, (text, tip)) in enumerate(METHODS.items()):
-            choose = partial(self._session.set_method, method)
+        for index, (name, method) in enumerate(METHODS.items()):
+            choose = partial(self._session.set_method, name)
             action = window.add_action(
-                "Solve", f"&{text}", choose, shortcut=f"Ctrl+{index + 1}", tip=tip, checkable=True
+                "Solve",
+                f"&{method.title}",
+                choose,
+                shortcut=f"Ctrl+{index + 1}",
+                tip=method.about,
+                checkable=True,
             )
             self._group.addAction(action)
-            self.method.addItem(text, method)
+            self.method.addItem(method.title, name)
             self.method.setItemData(index, action.toolTip(), Qt.ItemDataRole.ToolTipRole)
         self.method.activated.connect(lambda: self._session.set_method(self.method.currentData()))
 
@@ -59,12 +55,12 @@ class MethodChooser(QWidget):
         document = self._session.document
         index = self.method.findData(document.method)
         self.method.setCurrentIndex(index)
-        self.method.setToolTip(METHODS[document.method][1])
+        self.method.setToolTip(document.solver.about)
         self._group.actions()[index].setChecked(True)
         with QSignalBlocker(self.steps):
             self.steps.setValue(document.steps)
-        self.steps.setEnabled(document.method == "euler")
-        self._steps_label.setEnabled(document.method == "euler")
+        self.steps.setEnabled(document.solver.takes_steps)
+        self._steps_label.setEnabled(document.solver.takes_steps)
 
 
 def install(window: MainWindow) -> None:

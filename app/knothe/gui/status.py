@@ -5,10 +5,11 @@ from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
 
 from knothe.drawing.scene import format_error
 from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.worker import Activity
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
-from knothe.model.results import Activity, Results
+from knothe.model.results import Results
 
 REFRESH_MS = 100  # figures that change faster cannot be read
 PATIENCE_MS = 300  # work that ends, or shows a frame, sooner than this needs no progress bar
@@ -27,25 +28,24 @@ def counted(count: int, noun: str) -> str:
 def summary(document: Document, results: Results) -> str:
     """N · method · steps · worst error · cost · time."""
     parts = [counted(len(document), "point"), document.method]
-    if document.method == "euler":
+    if document.solver.takes_steps:
         parts.append(counted(document.steps, "step"))
     elif results.residuals:
         parts.append(counted(len(results.residuals) - 1, "iteration"))
     elif len(results.steps) > 1:
         parts.append(counted(len(results.steps) - 1, "step"))
     if (cells := results.current) is not None:
-        seconds = results.seconds
         parts += [
             "exact" if cells.exact else "not exact",
             f"worst error {format_error(cells.max_relative_error)}",
             f"cost {cells.cost:.6g}",
-            f"{seconds:.1f} s"
-            if seconds >= 1
-            else f"{1000 * seconds:.0f} ms"
-            if seconds >= 1e-3
-            else "< 1 ms",
+            _duration(results.seconds),
         ]
     return "  ·  ".join(parts)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.0f} ms" if seconds >= 1e-3 else "< 1 ms"
 
 
 class StatusBar(QStatusBar):

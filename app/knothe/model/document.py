@@ -14,25 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
+from knothe.transport.methods import METHODS, Method
 from knothe.transport.problem import Domain, Problem, as_domain, default_domain
 
-LAYERS = (
-    "cells",
-    "strips",
-    "brenier",
-    "exact",
-    "mismatch",
-    "errors",
-    "points",
-    "labels",
-    "centroids",
-    "arrows",
-    "density",
-)
 DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
 SUFFIX = ".knothe"
 
-__all__ = ["DEFAULT_LAYERS", "LAYERS", "SUFFIX", "Document", "Domain"]
+__all__ = ["DEFAULT_LAYERS", "SUFFIX", "Document", "Domain"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +103,10 @@ class Document:
         return isinstance(other, Document) and all(
             _same(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)
         )
+
+    @property
+    def solver(self) -> Method:
+        return METHODS[self.method]
 
     def poses_same_problem(self, other: Document) -> bool:
         """Whether the two differ at most in labels, colours and settings."""

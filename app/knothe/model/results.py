@@ -1,71 +1,53 @@
-"""What the window asks of the worker, and what comes back."""
+"""What is known of a document."""
 
-from __future__ import annotations
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from dataclasses import dataclass
-from enum import Enum, auto
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from knothe.model.document import Document
-    from knothe.transport.history import Step, Stop
-    from knothe.transport.problem import Problem
-    from knothe.transport.tessellation import Polygons, Tessellation
-
-
-@dataclass(frozen=True, eq=False)
-class Request:
-    """Everything the worker needs to know; a newer request replaces an older one."""
-
-    document: Document
-    wants: frozenset[str]
-    epoch: int
-    """Answers to an earlier epoch are stale. It stays the same through a drag and as ε moves."""
-    dragging: bool
-
-
-class Activity(Enum):
-    IDLE = auto()
-    PREPARING = auto()
-    """The kernels are being loaded, or compiled on a first launch."""
-    SOLVING = auto()
-    """The cells at the ε on screen."""
-    TRACING = auto()
-    """The overlays and the rest of the family."""
-    CANCELLED = auto()
+from knothe.analysis.sampling import Sample
+from knothe.model.document import Document
+from knothe.model.eps_scale import EpsScale
+from knothe.model.layers import Overlay
+from knothe.transport.history import Step, Stop
+from knothe.transport.problem import Problem
+from knothe.transport.tessellation import Tessellation
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """All that is known so far about one problem under one method.
+    """All that is known so far about one problem under one method. A chart plots as much as there is.
 
-    The rows are always those of the session's document. During a drag the positions, and while the
-    slider moves `current.eps`, may be a frame behind it. A field that did not change is the same object.
+    In the window the rows are always those of the session's document. During a drag the positions, and while
+    the slider moves `current.eps`, may be a frame behind it. A field that did not change is the same object.
     """
 
-    document: Document | None = None
-    """The document that was solved."""
+    document: Document
     problem: Problem | None = None
-    span: tuple[float, float] | None = None
+    span: tuple[float, float] = EpsScale.span
     """The problem's span of ε, worked out here so that the window's thread need not."""
+    pending: bool = False
+    """Whether the worker has yet to say anything of this document."""
     current: Tessellation | None = None
-    """The method's cells at the slider's ε, or where Euler stopped. They may not be `exact`."""
-    strips: Tessellation | None = None
-    brenier: Tessellation | None = None
-    exact: Tessellation | None = None
-    """At `current.eps`: `current` itself if that is exact, else solved for a layer or `want("exact")`."""
-    mismatch: Polygons | None = None
+    """The method's cells at the document's ε, or where Euler stopped. They may not be `exact`."""
+    overlays: Mapping[str, Overlay | None] = field(default_factory=dict)
+    """By layer, those that have been solved; None where there is nothing to show."""
     steps: tuple[Step, ...] = ()
-    """The method's path so far; `newton` and `gradient` have none."""
+    """The method's path so far, if it follows one."""
     exact_steps: tuple[Step, ...] = ()
     """The exact path so far, whatever the method."""
+    samples: tuple[Sample, ...] = ()
     residuals: tuple[float, ...] = ()
-    """The worst relative mass error at each iteration of `newton` or `gradient`."""
+    """The worst relative mass error at each iteration of a method that follows no path."""
     thumbnails: tuple[Tessellation, ...] = ()
     stop: Stop | None = None
     ties: int = 0
-    """Under `euler`, how many points share their y with another, which the paper assumes none do."""
+    """Under Euler's scheme, how many points share their y with another, which the paper assumes none do."""
     seconds: float = 0.0
     """The time that `current` took."""
     error: str = ""
     """Why something could not be solved, as a sentence for the user."""
+
+    @property
+    def exact(self) -> Tessellation | None:
+        """The exact answer at `current.eps`, if it is known."""
+        found = self.current if self.current and self.current.exact else self.overlays.get("exact")
+        return found if isinstance(found, Tessellation) else None

@@ -6,18 +6,19 @@ import numpy as np
 import pytest
 
 from knothe.gui.canvas.edits import with_point_added, with_points_moved
-from knothe.gui.core import schedule
+from knothe.gui.core import worker
+from knothe.gui.core.worker import Activity
 from knothe.gui.timeline import Timeline
 from knothe.model.document import Document
-from knothe.model.results import Activity
 from knothe.transport.errors import ConvergenceError
+from knothe.transport.methods import newton
 from knothe.transport.progress import Progress
 
 
 @pytest.fixture
 def slow(five, monkeypatch):
     """Makes each exact solve take `slow.seconds` longer, watched all the while; `slow.begun` lists them."""
-    exact = schedule.exact
+    exact = newton.exact
 
     def slow(problem, eps, *, near=None, watch):
         slow.begun.append(eps)
@@ -28,7 +29,7 @@ def slow(five, monkeypatch):
         return exact(problem, eps, near=near, watch=watch)
 
     slow.seconds, slow.begun = 0.03, []
-    monkeypatch.setattr(schedule, "exact", slow)
+    monkeypatch.setattr(newton, "exact", slow)
     return slow
 
 
@@ -44,7 +45,12 @@ def test_the_eps_on_screen_comes_first_and_then_the_whole_family(five, slow, sol
     last = solved(five)
     first = next(results for _, results in seen if results.current)
     assert first.current.eps == 0.02 and len(first.steps) < len(last.steps)
-    assert (last.steps[0].eps, last.steps[-1].eps, last.strips.eps, last.brenier.eps) == (0, np.inf, 0, 1)
+    assert (
+        last.steps[0].eps,
+        last.steps[-1].eps,
+        last.overlays["strips"].eps,
+        last.overlays["brenier"].eps,
+    ) == (0, np.inf, 0, 1)
 
 
 def test_the_newest_edit_wins_and_no_answer_to_an_older_one_is_shown(five, slow, solved, qtbot):
@@ -116,7 +122,7 @@ def test_closing_in_the_middle_of_a_solve_leaves_no_thread(five, slow, qtbot):
 
 def test_the_first_solve_says_that_it_is_preparing(bare_window, solved, qtbot, monkeypatch):
     window, compiled = bare_window, threading.Event()
-    monkeypatch.setattr(schedule, "prepare", lambda: compiled.wait(30))
+    monkeypatch.setattr(worker, "prepare", lambda: compiled.wait(30))
     window.session.load(Document.from_points([(0.1, 0.5)]))
     window.session.load(Document.from_points([(0.5, 0.5)]))
     qtbot.waitUntil(lambda: "Preparing" in window.canvas.announcement)
@@ -144,15 +150,19 @@ def test_input_that_cannot_be_solved_is_explained_until_it_is_undone(five, hands
 
 @pytest.mark.parametrize("error", [ConvergenceError("It stalled."), ZeroDivisionError()])
 def test_the_worker_outlives_a_failure(five, solved, qtbot, monkeypatch, error):
-    def fail(*arguments, **options):
-        raise error
+    def fallible(problem, eps, exact=newton.exact, **options):
+        if failing:
+            raise error
+        return exact(problem, eps, **options)
 
-    with monkeypatch.context() as patch, qtbot.captureExceptions() as caught:
-        patch.setattr(schedule, "exact", fail)
+    failing = True
+    with qtbot.captureExceptions() as caught:
+        monkeypatch.setattr(newton, "exact", fallible)
         five.session.set_method("newton")
         assert solved(five).current is None
     assert five.central_area.banner.isVisible()
     assert len(caught) == isinstance(error, ZeroDivisionError)
+    failing = False
     five.session.set_eps(2)
     assert solved(five).current.exact
     assert not five.central_area.banner.isVisible()

@@ -121,12 +121,12 @@ def test_costly_panels_work_only_while_shown(window, view_of, settle, monkeypatc
     assert not calls
 
 
-def test_a_survey_resumes_where_it_was_hidden(window, view_of, qtbot):
+def test_sampling_resumes_where_it_was_hidden(window, view_of, qtbot):
     view_of("prices")
     window.session.load(Document.from_points(patterns.uniform(150)))
     panel = window.findChild(Panel, "distance")
     panel.parent().raise_()
-    qtbot.waitUntil(lambda: len(panel.readings().samples) > 2, timeout=60_000)
+    qtbot.waitUntil(lambda: len(panel.results().samples) > 2, timeout=60_000)
     view_of("prices")
     assert not jobs_running()
     eps = view_of("distance").plot.series[0].x
@@ -151,7 +151,7 @@ def test_curves_wait_during_a_drag_and_follow_its_end(window, view_of, settle):
     session.preview(moved)
     assert view.plot is before
     session.edit("Move", moved)
-    prices = settle().brenier.prices
+    prices = settle().overlays["brenier"].prices
     assert [series.y[series.x == 1][0] for series in view.plot.series] == pytest.approx(prices, abs=1e-8)
 
 

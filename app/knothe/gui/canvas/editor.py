@@ -20,7 +20,7 @@ from knothe.gui.canvas.point_tool import PointTool
 from knothe.gui.canvas.tool import Gesture, Tool, until_dragged
 from knothe.gui.canvas.view import NOTCH, View, position
 from knothe.gui.core.session import Session
-from knothe.model.results import Activity
+from knothe.gui.core.worker import Activity
 from knothe.transport.tessellation import Tessellation
 
 Modifier, Button, Key = Qt.KeyboardModifier, Qt.MouseButton, Qt.Key

@@ -10,12 +10,15 @@ from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.core.jobs import Job
+from knothe.model.layers import LAYERS
 
 QUICK_POINTS = 3000
 QUICK_SECONDS = 0.04
 BODY = PARTS[:-1]  # the legend does not move with the view, so it is painted on top
 UNDER, OVER = BODY[: BODY.index("strips")], BODY[BODY.index("strips") :]
-MOVES_WITH_EPS = frozenset({"exact", "arrows", "centroids"})
+MOVES_WITH_EPS = frozenset(
+    name for name, layer in LAYERS.items() if name in OVER and layer.eps is None and layer.needs != "points"
+)
 
 
 def render(
@@ -112,8 +115,8 @@ class Picture(QObject):
 
 def _same_over(a: Scene, b: Scene) -> bool:
     def sources(scene: Scene) -> list[object]:
-        lines = [None if rings is None else rings.vertices for rings in (scene.strips, scene.brenier)]
+        lines = [scene.overlays[name].vertices for name in OVER if name in scene.overlays]
         return [scene.theme, scene.domain, scene.points, scene.masses, scene.labels, *lines]
 
-    same = all(x is y for x, y in zip(sources(a), sources(b), strict=True))
-    return same and a.layers == b.layers and not a.layers & MOVES_WITH_EPS
+    still = a.layers == b.layers and not a.layers & MOVES_WITH_EPS
+    return still and all(x is y for x, y in zip(sources(a), sources(b), strict=True))

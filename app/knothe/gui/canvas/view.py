@@ -22,7 +22,8 @@ from knothe.gui.canvas import marks, picking
 from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.picture import Picture
 from knothe.gui.core.jobs import single_shot
-from knothe.gui.core.session import LAYERS_TO_SOLVE, Session
+from knothe.gui.core.session import Session
+from knothe.model.layers import OVERLAYS
 from knothe.transport.tessellation import Tessellation
 
 ZOOM_PER_NOTCH = 1.2
@@ -182,16 +183,9 @@ class View(QWidget):
         return self.session.document.layers - {"exact", "mismatch", "errors"} | {"cells"}
 
     def _build_scene(self) -> Scene:
-        found = self.session.results
+        session = self.session
         scene = build_scene(
-            self.session.document,
-            self.cells,
-            strips=found.strips,
-            brenier=found.brenier,
-            exact=found.exact,
-            mismatch=found.mismatch,
-            theme=self.session.theme,
-            layers=self.layers(),
+            session.document, self.cells, session.results.overlays, theme=session.theme, layers=self.layers()
         )
         return (
             replace(scene, caption=f"{self._title},  {scene.caption}".rstrip(", ")) if self._title else scene
@@ -204,7 +198,7 @@ class View(QWidget):
         if self.session.dragging:
             if not self._lag.isActive():
                 self._lag.start()
-        elif self.session.results.document is None:
+        elif self.session.results.pending:
             self.picture.abandon()  # the session announces the next picture, with or without cells
         else:
             self.refresh()
@@ -215,8 +209,8 @@ class View(QWidget):
             self.refresh()
 
     def _sources(self) -> tuple[object, ...]:
-        found, layers = self.session.results, sorted(self.layers() & LAYERS_TO_SOLVE)
-        return found.document, self.cells, *(getattr(found, layer) for layer in layers)
+        found, layers = self.session.results, sorted(self.layers() & OVERLAYS)
+        return found.pending, found.document, self.cells, *map(found.overlays.get, layers)
 
     def _drop_card(self) -> None:
         if self._described != self.session.hover:

@@ -10,16 +10,17 @@ from PyQt6.QtGui import QUndoStack
 
 from knothe.drawing.theme import LIGHT, Theme, coloured
 from knothe.gui.core.jobs import single_shot
+from knothe.gui.core.schedule import Request
 from knothe.gui.core.undo import Edit, Rows, Snapshot
-from knothe.gui.core.worker import Worker
+from knothe.gui.core.worker import Activity, Worker
 from knothe.model.document import Document
-from knothe.model.results import Activity, Request, Results
+from knothe.model.layers import OVERLAYS
+from knothe.model.results import Results
 from knothe.transport.eps import check_eps
 
 # An edit empties `results` at once but says so only after this long, by when a small problem has its
 # answer: views go from one picture to the next with no blank between.
 GRACE_MS = 120
-LAYERS_TO_SOLVE = frozenset({"strips", "brenier", "exact", "mismatch"})
 
 
 class Session(QObject):
@@ -52,7 +53,7 @@ class Session(QObject):
         self._selection = _rows([])
         self._hover: int | None = None
         self._theme = LIGHT
-        self._results = Results()
+        self._results = Results(self._document, pending=True)
         self._activity, self._progress = Activity.IDLE, 0.0
         self._wanted: set[tuple[str, object]] = set()
         self._epoch = 0
@@ -163,7 +164,7 @@ class Session(QObject):
     def set_steps(self, steps: int) -> None:
         if steps != self._document.steps:
             self._document = replace(self._document, steps=steps)
-            self._ask(afresh=self._document.method == "euler")
+            self._ask(afresh=self._document.solver.takes_steps)
             self.method_changed.emit()
 
     def set_layers(self, layers: Iterable[str]) -> None:
@@ -205,9 +206,9 @@ class Session(QObject):
         if self.busy:
             self._epoch += 1
             self._worker.cancel()
-            solved = self._results.document
-            if solved is not None and not solved.poses_same_problem(self._document):
-                self._results = Results()  # a frame of a drag, which no later one will replace
+            # Results for an earlier frame of a drag will not be replaced by a later one now.
+            if not self._results.document.poses_same_problem(self._document):
+                self._results = Results(self._document, pending=True)
                 self.results_changed.emit()
             self._set_activity(Activity.CANCELLED, 0.0)
 
@@ -241,12 +242,12 @@ class Session(QObject):
             self.hover_changed.emit()
 
     def _wants(self) -> frozenset[str]:
-        return (self._document.layers & LAYERS_TO_SOLVE) | {name for name, _ in self._wanted}
+        return (self._document.layers & OVERLAYS) | {name for name, _ in self._wanted}
 
     def _ask(self, *, afresh: bool) -> None:
         if afresh:
             self._epoch += 1
-            self._results = Results()
+            self._results = Results(self._document, pending=True)
             if not self._grace.isActive():
                 self._grace.start()
         self._worker.submit(Request(self._document, self._wants(), self._epoch, self.dragging))

@@ -1,22 +1,18 @@
 """The thread that solves for the window: it takes the newest request and drops the others."""
 
-from __future__ import annotations
-
 import sys
 import threading
 import time
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from enum import Enum, auto
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.gui.core.jobs import EXPECTED_ERRORS, describe, start_thread
-from knothe.model.results import Activity, Request, Results
+from knothe.gui.core.schedule import Request, Schedule, prepare
+from knothe.model.results import Results
 from knothe.transport.errors import Cancelled
 from knothe.transport.progress import Progress
-
-if TYPE_CHECKING:
-    from knothe.gui.core.schedule import Study
 
 # A frame that a drag or the slider has moved on from is still finished, or a solver slower than the mouse
 # would never show one. It is abandoned only once the requests have stopped for this many seconds.
@@ -27,6 +23,14 @@ FAMILY_SLICE = 0.03
 RESTING_AFTER = 0.2
 # Anything but a new frame is reported at most this often.
 REPORT_INTERVAL = 0.06
+
+
+class Activity(Enum):
+    IDLE = auto()
+    PREPARING = auto()  # The kernels are being loaded, or compiled on a first launch.
+    SOLVING = auto()  # The cells at the ε on screen.
+    TRACING = auto()  # The overlays and the rest of the family.
+    CANCELLED = auto()
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Worker(QObject):
         self._report: Update | None = None
         self._collected = True
         # Only the worker's thread touches the rest.
-        self._study: Study | None = None
+        self._schedule: Schedule | None = None
         self._prepared = False
         self._activity = Activity.IDLE
         self._piece_began = 0.0
@@ -108,7 +112,7 @@ class Worker(QObject):
                 self._active = None
                 self._activity = Activity.IDLE if self._pending is None else Activity.SOLVING
                 self._publish(request, 0.0)
-        self._study = None
+        self._schedule = None
 
     def _take(self) -> Request | None:
         with self._lock:
@@ -119,37 +123,34 @@ class Worker(QObject):
     def _answer(self, request: Request) -> None:
         self._reported_at = time.monotonic()
         if len(request.document) == 0:
-            self._study = None
+            self._schedule = None
             self._send(request, Results(request.document), 0.0)
             return
         if not self._prepared:
             self._activity = Activity.PREPARING
             self._send(request, None, 0.0)
-
-        from knothe.gui.core.schedule import (  # loads the solver, which the window must not wait for
-            Study,
-            prepare,
-        )
-
-        if not self._prepared:
             prepare()
             self._prepared = True
         self._activity = Activity.SOLVING
 
+        fraction = 0.0
+
         def watch(progress: Progress) -> None:
+            nonlocal fraction
+            fraction = progress.fraction
             if self._superseded(request):
                 raise Cancelled
-            self._publish_if_due(request, progress.fraction)
+            self._publish_if_due(request, fraction)
 
-        study = self._study = Study.following(self._study, request.document)
-        study.solve_frame(request, watch)
+        schedule = self._schedule = Schedule.following(self._schedule, request.document)
+        schedule.solve_frame(request, watch)
         self._activity = Activity.TRACING
         self._publish(request, 0.0)
 
         if request.dragging and not self._rests():
             return
-        self._piece_began = time.monotonic()
-        for fraction in study.solve_rest(request, watch):
+        self._piece_began, fraction = time.monotonic(), 0.0
+        for _ in schedule.solve_rest(request.wants, watch):
             if self._pending is not None or self._abandon:
                 return
             self._publish_if_due(request, fraction)
@@ -175,7 +176,7 @@ class Worker(QObject):
         return time.monotonic() - since > SETTLED_AFTER
 
     def _fail(self, request: Request, reason: str) -> None:
-        self._study = None
+        self._schedule = None
         self._send(request, Results(request.document, error=reason), 0.0)
 
     def _publish_if_due(self, request: Request, progress: float) -> None:
@@ -183,7 +184,7 @@ class Worker(QObject):
             self._publish(request, progress)
 
     def _publish(self, request: Request, progress: float) -> None:
-        self._send(request, self._study.results_for(request) if self._study else None, progress)
+        self._send(request, self._schedule.results_for(request) if self._schedule else None, progress)
 
     def _send(self, request: Request, results: Results | None, progress: float) -> None:
         self._reported_at = time.monotonic()

@@ -10,7 +10,6 @@ from knothe.export.figures import Report
 from knothe.export.films import Film, write_film
 from knothe.export.formats import export_figure
 from knothe.export.page import Page
-from knothe.export.studio import Studio
 from knothe.export.subjects import compose, watching
 from knothe.export.sweep import film_eps
 from knothe.export.tikz import check_tikz
@@ -18,9 +17,10 @@ from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.exporting.form import Form
 from knothe.gui.exporting.preview import Composer, Preview
-from knothe.gui.exporting.tasks import canvas_view, known_answers, start_export
+from knothe.gui.exporting.tasks import canvas_view, known_results, start_export
 from knothe.gui.widgets.dialogs import plain_label, show_error
 from knothe.gui.window import MainWindow
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import InputError
 
 
@@ -35,14 +35,14 @@ class ExportDialog(QDialog):
     """Exports the document as it was when the dialog opened."""
 
     def __init__(self, window: MainWindow, mode: str) -> None:
-        studio = Studio(window.session.document, known_answers(window.session))
+        solutions = Solutions(window.session.document, known_results(window.session))
         super().__init__(window)
         self.setWindowTitle(f"Export {mode}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._window, self._mode, self._studio = window, mode, studio
-        self._known, self._view = known_answers(window.session), canvas_view(window)
+        self._window, self._mode, self._solutions = window, mode, solutions
+        self._known, self._view = known_results(window.session), canvas_view(window)
 
-        self.form = Form(mode, recall(mode), studio.document)
+        self.form = Form(mode, recall(mode), solutions.document)
         self.preview = Preview()
         self.frame = QSlider(Qt.Orientation.Horizontal)
         self.frame.setRange(0, 100)
@@ -89,12 +89,17 @@ class ExportDialog(QDialog):
             self.preview.show_page(composer)
 
     def _still(self, choices: Choices) -> Composer:
-        studio, subject, style, size = self._studio, choices.what(self._view), choices.style(), choices.size()
+        solutions, subject, style, size = (
+            self._solutions,
+            choices.what(self._view),
+            choices.style(),
+            choices.size(),
+        )
         if choices.format == "tex":
-            check_tikz(subject.name == "canvas", len(studio.document))
+            check_tikz(subject.name == "canvas", len(solutions.document))
 
         def composer(report: Report) -> tuple[Page, str]:
-            page = Page(compose(studio, subject, style, report), style, size)
+            page = Page(compose(solutions, subject, style, report), style, size)
             pixels = "{:,} × {:,} pixels, ".format(*page.pixels()) if choices.format == "png" else ""
             width, height = page.inches if pixels else page.paper()
             return (
@@ -105,12 +110,12 @@ class ExportDialog(QDialog):
         return composer
 
     def _film_frame(self, film: Film) -> Composer:
-        studio, share = self._studio, self.frame.value() / self.frame.maximum()
+        solutions, share = self._solutions, self.frame.value() / self.frame.maximum()
 
         def composer(report: Report) -> tuple[Page, str]:
-            watch, values = watching(report, 0, 1, "Solving"), film_eps(film.sweep, studio.span)
+            watch, values = watching(report, 0, 1, "Solving"), film_eps(film.sweep, solutions.problem.span)
             number = round(share * (len(values) - 1))
-            page = film.page(studio, values[number], film.framing(studio, watch), watch)
+            page = film.page(solutions, values[number], film.framing(solutions, watch), watch)
             return page, "Frame {:,} of {:,}, {:,} × {:,} pixels".format(
                 number + 1, len(values), *film.pixels(page)
             )
@@ -134,22 +139,22 @@ class ExportDialog(QDialog):
         name = "sweep" if choices.is_film else choices.subject.replace("canvas", "cells")
         kinds = {f".{key}": text for key, text in FORMATS[self._mode].items() if key != "sequence"}
         if choices.format == "sequence":
-            path = choose_destination(self, self._studio.document, "frames", "", {})
+            path = choose_destination(self, self._solutions.document, "frames", "", {})
         else:
             kinds |= {} if choices.is_film else {".tikz": "TikZ picture, for \\input"}
-            path = choose_destination(self, self._studio.document, name, f".{choices.format}", kinds)
+            path = choose_destination(self, self._solutions.document, name, f".{choices.format}", kinds)
         if path is None:
             return
         if choices.is_film and choices.format != "sequence":
             choices = replace(choices, format=path.suffix.lower()[1:])
-        # The preview may still be using its own studio.
-        studio = Studio(self._studio.document, self._known)
+        # The preview may still be using its own solutions.
+        solutions = Solutions(self._solutions.document, self._known)
 
         def write(report: Report) -> None:
             if choices.is_film:
-                write_film(studio, choices.film(view), path, report)
+                write_film(solutions, choices.film(view), path, report)
             else:
-                export_figure(studio, choices.what(view), choices.style(), choices.size(), path, report)
+                export_figure(solutions, choices.what(view), choices.style(), choices.size(), path, report)
 
         self.accept()
         start_export(self._window, path, write)

@@ -28,10 +28,11 @@ from knothe.export.options import (
     UNITS,
     per_inch,
 )
-from knothe.export.subjects import OVERLAID, usual_layers
+from knothe.export.subjects import usual_layers
 from knothe.gui.exporting.choices import FORMATS, Choices
-from knothe.gui.layers import ROWS, SWITCHES
+from knothe.gui.layers import ROWS
 from knothe.model.document import Document
+from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.paper.error_table import usual_steps
 
 DECIMALS = {"px": 0, "cm": 2, "in": 2}
@@ -107,7 +108,7 @@ class Form(QWidget):
         grid = QGridLayout(self._layer_box)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
-        self._layers = {name: QCheckBox(text) for name, (text, _) in SWITCHES.items()}
+        self._layers = {name: QCheckBox(layer.title) for name, layer in LAYERS.items()}
         chosen = self._canvas_layers if self._choices.same_layers else self._choices.layers.split()
         for index, (name, box) in enumerate(self._layers.items()):
             box.setObjectName(f"layer-{name}")
@@ -140,7 +141,7 @@ class Form(QWidget):
         }
         for row, shown in visible.items():
             self._rows.setRowVisible(row, shown)
-        fixed = OVERLAID if new.subject == "comparison" else frozenset()
+        fixed = OVERLAYS if new.subject == "comparison" else frozenset()
         for name, box in self._layers.items():
             box.setEnabled(name not in fixed)
             if new.same_layers:

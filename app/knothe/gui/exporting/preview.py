@@ -19,7 +19,7 @@ Composer = Callable[[Report], tuple[Page, str]]
 
 
 class Preview(QWidget):
-    """Runs one composer at a time, so that they may share a `Studio`; the newest waiting one goes next."""
+    """Runs one composer at a time, so that they may share a `Solutions`; the newest waiting one goes next."""
 
     described = pyqtSignal(str)
     refused = pyqtSignal(str)

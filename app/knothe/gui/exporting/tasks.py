@@ -1,11 +1,8 @@
 """Exports that run off the window's thread, each from a snapshot of the session."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PyQt6.QtGui import QGuiApplication, QImage
 
@@ -13,7 +10,6 @@ from knothe.drawing.viewport import Bounds
 from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
-from knothe.export.studio import Studio
 from knothe.export.subjects import compose, watching
 from knothe.files.atomic import check_writable
 from knothe.files.results import write_csv, write_geojson, write_path_csv
@@ -23,22 +19,18 @@ from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
-from knothe.model.readings import take_readings
+from knothe.model.results import Results
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
-
-if TYPE_CHECKING:
-    from knothe.transport.tessellation import Tessellation
 
 CLIPBOARD_SIDE = 4000
 """A poster's size, remembered from the last export, would be of no use on the clipboard."""
 
 
-def known_answers(session: Session) -> tuple[Tessellation | None, ...]:
+def known_results(session: Session) -> Results | None:
     """What the window has already solved, unless it is a frame of a drag behind."""
     results = session.results
-    if results.document is None or not results.document.poses_same_problem(session.document):
-        return ()
-    return results.current, results.exact, results.strips, results.brenier
+    return results if results.document.poses_same_problem(session.document) else None
 
 
 def canvas_view(window: MainWindow) -> Bounds:
@@ -56,12 +48,12 @@ def start_export(window: MainWindow, path: Path, write: Callable[[Report], str |
 
 def copy_image(window: MainWindow) -> None:
     choices, view = replace(recall("image"), subject="canvas"), canvas_view(window)
-    document, known = window.session.document, known_answers(window.session)
+    document, known = window.session.document, known_results(window.session)
 
     def work(job: Job) -> QImage:
         style = choices.style()
         page = Page(
-            compose(Studio(document, known), choices.what(view), style, job.report), style, choices.size()
+            compose(Solutions(document, known), choices.what(view), style, job.report), style, choices.size()
         )
         if max(page.inches) * page.size.dpi > CLIPBOARD_SIDE:
             page = replace(page, size=Size())
@@ -77,7 +69,7 @@ def copy_image(window: MainWindow) -> None:
 
 def export_data(window: MainWindow, kind: str) -> None:
     """The "cells", the "results" for each point, or the solver's "path"."""
-    document, known = window.session.document, known_answers(window.session)
+    document, known = window.session.document, known_results(window.session)
     suffix = ".geojson" if kind == "cells" else ".csv"
     kinds = {".geojson": "GeoJSON", ".json": "GeoJSON"} if kind == "cells" else {".csv": "CSV table"}
     path = choose_destination(window, document, kind, suffix, kinds)
@@ -85,21 +77,20 @@ def export_data(window: MainWindow, kind: str) -> None:
         return
 
     def write_answer(report: Report) -> str:
-        studio, watch = Studio(document, known), watching(report, 0, 1, "Solving")
-        if stop := studio.stop_before(document.eps, watch):
+        solutions, watch = Solutions(document, known), watching(report, 0, 1, "Solving")
+        if stop := solutions.stop_before(document.eps, watch):
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
-        answer, writer = studio.answer(document.eps, watch), write_geojson if kind == "cells" else write_csv
+        answer, writer = (
+            solutions.answer(document.eps, watch),
+            write_geojson if kind == "cells" else write_csv,
+        )
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
         return "" if answer.exact else "These cells are not exact, as the file records."
 
     def write_path(report: Report) -> str:
-        # Newton's method and gradient ascent follow no path.
-        followed = document if document.method == "euler" else replace(document, method="adaptive")
-        readings = take_readings(followed, {"steps"}, watching(report, 0, 1, "Following the path"))
-        write_path_csv(readings.steps, path, progress=lambda fraction: report(fraction, "Writing"))
-        return (
-            "" if readings.stop is None else f"It ends where Euler stopped, at ε = {readings.stop.eps:.3g}."
-        )
+        run = Solutions(document).trace(watching(report, 0, 1, "Following the path"))
+        write_path_csv(run.steps, path, progress=lambda fraction: report(fraction, "Writing"))
+        return "" if run.stop is None else f"It ends where Euler stopped, at ε = {run.stop.eps:.3g}."
 
     def write(report: Report) -> str:
         check_writable(path)

@@ -1,5 +1,7 @@
 """One chart, kept in step with the session at little cost to the canvas."""
 
+from dataclasses import replace
+
 from PyQt6.QtCore import QSize, QTimer
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
@@ -8,7 +10,7 @@ from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.panels.sampler import Sampler
 from knothe.gui.panels.view import PlotView
-from knothe.model.readings import Readings
+from knothe.model.results import Results
 
 REDRAW_MS = 120
 CURSOR_MS = 45
@@ -64,21 +66,9 @@ class Panel(QWidget):
         self._refresh()
         self._light_up()
 
-    def readings(self) -> Readings:
-        results = self._session.results
-        if results.problem is None:
-            return Readings(self._session.document)
-        return Readings(
-            self._session.document,
-            results.problem.span,
-            results.current,
-            results.exact,
-            results.steps,
-            results.exact_steps,
-            () if self._sampler is None else self._sampler.samples,
-            results.residuals,
-            results.stop,
-        )
+    def results(self) -> Results:
+        samples = () if self._sampler is None else self._sampler.samples
+        return replace(self._session.results, document=self._session.document, samples=samples)
 
     def _follow_edit(self) -> None:
         if self._session.dragging and self.view is not None:
@@ -100,14 +90,14 @@ class Panel(QWidget):
         self._move_cursor()
         if self._curves_rest.isActive():
             return
-        readings = self.readings()
+        results = self.results()
         status = "" if self._sampler is None else self._sampler.status
         sources = (
             session.theme,
             session.document.colours,
             session.document.method,
             status,
-            *(getattr(readings, name) for name in CURVE_DATA if name in self.chart.needs),
+            *(getattr(results, name) for name in CURVE_DATA if name in self.chart.needs),
         )
         self.view.set_faded(False)
         if _same(sources, self._drawn):
@@ -116,8 +106,8 @@ class Panel(QWidget):
             self._queued = True
             return
         self._drawn = sources
-        self.view.show_plot(self.chart.curves(readings), session.theme, status)
-        self.view.show_cursor(self.chart.cursor(readings))
+        self.view.show_plot(self.chart.curves(results), session.theme, status)
+        self.view.show_cursor(self.chart.cursor(results))
         self._light_up()
         self._curves_rest.start()
         self._turn.start()
@@ -130,14 +120,14 @@ class Panel(QWidget):
     def _move_cursor(self) -> None:
         if self.view is None or not self._shown or self._session.dragging or self._cursor_rest.isActive():
             return
-        if (cursor := self.chart.cursor(self.readings())) != self.view.cursor_shown:
+        if (cursor := self.chart.cursor(self.results())) != self.view.cursor_shown:
             self.view.show_cursor(cursor)
             self._cursor_rest.start()
 
     def _light_up(self) -> None:
         if self.view is not None and self._shown and self.chart.of_row is not None:
             row = self._session.hover
-            self.view.show_highlight(None if row is None else self.chart.of_row(self.readings(), row))
+            self.view.show_highlight(None if row is None else self.chart.of_row(self.results(), row))
 
     def _pick(self, x: float) -> None:
         if self.view is not None and self.view.plot.x_label == EPS_LABEL:

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from knothe.analysis.sampling import Sample, sample_family, sampled_eps
 from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session
-from knothe.model.results import Activity
+from knothe.gui.core.worker import Activity
 
 if TYPE_CHECKING:
     from knothe.transport.problem import Problem

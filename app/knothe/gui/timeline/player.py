@@ -5,8 +5,8 @@ import time
 from PyQt6.QtCore import QObject, Qt, QTimer, pyqtSignal
 
 from knothe.gui.core.session import Session
+from knothe.gui.core.worker import Activity
 from knothe.model.eps_scale import EpsScale
-from knothe.model.results import Activity
 
 SWEEP_SECONDS = 10.0
 FRAME_MS = 15  # a little faster than a 60 Hz screen, so that a late tick does not cost a frame
@@ -96,7 +96,7 @@ class Player(QObject):
 
     def _rescale(self) -> None:
         """The scale holds still during a drag, or the handle would shake."""
-        span = self._session.results.span
-        if span is not None and span != self.scale.span and not self._session.dragging:
+        problem, span = self._session.results.problem, self._session.results.span
+        if problem is not None and span != self.scale.span and not self._session.dragging:
             self.scale = EpsScale(span)
             self.scale_changed.emit()

@@ -85,13 +85,13 @@ class Banner(Notice):
         session.results_changed.connect(self._follow)
         session.activity_changed.connect(self._follow)
         session.loaded.connect(self.hide)
-        session.method_changed.connect(self._hide_unless_euler)
+        session.method_changed.connect(self._hide_unless_stepping)
 
     def _more_steps(self) -> int:
         return min(RETRY_FACTOR * self._session.document.steps, MAX_STEPS)
 
-    def _hide_unless_euler(self) -> None:
-        if self._session.document.method != "euler":
+    def _hide_unless_stepping(self) -> None:
+        if not self._session.document.solver.takes_steps:
             self.hide()
 
     def _follow(self) -> None:
@@ -119,10 +119,10 @@ class Banner(Notice):
                 f"{results.ties:,} points are tied in y, while the paper assumes that no two are. They "
                 "start in a shared strip, cut vertically, and the paper's guarantee does not cover this."
             )
-        cells = results.current
-        if cells is not None and not cells.exact and self._session.document.method == "gradient":
+        cells, method = results.current, self._session.document.solver
+        if cells is not None and not cells.exact and not method.follows_path:
             return (
-                f"Gradient ascent ran out of iterations at ε = {format_eps(cells.eps)}, with a mass "
-                f"error of up to {format_error(cells.max_relative_error)}. These cells are not exact."
+                f"{method.phrase.capitalize()} ran out of iterations at ε = {format_eps(cells.eps)}, with a "
+                f"mass error of up to {format_error(cells.max_relative_error)}. These cells are not exact."
             )
         return ""

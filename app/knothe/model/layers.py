@@ -1,0 +1,75 @@
+"""The table of layers: all that a picture can show, in the order of their switches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from knothe.transport.tessellation import Polygons, Tessellation
+
+
+@dataclass(frozen=True)
+class Layer:
+    title: str
+    about: str
+    kind: Literal["fill", "lines", "marks"]
+    needs: Literal["cells", "points", "density", "exact"]
+    """What it is drawn from. A layer that needs an exact answer solved for it is an overlay."""
+    depth: int
+    """The least is painted first."""
+    legend: tuple[int, str] | None = None
+    """Its place and its text in the legend."""
+    eps: float | None = None
+    """That of an overlay's answer; by default, that of the cells."""
+    derive: Callable[[Tessellation, Tessellation], Polygons | None] | None = None
+    """What an overlay shows of the cells and its answer, if not the answer itself."""
+    stroke: tuple[str, float, tuple[float, ...]] = ("ink", 1.0, ())
+    """An overlay's colour in the theme, and the width and dashes of its lines."""
+
+
+def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
+    from knothe.analysis.diagnostics import mismatch
+
+    return None if cells.exact else mismatch(cells, exact)
+
+
+LAYERS = {
+    "cells": Layer("Cells", "Fill the method's cells at the slider's ε.", "fill", "cells", 1, (0, "Cells")),
+    "strips": Layer(
+        "Knothe strips", "Dash the horizontal strips of ε = 0.",
+        "lines", "exact", 3, (2, "Knothe strips"), eps=0.0, stroke=("strips", 0.9, (5, 4)),
+    ),
+    "brenier": Layer(
+        "Brenier cells", "Outline the exact cells of ε = 1.",
+        "lines", "exact", 4, (3, "Brenier cells"), eps=1.0, stroke=("brenier", 1.3, ()),
+    ),
+    "exact": Layer(
+        "Exact cells", "Outline the exact cells at the slider's ε, to judge a method by.",
+        "lines", "exact", 5, (4, "Exact cells"), stroke=("exact", 1.9, (2.2, 2.2)),
+    ),
+    "mismatch": Layer(
+        "Mismatch", "Shade where the method's cells differ from the exact ones.",
+        "fill", "exact", 2, (5, "Differs from exact"), derive=_mismatch, stroke=("mismatch", 0, ()),
+    ),
+    "errors": Layer(
+        "Error colours", "Colour each cell by its relative mass error.", "fill", "cells", 1, (1, "Mass error")
+    ),
+    "points": Layer("Points", "Show the points, larger for more mass.", "marks", "points", 9),
+    "labels": Layer("Labels", "Write each point's label beside it.", "marks", "points", 10),
+    "centroids": Layer(
+        "Centroids", "Mark each cell's centre of mass.", "marks", "cells", 8, (7, "Centroids")
+    ),
+    "arrows": Layer(
+        "Arrows", "Draw an arrow from each cell's centroid to its point.",
+        "marks", "cells", 7, (8, "Centroid to point"),
+    ),
+    "density": Layer(
+        "Density", "Draw the source's density under the cells, if it has one.",
+        "fill", "density", 0, (6, "Density"),
+    ),
+}  # fmt: skip
+OUTLINE_DEPTH = 6
+"""That of the domain's outline, which is always painted."""
+OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")
+Overlay = Tessellation | Polygons

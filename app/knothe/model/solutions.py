@@ -1,0 +1,155 @@
+"""How a document is solved, for the window, the command line and every export."""
+
+from collections.abc import Set
+from dataclasses import replace
+
+from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_family
+from knothe.model.document import Document
+from knothe.model.layers import LAYERS, Overlay
+from knothe.model.results import Results
+from knothe.transport.errors import ConvergenceError
+from knothe.transport.history import Stop
+from knothe.transport.methods import METHODS, Run
+from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.tessellation import Tessellation
+
+KEPT_ANSWERS = 32  # The most answers that are remembered,
+KEPT_CELLS = 300_000  # and the most cells that they may hold in all.
+
+
+class Solutions:
+    """Solves one problem and remembers the answers. Use one from one thread at a time.
+
+    An exact answer comes from the path once that is traced, or if many are expected. Otherwise it costs one
+    solve by Newton's method, from the last answer in the same role if there is one.
+    """
+
+    def __init__(self, document: Document, known: Results | None = None) -> None:
+        """`known` are results for the same problem and method, to save solving again."""
+        self.document, self.problem = document, document.problem()
+        self.expect_many = False
+        self.near: dict[str, Tessellation] = {}
+        """The latest exact answer in each role, perhaps to an earlier problem."""
+        self.residuals: list[float] = []
+        """Those of the latest solve by a method that follows no path."""
+        self._runs: dict[tuple[str, int], Run] = {}
+        self._answers: dict[tuple[str, float], Tessellation] = {}
+        self._results: dict[frozenset[str], Results] = {}
+        self._samples: list[Sample] = []
+        for answer in (known.current, *known.overlays.values()) if known else ():
+            if isinstance(answer, Tessellation):
+                self._keep(answer)
+
+    def choose_method(self, document: Document) -> None:
+        """Go on with another document of the same problem, forgetting what depends on the method."""
+        self.document, self.residuals, self._results = document, [], {}
+        self._runs = {key: run for key, run in self._runs.items() if METHODS[key[0]].exact}
+        self._answers = {key: answer for key, answer in self._answers.items() if answer.exact}
+
+    @property
+    def path(self) -> Run:
+        return self.run("adaptive")
+
+    def run(self, method: str | None = None, steps: int | None = None) -> Run:
+        """By default, the document's method with its steps."""
+        name = method or self.document.method
+        key = name, (steps or self.document.steps) * METHODS[name].takes_steps
+        if key not in self._runs:
+            self._runs[key] = METHODS[name].start(self.problem, key[1])
+        return self._runs[key]
+
+    def trace(self, watch: Watch) -> Run:
+        """The method's whole path, or the exact one if it follows none."""
+        run = self.run() if self.document.solver.follows_path else self.path
+        for _ in run.advance(watch):
+            pass
+        return run
+
+    def exact(self, eps: float, watch: Watch, role: str = "current") -> Tessellation:
+        from knothe.transport.methods.newton import exact
+
+        answer = self._answers.get(("exact", eps))
+        if answer is None and (self.expect_many or self.path.complete):
+            answer = self.path.at(eps, watch)
+        answer = answer or exact(self.problem, eps, near=self.near.get(role), watch=watch)
+        self.near[role] = answer
+        return self._keep(answer)
+
+    def answer(self, eps: float, watch: Watch, *, residuals: bool = False) -> Tessellation:
+        """By the document's method; where its path stops short of ε, the last cells.
+
+        With `residuals`, a method that follows no path starts cold, and records its iterations.
+        """
+        method = self.document.solver
+        if residuals and not method.follows_path:
+            self.residuals = []
+
+            def recording(progress: Progress) -> None:
+                self.residuals.append(progress.error)
+                watch(progress)
+
+            return self._keep(self.run().at(eps, recording))
+        if method.exact:
+            return self.exact(eps, watch)
+        stop = self.run().stop
+        known = self._answers.get((self.document.method, min(eps, stop.eps) if stop else eps))
+        return known or self._keep(as_far_as(self.run(), eps, watch))
+
+    def stop_before(self, eps: float, watch: Watch) -> Stop | None:
+        """Why the document's method does not reach `eps`, if it does not."""
+        stops = self.document.solver.takes_steps and self.answer(eps, watch).eps != eps
+        return self.run().stop if stops else None
+
+    def overlay(self, name: str, current: Tessellation | None, watch: Watch) -> Overlay | None:
+        layer = LAYERS[name]
+        if layer.eps is not None:
+            exact = self.exact(layer.eps, watch, name)
+        elif current is not None:
+            exact = current if current.exact else self.exact(current.eps, watch, "exact")
+        else:
+            return None
+        return layer.derive(current, exact) if layer.derive and current else exact
+
+    def samples_to_brenier(self, watch: Watch) -> tuple[Sample, ...]:
+        if not self._samples or self._samples[-1].eps < 1:
+            for sample in sample_family(self.problem, watch=watch, skip=len(self._samples)):
+                self._samples.append(sample)
+                if sample.eps >= 1:
+                    break
+        return tuple(self._samples)
+
+    def results(self, needs: Set[str], watch: Watch = unwatched) -> Results:
+        """As much as a chart's `needs` call for."""
+        if (key := frozenset(needs)) in self._results:
+            return self._results[key]
+        found = Results(self.document, self.problem, self.problem.span)
+        if "steps" in needs and self.document.solver.follows_path:
+            self.trace(watch)
+        if needs & {"current", "steps"}:
+            current, run = self.answer(self.document.eps, watch, residuals=True), self.run()
+            found = replace(found, current=current, steps=run.steps, stop=run.stop)
+        if "exact" in needs:
+            found = replace(found, overlays={"exact": self.overlay("exact", found.current, watch)})
+        if "samples" in needs:
+            found = replace(found, samples=tuple(sample_family(self.problem, needs & DIAGNOSTICS, watch)))
+        self._results[key] = replace(found, residuals=tuple(self.residuals))
+        return self._results[key]
+
+    def _keep(self, answer: Tessellation) -> Tessellation:
+        """The oldest go first, but never the two that overlays show: a film asks for thousands."""
+        key = "exact" if answer.exact else self.document.method, answer.eps
+        passing = [other for other in self._answers if other[1] not in (0, 1) and other != key]
+        if len(passing) >= min(KEPT_ANSWERS, KEPT_CELLS // len(self.problem) + 1):
+            del self._answers[passing[0]]
+        self._answers[key] = answer
+        return answer
+
+
+def as_far_as(run: Run, eps: float, watch: Watch) -> Tessellation:
+    """The cells at ε, or where the run stopped before it."""
+    try:
+        return run.at(eps, watch)
+    except ConvergenceError:
+        if run.stop is None:
+            raise
+        return run.at(run.stop.eps, watch)
