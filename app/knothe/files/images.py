@@ -106,11 +106,11 @@ def _deep_density(data: bytes, invert: bool) -> Floats:
 
     try:
         decoder = av.CodecContext.create("png", "r")
-        frame, *_ = *decoder.decode(av.Packet(data)), *decoder.decode(None)
-        channels, plane = _DEEP_CHANNELS[frame.format.name], frame.planes[0]
+        decoded, *_ = *decoder.decode(av.Packet(data)), *decoder.decode(None)
+        channels, plane = _DEEP_CHANNELS[decoded.format.name], decoded.planes[0]
     except (av.FFmpegError, ValueError, KeyError) as error:
         raise InputError("The image is damaged or incomplete.") from error
-    shape, strides = (channels, frame.height, frame.width), (2, plane.line_size, 2 * channels)
+    shape, strides = (channels, decoded.height, decoded.width), (2, plane.line_size, 2 * channels)
     bands = np.ndarray(shape, ">u2", memoryview(plane), strides=strides)
     grey = bands[0] if channels == 2 else np.rint(0.299 * bands[0] + 0.587 * bands[1] + 0.114 * bands[2])
     density: Floats = (grey if invert else 65535 - grey) / 65535

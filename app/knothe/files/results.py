@@ -26,7 +26,7 @@ from knothe.transport.tessellation import Polygons, Tessellation
 
 __all__ = ["safe_text", "write_csv", "write_geojson", "write_path_csv"]
 
-Report = Callable[[float], object]
+OnProgress = Callable[[float], object]
 """Given the share written so far. It may raise, and then no file is left."""
 
 _BLOCK = 2_000
@@ -39,7 +39,7 @@ def write_geojson(
     tessellation: Tessellation,
     target: StrPath | TextIO,
     *,
-    progress: Report | None = None,
+    progress: OnProgress | None = None,
 ) -> None:
     """A FeatureCollection with one feature for each point, in order. An empty cell has a null geometry."""
     head = {
@@ -75,7 +75,7 @@ def write_csv(
     tessellation: Tessellation,
     target: StrPath | TextIO,
     *,
-    progress: Report | None = None,
+    progress: OnProgress | None = None,
 ) -> None:
     """One row for each point, in order."""
     exact = "true" if tessellation.exact else "false"
@@ -95,7 +95,7 @@ def write_csv(
 
 
 def write_path_csv(
-    steps: Sequence[Step], target: StrPath | TextIO, *, progress: Report | None = None
+    steps: Sequence[Step], target: StrPath | TextIO, *, progress: OnProgress | None = None
 ) -> None:
     """One row for each step of the solver, with a column for each point's price."""
     count = len(steps[0].prices) if steps else 0
@@ -126,7 +126,7 @@ def _opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextI
         yield stream
 
 
-def _blocks(count: int, progress: Report | None = None) -> Iterator[slice]:
+def _blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
     for start in range(0, count, _BLOCK):
         if progress is not None:
             progress(start / count)

@@ -47,7 +47,7 @@ def parse_outline(data: bytes) -> tuple[Domain, str]:
     # Each is checked alone: neighbouring regions may touch or overlap, but none may cross itself.
     parts = [as_domain(polygon) for polygon in polygons]
     domain = parts[0] if len(parts) == 1 else as_domain(cast(Domain, shapely.union_all(parts)))
-    return domain, f"An outline of {_measure(domain)}{columns}."
+    return domain, f"An outline of {_describe(domain)}{columns}."
 
 
 def count_outside(points: Floats, domain: Domain) -> int:
@@ -55,7 +55,7 @@ def count_outside(points: Floats, domain: Domain) -> int:
     return int((~shapely.intersects_xy(domain, points[:, 0], points[:, 1])).sum())
 
 
-def _measure(domain: Domain) -> str:
+def _describe(domain: Domain) -> str:
     parts = shapely.get_parts(domain)
     holes = int(shapely.get_num_interior_rings(parts).sum())
     words = f"{shapely.get_num_coordinates(domain) - len(parts) - holes:,} vertices"

@@ -13,7 +13,7 @@ from knothe.files.numbers import quoted, read_number
 from knothe.files.tables.table import Cell, Column, Table
 from knothe.transport.errors import InputError
 
-_EVIDENCE = 1_000
+_SAMPLED_CELLS = 1_000
 """How many cells with a point or a comma are weighed."""
 _BLOCK = 10_000
 
@@ -87,7 +87,7 @@ def _weigh(cells: Column) -> tuple[Counter[str], int | None]:
     """How many cells need each mark, and the first row that can be read with either."""
     votes: Counter[str] = Counter()
     doubtful = None
-    for row, text in itertools.islice(_marked(cells), _EVIDENCE):
+    for row, text in itertools.islice(_marked(cells), _SAMPLED_CELLS):
         readable = [mark for mark in ".," if not math.isnan(read_number(text, mark))]
         if len(readable) == 1:
             votes[readable[0]] += 1
@@ -98,6 +98,6 @@ def _weigh(cells: Column) -> tuple[Counter[str], int | None]:
 
 def _looks_grouped(table: Table, column: int) -> bool:
     """Whether 1.200 stands beside 950: a program that drops ".000" would have dropped those zeros too."""
-    cells = [str(cell).strip() for cell in table.columns[column][:_EVIDENCE]]
+    cells = [str(cell).strip() for cell in table.columns[column][:_SAMPLED_CELLS]]
     padded = any("." in text and text.endswith("0") for text in cells)
     return table.delimiter != "," and padded and any(text.isdecimal() and len(text) < 4 for text in cells)

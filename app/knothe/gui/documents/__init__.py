@@ -8,7 +8,7 @@ from PyQt6.QtGui import QKeySequence
 
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.error_reports import catch_errors
-from knothe.gui.documents.incoming import Arrivals
+from knothe.gui.documents.incoming import IncomingFilter
 from knothe.gui.documents.recent import RecentMenu
 from knothe.gui.documents.recovery import abandoned, recovery_folder
 from knothe.gui.documents.recovery_offer import RecoveryDialog
@@ -22,10 +22,10 @@ Key = QKeySequence.StandardKey
 
 def install(window: MainWindow) -> None:
     controller, menu = DocumentController(window), window.menu("File")
-    arrivals = Arrivals(window, controller)
+    incoming = IncomingFilter(window, controller)
     # A filter on the application sees every event, so it is only worth having where it is needed.
     if sys.platform == "darwin" and (application := QCoreApplication.instance()):
-        application.installEventFilter(arrivals)
+        application.installEventFilter(incoming)
 
     def recover() -> None:
         if not _offer_recovery(window):

@@ -11,7 +11,7 @@ from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
 
 DELAY_MS = 1000
 # A large document waits this many times as long as its last copy took, which bounds the share of time spent.
-REST = 10
+WAIT_FACTOR = 10
 
 
 class Autosave(QObject):
@@ -90,7 +90,7 @@ class Autosave(QObject):
         self._job.start()
 
     def _pace(self, seconds: float) -> None:
-        self._timer.setInterval(max(DELAY_MS, round(1000 * REST * seconds)))
+        self._timer.setInterval(max(DELAY_MS, round(1000 * WAIT_FACTOR * seconds)))
 
     def _warn(self, cause: str) -> None:
         self._session.message.emit(f"Autosave failed, so save your work yourself. {cause}")

@@ -26,8 +26,8 @@ class DocumentController(QObject):
         self._window, self._session = window, window.session
         self._path: Path | None = None
         self._source: Path | None = None
-        self._known_until = 0.0
-        self._may_forget = False
+        self._known_mtime = 0.0
+        self._discard_agreed = False
         self._reading: Job | None = None
         self._writing: Job | None = None
         self._edited_while_writing = False
@@ -104,7 +104,7 @@ class DocumentController(QObject):
         self.finish_writing()
         if self._path is None:
             self.save_as()
-        elif (_modification_time(self._path) or 0) <= self._known_until or may_replace(
+        elif (_modification_time(self._path) or 0) <= self._known_mtime or may_replace(
             self._window, f"“{self.name}” has been changed by another window or program. Replace it?"
         ):
             self._write(self._path)
@@ -147,11 +147,11 @@ class DocumentController(QObject):
         show_error(self._window, "Not saved", f"{cause}\n\nYour work is still open.")
 
     def _take(self, path: Path, document: Document, read_at: float) -> None:
-        saved_before = (self._path, self._known_until)
+        saved_before = (self._path, self._known_mtime)
         if not self._may_discard():
             return
         # The answer may have been to save over the very file that was just read.
-        if (self._path, self._known_until) == saved_before or self._path != path.absolute():
+        if (self._path, self._known_mtime) == saved_before or self._path != path.absolute():
             self._session.load(document)
             self._bind(path, read_at)
         recent.remember(path)
@@ -173,22 +173,22 @@ class DocumentController(QObject):
         return answer == Button.Discard
 
     def _may_close(self) -> bool:
-        self._may_forget = self._may_discard()
-        return self._may_forget
+        self._discard_agreed = self._may_discard()
+        return self._discard_agreed
 
     def _follow_document(self) -> None:
-        self._may_forget, self._edited_while_writing = False, True
+        self._discard_agreed, self._edited_while_writing = False, True
         if self.name != self._autosave.origin.name:
             self._show_name()
 
     def _close(self) -> None:
-        self._autosave.close(keep=self.modified and not self._may_forget)
+        self._autosave.close(keep=self.modified and not self._discard_agreed)
         # The stack announces a clean state as it is destroyed, when the window is already gone.
         self._session.undo_stack.cleanChanged.disconnect(self._show_modified)
 
-    def _bind(self, path: Path | None, known_until: float) -> None:
+    def _bind(self, path: Path | None, known_mtime: float) -> None:
         self._path = path.absolute() if path else None
-        self._source, self._known_until = None, known_until
+        self._source, self._known_mtime = None, known_mtime
         self._show_name()
 
     def _unbind(self) -> None:

@@ -14,18 +14,18 @@ def local_files(data: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
 
 
-class Arrivals(QObject):
+class IncomingFilter(QObject):
     """An event filter for the window and, on macOS, the application."""
 
     def __init__(self, window: MainWindow, controller: DocumentController) -> None:
         super().__init__(window)
-        self._window, self._keeper = window, controller
+        self._window, self._controller = window, controller
         window.setAcceptDrops(True)
         window.installEventFilter(self)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if isinstance(event, QFileOpenEvent) and event.file():
-            self._keeper.open(Path(event.file()))
+            self._controller.open(Path(event.file()))
             return True
         if not isinstance(event, QDropEvent) or watched is not self._window:
             return False
@@ -47,7 +47,7 @@ class Arrivals(QObject):
         if len(files) > 1:
             show_error(self._window, "Open", f"{len(files)} files were dropped. Drop one at a time.")
         elif files:
-            self._keeper.open(files[0])
+            self._controller.open(files[0])
         else:
             from knothe.gui.importing import import_text
 

@@ -16,7 +16,7 @@ class RecoveryDialog(QDialog):
     def __init__(self, parent: QWidget, controller: DocumentController, backups: list[Backup]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Recover unsaved work")
-        self._keeper, self._backups = controller, backups
+        self._controller, self._backups = controller, backups
         text = "Knothe stopped before this work was saved."
         if len(backups) > 1:
             text += " Restore one now; the others stay under File > Recover unsaved work."
@@ -41,7 +41,7 @@ class RecoveryDialog(QDialog):
             layout.addWidget(widget)
         self.restore.setDefault(True)
         self.resize(480, 220)
-        self.finished.connect(self._let_go)
+        self.finished.connect(self._release)
 
     def _restore(self) -> None:
         backup = self._backups[self.list.currentRow()]
@@ -50,7 +50,7 @@ class RecoveryDialog(QDialog):
         except EXPECTED_ERRORS as error:
             show_error(self, "Not restored", describe(error))
             return
-        if self._keeper.restore(backup, document):
+        if self._controller.restore(backup, document):
             self._backups.remove(backup)
             self.accept()
 
@@ -63,7 +63,7 @@ class RecoveryDialog(QDialog):
         if not self._backups:
             self.reject()
 
-    def _let_go(self) -> None:
+    def _release(self) -> None:
         for backup in self._backups:
             backup.release()
         self.deleteLater()

@@ -100,7 +100,7 @@ class EntryDelegate(QStyledItemDelegate):
     ) -> QWidget:
         editor = QLineEdit(parent)
         editor.setProperty("column", index.column())
-        editor.textEdited.connect(self._relent)
+        editor.textEdited.connect(self._unmark)
         self.complained.emit("")
         return editor
 
@@ -148,7 +148,7 @@ class EntryDelegate(QStyledItemDelegate):
             return str(error)
         return ""
 
-    def _relent(self) -> None:
+    def _unmark(self) -> None:
         editor = self.sender()
         if isinstance(editor, QLineEdit) and editor.styleSheet():
             mark(editor, None)
@@ -176,7 +176,7 @@ class EntryTable(QTableView):
             header.setSectionsClickable(False)
             header.setHighlightSections(False)
 
-    def dress(self, theme: Theme) -> None:
+    def apply_theme(self, theme: Theme) -> None:
         """Flat headers and a faint grid, which leave the eye to the numbers."""
         self.setStyleSheet(
             f"QTableView {{ gridline-color: {theme.grid}; color: {theme.ink}; }}"

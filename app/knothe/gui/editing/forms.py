@@ -32,8 +32,8 @@ class PreviewDialog(QDialog):
         layout.addWidget(self.buttons)
         self.fault = ""
         # An import that was under way when the dialog opened may land; the form is then out of date.
-        session.undo_stack.indexChanged.connect(self._give_way)
-        session.loaded.connect(self._give_way)
+        session.undo_stack.indexChanged.connect(self._close_outdated)
+        session.loaded.connect(self._close_outdated)
 
     def proposal(self) -> Document:
         """The `original` as the form would have it. Raises `InputError` if the form is not usable."""
@@ -43,9 +43,9 @@ class PreviewDialog(QDialog):
         try:
             self.session.preview(checked(self.proposal()))
         except InputError as error:
-            self._judge(str(error))
+            self._show_fault(str(error))
         else:
-            self._judge("")
+            self._show_fault("")
 
     def open(self) -> None:
         """Over the docks at the window's left, so as not to cover the canvas."""
@@ -64,13 +64,13 @@ class PreviewDialog(QDialog):
         else:
             self.session.revert()
 
-    def _judge(self, fault: str) -> None:
+    def _show_fault(self, fault: str) -> None:
         self.fault = fault
         self.complaint.say(fault)
         if ok := self.buttons.button(Button.Ok):
             ok.setEnabled(not fault)
 
-    def _give_way(self) -> None:
+    def _close_outdated(self) -> None:
         if self.isVisible():
             self.reject()
 

@@ -59,7 +59,7 @@ class _RowDelegate(EntryDelegate):
     def paint(self, painter: QPainter | None, option: QStyleOptionViewItem, index: QModelIndex) -> None:
         assert painter is not None
         session, row = self._shared, index.row()
-        if _holds(session, row):
+        if _is_selected(session, row):
             painter.fillRect(option.rect, faded(session.theme.accent, 0.26))
         elif row == session.hover:
             painter.fillRect(option.rect, faded(session.theme.accent, 0.1))
@@ -157,7 +157,7 @@ class PointsTable(EntryTable):
         assert event is not None
         row = self.rowAt(event.position().toPoint().y())
         super().mousePressEvent(event)
-        if event.button() == Qt.MouseButton.LeftButton or not _holds(self._session, row):
+        if event.button() == Qt.MouseButton.LeftButton or not _is_selected(self._session, row):
             self._pick(row, event.modifiers())
 
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
@@ -212,7 +212,7 @@ class PointsTable(EntryTable):
     def _follow_selection(self) -> None:
         rows, current = self._session.selection, self.currentIndex()
         if not self._picking and len(rows):
-            if not _holds(self._session, current.row()):
+            if not _is_selected(self._session, current.row()):
                 column = current.column() if current.isValid() else X
                 self.scrollTo(self._model.index(int(rows[-1]), column))
                 self.go_to(int(rows[0]), column)
@@ -223,7 +223,7 @@ class PointsTable(EntryTable):
         self._repaint_rows(np.setxor1d(before, rows, assume_unique=True))
 
     def _follow_theme(self) -> None:
-        self.dress(self._session.theme)
+        self.apply_theme(self._session.theme)
 
     def _follow_hover(self) -> None:
         rows, self._hovered = (self._hovered, self._session.hover), self._session.hover
@@ -265,7 +265,7 @@ class PointsTable(EntryTable):
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
 
 
-def _holds(session: Session, row: int) -> bool:
+def _is_selected(session: Session, row: int) -> bool:
     rows = session.selection
     place = rows.searchsorted(row)
     return bool(place < len(rows) and rows[place] == row)

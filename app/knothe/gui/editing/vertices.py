@@ -77,7 +77,7 @@ class VerticesDialog(PreviewDialog):
         self._model = VerticesModel(EditableOutline.of(self.original.domain), self)
         self._model.changed.connect(self.preview)
         self.table = EntryTable(self._model)
-        self.table.dress(session.theme)
+        self.table.apply_theme(session.theme)
         self.table.setAccessibleName("Vertices")
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.column_header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)

@@ -15,7 +15,7 @@ from knothe.model.document import Document
 from knothe.transport.tessellation import Tessellation
 
 POINTS = ((0.22, 0.14), (0.8, 0.3), (0.47, 0.48), (0.13, 0.7), (0.68, 0.86))
-STAGES = {
+CAPTIONS = {
     0.0: "Knothe, ε = 0",
     0.15: "ε = 0.15",
     1.0: "Brenier, ε = 1",
@@ -45,14 +45,14 @@ SOURCE = (
 )
 
 
-class Stages(QWidget):
+class FamilyRow(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
         self._document = Document.from_points(POINTS)
-        self.answers: list[Tessellation | None] = [None] * len(STAGES)
+        self.answers: list[Tessellation | None] = [None] * len(CAPTIONS)
         self.setAccessibleName("Five points and their cells as ε goes from 0 to ∞")
-        self.setMinimumSize(len(STAGES) * (SIDE + 12), SIDE + 2 * self.fontMetrics().height())
+        self.setMinimumSize(len(CAPTIONS) * (SIDE + 12), SIDE + 2 * self.fontMetrics().height())
         job = Job(self, self._solve)
         job.succeeded.connect(self._take)
         job.start()
@@ -60,16 +60,16 @@ class Stages(QWidget):
     def _solve(self, job: Job) -> list[Tessellation]:
         from knothe.transport.methods.newton import exact
 
-        return [exact(self._document.problem(), eps, watch=job.watch) for eps in STAGES]
+        return [exact(self._document.problem(), eps, watch=job.watch) for eps in CAPTIONS]
 
     def _take(self, answers: list[Tessellation | None]) -> None:
         self.answers = answers
         self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        theme, pitch = self._session.theme, (self.width() - SIDE) / (len(STAGES) - 1)
+        theme, pitch = self._session.theme, (self.width() - SIDE) / (len(CAPTIONS) - 1)
         with QPainter(self) as painter:
-            for answer, caption in zip(self.answers, STAGES.values(), strict=True):
+            for answer, caption in zip(self.answers, CAPTIONS.values(), strict=True):
                 scene = build_scene(
                     self._document,
                     answer,
@@ -88,7 +88,7 @@ class IdeaDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("From Knothe's strips to Brenier's map")
-        self.stages = Stages(session)
+        self.family = FamilyRow(session)
         account = QLabel(f'{TEXT}<p style="color: {session.theme.muted}">{SOURCE}</p>')
         account.setTextFormat(Qt.TextFormat.RichText)
         account.setWordWrap(True)
@@ -97,7 +97,7 @@ class IdeaDialog(QDialog):
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(22, 18, 22, 14)
-        layout.addWidget(self.stages)
+        layout.addWidget(self.family)
         layout.addWidget(account, 1)
         layout.addWidget(buttons)
         self.resize(780, layout.totalHeightForWidth(780))

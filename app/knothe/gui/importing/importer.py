@@ -34,14 +34,14 @@ class Importer(QObject):
         self._window, self._session, self._coordinates = window, window.session, coordinates
         self._job: Job | None = None
         self._outline: ImportedOutline | None = None
-        self._frame_offers: list[Offer] = []
-        self._receipt = SummaryBar(self._session)
-        window.add_notice(self._receipt)
+        self._coordinate_offers: list[Offer] = []
+        self._summary_bar = SummaryBar(self._session)
+        window.add_notice(self._summary_bar)
         self._session.loaded.connect(self._abandon)
-        self._session.loaded.connect(self._frame_offers.clear)
+        self._session.loaded.connect(self._coordinate_offers.clear)
 
     def read(self, source: Source, reader: Callable[[Source], Attempt | ImportedOutline | Picture]) -> None:
-        self._start(source, lambda: reader(source), self._arrive)
+        self._start(source, lambda: reader(source), self._take)
 
     def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         # The newest file wins, but every paste counts.
@@ -54,7 +54,7 @@ class Importer(QObject):
             self._job.cancel()
             self._job = None
 
-    def _arrive(self, found: Attempt | ImportedOutline | Picture) -> None:
+    def _take(self, found: Attempt | ImportedOutline | Picture) -> None:
         if isinstance(found, ImportedOutline):
             self._take_outline(found)
         elif isinstance(found, Picture):
@@ -97,23 +97,25 @@ class Importer(QObject):
         had_outline = outline is not None and outline.domain is self._session.document.domain
         if not replace_document(self._window, document, source=path):
             return
-        offers = self._offer_frame(points)
+        offers = self._offer_coordinates(points)
         if outline is not None and had_outline and count_outside(points.xy, outline.domain) < len(document):
             keep = partial(self._take_outline, outline)
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
         choose = partial(self._ask_about_table, replace(attempt, doubt=""))
         offers.append(Offer("Columns…", "Read the file again with other columns.", choose))
-        self._receipt.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
+        self._summary_bar.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
 
-    def _offer_frame(self, points: Points) -> list[Offer]:
-        def is_open(document: Document) -> bool:
+    def _offer_coordinates(self, points: Points) -> list[Offer]:
+        def is_as_given(document: Document) -> bool:
             return document.coordinates.is_identity
 
         way: Way = "projected" if points.in_degrees else "standardised"
         reason = "" if points.in_degrees else points.scale_warning
         use = partial(self._coordinates.use, way)
-        self._frame_offers[:] = [] if reason is None else [Offer(verb(way), tip(way), use, is_open, reason)]
-        return list(self._frame_offers)
+        self._coordinate_offers[:] = (
+            [] if reason is None else [Offer(verb(way), tip(way), use, is_as_given, reason)]
+        )
+        return list(self._coordinate_offers)
 
     def _append(self, points: Points) -> None:
         before = self._session.document
@@ -125,10 +127,10 @@ class Importer(QObject):
         name = f"Paste {len(points.xy):,} point{'s' * (len(points.xy) > 1)}"
         self._session.edit(name, _joined(before, points), selection=np.arange(len(before), count))
         summary = f"Pasted {points.summary}"
-        offers = self._offer_frame(points) if len(before) == 0 else []
+        offers = self._offer_coordinates(points) if len(before) == 0 else []
         self._session.message.emit(summary)
         if points.notes or offers:
-            self._receipt.present([summary, *points.notes], offers)
+            self._summary_bar.present([summary, *points.notes], offers)
 
     def _take_outline(self, outline: ImportedOutline) -> None:
         self._outline = outline
@@ -137,7 +139,7 @@ class Importer(QObject):
         sentences = [f"{outline.source.name}: {outline.summary}"]
         if outside := count_outside(document.points, outline.domain):
             sentences.append(f"Outside it: {outside:,} of {len(document):,} points. Each still gets a cell.")
-        self._receipt.present(sentences, self._frame_offers)
+        self._summary_bar.present(sentences, self._coordinate_offers)
 
     def _take_density(self, source: Source, invert: bool, density: Floats) -> None:
         self._session.edit("Import density", replace(self._session.document, density=Grid(density)))

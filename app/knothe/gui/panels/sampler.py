@@ -23,9 +23,9 @@ class Sampler(QObject):
 
     changed = pyqtSignal()
 
-    def __init__(self, session: Session, measures: frozenset[str]) -> None:
+    def __init__(self, session: Session, diagnostics: frozenset[str]) -> None:
         super().__init__(session)
-        self._session, self._measures = session, measures
+        self._session, self._diagnostics = session, diagnostics
         self._users: set[object] = set()
         self._problem: Problem | None = None
         self._samples: tuple[Sample, ...] = ()
@@ -42,7 +42,7 @@ class Sampler(QObject):
     @property
     def status(self) -> str:
         """Why a chart that has only samples to show is not whole; "" if it is."""
-        if not self._measures or self._session.results.problem is None:
+        if not self._diagnostics or self._session.results.problem is None:
             return ""
         if self._error and self._problem is self._session.results.problem:
             return self._error
@@ -62,7 +62,7 @@ class Sampler(QObject):
         if problem is not self._problem:
             self._pause()
             self._problem, self._samples, self._error = problem, (), ""
-            worthwhile = self._measures or len(problem) <= MOST_POINTS_TO_SMOOTH
+            worthwhile = self._diagnostics or len(problem) <= MOST_POINTS_TO_SMOOTH
             self._total = len(sampled_eps(problem)) if worthwhile else 0
         # Playback keeps the worker solving for good, so it is only the tracing that is waited for.
         playing = session.activity is Activity.SOLVING and bool(session.results.exact_steps)
@@ -71,8 +71,8 @@ class Sampler(QObject):
             self._start(problem)
 
     def _start(self, problem: Problem) -> None:
-        measures, skip = self._measures, len(self._samples)
-        self._job = Job(self, lambda job: sample_family(problem, measures, job.watch, skip=skip))
+        diagnostics, skip = self._diagnostics, len(self._samples)
+        self._job = Job(self, lambda job: sample_family(problem, diagnostics, job.watch, skip=skip))
         self._job.yielded.connect(self._add)
         self._job.failed.connect(self._fail)
         self._job.start()

@@ -12,7 +12,7 @@ from knothe.model.eps_scale import THUMBNAILS
 INSET = 26
 """Pixels from each side to the end of the groove: room for half a thumbnail."""
 NOTCHES = 2000
-MAGNET = 5  # pixels within which the handle jumps to a stop
+SNAP_PIXELS = 5  # pixels within which the handle jumps to a stop
 STOPS = {0.0: "Knothe  ε = 0", 0.5: "Brenier  ε = 1", 1.0: "Knothe (vertical)  ε = ∞"}
 
 
@@ -57,7 +57,7 @@ class EpsSlider(QSlider):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if event is not None and event.buttons() & Qt.MouseButton.LeftButton:
             x = event.position().x()
-            stops = (stop for stop in STOPS if abs(x_of(stop, self.width()) - x) <= MAGNET)
+            stops = (stop for stop in STOPS if abs(x_of(stop, self.width()) - x) <= SNAP_PIXELS)
             self._go(next(stops, (x - INSET) / (self.width() - 2 * INSET)))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
