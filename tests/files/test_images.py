@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
-from knothe.files.images import read_density
+from knothe.files.formats import read_density
 from knothe.transport.errors import InputError
 
 GREYS = np.array([[0, 51, 255], [102, 204, 153]], np.uint8)

@@ -11,11 +11,9 @@ import zlib
 import numpy as np
 import pytest
 
+from files.reading import parse_table, read_points
 from knothe.files import limits
-from knothe.files.gis.outlines import parse_outline
-from knothe.files.images import parse_density
-from knothe.files.storage import parse_document
-from knothe.files.tables.points import parse_table, read_points
+from knothe.files.formats import parse_density, parse_document, parse_outline
 from knothe.files.tables.table import Reading
 from knothe.transport.errors import InputError
 

@@ -12,8 +12,8 @@ import shapely
 from shapely.geometry import shape
 
 import knothe
+from files.reading import read_points
 from knothe.files.results import write_csv, write_geojson, write_path_csv
-from knothe.files.tables.points import read_points
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.errors import Cancelled

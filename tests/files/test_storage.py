@@ -14,7 +14,8 @@ import shapely
 
 import knothe
 from knothe.files.atomic import atomic_path, check_writable
-from knothe.files.storage import parse_document, read_document, write_document
+from knothe.files.formats import parse_document, read_document
+from knothe.files.storage import write_document
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.density import Gaussian

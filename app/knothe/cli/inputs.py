@@ -7,12 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from knothe.cli.console import Console
-from knothe.files.gis.outlines import count_outside, read_outline
-from knothe.files.images import read_density
-from knothe.files.storage import is_document, parse_document
+from knothe.files.formats import is_document, parse_document, parse_table, read_density, read_outline
+from knothe.files.gis.outlines import count_outside
 from knothe.files.tables.columns import AmbiguousColumns, choose_columns
 from knothe.files.tables.decimals import AmbiguousDecimal
-from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points, parse_table
+from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
 from knothe.model.coordinates import Coordinates

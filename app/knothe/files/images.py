@@ -1,4 +1,4 @@
-"""Densities from PNG and JPEG images, and from .npy arrays."""
+"""Densities from PNG and JPEG images."""
 
 from __future__ import annotations
 
@@ -10,68 +10,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files.limits import MAX_PIXELS, check_limit
-from knothe.files.tables import arrays
-from knothe.files.text import StrPath, naming, read_bytes
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_PNG, _JPEG = b"\x89PNG", b"\xff\xd8\xff"
-SIGNATURES = (_PNG, _JPEG)
-_ORIENTATION = 0x0112
-_DEEP_CHANNELS = {"ya16be": 2, "rgb48be": 3, "rgba64be": 4}
+PNG = b"\x89PNG"  # How a PNG file starts.
+JPEG = b"\xff\xd8\xff"  # How a JPEG file starts.
+_ORIENTATION = 0x0112  # The EXIF tag.
+_DEEP_CHANNELS = {"ya16be": 2, "rgb48be": 3, "rgba64be": 4}  # By FFmpeg's name for a 16-bit pixel format.
 
 
-def read_density(path: StrPath, invert: bool = False) -> Floats:
-    """A read-only density, top row first. In an image dark is heavy, or light with `invert`."""
-    with naming(path):
-        density = parse_density(read_bytes(path), invert)
-        check_not_blank(density)
-        return density
-
-
-def parse_density(data: bytes, invert: bool = False) -> Floats:
-    """The density in a file's contents, which may be zero everywhere."""
-    if data.startswith(arrays.SIGNATURE):
-        density = _array_density(arrays.parse_array(data), invert)
-    elif data.startswith(SIGNATURES):
-        image = _open(data)
-        density = _deep_density(data, invert) if _is_deep(data) else _image_density(image, invert)
-        density = _upright(density, image)
-    else:
-        raise InputError("A density must be a PNG or JPEG image, or a .npy array.")
-    density.flags.writeable = False
-    return density
-
-
-def check_not_blank(density: Floats) -> None:
-    if not density.any():
-        raise InputError("The density is zero everywhere; if the image is one flat colour, invert it.")
-
-
-def _array_density(array: NDArray[Any], invert: bool) -> Floats:
-    if array.ndim != 2 or array.dtype.kind not in "fiub":
-        raise InputError(
-            f"A density must be a 2-D array of numbers, not {array.dtype} of shape {array.shape}."
-        )
-    density = np.array(array, np.float64, order="C")
-    unusable = ~(np.isfinite(density) & (density >= 0))
-    if unusable.any():
-        row, column = np.unravel_index(unusable.argmax(), density.shape)
-        raise InputError(
-            f"Row {row + 1}, column {column + 1}: a density must be finite and not negative, "
-            f"but this is {density[row, column]:g}."
-        )
-    return density.max() - density if invert else density
+def parse_image(data: bytes, invert: bool) -> Floats:
+    """The density, top row first. Dark is heavy, or light with `invert`."""
+    image = _open(data)
+    return _upright(_deep_density(data, invert) if _is_deep(data) else _image_density(image, invert), image)
 
 
 def _open(data: bytes) -> Image:
     """The decoded image. Its size is checked from the header alone."""
     from PIL import JpegImagePlugin, PngImagePlugin
 
-    reader = PngImagePlugin.PngImageFile if data.startswith(_PNG) else JpegImagePlugin.JpegImageFile
+    reader = PngImagePlugin.PngImageFile if data.startswith(PNG) else JpegImagePlugin.JpegImageFile
     try:
         with warnings.catch_warnings():
             # Its warnings are about camera metadata that it cannot read.
@@ -97,7 +58,7 @@ def _upright(density: Floats, image: Image) -> Floats:
 
 def _is_deep(data: bytes) -> bool:
     """Whether a PNG's header gives several channels of 16 bits, which Pillow cuts to 8."""
-    return data.startswith(_PNG) and data[24] == 16 and data[25] != 0
+    return data.startswith(PNG) and data[24] == 16 and data[25] != 0
 
 
 def _deep_density(data: bytes, invert: bool) -> Floats:

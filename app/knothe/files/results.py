@@ -24,10 +24,10 @@ from knothe.model.document import Document
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Polygons, Tessellation
 
-__all__ = ["safe_text", "write_csv", "write_geojson", "write_path_csv"]
-
 OnProgress = Callable[[float], object]
 """Given the share written so far. It may raise, and then no file is left."""
+Writer = Callable[..., None]
+"""Called as `write_csv` is."""
 
 _BLOCK = 2_000
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')

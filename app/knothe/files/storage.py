@@ -5,17 +5,16 @@ import json
 import math
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import numpy as np
 import shapely
 
 from knothe.files.atomic import atomic_path
-from knothe.files.limits import MAX_PIXELS, MAX_POINTS, MAX_STEPS, MAX_VERTICES, check_limit
-from knothe.files.text import StrPath, decode, naming, parse_json, read_bytes
+from knothe.files.limits import MAX_PIXELS, MAX_STEPS, MAX_VERTICES, check_limit
+from knothe.files.text import StrPath, decode, parse_json
 from knothe.model.coordinates import Coordinates, Floats, Kind
-from knothe.model.document import DEFAULT_LAYERS, SUFFIX, Document, Domain
+from knothe.model.document import DEFAULT_LAYERS, Document, Domain
 from knothe.model.layers import LAYERS
 from knothe.transport.density import DENSITIES, UNIFORM, Density, Grid
 from knothe.transport.errors import InputError
@@ -32,9 +31,8 @@ _BLOCK = 2_000
 T = TypeVar("T")
 
 
-def is_document(path: StrPath, data: bytes = b"") -> bool:
-    """Whether a file is a document, by its name or by the way its contents begin."""
-    return Path(path).suffix.lower() == SUFFIX or b'"format":"knothe"' in b"".join(data[:80].split())
+def has_header(data: bytes) -> bool:
+    return b'"format":"knothe"' in b"".join(data[:80].split())
 
 
 def write_document(document: Document, path: StrPath) -> None:
@@ -44,12 +42,7 @@ def write_document(document: Document, path: StrPath) -> None:
         stream.writelines(piece.encode("utf-8", "backslashreplace") for piece in _pieces(document))
 
 
-def read_document(path: StrPath, max_points: int = MAX_POINTS) -> Document:
-    with naming(path):
-        return parse_document(read_bytes(path), max_points)
-
-
-def parse_document(data: bytes, max_points: int = MAX_POINTS) -> Document:
+def parse_document(data: bytes, max_points: int) -> Document:
     try:
         saved = parse_json(decode(data, "utf-8")[0])
     except InputError as error:

@@ -21,14 +21,6 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_TEXT = {
-    (b"\xd0\xcf\x11\xe0",): "an old or password-protected Excel file: save it as plain .xlsx or CSV",
-    (b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"(\xb5/\xfd"): "compressed: unpack it first",
-    (b"PK\x03\x04",): "a spreadsheet or a zip archive, not text",
-    (b"\x89PNG", b"\xff\xd8\xff"): "an image, which can only be a density",
-    (b"\x00\x00\x27\x0a", b"SQLite format 3"): "a shapefile or a GeoPackage: export it as GeoJSON",
-    (b"%PDF-",): "a PDF, not a table",
-}
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CODE_FENCE = re.compile(r"\A\s*```\w*[^\S\n]*(?=\n)|(?<=\n)```\s*\Z")
 
@@ -71,9 +63,6 @@ def read_stream(stream: BinaryIO) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, with every line end made "\\n", and the code page if one had to be assumed."""
-    for signatures, what in _NOT_TEXT.items():
-        if data.startswith(signatures):
-            raise InputError(f"This is {what}.")
     encoding = _marked_encoding(data) or encoding
     assumed = None
     try:
@@ -87,10 +76,10 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     head = text[:4096].rstrip("\0")
     if sum(c < " " and c not in "\t\n\r" for c in head) > 2 + len(head) // 20:
         raise InputError("This is not text, nor any other kind of file that Knothe reads.")
-    return tidy(text), assumed
+    return _tidy(text), assumed
 
 
-def tidy(text: str) -> str:
+def _tidy(text: str) -> str:
     """Text without its byte-order mark, end-of-file padding or code fence, and with plain line ends."""
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
     if "\r" in text:

@@ -1,7 +1,7 @@
 import pytest
 
+from files.reading import parse_points, parse_table
 from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
-from knothe.files.tables.points import parse_points, parse_table
 from knothe.transport.errors import InputError
 
 

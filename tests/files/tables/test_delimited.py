@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from files.reading import parse_points, parse_table, read_points
 from knothe.files.tables.columns import choose_columns
 from knothe.files.tables.decimals import AmbiguousDecimal
-from knothe.files.tables.points import BadRows, extract_points, parse_points, parse_table, read_points
+from knothe.files.tables.points import BadRows, extract_points
 from knothe.files.tables.table import Reading
 from knothe.transport.errors import InputError
 

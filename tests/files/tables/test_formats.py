@@ -10,8 +10,9 @@ import numpy as np
 import openpyxl
 import pytest
 
+from files.reading import parse_table
 from knothe.files.tables.columns import choose_columns
-from knothe.files.tables.points import BadRows, extract_points, parse_table
+from knothe.files.tables.points import BadRows, extract_points
 from knothe.files.tables.table import Reading
 from knothe.transport.errors import InputError
 

@@ -8,7 +8,8 @@ from PyQt6.QtGui import QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from gui.hands import activate, answering, choose, press, save, wait_for
-from knothe.files.storage import read_document, write_document
+from knothe.files.formats import read_document
+from knothe.files.storage import write_document
 from knothe.gui.documents import controller, keeper_of, open_path, replace_document
 from knothe.gui.documents.recent import recent_files, remember
 from knothe.model.document import Document

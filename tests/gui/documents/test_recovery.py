@@ -10,7 +10,8 @@ from PyQt6.QtWidgets import QMessageBox
 
 import knothe
 from gui.hands import activate, answering, choose, click, save, showing, wait_for
-from knothe.files.storage import read_document, write_document
+from knothe.files.formats import read_document
+from knothe.files.storage import write_document
 from knothe.gui import documents
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.documents import autosave, keeper_of, recovery

@@ -10,7 +10,8 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLineEdit
 
 from gui.hands import press, save, write
-from knothe.files.storage import read_document, write_document
+from knothe.files.formats import read_document
+from knothe.files.storage import write_document
 from knothe.gui.canvas.edits import with_points_removed
 from knothe.gui.documents import keeper_of, open_path
 from knothe.gui.editing.columns import LABEL, MASS, ROWS_AT_ONCE, X, Y

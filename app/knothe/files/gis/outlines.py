@@ -8,39 +8,30 @@ import shapely
 
 from knothe.files.gis import geojson, wkt
 from knothe.files.limits import MAX_VERTICES, check_limit
-from knothe.files.tables import arrays, workbook
 from knothe.files.tables.columns import NONE, AmbiguousColumns, choose_columns
-from knothe.files.tables.points import extract_points, parse_table
+from knothe.files.tables.points import extract_points
 from knothe.files.tables.table import Table
-from knothe.files.text import StrPath, decode, looks_like_json, naming, parse_json, read_bytes
+from knothe.files.text import parse_json
 from knothe.model.coordinates import Floats
 from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
 
 
-def read_outline(path: StrPath) -> Domain:
-    """The union of the polygons in a file."""
-    with naming(path):
-        return parse_outline(read_bytes(path))[0]
-
-
-def parse_outline(data: bytes) -> tuple[Domain, str]:
-    """The union of the polygons in a file's contents, and a sentence that says what was read."""
-    text = "" if data.startswith((workbook.SIGNATURE, arrays.SIGNATURE)) else decode(data)[0]
-    value: Any = parse_json(text, one_per_line=True) if looks_like_json(text) else None
-    columns = ""
-    if wkt.is_outline(text):
-        polygons = _wkt_polygons(text)
-    elif geojson.is_geojson(value):
-        polygons = list(_geojson_polygons(value))
-    elif isinstance(value, dict) and "coordinates" in value:
+def json_polygons(text: str) -> list[shapely.Polygon] | None:
+    """Those of GeoJSON or of nested lists of rings; None for other JSON, which may be a table of vertices."""
+    value = parse_json(text, one_per_line=True)
+    if geojson.is_geojson(value):
+        return list(_geojson_polygons(value))
+    if isinstance(value, dict) and "coordinates" in value:
         raise InputError('This is not valid GeoJSON: its "type" must be Polygon or MultiPolygon, so spelt.')
-    elif _depth(value) in (3, 4):
-        polygons = [_polygon(rings, "The list") for rings in (value if _depth(value) == 4 else [value])]
-    else:
-        polygon, columns = _listed_polygon(parse_table(data))
-        polygons = [polygon]
+    if _depth(value) in (3, 4):
+        return [_polygon(rings, "The list") for rings in (value if _depth(value) == 4 else [value])]
+    return None
+
+
+def from_polygons(polygons: list[shapely.Polygon], columns: str = "") -> tuple[Domain, str]:
+    """Their union, and a sentence that says what was read."""
     if not polygons:
         raise InputError("There is no polygon in it.")
     check_limit(int(shapely.get_num_coordinates(polygons).sum()), MAX_VERTICES, "vertices")
@@ -64,7 +55,7 @@ def _describe(domain: Domain) -> str:
     return words + (f", with {holes:,} hole{'s' * (holes > 1)}" if holes else "")
 
 
-def _listed_polygon(table: Table) -> tuple[shapely.Polygon, str]:
+def from_table(table: Table) -> tuple[Domain, str]:
     try:
         columns = choose_columns(table, mass=NONE, label=NONE)
     except AmbiguousColumns as error:
@@ -75,7 +66,7 @@ def _listed_polygon(table: Table) -> tuple[shapely.Polygon, str]:
         # The remedies offered for a table of points do not apply to an outline.
         raise InputError(str(error)) from None
     described = f": x = {table.title(columns.x)}, y = {table.title(columns.y)}"
-    return shapely.Polygon(_checked(vertices, "The list")), described
+    return from_polygons([shapely.Polygon(_checked(vertices, "The list"))], described)
 
 
 def _geojson_polygons(value: Any) -> Iterator[shapely.Polygon]:
@@ -125,7 +116,7 @@ def _depth(value: Any) -> int:
     return depth
 
 
-def _wkt_polygons(text: str) -> list[shapely.Polygon]:
+def wkt_polygons(text: str) -> list[shapely.Polygon]:
     """A lone line is closed to make one."""
     parts = wkt.parse_parts(text)
     if len(parts) == 1 and isinstance(parts[0], shapely.LineString):

@@ -1,4 +1,4 @@
-"""Points from any table: a file's bytes, to a `Table`, to checked numbers."""
+"""Points from any table: from a `Table` of raw cells to checked numbers."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,23 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from knothe.files.gis import geojson, wkt
+from knothe.files.gis import wkt
 from knothe.files.labels import read_label
 from knothe.files.numbers import is_number, quoted
-from knothe.files.tables import arrays, workbook
-from knothe.files.tables.columns import Columns, choose_columns
+from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
-from knothe.files.tables.delimited import parse_delimited
-from knothe.files.tables.records import json_table
-from knothe.files.tables.table import SAMPLE_ROWS, Reading, Table, cell_text, listed
-from knothe.files.text import StrPath, decode, looks_like_json, naming, parse_json, read_bytes, tidy
+from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, listed
 from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST
 
 WIDE_RATIO = 5.0
 """From this ratio between the axes' ranges, one axis all but decides the cost."""
-_PLAINLY = Reading()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,42 +57,7 @@ class OutlineFound(InputError):
         super().__init__("This holds no points but an outline, which can only be a domain.")
 
 
-def read_points(path: StrPath, *, skip_bad_rows: bool = False) -> Points:
-    """The points of a file whose columns speak for themselves."""
-    with naming(path):
-        table = parse_table(read_bytes(path))
-        return extract_points(table, choose_columns(table), skip_bad_rows=skip_bad_rows)
-
-
-def parse_points(text: str, *, skip_bad_rows: bool = False) -> Points:
-    """The points of a pasted table whose columns speak for themselves."""
-    table = parse_table(text)
-    return extract_points(table, choose_columns(table), skip_bad_rows=skip_bad_rows)
-
-
-def parse_table(data: bytes | str, reading: Reading = _PLAINLY) -> Table:
-    """The table in a file's contents or in pasted text. The contents tell the format, not the file's name."""
-    if isinstance(data, str):
-        text, assumed = tidy(data), None
-    elif data.startswith(workbook.SIGNATURE):
-        return workbook.parse_workbook(data, reading)
-    elif data.startswith(arrays.SIGNATURE):
-        return arrays.array_table(arrays.parse_array(data), reading.max_rows)
-    else:
-        text, assumed = decode(data, reading.encoding)
-    if looks_like_json(text):
-        value = parse_json(text, one_per_line=True)
-        if geojson.is_outline(value):
-            raise OutlineFound
-        table = json_table(value, reading.max_rows)
-    elif wkt.is_outline(text):
-        raise OutlineFound
-    else:
-        table = parse_delimited(text, reading.max_rows)
-    return replace(_with_wkt_points(table), assumed_encoding=assumed)
-
-
-def _with_wkt_points(table: Table) -> Table:
+def with_wkt_points(table: Table) -> Table:
     """A column of POINT (x y), as a GIS writes it, becomes x; its y comes last, so no column moves."""
     for column, cells in enumerate(table.columns):
         if any(wkt.POINT.fullmatch(str(cell)) for cell in cells[:SAMPLE_ROWS]):

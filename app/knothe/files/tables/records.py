@@ -5,15 +5,24 @@ from typing import Any
 
 from knothe.files.gis import geojson
 from knothe.files.numbers import quoted
-from knothe.files.tables.table import Cell, Table, as_cell, cell_text, check_size, tabulate
+from knothe.files.tables.points import OutlineFound
+from knothe.files.tables.table import Cell, Reading, Table, as_cell, cell_text, check_size, tabulate
+from knothe.files.text import parse_json
 from knothe.transport.errors import InputError
 
 _NESTING = 3
 """How deep a record's members become columns of their own, such as location.lat."""
 
 
-def json_table(value: Any, max_rows: int) -> Table:
-    """The table in parsed JSON."""
+def parse_records(text: str, reading: Reading) -> Table:
+    """The table in JSON or JSON Lines."""
+    value = parse_json(text, one_per_line=True)
+    if geojson.is_outline(value):
+        raise OutlineFound
+    return _value_table(value, reading.max_rows)
+
+
+def _value_table(value: Any, max_rows: int) -> Table:
     if geojson.is_geojson(value):
         return _geojson_table(value, max_rows)
     if isinstance(value, dict):
@@ -36,7 +45,7 @@ def _object_table(value: dict[str, Any], max_rows: int) -> Table:
     if len(tables) > 1:
         raise InputError(f"The JSON holds several tables, {', '.join(map(quoted, tables[:5]))}: keep one.")
     if tables:
-        table = json_table(lists.pop(tables[0]), max_rows)
+        table = _value_table(lists.pop(tables[0]), max_rows)
         if len(lists.get("columns", ())) == len(table.names):
             return replace(table, names=tuple(cell_text(as_cell(name)) for name in lists["columns"]))
         unused = f", not {', '.join(map(quoted, list(lists)[:5]))}" if lists else ""

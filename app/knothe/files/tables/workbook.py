@@ -11,7 +11,6 @@ from knothe.files.numbers import quoted
 from knothe.files.tables.table import Reading, Row, Table, as_cell, count_numbers, is_blank, tabulate
 from knothe.transport.errors import InputError
 
-SIGNATURE = b"PK\x03\x04"
 _SHEET_ROWS = 1_048_576
 """The most that the format allows."""
 _HARMLESS_BYTES = 20_000_000

@@ -6,8 +6,9 @@ from pathlib import Path
 from PyQt6.QtCore import QObject
 
 from knothe.drawing.theme import coloured
+from knothe.files.formats import is_document, read_document
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.storage import is_document, read_document, write_document
+from knothe.files.storage import write_document
 from knothe.gui.core.jobs import Job
 from knothe.gui.documents import recent
 from knothe.gui.documents.autosave import Autosave
@@ -67,7 +68,7 @@ class DocumentController(QObject):
         return True
 
     def choose_and_open(self) -> None:
-        if path := choose_open_path(self._window, recent.last_folder()):
+        if path := choose_open_path(self._window, "Open", "Documents and data"):
             self.open(path)
 
     def open(self, path: Path) -> None:

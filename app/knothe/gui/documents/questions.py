@@ -6,6 +6,8 @@ from pathlib import Path
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from knothe.files.formats import Role, suffixes
+from knothe.gui.documents.recent import last_folder
 from knothe.model.document import SUFFIX
 
 Button = QMessageBox.StandardButton
@@ -44,10 +46,9 @@ def choose_save_path(parent: QWidget, suggestion: Path) -> Path | None:
     return path
 
 
-def choose_open_path(parent: QWidget, folder: Path) -> Path | None:
-    from knothe.gui.importing import OPEN_SUFFIXES
-
-    patterns = " ".join(f"*{suffix}" for suffix in dict.fromkeys((SUFFIX, *OPEN_SUFFIXES)))
-    filters = f"Documents and data ({patterns});;{DOCUMENT_FILTER};;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent, "Open", str(folder), filters)
+def choose_open_path(parent: QWidget, title: str, kind: str, role: Role | None = None) -> Path | None:
+    """A file that can be read in `role`, or in any; `kind` is what the dialog calls such files."""
+    patterns = " ".join(f"*{suffix}" for suffix in suffixes(role))
+    filters = [f"{kind} ({patterns})", *([] if role else [DOCUMENT_FILTER]), "All files (*)"]
+    name, _ = QFileDialog.getOpenFileName(parent, title, str(last_folder()), ";;".join(filters))
     return Path(name) if name else None

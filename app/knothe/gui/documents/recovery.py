@@ -14,7 +14,8 @@ from pathlib import Path
 from PyQt6.QtCore import QLockFile
 
 from knothe.files.atomic import atomic_path
-from knothe.files.storage import read_document, write_document
+from knothe.files.formats import read_document
+from knothe.files.storage import write_document
 from knothe.gui.documents.folders import own_folder
 from knothe.model.document import Document
 

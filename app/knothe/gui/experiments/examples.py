@@ -10,6 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.drawing.theme import assign_colours
+from knothe.files.formats import read_density
 from knothe.locations import resource
 from knothe.model.document import DEFAULT_LAYERS, Document
 from knothe.paper.error_table import PAPER_STEPS
@@ -64,8 +65,6 @@ def _islands() -> dict[str, Any]:
 
 
 def _picture() -> dict[str, Any]:
-    from knothe.files.images import read_density
-
     return _pattern("Uniform", 200) | {"density": read_density(resource("examples/moon.png"))}
 
 

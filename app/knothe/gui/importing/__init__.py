@@ -5,15 +5,11 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog
 
 from knothe.gui.documents import recent
+from knothe.gui.documents.questions import choose_open_path
 from knothe.gui.importing.coordinates import CoordinatesMenu
 from knothe.gui.importing.importer import Importer
 from knothe.gui.importing.sources import Source, read_anything, read_as_outline, read_as_picture
 from knothe.gui.window import MainWindow
-
-_TABLES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".json", ".jsonl", ".geojson", ".npy")
-_OUTLINES = (".geojson", ".json", ".wkt", ".csv", ".tsv", ".txt", ".xlsx", ".npy")
-_DENSITIES = (".png", ".jpg", ".jpeg", ".npy")
-OPEN_SUFFIXES = tuple(dict.fromkeys(_TABLES + _OUTLINES + _DENSITIES))
 
 
 def install(window: MainWindow) -> None:
@@ -46,12 +42,12 @@ def import_text(window: MainWindow, text: str) -> None:
 
 
 def import_outline(window: MainWindow) -> None:
-    if path := _choose(window, "Import outline", "Outlines", _OUTLINES):
+    if path := choose_open_path(window, "Import outline", "Outlines", "outline"):
         _importer(window).read(Source(path), read_as_outline)
 
 
 def import_density(window: MainWindow) -> None:
-    if path := _choose(window, "Import density image", "Images and arrays", _DENSITIES):
+    if path := choose_open_path(window, "Import density image", "Images and arrays", "density"):
         _importer(window).read(Source(path), read_as_picture)
 
 
@@ -59,9 +55,3 @@ def _importer(window: MainWindow) -> Importer:
     importer = window.findChild(Importer)
     assert importer is not None
     return importer
-
-
-def _choose(window: MainWindow, title: str, kind: str, suffixes: tuple[str, ...]) -> Path | None:
-    filters = f"{kind} ({' '.join('*' + suffix for suffix in suffixes)});;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(window, title, str(recent.last_folder()), filters)
-    return Path(name) if name else None

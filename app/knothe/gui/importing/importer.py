@@ -10,8 +10,8 @@ import numpy as np
 from PyQt6.QtCore import QObject
 
 from knothe.drawing.theme import assign_colours, coloured
+from knothe.files.formats import parse_density
 from knothe.files.gis.outlines import count_outside
-from knothe.files.images import parse_density
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.points import Points
 from knothe.gui.canvas.edits import typical_mass

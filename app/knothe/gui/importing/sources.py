@@ -7,12 +7,10 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 
-from knothe.files import images
-from knothe.files.gis.outlines import parse_outline
+from knothe.files.formats import is_density, parse_density, parse_outline, parse_table
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.tables import arrays
 from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
-from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points, parse_table
+from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes
 from knothe.model.coordinates import Floats
@@ -20,8 +18,6 @@ from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 
 _PREVIEW_SIDE = 720
-_GRID_SIDE = 32
-"""An array at least this long both ways is a density, not a table of points."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +81,7 @@ class Picture:
 def read_anything(source: Source) -> Attempt | ImportedOutline | Picture:
     with naming(source.name):
         data = source.contents()
-        if data.startswith(images.SIGNATURES) or _is_grid(data):
+        if is_density(data):
             return _picture(source, data)
         try:
             return _first_attempt(source, parse_table(data, source.reading))
@@ -137,17 +133,10 @@ def _first_attempt(source: Source, table: Table) -> Attempt:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
 
 
-def _is_grid(data: bytes) -> bool:
-    if not data.startswith(arrays.SIGNATURE):
-        return False
-    shape = arrays.parse_array(data).shape
-    return len(shape) == 2 and min(shape) >= _GRID_SIDE
-
-
 def _picture(source: Source, data: bytes) -> Picture:
     previews = {}
     for invert in (False, True):
-        density = images.parse_density(data, invert)
+        density = parse_density(data, invert)
         previews[invert] = _preview(density) if density.any() else None
     return Picture(source, data, density.shape, previews)
 
