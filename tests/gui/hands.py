@@ -7,7 +7,11 @@ from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QMessageBox
 
-from knothe.gui.documents import keeper_of
+from knothe.gui.documents.controller import DocumentController
+
+
+def controller_of(window):
+    return window.findChild(DocumentController)
 
 
 def press(keys):
@@ -20,7 +24,7 @@ def press(keys):
 def save(window, keys="Ctrl+S"):
     """Press the keys, and wait for the file that they have written in the background."""
     press(keys)
-    keeper_of(window).finish_writing()
+    controller_of(window).finish_writing()
 
 
 def write(text):

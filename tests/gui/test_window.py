@@ -151,7 +151,7 @@ def write(job):
     time.sleep(4 * app.CLOSING_PATIENCE)
     Path(sys.argv[1]).write_text("whole")
 
-def start(window, path):
+def start(window, controller, path):
     compiling.wait()
     Job(window, write, awaited=True).start()
     QTimer.singleShot(0, window.close)

@@ -27,12 +27,11 @@ from knothe.gui import (
 from knothe.gui.appearance import Appearance
 from knothe.gui.core.jobs import Job, threads_running
 from knothe.gui.core.worker import Activity
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.window import MainWindow
 from knothe.locations import resource
 
-# In the order of their entries in the menus.
-FEATURES = (documents, editing, importing, exporting, panels, experiments, help)
 # The compiler cannot be interrupted, and on a first launch it may have many seconds to go.
 CLOSING_PATIENCE = 0.2
 NO_DISPLAY = (
@@ -41,24 +40,41 @@ NO_DISPLAY = (
 )
 
 
-def build_window(*, features: bool = True, patience: float | None = None) -> MainWindow:
+def build_window(*, features: bool = True) -> MainWindow:
     """The window, with an empty document. Without `features` it holds only the canvas and its controls."""
-    window = MainWindow(patience)
+    window = MainWindow()
+    _fill(window, features)
+    return window
+
+
+def _fill(window: MainWindow, features: bool = True) -> DocumentController | None:
     appearance = Appearance(window)
     commands.add_history(window)
     commands.add_editing(window)
     commands.add_viewing(window)
     for control in (methods, timeline, status):
         control.install(window)
-    for feature in FEATURES if features else ():
-        feature.install(window)
+    controller = _install_features(window) if features else None
     layers.install(window)
     window.menu("View").addMenu(appearance.menu)
     commands.add_layout(window)
     commands.protect_mnemonics(window)
     window.restore_layout()
     window.canvas.setFocus()
-    return window
+    return controller
+
+
+def _install_features(window: MainWindow) -> DocumentController:
+    """In the order of their entries in the menus. Each is handed what it needs of the others."""
+    controller = documents.install(window)
+    importer = importing.Importer(window, controller)
+    editing.install(window, controller, importer.choose_density)
+    importing.install(window, importer)
+    exporting.install(window)
+    panels.install(window)
+    experiments.install(window, controller)
+    help.install(window)
+    return controller
 
 
 def has_display() -> bool:
@@ -120,11 +136,13 @@ def main(path: Path | None = None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Python's handler cannot run while Qt waits for events
 
     documents.catch_errors()
-    window = build_window(patience=CLOSING_PATIENCE)
+    window = MainWindow(CLOSING_PATIENCE)
+    controller = _fill(window)
+    assert controller is not None
     window.show()
     open_example(window)
     warm_up_when_idle(window)
-    documents.start(window, path)
+    documents.start(window, controller, path)
     try:
         code = application.exec()
     finally:

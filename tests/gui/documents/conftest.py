@@ -7,8 +7,7 @@ from knothe.model.document import Document
 
 @pytest.fixture
 def window(bare_window):
-    documents.install(bare_window)
-    importing.install(bare_window)
+    importing.install(bare_window, importing.Importer(bare_window, documents.install(bare_window)))
     return bare_window
 
 

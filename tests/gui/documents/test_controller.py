@@ -7,10 +7,10 @@ from PyQt6.QtCore import QMimeData, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from gui.hands import activate, answering, choose, press, save, wait_for
+from gui.hands import activate, answering, choose, controller_of, press, save, wait_for
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
-from knothe.gui.documents import controller, keeper_of, open_path, replace_document
+from knothe.gui.documents import controller
 from knothe.gui.documents.recent import recent_files, remember
 from knothe.model.document import Document
 
@@ -24,7 +24,7 @@ def other_file(tmp_path):
 
 
 def wait_until_open(qtbot, window, path):
-    qtbot.waitUntil(lambda: keeper_of(window).name == path.name)
+    qtbot.waitUntil(lambda: controller_of(window).name == path.name)
 
 
 def test_the_modified_mark_follows_edits_saves_and_undo(modified, work, pick_file, tmp_path):
@@ -92,7 +92,7 @@ def test_an_edit_made_during_a_save_is_still_unsaved(modified, work, pick_file, 
     assert modified.isWindowModified()
     press("Ctrl+Z")
     slow_disk.set()
-    keeper_of(modified).finish_writing()
+    controller_of(modified).finish_writing()
     assert read_document(tmp_path / "mine.knothe") == work
     assert len(modified.session.document) == 0 and modified.isWindowModified()
 
@@ -113,7 +113,7 @@ def test_a_failed_save_keeps_the_window_open(modified, work, pick_file, tmp_path
         qtbot.waitUntil(lambda: len(asked) == 2)
     assert "does not exist" in asked[1]
     assert modified.isWindowModified()
-    assert keeper_of(modified).path is None
+    assert controller_of(modified).path is None
 
 
 @pytest.mark.parametrize(
@@ -128,7 +128,7 @@ def test_an_unreadable_document_leaves_the_work_alone(modified, work, tmp_path, 
     path = tmp_path / "bad.knothe"
     if contents:
         path.write_text(contents)
-    open_path(modified, path)
+    controller_of(modified).open(path)
     assert cause in wait_for(qtbot, QMessageBox).text()
     assert modified.session.document == work
     assert modified.isWindowModified()
@@ -139,7 +139,7 @@ def test_an_unreadable_document_leaves_the_work_alone(modified, work, tmp_path, 
 def test_save_never_overwrites_an_imported_table(window, pick_file, tmp_path, qtbot):
     table = tmp_path / "wells.csv"
     table.write_text("x,y\n0.2,0.3\n0.6,0.7\n")
-    open_path(window, table)
+    controller_of(window).open(table)
     wait_until_open(qtbot, window, table)
     suggestions = pick_file(table)
     save(window)
@@ -149,9 +149,9 @@ def test_save_never_overwrites_an_imported_table(window, pick_file, tmp_path, qt
 
 
 def test_a_replaced_document_forgets_the_old_file(window, other_file, work, pick_file, qtbot):
-    open_path(window, other_file)
+    controller_of(window).open(other_file)
     wait_until_open(qtbot, window, other_file)
-    assert replace_document(window, replace(work, title="a/b [*]"))
+    assert controller_of(window).replace(replace(work, title="a/b [*]"))
     assert window.windowHandle().title() == "a/b [*] – Knothe"
     suggestions = pick_file("")
     save(window)
@@ -167,7 +167,7 @@ def test_an_added_suffix_does_not_replace_a_file_unasked(modified, other_file, p
 
 
 def test_saving_over_another_windows_save_is_asked_about(window, other_file, work, qtbot):
-    open_path(window, other_file)
+    controller_of(window).open(other_file)
     wait_until_open(qtbot, window, other_file)
     write_document(work, other_file)
     os.utime(other_file, (0, other_file.stat().st_mtime + 5))
@@ -182,11 +182,11 @@ def test_saving_over_another_windows_save_is_asked_about(window, other_file, wor
 
 @pytest.mark.parametrize(("answer", "count"), [("Save", 3), ("Don't save", 1)])
 def test_reopening_the_open_file_shows_what_is_on_disk(window, other_file, work, qtbot, answer, count):
-    open_path(window, other_file)
+    controller_of(window).open(other_file)
     wait_until_open(qtbot, window, other_file)
     window.session.edit("Change", work)
     with answering(answer) as asked:
-        open_path(window, other_file)
+        controller_of(window).open(other_file)
         qtbot.waitUntil(lambda: bool(asked) and not window.isWindowModified())
     assert window.session.document == read_document(other_file)
     assert len(window.session.document) == count

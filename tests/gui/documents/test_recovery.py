@@ -9,12 +9,12 @@ import pytest
 from PyQt6.QtWidgets import QMessageBox
 
 import knothe
-from gui.hands import activate, answering, choose, click, save, showing, wait_for
+from gui.hands import activate, answering, choose, click, controller_of, save, showing, wait_for
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
 from knothe.gui import documents
 from knothe.gui.core.jobs import jobs_running
-from knothe.gui.documents import autosave, keeper_of, recovery
+from knothe.gui.documents import autosave, recovery
 from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
 from knothe.gui.documents.recovery_offer import RecoveryDialog
 
@@ -31,11 +31,11 @@ QStandardPaths.writableLocation = lambda kind: str(home / kind.name)
 QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(home))
 application = app.create_application()
 window = app.build_window(features=False)
-documents.install(window)
+controller = documents.install(window)
 window.show()
 click = lambda: QTest.mouseClick(window.canvas, Qt.MouseButton.LeftButton)
 window.session.loaded.connect(lambda: QTimer.singleShot(0, click))
-documents.open_path(window, path)
+controller.open(path)
 application.exec()
 """
 
@@ -90,11 +90,11 @@ def test_two_killed_windows_each_get_their_work_back(window, make_window, launch
         write_document(work, path)
     first, second = map(launch, paths)
     qtbot.waitUntil(lambda: len(copies()) == 2, timeout=120_000)
-    documents.start(window, None)
+    documents.start(window, controller_of(window), None)
     assert not showing(RecoveryDialog), "work that is open in a running window is not up for recovery"
 
     kill(first)
-    documents.start(window, None)
+    documents.start(window, controller_of(window), None)
     dialog = wait_for(qtbot, RecoveryDialog)
     assert offered(dialog) == ["first.knothe, 4 points"]
     click(dialog, "Restore")
@@ -107,11 +107,11 @@ def test_two_killed_windows_each_get_their_work_back(window, make_window, launch
     kill(second)
     another = make_window(features=False)
     documents.install(another)
-    documents.start(another, None)
+    documents.start(another, controller_of(another), None)
     dialog = wait_for(qtbot, RecoveryDialog)
     assert offered(dialog) == ["second.knothe, 4 points"]
     click(dialog, "Restore")
-    assert keeper_of(another).path == paths[1]
+    assert controller_of(another).path == paths[1]
 
     activate(qtbot, window)
     save(window)
@@ -167,7 +167,7 @@ def test_later_keeps_copies_and_discard_deletes_only_the_chosen(window, work, qt
     older = leave_behind(work, "<b>older")
     os.utime(older, (0, older.stat().st_mtime - 60))
     leave_behind(work, "newer")
-    documents.start(window, None)
+    documents.start(window, controller_of(window), None)
     click(wait_for(qtbot, RecoveryDialog), "Later")
     choose(window, "File", "Recover unsaved work…")
     dialog = wait_for(qtbot, RecoveryDialog)
@@ -181,7 +181,7 @@ def test_later_keeps_copies_and_discard_deletes_only_the_chosen(window, work, qt
 def test_a_damaged_copy_is_reported_and_kept(window, work, qtbot):
     copy = leave_behind(work, "mine")
     copy.write_bytes(copy.read_bytes()[:60])
-    documents.start(window, None)
+    documents.start(window, controller_of(window), None)
     click(wait_for(qtbot, RecoveryDialog), "Restore")
     assert "damaged" in wait_for(qtbot, QMessageBox).text()
     assert copies() == [copy]

@@ -9,11 +9,10 @@ from PyQt6.QtCore import QLocale, QPoint, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QLineEdit
 
-from gui.hands import press, save, write
+from gui.hands import controller_of, press, save, write
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
 from knothe.gui.canvas.edits import with_points_removed
-from knothe.gui.documents import keeper_of, open_path
 from knothe.gui.editing.columns import LABEL, MASS, ROWS_AT_ONCE, X, Y
 from knothe.gui.editing.model import PointsModel
 from knothe.gui.editing.panel import PointsPanel
@@ -101,8 +100,8 @@ def test_escape_or_a_click_elsewhere_keeps_the_old_value(window, session, panel)
 def test_save_takes_the_entry_being_typed(window, session, panel, tmp_path, qtbot):
     path = tmp_path / "mine.knothe"
     write_document(session.document, path)
-    open_path(window, path)
-    qtbot.waitUntil(lambda: keeper_of(window).path == path)
+    controller_of(window).open(path)
+    qtbot.waitUntil(lambda: controller_of(window).path == path)
     click_cell(panel, 4, LABEL)
     write("k. 1,5")
     save(window)

@@ -295,8 +295,8 @@ def test_reading_is_off_the_windows_thread_and_the_newest_file_wins(user, monkey
         return parse_table(data, reading)
 
     monkeypatch.setattr(sources, "parse_table", slow_for_the_first)
-    importing.import_file(user.window, user.write("first.csv", PLACES))
-    importing.import_file(user.window, user.write("second.csv", "1,2\n"))
+    user.window.findChild(importing.Importer).read(user.write("first.csv", PLACES))
+    user.window.findChild(importing.Importer).read(user.write("second.csv", "1,2\n"))
     user.qtbot.waitUntil(lambda: len(user.document) == 1)
     release.set()
     user.wait()

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing.theme import coloured
 from knothe.files.formats import is_document, read_document
@@ -21,6 +21,9 @@ from knothe.model.document import SUFFIX, Document
 
 class DocumentController(QObject):
     """Nothing replaces or closes the document but through here, so unsaved work is always asked about."""
+
+    import_wanted = pyqtSignal(object)
+    """The path of a file that is not a document, or a text that was dropped or pasted."""
 
     def __init__(self, window: MainWindow) -> None:
         super().__init__(window)
@@ -58,6 +61,10 @@ class DocumentController(QObject):
         self.replace(Document.from_points())
 
     def replace(self, document: Document, source: Path | None = None) -> bool:
+        """Ask about unsaved work, then show `document`; False if the user would rather not.
+
+        Save will ask where to write it. `source`, the file it was imported from, only lends its name.
+        """
         if not self._may_discard():
             return False
         self._session.load(coloured(document))
@@ -72,6 +79,7 @@ class DocumentController(QObject):
             self.open(path)
 
     def open(self, path: Path) -> None:
+        """Open a document, or import any other file, in the background. Errors are shown to the user."""
         if self._reading is not None:
             self._reading.cancel()
         if _modification_time(path) is None:
@@ -86,9 +94,7 @@ class DocumentController(QObject):
                 lambda read: self._take(path, *read),
             )
         else:
-            from knothe.gui.importing import import_file
-
-            import_file(self._window, path)
+            self.import_wanted.emit(path)
 
     def restore(self, backup: Backup, document: Document) -> bool:
         """Open the work that a claimed backup holds, as unsaved work."""

@@ -49,6 +49,4 @@ class IncomingFilter(QObject):
         elif files:
             self._controller.open(files[0])
         else:
-            from knothe.gui.importing import import_text
-
-            import_text(self._window, text)
+            self._controller.import_wanted.emit(text)

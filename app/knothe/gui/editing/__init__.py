@@ -1,5 +1,6 @@
 """Editing by table, menu and form: the points, the domain and the density."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -9,6 +10,7 @@ from PyQt6.QtGui import QAction, QActionGroup, QKeySequence
 from PyQt6.QtWidgets import QMenu
 
 from knothe.gui.core.jobs import single_shot
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.editing.clipboard import Clipboard
 from knothe.gui.editing.forms import checked
 from knothe.gui.editing.gaussian import GaussianDialog
@@ -28,18 +30,17 @@ WIDEST_SHARE = 0.3
 """How much of the window's width the table may take unasked."""
 
 
-def install(window: MainWindow) -> None:
+def install(window: MainWindow, controller: DocumentController, import_image: Callable[[], None]) -> None:
     menu = window.menu("Edit")
-    _add_points(window, menu)
+    panel = PointsPanel(window.session)
+    _add_points(window, menu, panel, Clipboard(window, panel, controller))
     menu.addMenu(_domain_menu(window))
-    menu.addMenu(_density_menu(window))
+    menu.addMenu(_density_menu(window, import_image))
 
 
-def _add_points(window: MainWindow, menu: QMenu) -> None:
-    session, add = window.session, window.add_action
-    panel = PointsPanel(session)
+def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: Clipboard) -> None:
+    session, add = window.session, partial(window.add_action, menu)
     dock = window.add_dock("points", "Points", panel, Qt.DockWidgetArea.LeftDockWidgetArea)
-    clipboard = Clipboard(window, panel)
 
     def go_to_table() -> None:
         dock.show()
@@ -55,29 +56,16 @@ def _add_points(window: MainWindow, menu: QMenu) -> None:
     # Put off until the table has laid out its row numbers and scroll bar.
     session.loaded.connect(single_shot(panel, 0, make_room).start)
 
-    cut = add(menu, "Cu&t", clipboard.cut, shortcut=Key.Cut, tip="Copy the selected points and remove them.")
-    copy = add(
-        menu,
-        "&Copy",
-        clipboard.copy,
-        icon="copy",
-        shortcut=Key.Copy,
-        tip="Copy the selected points, or all of them, as rows for a spreadsheet.",
-    )
-    paste = add(
-        menu,
-        "&Paste",
-        clipboard.paste,
-        icon="paste",
-        shortcut=Key.Paste,
-        tip="Add points from a spreadsheet.",
-    )
+    cut = add("Cu&t", clipboard.cut, shortcut=Key.Cut, tip="Copy the selected points and remove them.")
+    tip = "Copy the selected points, or all of them, as rows for a spreadsheet."
+    copy = add("&Copy", clipboard.copy, icon="copy", shortcut=Key.Copy, tip=tip)
+    tip = "Add points from a spreadsheet."
+    paste = add("&Paste", clipboard.paste, icon="paste", shortcut=Key.Paste, tip=tip)
     # They belong right after Undo and Redo, where every program has them.
     after_history = next((later for action, later in pairwise(menu.actions()) if action.isSeparator()), None)
     menu.insertActions(after_history, [cut, copy, paste])
-    add(menu, "Go to the ta&ble", go_to_table, icon="table", shortcut="Ctrl+Shift+T", tip="Type the points.")
+    add("Go to the ta&ble", go_to_table, icon="table", shortcut="Ctrl+Shift+T", tip="Type the points.")
     add(
-        menu,
         "&Generate points…",
         lambda: GenerateDialog(window, session).open(),
         icon="generate",
@@ -135,17 +123,12 @@ def _domain_menu(window: MainWindow) -> QMenu:
     return menu
 
 
-def _density_menu(window: MainWindow) -> QMenu:
+def _density_menu(window: MainWindow, import_image: Callable[[], None]) -> QMenu:
     menu, session = QMenu("De&nsity", window), window.session
 
     def make_uniform() -> None:
         if session.document.density != UNIFORM:
             session.edit("Make density uniform", replace(session.document, density=UNIFORM))
-
-    def import_image() -> None:
-        from knothe.gui.importing import import_density
-
-        import_density(window)
 
     add = partial(window.add_action, menu, checkable=True)
     choices: dict[str, QAction] = {

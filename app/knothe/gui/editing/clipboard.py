@@ -9,7 +9,7 @@ from PyQt6.QtGui import QGuiApplication
 from knothe.files.labels import read_label
 from knothe.files.numbers import is_number
 from knothe.gui.core.jobs import Job
-from knothe.gui.documents import open_path
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.incoming import local_files
 from knothe.gui.editing.columns import LABEL, NAMES, ROWS_AT_ONCE, as_text, parse_entry, with_entries
 from knothe.gui.editing.panel import PointsPanel
@@ -19,11 +19,11 @@ from knothe.transport.errors import InputError
 
 
 class Clipboard:
-    def __init__(self, window: MainWindow, panel: PointsPanel) -> None:
+    def __init__(self, window: MainWindow, panel: PointsPanel, controller: DocumentController) -> None:
         self._window, self._session, self._panel = window, window.session, panel
         system = QGuiApplication.clipboard()
         assert system is not None
-        self._system = system
+        self._system, self._controller = system, controller
         self._copying: Job | None = None
 
     def copy(self) -> None:
@@ -60,7 +60,7 @@ class Clipboard:
         files, text = (local_files(data), data.text()) if data else ([], "")
         cursor = self._panel.table.currentIndex()
         if files:
-            open_path(self._window, files[0])
+            self._controller.open(files[0])
         elif not text.strip():
             self._session.message.emit("The clipboard holds no text to paste.")
         elif self._panel.table.hasFocus() and cursor.isValid() and _is_one_column(text, cursor.column()):
@@ -69,9 +69,7 @@ class Clipboard:
             except InputError as error:
                 self._panel.complain(f"Nothing was pasted. {error}")
         else:
-            from knothe.gui.importing import import_text
-
-            import_text(self._window, text)
+            self._controller.import_wanted.emit(text)
 
     def _fill(self, first: int, column: int, lines: list[str]) -> None:
         document, selection = self._session.document, self._session.selection

@@ -12,7 +12,7 @@ from knothe.charts.plots import Plot, Rule, Series
 from knothe.drawing.scene import Scene, build_scene, format_eps
 from knothe.drawing.theme import SLOTS
 from knothe.gui.core.jobs import Job
-from knothe.gui.documents import replace_document
+from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.dialog import EpsSlider, Experiment, ScenePicture, button, label_for
 from knothe.gui.panels.view import PlotView
 from knothe.gui.widgets.dialogs import plain_label
@@ -42,9 +42,9 @@ MOST_POINTS = 1000
 
 
 class CounterexampleDialog(Experiment):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: MainWindow, controller: DocumentController) -> None:
         super().__init__(window, "Counterexample", NOTE)
-        self._window = window
+        self._controller = controller
         self.answer: Counterexample | None = None
         self.distances: dict[int, float] = {}
         self.count = QSpinBox()
@@ -130,7 +130,7 @@ class CounterexampleDialog(Experiment):
         document = Document.from_points(
             points, domain=DOMAIN, eps=self.eps.eps, title="Counterexample", note=CANVAS_NOTE
         )
-        if replace_document(self._window, document):
+        if self._controller.replace(document):
             self.close()
 
 

@@ -16,9 +16,11 @@ from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.points import Points
 from knothe.gui.canvas.edits import typical_mass
 from knothe.gui.core.jobs import Job
-from knothe.gui.documents import replace_document
+from knothe.gui.documents.controller import DocumentController
+from knothe.gui.documents.questions import choose_open_path
+from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
-from knothe.gui.importing.sources import Attempt, ImportedOutline, Picture, Source
+from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Picture, Source
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
@@ -29,19 +31,30 @@ from knothe.transport.errors import InputError
 
 
 class Importer(QObject):
-    def __init__(self, window: MainWindow, coordinates: CoordinatesMenu) -> None:
+    def __init__(self, window: MainWindow, controller: DocumentController) -> None:
         super().__init__(window)
-        self._window, self._session, self._coordinates = window, window.session, coordinates
+        self._window, self._session, self._controller = window, window.session, controller
+        self._coordinates = CoordinatesMenu(window)
         self._job: Job | None = None
         self._outline: ImportedOutline | None = None
         self._coordinate_offers: list[Offer] = []
-        self._summary_bar = SummaryBar(self._session)
-        window.add_notice(self._summary_bar)
+        self.summary_bar = SummaryBar(self._session)
+        controller.import_wanted.connect(self.read)
         self._session.loaded.connect(self._abandon)
         self._session.loaded.connect(self._coordinate_offers.clear)
 
-    def read(self, source: Source, reader: Callable[[Source], Attempt | ImportedOutline | Picture]) -> None:
+    def read(self, origin: Path | str, reader: Callable[[Source], Imported] = sources.read_anything) -> None:
+        """A file of points replaces the document; a text, an outline or an image is one edit of it."""
+        source = Source(origin)
         self._start(source, lambda: reader(source), self._take)
+
+    def choose_outline(self) -> None:
+        if path := choose_open_path(self._window, "Import outline", "Outlines", "outline"):
+            self.read(path, sources.read_as_outline)
+
+    def choose_density(self) -> None:
+        if path := choose_open_path(self._window, "Import density image", "Images and arrays", "density"):
+            self.read(path, sources.read_as_picture)
 
     def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         # The newest file wins, but every paste counts.
@@ -54,7 +67,7 @@ class Importer(QObject):
             self._job.cancel()
             self._job = None
 
-    def _take(self, found: Attempt | ImportedOutline | Picture) -> None:
+    def _take(self, found: Imported) -> None:
         if isinstance(found, ImportedOutline):
             self._take_outline(found)
         elif isinstance(found, Picture):
@@ -95,7 +108,7 @@ class Importer(QObject):
         points, outline = attempt.points, self._outline
         assert points is not None
         had_outline = outline is not None and outline.domain is self._session.document.domain
-        if not replace_document(self._window, document, source=path):
+        if not self._controller.replace(document, source=path):
             return
         offers = self._offer_coordinates(points)
         if outline is not None and had_outline and count_outside(points.xy, outline.domain) < len(document):
@@ -103,7 +116,7 @@ class Importer(QObject):
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
         choose = partial(self._ask_about_table, replace(attempt, doubt=""))
         offers.append(Offer("Columns…", "Read the file again with other columns.", choose))
-        self._summary_bar.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
+        self.summary_bar.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
 
     def _offer_coordinates(self, points: Points) -> list[Offer]:
         def is_as_given(document: Document) -> bool:
@@ -130,7 +143,7 @@ class Importer(QObject):
         offers = self._offer_coordinates(points) if len(before) == 0 else []
         self._session.message.emit(summary)
         if points.notes or offers:
-            self._summary_bar.present([summary, *points.notes], offers)
+            self.summary_bar.present([summary, *points.notes], offers)
 
     def _take_outline(self, outline: ImportedOutline) -> None:
         self._outline = outline
@@ -139,7 +152,7 @@ class Importer(QObject):
         sentences = [f"{outline.source.name}: {outline.summary}"]
         if outside := count_outside(document.points, outline.domain):
             sentences.append(f"Outside it: {outside:,} of {len(document):,} points. Each still gets a cell.")
-        self._summary_bar.present(sentences, self._coordinate_offers)
+        self.summary_bar.present(sentences, self._coordinate_offers)
 
     def _take_density(self, source: Source, invert: bool, density: Floats) -> None:
         self._session.edit("Import density", replace(self._session.document, density=Grid(density)))

@@ -78,7 +78,10 @@ class Picture:
     """By whether it is inverted. Dark is heavy; None where the density is zero everywhere."""
 
 
-def read_anything(source: Source) -> Attempt | ImportedOutline | Picture:
+Imported = Attempt | ImportedOutline | Picture
+
+
+def read_anything(source: Source) -> Imported:
     with naming(source.name):
         data = source.contents()
         if is_density(data):

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from PyQt6 import sip
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QLabel, QMessageBox, QProgressDialog, QWidget
+from PyQt6.QtWidgets import QDialog, QLabel, QMessageBox, QProgressDialog, QWidget
 
 from knothe.gui.core.jobs import Job
 
@@ -17,6 +18,23 @@ def plain_label(text: str = "") -> QLabel:
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
     return label
+
+
+def dialog_opener(make: Callable[[], QDialog], *, keep: bool = True) -> Callable[[], None]:
+    """A slot that brings one dialog to the front, beside the work. Without `keep`, closing deletes it."""
+    dialog: QDialog | None = None
+
+    def show() -> None:
+        nonlocal dialog
+        if dialog is None or sip.isdeleted(dialog):
+            dialog = make()
+            dialog.setModal(False)
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose, not keep)
+        dialog.show()
+        dialog.raise_()
+        dialog.activateWindow()
+
+    return show
 
 
 def show_error(parent: QWidget, title: str, text: str) -> QMessageBox:
