@@ -11,6 +11,7 @@ from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.core.jobs import Job
 from knothe.model.layers import LAYERS
+from knothe.gui.core.jobs import LatestJob
 
 QUICK_POINTS = 3000
 QUICK_SECONDS = 0.04
@@ -55,12 +56,11 @@ class Picture(QObject):
         self._view: tuple[Viewport, float] | None = None
         self._over: QImage | None = None
         self._seconds = 0.0
-        self._job: Job | None = None
+        self._job = LatestJob(self)
 
     def abandon(self) -> None:
         """Never show the image that is being painted."""
-        if self._job is not None:
-            self._job.cancel()
+        self._job.cancel()
 
     def clear(self) -> None:
         self.abandon()
@@ -79,7 +79,7 @@ class Picture(QObject):
             painter.drawImage(QRectF(QPointF(*first), QPointF(*last)), self._image)
 
     def _refresh(self, scene: Scene, viewport: Viewport, ratio: float) -> None:
-        if self._job is not None:
+        if self._job.running:
             return  # `ready` brings us back
         # While only ε moves, the overlays and the points are painted once and then reused.
         still = self._view == (viewport, ratio) and self.scene is not None and _same_over(self.scene, scene)
@@ -103,13 +103,9 @@ class Picture(QObject):
         if len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
             keep(work(lambda: None))
             return
-        self._job = Job(self, lambda job: work(job.check))
-        self._job.succeeded.connect(keep)
-        self._job.finished.connect(self._finish)
-        self._job.start()
+        self._job.start(lambda job: work(job.check), succeeded=keep, finished=self._finish)
 
     def _finish(self) -> None:
-        self._job = None
         self.ready.emit()
 
 

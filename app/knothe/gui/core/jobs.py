@@ -168,6 +168,42 @@ class Job(QObject):
         self.progressed.emit(*self._progress)
 
 
+class LatestJob:
+    """The job that `owner` started last, if any. Starting another cancels it."""
+
+    def __init__(self, owner: QObject) -> None:
+        self._owner = owner
+        self.job: Job | None = None
+
+    @property
+    def running(self) -> bool:
+        """A cancelled job still runs until its work notices."""
+        return self.job is not None and self.job.running
+
+    @property
+    def wanted(self) -> bool:
+        """Whether a job was started and has not been cancelled. It may have finished."""
+        return self.job is not None and not self.job.cancelled
+
+    def start(
+        self, work: Callable[[Job], Any], *, awaited: bool = False, **slots: Callable[..., Any]
+    ) -> None:
+        """Each of `slots` is connected to the job's signal of that name."""
+        self.cancel()
+        self.job = Job(self._owner, work, awaited=awaited)
+        for signal, slot in slots.items():
+            getattr(self.job, signal).connect(slot)
+        self.job.start()
+
+    def cancel(self) -> None:
+        if self.job is not None:
+            self.job.cancel()
+
+    def wait(self) -> None:
+        if self.job is not None:
+            self.job.wait()
+
+
 def _raise(error: Exception) -> None:
     raise error
 

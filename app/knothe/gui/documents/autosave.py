@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from PyQt6.QtCore import QObject
 
-from knothe.gui.core.jobs import EXPECTED_ERRORS, Job, single_shot
+from knothe.gui.core.jobs import EXPECTED_ERRORS, Job, LatestJob, single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
 
@@ -22,7 +22,7 @@ class Autosave(QObject):
         self.origin = Origin()
         self._session = session
         self._backup = Backup(recovery_folder())
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._outdated = False
         self._closed = False
         self._timer = single_shot(self, DELAY_MS, self._write)
@@ -42,9 +42,9 @@ class Autosave(QObject):
         self._abandon(keep=keep)
 
     def _abandon(self, *, keep: bool) -> None:
-        if self._job is not None:
-            self._job.cancel()
-            self._job.join()
+        if job := self._job.job:
+            job.cancel()
+            job.join()
         self._outdated = False
         if not keep:
             self._backup.clear()
@@ -62,7 +62,7 @@ class Autosave(QObject):
             return
         if not clean:
             self._schedule()
-        elif self._job is None:
+        elif not self._job.running:
             self._backup.clear()
         else:
             self._outdated = True
@@ -70,7 +70,7 @@ class Autosave(QObject):
     def _write(self) -> None:
         if self._session.undo_stack.isClean():
             return
-        if self._job is not None or self._session.dragging:
+        if self._job.running or self._session.dragging:
             self._timer.start()
             return
         backup, document, origin = self._backup, self._session.document, self.origin
@@ -83,11 +83,7 @@ class Autosave(QObject):
             backup.write(document, origin)
             return time.thread_time() - start
 
-        self._job = Job(self, write)
-        self._job.succeeded.connect(self._pace)
-        self._job.failed.connect(self._warn)
-        self._job.finished.connect(self._written)
-        self._job.start()
+        self._job.start(write, succeeded=self._pace, failed=self._warn, finished=self._written)
 
     def _pace(self, seconds: float) -> None:
         self._timer.setInterval(max(DELAY_MS, round(1000 * WAIT_FACTOR * seconds)))
@@ -96,7 +92,6 @@ class Autosave(QObject):
         self._session.message.emit(f"Autosave failed, so save your work yourself. {cause}")
 
     def _written(self) -> None:
-        self._job = None
         if self._outdated:
             self._outdated = False
             self._backup.clear()

@@ -9,7 +9,7 @@ from knothe.drawing.theme import coloured
 from knothe.files.formats import is_document, read_document
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.storage import write_document
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents import recent
 from knothe.gui.documents.autosave import Autosave
 from knothe.gui.documents.questions import Button, ask, choose_open_path, choose_save_path, may_replace
@@ -32,8 +32,8 @@ class DocumentController(QObject):
         self._source: Path | None = None
         self._known_mtime = 0.0
         self._discard_agreed = False
-        self._reading: Job | None = None
-        self._writing: Job | None = None
+        self._reading = LatestJob(self)
+        self._writing = LatestJob(self)
         self._edited_while_writing = False
         self._autosave = Autosave(self._session, self)
         self._session.undo_stack.cleanChanged.connect(self._show_modified)
@@ -80,14 +80,13 @@ class DocumentController(QObject):
 
     def open(self, path: Path) -> None:
         """Open a document, or import any other file, in the background. Errors are shown to the user."""
-        if self._reading is not None:
-            self._reading.cancel()
+        self._reading.cancel()
         if _modification_time(path) is None:
             recent.forget(path)
             show_error(self._window, "Open", f"Cannot find {path}.")
         elif is_document(path):
             # Read first and ask afterwards: a file that cannot be opened is no reason to give up anything.
-            self._reading = run_with_progress(
+            self._reading.job = run_with_progress(
                 self._window,
                 f"Opening {path.name}",
                 lambda _: _read(path),
@@ -128,17 +127,18 @@ class DocumentController(QObject):
             self._write(path)
 
     def finish_writing(self) -> None:
-        if self._writing is not None:
-            self._writing.wait()
+        self._writing.wait()
 
     def _write(self, path: Path) -> None:
         document = self._session.document
         self._edited_while_writing = self._session.dragging
         self._session.message.emit(f"Saving {path}…")
-        self._writing = Job(self, lambda _: write_document(document, path), awaited=True)
-        self._writing.succeeded.connect(lambda _: self._note_saved(path))
-        self._writing.failed.connect(self._note_unsaved)
-        self._writing.start()
+        self._writing.start(
+            lambda _: write_document(document, path),
+            awaited=True,
+            succeeded=lambda _: self._note_saved(path),
+            failed=self._note_unsaved,
+        )
 
     def _note_saved(self, path: Path) -> None:
         if self._edited_while_writing:

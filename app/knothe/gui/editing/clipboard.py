@@ -8,7 +8,7 @@ from PyQt6.QtGui import QGuiApplication
 
 from knothe.files.labels import read_label
 from knothe.files.numbers import is_number
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.incoming import local_files
 from knothe.gui.editing.columns import LABEL, NAMES, ROWS_AT_ONCE, as_text, parse_entry, with_entries
@@ -24,7 +24,7 @@ class Clipboard:
         system = QGuiApplication.clipboard()
         assert system is not None
         self._system, self._controller = system, controller
-        self._copying: Job | None = None
+        self._copying = LatestJob(window)
 
     def copy(self) -> None:
         """The selected points, or all of them if none is selected."""
@@ -37,13 +37,10 @@ class Clipboard:
             self._system.setText(text)
             self._session.message.emit(f"Copied {counted(len(rows), 'point')}.")
 
-        if self._copying is not None:
-            self._copying.cancel()
+        self._copying.cancel()
         if len(rows) > ROWS_AT_ONCE:
             self._session.message.emit("Copying…")
-            self._copying = Job(self._window, lambda _: as_text(document, rows, mark))
-            self._copying.succeeded.connect(offer)
-            self._copying.start()
+            self._copying.start(lambda _: as_text(document, rows, mark), succeeded=offer)
         elif len(rows):
             offer(as_text(document, rows, mark))
 
@@ -54,8 +51,7 @@ class Clipboard:
 
     def paste(self) -> None:
         """A table adds its points. In the table of points, a single column fills the cursor's column."""
-        if self._copying is not None:
-            self._copying.wait()
+        self._copying.wait()
         data = self._system.mimeData()
         files, text = (local_files(data), data.text()) if data else ([], "")
         cursor = self._panel.table.currentIndex()

@@ -20,7 +20,7 @@ from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import Scene, format_eps
 from knothe.drawing.theme import LIGHT, Theme
 from knothe.drawing.viewport import Bounds, Viewport
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
@@ -65,41 +65,41 @@ class Runner(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._next: Work | None = None
         self._delivered = False
 
     @property
     def busy(self) -> bool:
-        return self._next is not None or (self._job is not None and not self._job.cancelled)
+        return self._next is not None or (self._job.running and self._job.wanted)
 
     def request(self, work: Work) -> None:
         self._next = work
-        if self._job is None:
+        if not self._job.running:
             self._proceed()
         elif self._delivered:
             self._job.cancel()
 
     def cancel(self) -> None:
         self._next = None
-        if self._job is not None:
-            self._job.cancel()
+        self._job.cancel()
 
     def _proceed(self) -> None:
-        work, self._next, self._job, self._delivered = self._next, None, None, False
+        work, self._next, self._delivered = self._next, None, False
         if work is None:
             self.idle.emit()
             return
-        self._job = Job(self, work)
-        self._job.yielded.connect(self._deliver)
-        self._job.failed.connect(self.failed)
-        self._job.progressed.connect(self.progressed)
-        self._job.finished.connect(self._proceed)
-        self._job.start()
+        self._job.start(
+            work,
+            yielded=self._deliver,
+            failed=self.failed.emit,
+            progressed=self.progressed.emit,
+            finished=self._proceed,
+        )
 
     def _deliver(self, item: object) -> None:
         self._delivered = True
-        if self._next is not None and self._job is not None:
+        if self._next is not None:
             self._job.cancel()
         self.yielded.emit(item)
 

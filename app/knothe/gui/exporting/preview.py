@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from PyQt6.QtCore import QRectF, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QBrush, QColor, QImage, QPainter, QPaintEvent, QResizeEvent
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from knothe.export.figures import Report
 from knothe.export.page import Page
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import Job, LatestJob, single_shot
 
 PAUSE_MS = 60
 PADDING = 12
@@ -28,25 +28,21 @@ class Preview(QWidget):
         super().__init__()
         self.image: QImage | None = None
         self._composer: Composer | None = None
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._waiting = False
-        self._pause = QTimer(self)
-        self._pause.setSingleShot(True)
-        self._pause.setInterval(PAUSE_MS)
-        self._pause.timeout.connect(self._start)
+        self._pause = single_shot(self, PAUSE_MS, self._start)
         self.setMinimumSize(360, 300)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Preview")
 
     @property
     def busy(self) -> bool:
-        return self._waiting or self._job is not None
+        return self._waiting or self._job.running
 
     def show_page(self, composer: Composer | None) -> None:
         """None stops the work, and dims the picture."""
         self._composer, self._waiting = composer, composer is not None
-        if self._job is not None:
-            self._job.cancel()
+        self._job.cancel()
         self._pause.start()
         self.update()
 
@@ -69,7 +65,7 @@ class Preview(QWidget):
 
     def _start(self) -> None:
         composer, ratio = self._composer, self.devicePixelRatioF()
-        if composer is None or self._job is not None or not self._waiting:
+        if composer is None or self._job.running or not self._waiting:
             return
         room = ratio * (self.width() - 2 * PADDING), ratio * (self.height() - 2 * PADDING)
 
@@ -81,12 +77,10 @@ class Preview(QWidget):
             image.setDevicePixelRatio(ratio)
             return image, description
 
-        self._waiting, self._job = False, Job(self, work)
-        self._job.progressed.connect(self._tell)
-        self._job.succeeded.connect(self._take)
-        self._job.failed.connect(self._refuse)
-        self._job.finished.connect(self._go_on)
-        self._job.start()
+        self._waiting = False
+        self._job.start(
+            work, progressed=self._tell, succeeded=self._take, failed=self.refused.emit, finished=self._go_on
+        )
 
     def _tell(self, fraction: float, text: str) -> None:
         if text != "Painting":
@@ -97,11 +91,7 @@ class Preview(QWidget):
         self.described.emit(result[1])
         self.update()
 
-    def _refuse(self, reason: str) -> None:
-        self.refused.emit(reason)
-
     def _go_on(self) -> None:
-        self._job = None
         if not self._pause.isActive():
             self._start()
 

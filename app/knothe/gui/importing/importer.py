@@ -15,7 +15,7 @@ from knothe.files.gis.outlines import count_outside
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.points import Points
 from knothe.gui.canvas.edits import typical_mass
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.questions import choose_open_path
 from knothe.gui.importing import sources
@@ -35,12 +35,12 @@ class Importer(QObject):
         super().__init__(window)
         self._window, self._session, self._controller = window, window.session, controller
         self._coordinates = CoordinatesMenu(window)
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._outline: ImportedOutline | None = None
         self._coordinate_offers: list[Offer] = []
         self.summary_bar = SummaryBar(self._session)
         controller.import_wanted.connect(self.read)
-        self._session.loaded.connect(self._abandon)
+        self._session.loaded.connect(self._job.cancel)
         self._session.loaded.connect(self._coordinate_offers.clear)
 
     def read(self, origin: Path | str, reader: Callable[[Source], Imported] = sources.read_anything) -> None:
@@ -59,13 +59,8 @@ class Importer(QObject):
     def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         # The newest file wins, but every paste counts.
         if isinstance(source.origin, Path):
-            self._abandon()
-        self._job = run_with_progress(self._window, f"Reading {source.name}", lambda _: work(), done)
-
-    def _abandon(self) -> None:
-        if self._job is not None:
             self._job.cancel()
-            self._job = None
+        self._job.job = run_with_progress(self._window, f"Reading {source.name}", lambda _: work(), done)
 
     def _take(self, found: Imported) -> None:
         if isinstance(found, ImportedOutline):

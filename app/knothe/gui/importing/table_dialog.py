@@ -14,7 +14,7 @@ from PyQt6.QtWidgets import (
 )
 
 from knothe.files.tables.columns import Columns
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.preview import Preview
 from knothe.gui.importing.sources import Attempt, Choice, attempt, read_as_table
@@ -47,7 +47,7 @@ class TableDialog(ImportDialog):
     def __init__(self, window: MainWindow, first: Attempt) -> None:
         super().__init__(window, f"Import points – {first.source.name}")
         self.attempt = first
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._grid = QGridLayout()
 
         self.pickers = {
@@ -122,14 +122,9 @@ class TableDialog(ImportDialog):
             self._try(lambda: read_as_table(source, choice))
 
     def _try(self, work: Callable[[], Attempt]) -> None:
-        if self._job is not None:
-            self._job.cancel()
         self.accept_button.setEnabled(False)
         self.outcome.setText("Reading…")
-        self._job = Job(self, lambda _: work())
-        self._job.succeeded.connect(self._show)
-        self._job.failed.connect(self._fail)
-        self._job.start()
+        self._job.start(lambda _: work(), succeeded=self._show, failed=self._fail)
 
     def _fail(self, text: str) -> None:
         self.trouble.say(text)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.analysis.sampling import Sample, sample_family, sampled_eps
-from knothe.gui.core.jobs import Job
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
 
@@ -31,7 +31,7 @@ class Sampler(QObject):
         self._samples: tuple[Sample, ...] = ()
         self._total = 0
         self._error = ""
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         for signal in (session.document_changed, session.results_changed, session.activity_changed):
             signal.connect(self._review)
 
@@ -57,30 +57,26 @@ class Sampler(QObject):
     def _review(self) -> None:
         session, problem = self._session, self._session.results.problem
         if problem is None or session.dragging or session.activity is Activity.CANCELLED or not self._users:
-            self._pause()
+            self._job.cancel()
             return
         if problem is not self._problem:
-            self._pause()
+            self._job.cancel()
             self._problem, self._samples, self._error = problem, (), ""
             worthwhile = self._diagnostics or len(problem) <= MOST_POINTS_TO_SMOOTH
             self._total = len(sampled_eps(problem)) if worthwhile else 0
         # Playback keeps the worker solving for good, so it is only the tracing that is waited for.
         playing = session.activity is Activity.SOLVING and bool(session.results.exact_steps)
         unfinished = len(self._samples) < self._total and not self._error
-        if unfinished and self._job is None and (playing or not session.busy):
+        if unfinished and not self._job.wanted and (playing or not session.busy):
             self._start(problem)
 
     def _start(self, problem: Problem) -> None:
         diagnostics, skip = self._diagnostics, len(self._samples)
-        self._job = Job(self, lambda job: sample_family(problem, diagnostics, job.watch, skip=skip))
-        self._job.yielded.connect(self._add)
-        self._job.failed.connect(self._fail)
-        self._job.start()
-
-    def _pause(self) -> None:
-        if self._job is not None:
-            self._job.cancel()
-            self._job = None
+        self._job.start(
+            lambda job: sample_family(problem, diagnostics, job.watch, skip=skip),
+            yielded=self._add,
+            failed=self._fail,
+        )
 
     def _add(self, sample: Sample) -> None:
         self._samples += (sample,)

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QWidget
 from knothe.drawing.scene import build_scene, format_eps
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas.picture import render
-from knothe.gui.core.jobs import Job, single_shot
+from knothe.gui.core.jobs import Job, LatestJob, single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
@@ -26,7 +26,7 @@ class Thumbnails(QWidget):
         self._session, self._player = session, player
         self.images: dict[int, QImage] = {}
         self._painted: tuple[object, ...] = ()
-        self._job: Job | None = None
+        self._job = LatestJob(self)
         self._hover: int | None = None
         self._clearing = single_shot(self, CLEAR_AFTER_MS, self._clear)
         self.setFixedHeight(SIDE + 4)
@@ -85,8 +85,7 @@ class Thumbnails(QWidget):
             self.update()
 
     def _clear(self) -> None:
-        if self._job is not None:
-            self._job.cancel()
+        self._job.cancel()
         self.images, self._painted = {}, ()
         self.update()
 
@@ -97,8 +96,7 @@ class Thumbnails(QWidget):
         if list(map(id, subject)) == list(map(id, self._painted)):
             return
         self._painted = subject
-        if self._job is not None:
-            self._job.cancel()
+        self._job.cancel()
         if not subject:
             self._clearing.start()
             return
@@ -115,9 +113,7 @@ class Thumbnails(QWidget):
                 yield index, image.scaledToWidth(round(SIDE * ratio), smooth)
 
         self._clearing.stop()
-        self._job = Job(self, paint)
-        self._job.yielded.connect(self._show)
-        self._job.start()
+        self._job.start(paint, yielded=self._show)
 
     def _show(self, painted: tuple[int, QImage]) -> None:
         self.images[painted[0]] = painted[1]
