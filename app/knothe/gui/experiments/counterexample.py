@@ -13,7 +13,7 @@ from knothe.drawing.scene import Scene, build_scene, format_eps
 from knothe.drawing.theme import SLOTS
 from knothe.gui.core.jobs import Job
 from knothe.gui.documents.controller import DocumentController
-from knothe.gui.experiments.dialog import EpsSlider, Experiment, ScenePicture, button, label_for
+from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button, label_for
 from knothe.gui.panels.view import PlotView
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
@@ -51,7 +51,7 @@ class CounterexampleDialog(Experiment):
         self.count.setRange(1, MOST_POINTS)
         self.count.setValue(SLOTS)
         self.count.setKeyboardTracking(False)
-        self.eps = EpsSlider(0.0)
+        self.eps = EpsControl(0.0)
         self.by_rows = ScenePicture("Knothe's map, row by row", DOMAIN.bounds)
         self.optimal = ScenePicture("Limit of the optimal maps", DOMAIN.bounds)
         self.graph = PlotView()

@@ -23,6 +23,7 @@ from knothe.drawing.viewport import Bounds, Viewport
 from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.eps_slider import EpsSlider
 from knothe.gui.window import MainWindow
 from knothe.model.eps_scale import EpsScale
 
@@ -104,7 +105,7 @@ class Runner(QObject):
         self.yielded.emit(item)
 
 
-class EpsSlider(QWidget):
+class EpsControl(QWidget):
     """ε from 0 through 1 to ∞, with a button that sweeps it to and fro."""
 
     changed = pyqtSignal()
@@ -121,14 +122,10 @@ class EpsSlider(QWidget):
         self.play.setAccessibleName("Play")
         self.play.setToolTip("Sweep ε to and fro")
         self.play.toggled.connect(self._set_playing)
-        self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.slider.setAccessibleName("ε")
-        self.slider.setRange(0, SLIDER_STEPS)
-        self.slider.setSingleStep(2)
-        self.slider.setPageStep(SLIDER_STEPS // 8)
+        self.slider = EpsSlider(SLIDER_STEPS)
         self.slider.setTickInterval(SLIDER_STEPS // 2)
         self.slider.setTickPosition(QSlider.TickPosition.TicksBelow)
-        self.slider.setValue(round(SLIDER_STEPS * self._scale.position(eps)))
+        self.slider.set_position(self._scale.position(eps))
         self.slider.valueChanged.connect(self._announce)
         self.slider.sliderPressed.connect(lambda: self.play.setChecked(False))
         self._reading = plain_label()
@@ -143,7 +140,7 @@ class EpsSlider(QWidget):
 
     @property
     def eps(self) -> float:
-        return float(f"{self._scale.eps(self.slider.value() / SLIDER_STEPS):.3g}")
+        return float(f"{self._scale.eps(self.slider.position):.3g}")
 
     def hideEvent(self, event: QHideEvent | None) -> None:
         self.play.setChecked(False)

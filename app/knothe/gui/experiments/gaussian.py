@@ -12,7 +12,7 @@ from knothe.charts.plots import Plot, Series
 from knothe.drawing.scene import build_scene
 from knothe.drawing.theme import coloured
 from knothe.gui.core.jobs import Job
-from knothe.gui.experiments.dialog import EpsSlider, Experiment, ScenePicture, button, label_for
+from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button, label_for
 from knothe.gui.experiments.grid import GridPicture, MatrixBox
 from knothe.gui.panels.view import PlotView
 from knothe.gui.widgets.dialogs import plain_label
@@ -38,7 +38,7 @@ class GaussianDialog(Experiment):
         super().__init__(window, "Gaussian example", NOTES[0])
         self.fits: dict[int, Fit] = {}
         self.a, self.b, self.c = _entry(2.0, 0.01), _entry(0.9, -100), _entry(1.0, 0.01)
-        self.eps = EpsSlider(1.0)
+        self.eps = EpsControl(1.0)
         self.count = QComboBox()
         self.count.addItems([f"{count:,}" for count in COUNTS])
         self.count.setCurrentIndex(COUNTS.index(200))

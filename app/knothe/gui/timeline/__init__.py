@@ -21,7 +21,7 @@ from knothe.files.numbers import parse_eps
 from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
 from knothe.gui.timeline.player import REPEATS, Player
-from knothe.gui.timeline.slider import EpsSlider
+from knothe.gui.timeline.slider import TimelineSlider
 from knothe.gui.timeline.thumbnails import Thumbnails
 from knothe.gui.widgets import icons
 from knothe.gui.window import MainWindow
@@ -85,7 +85,7 @@ class Timeline(QWidget):
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
         self.player = Player(window.session, self)
-        self.slider = EpsSlider(window.session, self.player)
+        self.slider = TimelineSlider(window.session, self.player)
         self.thumbnails = Thumbnails(window.session, self.player)
         self.field = EpsField(window.session, self.player)
         self.field.done.connect(window.canvas.setFocus)
@@ -132,9 +132,9 @@ class Timeline(QWidget):
         )
         window.menu("Solve").addSeparator()
         stops = [
-            add("Go to &Knothe, ε = 0", partial(self._jump, 0.0), shortcut="K"),
-            add("Go to B&renier, ε = 1", partial(self._jump, 0.5), shortcut="B"),
-            add("Go to &vertical Knothe, ε = ∞", partial(self._jump, 1.0), shortcut="V"),
+            add("Go to &Knothe, ε = 0", partial(self.slider.go_to, 0.0), shortcut="K"),
+            add("Go to B&renier, ε = 1", partial(self.slider.go_to, 0.5), shortcut="B"),
+            add("Go to &vertical Knothe, ε = ∞", partial(self.slider.go_to, 1.0), shortcut="V"),
         ]
         add("&Type ε", self.field.take_focus, shortcut="Ctrl+L")
         # Plain keys mean something else in a table, so they work only here and on the canvas.
@@ -143,10 +143,6 @@ class Timeline(QWidget):
             window.canvas.addAction(action)
             self.slider.addAction(action)
         return back, play, forward
-
-    def _jump(self, position: float) -> None:
-        self.player.pause()
-        self.player.seek(position)
 
     def _configure(self) -> None:
         self.player.repeat = REPEATS[self.repeat.currentIndex()]

@@ -2,12 +2,11 @@
 
 from PyQt6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
-from PyQt6.QtWidgets import QSlider
 
 from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
+from knothe.gui.widgets.eps_slider import EpsSlider
 from knothe.gui.widgets.tints import blend, faded
-from knothe.model.eps_scale import THUMBNAILS
 
 INSET = 26
 """Pixels from each side to the end of the groove: room for half a thumbnail."""
@@ -20,20 +19,16 @@ def x_of(position: float, width: int) -> float:
     return INSET + position * (width - 2 * INSET)
 
 
-class EpsSlider(QSlider):
-    """A QSlider for the keyboard, the wheel and screen readers; the mouse and the painting are its own."""
+class TimelineSlider(EpsSlider):
+    """The keyboard, the wheel and screen readers are left to Qt; the mouse and the painting are not."""
 
     def __init__(self, session: Session, player: Player) -> None:
-        super().__init__(Qt.Orientation.Horizontal)
+        super().__init__(NOTCHES)
         self._session, self._player = session, player
         self._ticks: list[float] = []
         self._marked: tuple[object, object] = ((), None)
-        self.setAccessibleName("ε")
-        self.setRange(0, NOTCHES)
-        self.setSingleStep(NOTCHES // 200)
-        self.setPageStep(NOTCHES // (THUMBNAILS - 1))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.actionTriggered.connect(lambda: self._go(self.sliderPosition() / NOTCHES))
+        self.actionTriggered.connect(lambda: self.go_to(self.position))
         session.eps_changed.connect(self._follow)
         session.results_changed.connect(self._take_steps)
         session.theme_changed.connect(self.update)
@@ -58,7 +53,7 @@ class EpsSlider(QSlider):
         if event is not None and event.buttons() & Qt.MouseButton.LeftButton:
             x = event.position().x()
             stops = (stop for stop in STOPS if abs(x_of(stop, self.width()) - x) <= SNAP_PIXELS)
-            self._go(next(stops, (x - INSET) / (self.width() - 2 * INSET)))
+            self.go_to(next(stops, (x - INSET) / (self.width() - 2 * INSET)))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         theme, width, text = self._session.theme, self.width(), self.fontMetrics().height()
@@ -101,12 +96,12 @@ class EpsSlider(QSlider):
         for name, side in zip(names, sides, strict=True):
             painter.drawText(row, side, name)
 
-    def _go(self, position: float) -> None:
+    def go_to(self, position: float) -> None:
         self._player.pause()
         self._player.seek(position)
 
     def _follow(self) -> None:
-        self.setValue(round(self._player.position * NOTCHES))
+        self.set_position(self._player.position)
         self.update()
 
     def _take_steps(self) -> None:
