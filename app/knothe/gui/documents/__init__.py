@@ -14,7 +14,6 @@ from knothe.gui.documents.recent import RecentMenu
 from knothe.gui.documents.recovery import abandoned, recovery_folder
 from knothe.gui.documents.recovery_offer import RecoveryDialog
 from knothe.gui.window import MainWindow
-from knothe.model.document import Document
 
 __all__ = ["catch_errors", "install", "start"]
 

@@ -2,11 +2,12 @@
 
 from datetime import datetime
 
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QPushButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QPushButton, QWidget
 
 from knothe.gui.core.jobs import EXPECTED_ERRORS, describe
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.recovery import Backup
+from knothe.gui.widgets import layouts
 from knothe.gui.widgets.dialogs import plain_label, show_error
 
 
@@ -20,8 +21,6 @@ class RecoveryDialog(QDialog):
         text = "Knothe stopped before this work was saved."
         if len(backups) > 1:
             text += " Restore one now; the others stay under File > Recover unsaved work."
-        heading = plain_label(text)
-        heading.setWordWrap(True)
         self.list = QListWidget()
         self.list.setAccessibleName("Unsaved work")
         self.list.addItems([_summary(backup) for backup in backups])
@@ -36,9 +35,7 @@ class RecoveryDialog(QDialog):
         self.restore.clicked.connect(self._restore)
         self.discard.clicked.connect(self._discard)
         self.later.clicked.connect(self.reject)
-        layout = QVBoxLayout(self)
-        for widget in (heading, self.list, buttons):
-            layout.addWidget(widget)
+        layouts.column(plain_label(text, wrap=True), self.list, buttons, on=self)
         self.restore.setDefault(True)
         self.resize(480, 220)
         self.finished.connect(self._release)

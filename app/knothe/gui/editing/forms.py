@@ -5,6 +5,7 @@ from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import Complaint
+from knothe.gui.widgets.layouts import column
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Problem
@@ -26,10 +27,7 @@ class PreviewDialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.body = QVBoxLayout()
-        layout = QVBoxLayout(self)
-        layout.addLayout(self.body, 1)
-        layout.addWidget(self.complaint)
-        layout.addWidget(self.buttons)
+        column((self.body, 1), self.complaint, self.buttons, on=self)
         self.fault = ""
         # An import that was under way when the dialog opened may land; the form is then out of date.
         session.undo_stack.indexChanged.connect(self._close_outdated)

@@ -8,9 +8,7 @@ from PyQt6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
     QSpinBox,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -22,6 +20,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
 from knothe.gui.editing.scatter import with_points_generated
 from knothe.gui.widgets.dialogs import run_with_progress
+from knothe.gui.widgets.layouts import column, row
 from knothe.model.document import Document
 from knothe.transport.patterns import PATTERNS
 
@@ -64,16 +63,12 @@ class GenerateDialog(QDialog):
         form.addRow("Cou&nt", self.count)
         form.addRow("&Seed", self.seed)
         form.addRow(self.keep)
-        across = QHBoxLayout()
+        across = row((form, 1), self._preview)
         across.setSpacing(16)
-        across.addLayout(form, 1)
-        across.addWidget(self._preview)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         if generate := buttons.addButton("Generate", QDialogButtonBox.ButtonRole.AcceptRole):
             generate.setDefault(True)
-        layout = QVBoxLayout(self)
-        layout.addLayout(across)
-        layout.addWidget(buttons)
+        column(across, buttons, on=self)
 
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QToolButton, QWidget
 
 from knothe.gui.canvas import edits
 from knothe.gui.core.session import Session
@@ -15,6 +15,7 @@ from knothe.gui.editing.table import PointsTable
 from knothe.gui.status import counted
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.layouts import column, row
 from knothe.transport.errors import InputError
 
 
@@ -32,17 +33,11 @@ class PointsPanel(QWidget):
         self.remove_button = _button("delete", "Delete the selected points (Del)")
         self.setFocusProxy(self.table)
 
-        footer = QHBoxLayout()
+        footer = row((self.count, 1), self.add_button, self.remove_button)
         footer.setContentsMargins(8, 1, 4, 1)
-        footer.addWidget(self.count, 1)
-        footer.addWidget(self.add_button)
-        footer.addWidget(self.remove_button)
-        layout = QVBoxLayout(self)
+        layout = column((self.table, 1), self.complaint, footer, on=self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.complaint)
-        layout.addLayout(footer)
 
         self.add_button.clicked.connect(self.add_point)
         self.remove_button.clicked.connect(lambda: self.remove_selected("Delete"))

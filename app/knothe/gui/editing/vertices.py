@@ -9,6 +9,7 @@ from knothe.gui.canvas.outline import EditableOutline
 from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryDelegate, EntryModel, EntryTable, exact_text
 from knothe.gui.editing.forms import PreviewDialog
+from knothe.gui.widgets import layouts
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
@@ -94,9 +95,7 @@ class VerticesDialog(PreviewDialog):
             QShortcut(QKeySequence(keys), self).activated.connect(slot)
             row.addWidget(button)
         QShortcut(QKeySequence("Ctrl+Return"), self).activated.connect(self.accept)
-        self.body.addWidget(QLabel("In order around the outline."))
-        self.body.addWidget(self.table, 1)
-        self.body.addLayout(row)
+        layouts.extend(self.body, QLabel("In order around the outline."), (self.table, 1), row)
         self.table.setFocus()
 
     def proposal(self) -> Document:

@@ -1,7 +1,5 @@
 """The paper's experiments and the Examples menu."""
 
-from functools import partial
-
 from PyQt6.QtWidgets import QDialog
 
 from knothe.gui.documents.controller import DocumentController

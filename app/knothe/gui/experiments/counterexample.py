@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QHBoxLayout, QSpinBox
+from PyQt6.QtWidgets import QSpinBox
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.plots import Plot, Rule, Series
@@ -16,6 +16,7 @@ from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button, label_for
 from knothe.gui.panels.view import PlotView
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document, Domain
 from knothe.paper.counterexample import (
@@ -57,20 +58,11 @@ class CounterexampleDialog(Experiment):
         self.graph = PlotView()
         self.verdict = plain_label("Solving…")
 
-        pictures, controls, footer = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        for view in (self.by_rows, self.optimal):
-            pictures.addWidget(view, 1)
         self.graph.setFixedHeight(150)
-        controls.addWidget(label_for("&Points", self.count))
-        controls.addWidget(self.count)
-        controls.addWidget(self.eps, 1)
-        footer.addWidget(self.verdict, 1)
-        footer.addWidget(button("&Open on the canvas", self._open_on_canvas))
-        footer.addWidget(button("Close", self.close))
-        self.column.addLayout(pictures, 1)
-        self.column.addWidget(self.graph)
-        self.column.addLayout(controls)
-        self.column.addLayout(footer)
+        pictures = row((self.by_rows, 1), (self.optimal, 1))
+        controls = row(label_for("&Points", self.count), self.count, (self.eps, 1))
+        to_canvas = button("&Open on the canvas", self._open_on_canvas)
+        self.lay_out((pictures, 1), self.graph, controls, message=self.verdict, buttons=[to_canvas])
 
         self.count.valueChanged.connect(self._solve)
         self.eps.changed.connect(self._solve)

@@ -6,13 +6,11 @@ from PyQt6.QtCore import QObject, QRectF, QSize, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QColor, QHideEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import (
     QDialog,
-    QHBoxLayout,
     QLabel,
     QPushButton,
     QSizePolicy,
     QSlider,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -24,6 +22,7 @@ from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.eps_slider import EpsSlider
+from knothe.gui.widgets.layouts import Item, column, extend, row
 from knothe.gui.window import MainWindow
 from knothe.model.eps_scale import EpsScale
 
@@ -42,10 +41,13 @@ class Experiment(QDialog):
         self.runner = Runner(self)
         self.setWindowTitle(title)
         self.resize(QSize(1000, 620).boundedTo(window.size() - QSize(40, 60)))
-        self.note = wrapped_label(note)
-        self.column = QVBoxLayout(self)
-        self.column.addWidget(self.note)
+        self.note = plain_label(note, wrap=True)
+        self._column = column(self.note, on=self)
         window.closing.connect(self.close)
+
+    def lay_out(self, *items: Item, message: QLabel, buttons: Sequence[QPushButton] = ()) -> None:
+        """Put `items` under the note, and below them a message, any `buttons` and Close."""
+        extend(self._column, *items, row((message, 1), *buttons, button("Close", self.close)))
 
     def hideEvent(self, event: QHideEvent | None) -> None:
         if not self.isVisible():  # a minimised window still counts as visible, and works on
@@ -131,10 +133,7 @@ class EpsControl(QWidget):
         self._reading = plain_label()
         self._reading.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._reading.setFixedWidth(self.fontMetrics().horizontalAdvance("ε = 8.88×10⁻⁸ m"))
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        for widget in (self._reading, self.play, self.slider):
-            row.addWidget(widget)
+        row(self._reading, self.play, self.slider, on=self).setContentsMargins(0, 0, 0, 0)
         self._set_playing(False)
         self._announce()
 
@@ -205,12 +204,6 @@ class ScenePicture(Picture):
         for parts in (("density", "cells", "outline"), ("points",)):
             for scene in self.scenes:
                 paint_scene(painter, scene, viewport, parts=parts, screen=True)
-
-
-def wrapped_label(text: str = "") -> QLabel:
-    label = plain_label(text)
-    label.setWordWrap(True)
-    return label
 
 
 def button(text: str, slot: Callable[[], object]) -> QPushButton:

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QAbstractTableModel, QEvent, QModelIndex, Qt
 from PyQt6.QtGui import QGuiApplication, QShowEvent
-from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QProgressBar, QTableView
+from PyQt6.QtWidgets import QLineEdit, QProgressBar, QTableView
 
 from knothe.charts.catalogue import order_plot
 from knothe.gui.core.jobs import Job
-from knothe.gui.experiments.dialog import Experiment, button, label_for, wrapped_label
+from knothe.gui.experiments.dialog import Experiment, button, label_for
 from knothe.gui.panels.view import PlotView
+from knothe.gui.widgets import layouts
+from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
 from knothe.paper.error_table import (
@@ -99,21 +101,13 @@ class ErrorTableDialog(Experiment):
         if (header := self.table.verticalHeader()) is not None:
             header.setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.graph = PlotView()
-        self.message = wrapped_label()
+        self.message = plain_label(wrap=True)
         self.copy_csv = button("Copy as &CSV", partial(self._copy, as_csv, "CSV"))
         self.copy_latex = button("Copy as &LaTeX", partial(self._copy, as_latex, "LaTeX"))
 
-        controls, views, footer = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        for control in (label_for("&Step counts", self.counts), self.counts, self.progress, self.start):
-            controls.addWidget(control)
-        views.addWidget(self.table, 1)
-        views.addWidget(self.graph, 1)
-        footer.addWidget(self.message, 1)
-        for control in (self.copy_csv, self.copy_latex, button("Close", self.close)):
-            footer.addWidget(control)
-        self.column.addLayout(controls)
-        self.column.addLayout(views, 1)
-        self.column.addLayout(footer)
+        controls = layouts.row(label_for("&Step counts", self.counts), self.counts, self.progress, self.start)
+        views = layouts.row((self.table, 1), (self.graph, 1))
+        self.lay_out(controls, (views, 1), message=self.message, buttons=[self.copy_csv, self.copy_latex])
 
         self.counts.returnPressed.connect(self._run)
         self.table.entered.connect(lambda index: self.session.set_hover(index.row() - len(SUMMARY)))

@@ -5,17 +5,18 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QTabWidget, QWidget
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.plots import Plot, Series
 from knothe.drawing.scene import build_scene
 from knothe.drawing.theme import coloured
 from knothe.gui.core.jobs import Job
-from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button, label_for
+from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, label_for
 from knothe.gui.experiments.grid import GridPicture, MatrixBox
 from knothe.gui.panels.view import PlotView
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.layouts import column, extend, row
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
 from knothe.paper.gaussian_case import Fit, Matrix, fit_gaussian, gaussian_map
@@ -50,7 +51,7 @@ class GaussianDialog(Experiment):
         self.matrix, self.knothe = MatrixBox("Closed form at ε"), MatrixBox("Knothe (ε = 0)")
         self.brenier, self.fitted_matrix = MatrixBox("Brenier (ε = 1)"), MatrixBox("Fitted to the solver")
         self.tabs = QTabWidget()
-        self._lay_out()
+        self._arrange()
 
         for entry in (self.a, self.b, self.c):
             entry.valueChanged.connect(self._update)
@@ -64,36 +65,21 @@ class GaussianDialog(Experiment):
         super().showEvent(event)
         self._update()
 
-    def _lay_out(self) -> None:
+    def _arrange(self) -> None:
         closed, solved = QWidget(), QWidget()
-        pictures = QHBoxLayout(closed)
-        pictures.addWidget(self.source, 2)
-        pictures.addWidget(self.image, 3)
-        pictures, beside, chooser = QHBoxLayout(solved), QVBoxLayout(), QHBoxLayout()
-        chooser.addWidget(label_for("&Points", self.count))
-        chooser.addWidget(self.count, 1)
-        beside.addLayout(chooser)
-        beside.addWidget(self.graph, 1)
-        pictures.addWidget(self.cells, 1)
-        pictures.addWidget(self.fitted, 1)
-        pictures.addLayout(beside, 1)
+        row((self.source, 2), (self.image, 3), on=closed)
+        beside = column(row(label_for("&Points", self.count), (self.count, 1)), (self.graph, 1))
+        row((self.cells, 1), (self.fitted, 1), (beside, 1), on=solved)
         self.tabs.addTab(closed, "Closed &form")
         self.tabs.addTab(solved, "Real &solver")
 
-        matrices, controls, footer = QHBoxLayout(), QHBoxLayout(), QHBoxLayout()
-        for box in (self.fitted_matrix, self.matrix, self.knothe, self.brenier):
-            matrices.addWidget(box)
+        matrices, controls = row(self.fitted_matrix, self.matrix, self.knothe, self.brenier), row()
         matrices.addStretch()
         for name, entry in zip("abc", (self.a, self.b, self.c), strict=True):
-            controls.addWidget(label_for(f"&{name}", entry))
-            controls.addWidget(entry)
+            extend(controls, label_for(f"&{name}", entry), entry)
         controls.addSpacing(12)
         controls.addWidget(self.eps, 1)
-        footer.addWidget(self.message, 1)
-        footer.addWidget(button("Close", self.close))
-        self.column.addWidget(self.tabs, 1)
-        for row in (matrices, controls, footer):
-            self.column.addLayout(row)
+        self.lay_out((self.tabs, 1), matrices, controls, message=self.message)
 
     def _update(self) -> None:
         a, b, c = self.a.value(), self.b.value(), self.c.value()

@@ -1,11 +1,8 @@
 """The Help menu."""
 
-from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QDialog
 
 from knothe.gui.help.about import about_box
 from knothe.gui.help.idea import IdeaDialog

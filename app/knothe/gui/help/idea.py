@@ -4,13 +4,14 @@ import math
 
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
 from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import build_scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session
+from knothe.gui.widgets.layouts import column
 from knothe.model.document import Document
 from knothe.transport.tessellation import Tessellation
 
@@ -95,9 +96,6 @@ class IdeaDialog(QDialog):
         account.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
+        layout = column(self.family, (account, 1), buttons, on=self)
         layout.setContentsMargins(22, 18, 22, 14)
-        layout.addWidget(self.family)
-        layout.addWidget(account, 1)
-        layout.addWidget(buttons)
         self.resize(780, layout.totalHeightForWidth(780))

@@ -4,10 +4,11 @@ import html
 from collections.abc import Iterator, Sequence
 
 from PyQt6.QtGui import QKeySequence
-from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QMenu, QTextBrowser, QVBoxLayout
+from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QMenu, QTextBrowser
 
 from knothe.gui.canvas import editor
 from knothe.gui.editing import table
+from knothe.gui.widgets import layouts
 from knothe.gui.window import MENUS, MainWindow
 
 Entry = tuple[str, str]
@@ -46,9 +47,7 @@ class ShortcutsDialog(QDialog):
         self.page = QTextBrowser()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        for widget in (self.search, self.page, buttons):
-            layout.addWidget(widget)
+        layouts.column(self.search, self.page, buttons, on=self)
         self.resize(1100, 640)
         self._fill()
 

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QCheckBox, QFrame, QVBoxLayout, QWidget
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.sources import Picture
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.layouts import column
 
 _SIDE = 360
 
@@ -18,19 +19,17 @@ class DensityDialog(ImportDialog):
         height, width = picture.shape
         about = plain_label(
             f"{picture.source.name}, {width:,} × {height:,} pixels, is stretched over the box round the "
-            "domain. The darker this preview, the more mass."
+            "domain. The darker this preview, the more mass.",
+            wrap=True,
         )
-        about.setWordWrap(True)
         self._preview = plain_label()
         self._preview.setFixedSize(_SIDE + 24, _SIDE + 24)
         self._preview.setFrameShape(QFrame.Shape.StyledPanel)
         self._preview.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.invert = QCheckBox("&Invert: swap heavy and light")
         self.invert.toggled.connect(self._show)
-        layout = QVBoxLayout(self)
+        layout = column(about, self._preview, self.invert, self.buttons, on=self)
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
-        for widget in (about, self._preview, self.invert, self.buttons):
-            layout.addWidget(widget)
         self._show()
 
     def _show(self) -> None:

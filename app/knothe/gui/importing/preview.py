@@ -3,21 +3,22 @@
 from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
-from PyQt6.QtGui import QColor
 
 from knothe.drawing.theme import Theme
 from knothe.files.tables.table import cell_text
 from knothe.gui.importing.sources import Attempt
+from knothe.gui.widgets.tints import faded
 
 Role = Qt.ItemDataRole
 _TOP = QModelIndex()
 _LONGEST_CELL = 80
+_TINT = 48 / 255  # The opacity of the colour behind a marked cell.
 
 
 class Preview(QAbstractTableModel):
     def __init__(self, parent: QObject, attempt: Attempt, theme: Theme) -> None:
         super().__init__(parent)
-        self._used, self._bad = _tint(theme.accent), _tint(theme.warning)
+        self._used, self._bad = faded(theme.accent, _TINT), faded(theme.warning, _TINT)
         self.show(attempt)
 
     def show(self, attempt: Attempt) -> None:
@@ -48,9 +49,3 @@ class Preview(QAbstractTableModel):
             return str(self._table.places[section])
         use = f"as {self._roles[section]}" if section in self._roles else ""
         return f"{self._table.title(section)}\n{use}"
-
-
-def _tint(colour: str) -> QColor:
-    tint = QColor(colour)
-    tint.setAlpha(48)
-    return tint

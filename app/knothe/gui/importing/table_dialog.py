@@ -3,21 +3,14 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from PyQt6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QTableView,
-    QVBoxLayout,
-)
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QTableView
 
 from knothe.files.tables.columns import Columns
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.preview import Preview
 from knothe.gui.importing.sources import Attempt, Choice, attempt, read_as_table
+from knothe.gui.widgets import layouts
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
@@ -79,19 +72,12 @@ class TableDialog(ImportDialog):
         if numbers := self._view.verticalHeader():
             numbers.setDefaultSectionSize(self.fontMetrics().height() + 8)
         self._view.setAccessibleName("The file's cells")
-        self.trouble, self.outcome = Notice(window.session, "warning"), plain_label()
-        self.outcome.setWordWrap(True)
+        self.trouble, self.outcome = Notice(window.session, "warning"), plain_label(wrap=True)
 
-        layout = QVBoxLayout(self)
-        layout.setSpacing(10)
-        layout.addLayout(self._grid)
-        layout.addWidget(self._view, 1)
-        layout.addWidget(self.trouble)
-        layout.addWidget(self.outcome)
-        foot = QHBoxLayout()
-        foot.addWidget(self.skip)
-        foot.addWidget(self.buttons, 1)
-        layout.addLayout(foot)
+        footer = layouts.row(self.skip, (self.buttons, 1))
+        layouts.column(self._grid, (self._view, 1), self.trouble, self.outcome, footer, on=self).setSpacing(
+            10
+        )
         self.resize(720, 540)
         self._show(first)
 

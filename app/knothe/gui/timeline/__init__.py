@@ -8,8 +8,8 @@ from PyQt6.QtGui import QAction, QKeyEvent, QPalette
 from PyQt6.QtWidgets import (
     QComboBox,
     QGridLayout,
-    QHBoxLayout,
     QLabel,
+    QLayout,
     QLineEdit,
     QSizePolicy,
     QToolBar,
@@ -24,6 +24,7 @@ from knothe.gui.timeline.player import REPEATS, Player
 from knothe.gui.timeline.slider import TimelineSlider
 from knothe.gui.timeline.thumbnails import Thumbnails
 from knothe.gui.widgets import icons
+from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.transport.errors import InputError
 
@@ -185,9 +186,7 @@ def _button(action: QAction) -> QToolButton:
     return button
 
 
-def _row(*widgets: QWidget) -> QHBoxLayout:
-    row = QHBoxLayout()
-    row.setSpacing(5)
-    for widget in widgets:
-        row.addWidget(widget)
-    return row
+def _row(*widgets: QWidget) -> QLayout:
+    layout = row(*widgets)
+    layout.setSpacing(5)
+    return layout

@@ -13,10 +13,11 @@ PROGRESS_TICKS = 1000
 PROGRESS_DELAY_MS = 300
 
 
-def plain_label(text: str = "") -> QLabel:
+def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
     """A label that never reads its text as markup."""
     label = QLabel(text)
     label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setWordWrap(wrap)
     return label
 
 
