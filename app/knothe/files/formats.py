@@ -52,12 +52,17 @@ def _starts(*signatures: bytes) -> Callable[[bytes], bool]:
     return lambda data: data.startswith(signatures)
 
 
+def _unread(refusal: str, *signatures: bytes) -> Format:
+    """A format that is recognised only in order to tell the user what to do instead."""
+    return Format("", (), _starts(*signatures), refusal=refusal)
+
+
 _IMAGE = "an image, which can only be a density"
 _DOCUMENT = Format("Knothe document", (SUFFIX,), document=storage.parse_document)
 _DELIMITED = Format(
     "CSV table",
     (".csv", ".tsv", ".txt", ".dat"),
-    table=delimited.parse_delimited,
+    table=lambda text, reading: delimited.parse_delimited(text, reading.max_rows),
     writer=results.write_csv,
     written=(".csv",),
 )
@@ -92,23 +97,10 @@ FORMATS = (
     Format("Well-known text", (".wkt",), matches_text=wkt.is_outline, outline=outlines.wkt_polygons),
     Format("PNG image", (".png",), _starts(images.PNG), density=images.parse_image, refusal=_IMAGE),
     Format("JPEG image", (".jpg", ".jpeg"), _starts(images.JPEG), density=images.parse_image, refusal=_IMAGE),
-    # These are recognised only in order to tell the user what to do instead.
-    Format(
-        "Old Excel workbook",
-        matches_bytes=_starts(b"\xd0\xcf\x11\xe0"),
-        refusal="an old or password-protected Excel file: save it as plain .xlsx or CSV",
-    ),
-    Format(
-        "Compressed file",
-        matches_bytes=_starts(b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"(\xb5/\xfd"),
-        refusal="compressed: unpack it first",
-    ),
-    Format(
-        "Shapefile or GeoPackage",
-        matches_bytes=_starts(b"\x00\x00\x27\x0a", b"SQLite format 3"),
-        refusal="a shapefile or a GeoPackage: export it as GeoJSON",
-    ),
-    Format("PDF", matches_bytes=_starts(b"%PDF-"), refusal="a PDF, not a table"),
+    _unread("an old or password-protected Excel file: save it as plain .xlsx or CSV", b"\xd0\xcf\x11\xe0"),
+    _unread("compressed: unpack it first", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"(\xb5/\xfd"),
+    _unread("a shapefile or a GeoPackage: export it as GeoJSON", b"\x00\x00\x27\x0a", b"SQLite format 3"),
+    _unread("a PDF, not a table", b"%PDF-"),
 )
 WRITTEN = {suffix: row.title for row in FORMATS for suffix in row.written}
 # What a file dialog lists first; the other suffixes follow in the order of the table.

@@ -10,16 +10,7 @@ from typing import cast
 from knothe.files.limits import MAX_CELLS, check_limit
 from knothe.files.numbers import is_number
 from knothe.files.tables.names import names_axes
-from knothe.files.tables.table import (
-    SAMPLE_ROWS,
-    Reading,
-    Row,
-    Table,
-    check_size,
-    count_numbers,
-    listed,
-    tabulate,
-)
+from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count_numbers, listed, tabulate
 from knothe.transport.errors import InputError
 
 _DELIMITERS = "\t;| ,"
@@ -34,14 +25,14 @@ _TUPLES = re.compile(rf"\s*+\[?(?:\s*+{_TUPLE}\s*+,?)++\s*+\]?\s*")
 _SNIFFED_CHARACTERS = 2_000
 
 
-def parse_delimited(text: str, reading: Reading) -> Table:
+def parse_delimited(text: str, max_rows: int) -> Table:
     """The table in `text`, whose line ends are "\\n"."""
     if text.lstrip()[:1] == "<" and re.match(r"\s*<(?:\?xml|!doctype|html|svg|kml|gpx)", text, re.I):
         raise InputError("This is a web page or XML, not a table.")
     if _TUPLES.fullmatch(text):  # As typed in mathematics or Python: (0, 0), (1, 0), …
         text = "\n".join(re.findall(_TUPLE, text))
     # Blank lines may be as many as the rows.
-    check_size(text.count("\n") // 2 - SAMPLE_ROWS, 1, reading.max_rows)
+    check_size(text.count("\n") // 2 - SAMPLE_ROWS, 1, max_rows)
     declared = _DECLARED.match(text)
     if declared:
         text = text[declared.end() - 1 :]
@@ -54,7 +45,7 @@ def parse_delimited(text: str, reading: Reading) -> Table:
     # Where rows start with a label, "#12" is one; where they start with a number, it is a row put aside.
     labels_first = not any(count_numbers(_split(line, delimiter)[:1]) for line in plain[1:] or plain)
     rows = _Rows(text, delimiter, labels_first)
-    table = tabulate(rows, reading.max_rows, delimiter=delimiter)
+    table = tabulate(rows, max_rows, delimiter=delimiter)
 
     above = [place for place in rows.comments if place < table.places[0]]
     if above and not any(table.names):

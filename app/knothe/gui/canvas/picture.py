@@ -103,10 +103,7 @@ class Picture(QObject):
         if len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
             keep(work(lambda: None))
             return
-        self._job.start(lambda job: work(job.check), succeeded=keep, finished=self._finish)
-
-    def _finish(self) -> None:
-        self.ready.emit()
+        self._job.start(lambda job: work(job.check), succeeded=keep, finished=self.ready)
 
 
 def _same_over(a: Scene, b: Scene) -> bool:

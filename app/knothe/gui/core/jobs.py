@@ -185,10 +185,8 @@ class LatestJob:
         """Whether a job was started and has not been cancelled. It may have finished."""
         return self.job is not None and not self.job.cancelled
 
-    def start(
-        self, work: Callable[[Job], Any], *, awaited: bool = False, **slots: Callable[..., Any]
-    ) -> None:
-        """Each of `slots` is connected to the job's signal of that name."""
+    def start(self, work: Callable[[Job], Any], *, awaited: bool = False, **slots: Any) -> None:
+        """Each of `slots`, a function or a signal, is connected to the job's signal of that name."""
         self.cancel()
         self.job = Job(self._owner, work, awaited=awaited)
         for signal, slot in slots.items():

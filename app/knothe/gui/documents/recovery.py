@@ -64,9 +64,8 @@ class Backup:
         """What the work was called, and how many points it has, without reading the copy."""
         try:
             note = json.loads(self._note.read_bytes())
-            return Origin(str(note["name"]), Path(note["path"]) if note["path"] else None), int(
-                note["points"]
-            )
+            path = Path(note["path"]) if note["path"] else None
+            return Origin(str(note["name"]), path), int(note["points"])
         except (OSError, ValueError, LookupError, TypeError):
             return Origin(), None
 

@@ -20,7 +20,7 @@ from knothe.transport.errors import InputError
 
 class Clipboard:
     def __init__(self, window: MainWindow, panel: PointsPanel, controller: DocumentController) -> None:
-        self._window, self._session, self._panel = window, window.session, panel
+        self._session, self._panel = window.session, panel
         system = QGuiApplication.clipboard()
         assert system is not None
         self._system, self._controller = system, controller

@@ -95,8 +95,8 @@ class Runner(QObject):
         self._job.start(
             work,
             yielded=self._deliver,
-            failed=self.failed.emit,
-            progressed=self.progressed.emit,
+            failed=self.failed,
+            progressed=self.progressed,
             finished=self._proceed,
         )
 

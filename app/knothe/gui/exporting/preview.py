@@ -79,7 +79,7 @@ class Preview(QWidget):
 
         self._waiting = False
         self._job.start(
-            work, progressed=self._tell, succeeded=self._take, failed=self.refused.emit, finished=self._go_on
+            work, progressed=self._tell, succeeded=self._take, failed=self.refused, finished=self._go_on
         )
 
     def _tell(self, fraction: float, text: str) -> None:
