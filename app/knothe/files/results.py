@@ -1,7 +1,7 @@
 """Results for other programs: cells as GeoJSON, and the points and the path as CSV.
 
 Everything is written a block at a time. Positions are in the file's own coordinates; prices and costs are
-in working coordinates, where they were measured.
+in working coordinates, where they were computed.
 """
 
 import contextlib
@@ -29,7 +29,7 @@ OnProgress = Callable[[float], object]
 Writer = Callable[..., None]
 """Called as `write_csv` is."""
 
-_BLOCK = 2_000
+_BLOCK = 2_000  # Points written between two reports of progress.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')
 """Quotes are the only sign in CSV that 007 or 1e5 is text."""
 

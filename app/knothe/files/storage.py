@@ -21,12 +21,12 @@ from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.problem import as_domain
 
-VERSION = 1
+VERSION = 1  # The newest version of the format, and the one that is written.
 _READABLE_PIXELS = 1024
 """Larger densities are packed: nobody reads them, and as text they would be a hundred times the size."""
 _PACKINGS = (("uint8", 255), ("uint16", 255 * 255), ("uint16", 65535), ("float64", 1))
 """A type and the divisor that turns it into the density. Images fit the first three exactly."""
-_BLOCK = 2_000
+_BLOCK = 2_000  # Points turned into text at a time.
 
 T = TypeVar("T")
 

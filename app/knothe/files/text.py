@@ -21,8 +21,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
-_CODE_FENCE = re.compile(r"\A\s*```\w*[^\S\n]*(?=\n)|(?<=\n)```\s*\Z")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")  # What surrogateescape makes of a byte that is not UTF-8.
+_CODE_FENCE = re.compile(r"\A\s*```\w*[^\S\n]*(?=\n)|(?<=\n)```\s*\Z")  # Markdown's, round pasted text.
 
 
 @contextlib.contextmanager

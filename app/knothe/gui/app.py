@@ -32,7 +32,7 @@ from knothe.gui.experiments.examples import opening_document
 from knothe.gui.window import MainWindow
 from knothe.locations import resource
 
-# The compiler cannot be interrupted, and on a first launch it may have many seconds to go.
+# Seconds that closing waits for a thread. The compiler cannot be interrupted, and may run for much longer.
 CLOSING_PATIENCE = 0.2
 NO_DISPLAY = (
     "knothe: there is no display to open a window on. "

@@ -164,7 +164,7 @@ def _measurements(table: Table) -> list[int]:
         for i in numeric
         if (len(table) >= _SURE_COUNT or (has_header and not table.names[i])) and table.is_counter(i)
     ]
-    # A named column that counts may well be a coordinate, such as a day; it is only passed over to leave two.
+    # A named column of 1, 2, 3, … may be a coordinate, such as a day: drop it only if two others remain.
     unnamed = [i for i in numeric if i not in counters or table.names[i]]
     others = [i for i in numeric if i not in counters]
     return others if len(others) >= 2 else unnamed if has_header else numeric

@@ -14,8 +14,8 @@ from knothe.files.tables.table import Cell, Column, Table
 from knothe.transport.errors import InputError
 
 _SAMPLED_CELLS = 1_000
-"""How many cells with a point or a comma are weighed."""
-_BLOCK = 10_000
+"""How many cells with a point or a comma are looked at."""
+_BLOCK = 10_000  # Cells converted at a time.
 
 
 class AmbiguousDecimal(InputError):

@@ -15,14 +15,14 @@ from knothe.transport.errors import InputError
 
 _DELIMITERS = "\t;| ,"
 """In order of precedence: the comma is last because it is also a decimal mark. " " is any run of spaces."""
-_DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.I)
-_COMMENT = re.compile(r"\s*(?:#|//|%)+")
+_DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.I)  # Excel's first line, such as sep=;
+_COMMENT = re.compile(r"\s*(?:#|//|%)+")  # How a comment starts.
 _NOT_COMMENT = re.compile(r"\s*(?:#(?:N/A|[A-Z/0]+[!?]|#*\s*[,;\t|])|%[,;\t|])")
 """A spreadsheet's error values, and "#" as a whole cell."""
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
-_TUPLE = r"\(([^(),\n]++,[^()\n]++)\)"
-_TUPLES = re.compile(rf"\s*+\[?(?:\s*+{_TUPLE}\s*+,?)++\s*+\]?\s*")
-_SNIFFED_CHARACTERS = 2_000
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')  # A cell between spaces, quoted or bare.
+_TUPLE = r"\(([^(),\n]++,[^()\n]++)\)"  # Such as (1, 2).
+_TUPLES = re.compile(rf"\s*+\[?(?:\s*+{_TUPLE}\s*+,?)++\s*+\]?\s*")  # Nothing but a list of those.
+_SNIFFED_CHARACTERS = 2_000  # How much of a line is looked at to find the delimiter.
 
 
 def parse_delimited(text: str, max_rows: int) -> Table:
@@ -42,7 +42,7 @@ def parse_delimited(text: str, max_rows: int) -> Table:
     delimiter = declared[1] if declared else _sniff(plain or sample)
     if delimiter != " ":
         check_limit(text.count(delimiter), MAX_CELLS, "cells")
-    # Where rows start with a label, "#12" is one; where they start with a number, it is a row put aside.
+    # Where rows start with a label, "#12" is one; where they start with a number, it is a row commented out.
     labels_first = not any(count_numbers(_split(line, delimiter)[:1]) for line in plain[1:] or plain)
     rows = _Rows(text, delimiter, labels_first)
     table = tabulate(rows, max_rows, delimiter=delimiter)
@@ -52,7 +52,7 @@ def parse_delimited(text: str, max_rows: int) -> Table:
         names = _split(_uncommented(rows.comments[above[-1]]), delimiter)
         if len(names) == len(table.names) and names_axes(names):
             table = replace(table, names=tuple(name.strip() for name in names))
-    # A label may start like a comment, so any comment that could have been a row is worth a word.
+    # A label may start like a comment, so any comment that could have been a row is reported.
     aside = [n for n, line in rows.comments.items() if _holds_point(_uncommented(line), delimiter)]
     if aside:
         table = replace(table, notes=(*table.notes, f"Passed over comments on {listed('line', aside)}."))

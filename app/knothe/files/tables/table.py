@@ -24,10 +24,11 @@ Row = tuple[int, list[Cell]]
 
 SAMPLE_ROWS = 200
 """How many rows are looked at to tell the layout of a table and the kinds of its columns."""
-_BATCH = 5_000
+_BATCH = 5_000  # Rows turned into columns at a time.
 _MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+)?\s*", re.I)
 """The ways in which people and programs write that there is no value."""
 _TOTAL = re.compile(r"\s*(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|somme|totale|average|mean):?\s*", re.I)
+# A cell in a row of units.
 _UNIT = re.compile(r"[(\[].+[)\]]|[kcm]?m|k?g|ft|s|min|°.?|deg(?:rees?)?(?:_\w+)?")
 _CONTROLS = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff\ufffe\uffff]")
 

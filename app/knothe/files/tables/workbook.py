@@ -13,7 +13,7 @@ from knothe.transport.errors import InputError
 
 _SHEET_ROWS = 1_048_576
 """The most that the format allows."""
-_HARMLESS_BYTES = 20_000_000
+_HARMLESS_BYTES = 20_000_000  # Up to this expanded size, any ratio of compression is accepted.
 
 
 def parse_workbook(data: bytes, reading: Reading) -> Table:

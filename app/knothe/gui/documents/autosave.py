@@ -9,7 +9,7 @@ from knothe.gui.core.jobs import EXPECTED_ERRORS, Job, LatestJob, single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.documents.recovery import Backup, Origin, recovery_folder
 
-DELAY_MS = 1000
+DELAY_MS = 1000  # The shortest wait between a change and its copy.
 # A large document waits this many times as long as its last copy took, which bounds the share of time spent.
 WAIT_FACTOR = 10
 

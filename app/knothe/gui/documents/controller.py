@@ -1,4 +1,4 @@
-"""The open document's life: where it came from, where it is saved, and whether it has changed since."""
+"""Opening and saving the document: where it came from, where it is saved, and whether it has changed."""
 
 import re
 from pathlib import Path

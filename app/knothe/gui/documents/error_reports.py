@@ -22,7 +22,7 @@ from knothe.gui.documents.folders import own_folder
 # A fault in painting comes back as soon as the dialog uncovers the window, so a fault once reported
 # stays quiet for as long as it keeps recurring within this many seconds.
 QUIET_SECONDS = 5.0
-LOG_BYTES = 1_000_000
+LOG_BYTES = 1_000_000  # Past this size a new log is started.
 
 
 def catch_errors() -> "Reporter":

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QMenu, QWidget
 
 from knothe.gui.core.settings import settings
 
-KEY = "documents/recent"
-LENGTH = 9
+KEY = "documents/recent"  # Of the list in the settings.
+LENGTH = 9  # One file for each digit key.
 
 
 def recent_files() -> list[Path]:

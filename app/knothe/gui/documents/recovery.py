@@ -33,7 +33,7 @@ class Origin:
 
 
 class Backup:
-    """One window's place in the recovery folder."""
+    """One window's files in the recovery folder."""
 
     def __init__(self, folder: Path, name: str | None = None) -> None:
         self.copy = folder / f"{name or uuid.uuid4().hex}.knothe"
@@ -43,7 +43,7 @@ class Backup:
         self._lock.setStaleLockTime(0)
 
     def claim(self) -> bool:
-        """Take the place, unless a running window holds it."""
+        """Take the lock, unless a running window holds it."""
         with suppress(OSError):
             self.copy.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         return self._lock.isLocked() or self._lock.tryLock(0)

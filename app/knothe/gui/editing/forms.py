@@ -29,7 +29,7 @@ class PreviewDialog(QDialog):
         self.body = QVBoxLayout()
         column((self.body, 1), self.complaint, self.buttons, on=self)
         self.fault = ""
-        # An import that was under way when the dialog opened may land; the form is then out of date.
+        # An import that was under way when the dialog opened may finish; the form is then out of date.
         session.undo_stack.indexChanged.connect(self._close_outdated)
         session.loaded.connect(self._close_outdated)
 

@@ -24,7 +24,7 @@ from knothe.gui.widgets.layouts import column, row
 from knothe.model.document import Document
 from knothe.transport.patterns import PATTERNS
 
-MOST_PREVIEWED = 1500
+MOST_PREVIEWED = 1500  # Points in the dialog's preview.
 
 
 class Preview(QWidget):

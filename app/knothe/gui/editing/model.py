@@ -14,7 +14,7 @@ from knothe.model.document import Document
 
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
-# The canvas needs a drag's frames more than the table does.
+# During a drag the table is refreshed only this often, to leave time for painting the canvas.
 DRAG_REFRESH_MS = 100
 
 
@@ -85,7 +85,7 @@ class PointsModel(EntryModel):
         self._timer.stop()
         document = self._session.document
         before, after = len(self._document), len(document)
-        # Rows come and go at the end, whichever points did: a reset would lose the scroll position.
+        # Qt is told that the last rows were added or removed, since a reset would lose the scroll position.
         if after > before:
             self.beginInsertRows(ROOT, before, after - 1)
         elif after < before:

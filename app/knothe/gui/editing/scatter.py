@@ -12,9 +12,9 @@ from knothe.gui.canvas.edits import typical_mass
 from knothe.model.document import Document, Domain
 from knothe.transport.patterns import generate
 
-RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})
-ROUND_PATTERNS = frozenset({"Circle", "Spiral"})
-MOST_DRAWS = 1_000_000
+RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})  # Drawn again if outside the domain.
+ROUND_PATTERNS = frozenset({"Circle", "Spiral"})  # Fitted to a square, so that they stay round.
+MOST_DRAWS = 1_000_000  # Random points tried at once to fill a domain.
 
 
 def scatter(domain: Domain, pattern: str, count: int, seed: int) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-DISC_SIDES = 128
+DISC_SIDES = 128  # Of the regular polygon that stands for a disc.
 
 
 def _regular(sides: int, first_angle: float) -> NDArray[np.float64]:

@@ -46,9 +46,10 @@ GESTURES = (
     ("Paste one value", "Put it in this column of every selected row"),
     ("Paste one column", "Fill this column from the current row down"),
 )
-CELL_PADDING = 11
-LEAST_LABEL_WIDTH, WIDEST_LABEL = 44, 150
-SWATCH_ROOM = 18
+CELL_PADDING = 11  # Pixels added to the width of a cell's text.
+LEAST_LABEL_WIDTH = 44  # Of the label column, in pixels.
+WIDEST_LABEL = 150  # The most pixels that the label column asks for.
+SWATCH_ROOM = 18  # Pixels for the coloured dot before a label.
 
 
 class _RowDelegate(EntryDelegate):

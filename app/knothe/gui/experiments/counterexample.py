@@ -38,8 +38,8 @@ CANVAS_NOTE = (
     "Every point lies at one height, so each takes the mass straight above or below it and the slider moves "
     "nothing. Drag one point a little off the line, and at small ε its cell becomes a horizontal strip."
 )
-COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)
-MOST_POINTS = 1000
+COUNTS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64, 128, 256)  # Numbers of points on the graph.
+MOST_POINTS = 1000  # That the user may ask for.
 
 
 class CounterexampleDialog(Experiment):

@@ -28,8 +28,8 @@ from knothe.model.eps_scale import EpsScale
 
 Work = Callable[[Job], Generator[object, None, None]]
 
-SLIDER_STEPS = 400
-FRAME_MS = 16
+SLIDER_STEPS = 400  # Notches of the slider; playing moves by one each frame.
+FRAME_MS = 16  # About 60 frames a second.
 
 
 class Experiment(QDialog):

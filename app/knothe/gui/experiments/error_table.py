@@ -34,7 +34,7 @@ NOTE = (
     "The table gives each cell's relative error in mass at the end. The scheme is of first order, "
     "so the fitted slope nears 1 once the steps are small."
 )
-SUMMARY = ("Time", "Worst")
+SUMMARY = ("Time", "Worst")  # The rows above those of the cells.
 
 
 class RunModel(QAbstractTableModel):

@@ -30,8 +30,8 @@ NOTES = (
     "the result. It approaches the closed form as the points multiply. Near ε = 0 and ∞ it needs ever more "
     "of them, because a few points only get strips, which say nothing about the other axis.",
 )
-COUNTS = (25, 50, 100, 200, 400, 800, 1600)
-SOURCE_VIEW = (-3.2, -3.2, 3.2, 3.2)
+COUNTS = (25, 50, 100, 200, 400, 800, 1600)  # Numbers of points that stand for the target.
+SOURCE_VIEW = (-3.2, -3.2, 3.2, 3.2)  # The bounds of the picture of the cells.
 
 
 class GaussianDialog(Experiment):

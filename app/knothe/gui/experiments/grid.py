@@ -12,8 +12,8 @@ from knothe.gui.experiments.dialog import Picture
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.paper.gaussian_case import Matrix
 
-REACH = 1.5
-SECTORS = 8
+REACH = 1.5  # Half the side of the grid, in standard deviations.
+SECTORS = 8  # Coloured sectors of the disc.
 _LEVELS = np.linspace(-REACH, REACH, 7)
 ROWS = np.array([[(-REACH, y), (REACH, y)] for y in _LEVELS])
 COLUMNS = ROWS[..., ::-1]

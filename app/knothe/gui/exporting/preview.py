@@ -10,9 +10,9 @@ from knothe.export.figures import Report
 from knothe.export.page import Page
 from knothe.gui.core.jobs import Job, LatestJob, single_shot
 
-PAUSE_MS = 60
-PADDING = 12
-CHECK = 8
+PAUSE_MS = 60  # The wait after a change, so that a burst of changes is painted once.
+PADDING = 12  # Pixels round the page.
+CHECK = 8  # The side of a square of the chequerboard, in pixels.
 
 Composer = Callable[[Report], tuple[Page, str]]
 """Makes the page, on another thread, and a line that describes the file."""

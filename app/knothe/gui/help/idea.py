@@ -23,7 +23,7 @@ CAPTIONS = {
     7.0: "ε = 7",
     math.inf: "Knothe, ε = ∞",
 }
-SIDE = 132
+SIDE = 132  # Of each picture, in pixels.
 
 TEXT = """
 <p><b>The problem.</b> Mass is spread over a domain and must be carried to a few points, each of which takes

@@ -59,7 +59,7 @@ class CoordinatesMenu(QMenu):
         self._follow()
 
     def use(self, way: Way) -> None:
-        """Fit a frame to the points as they are now; it then stays fixed as they are edited."""
+        """Fit coordinates to the points as they are now; later edits do not refit them."""
         document = self._session.document
         try:
             coordinates = Coordinates()

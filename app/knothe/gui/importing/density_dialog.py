@@ -9,7 +9,7 @@ from knothe.gui.importing.sources import Picture
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column
 
-_SIDE = 360
+_SIDE = 360  # Of the preview, in pixels.
 
 
 class DensityDialog(ImportDialog):

@@ -10,8 +10,8 @@ from knothe.gui.importing.sources import Attempt
 from knothe.gui.widgets.tints import faded
 
 Role = Qt.ItemDataRole
-_TOP = QModelIndex()
-_LONGEST_CELL = 80
+_TOP = QModelIndex()  # The parent of every cell in a flat table.
+_LONGEST_CELL = 80  # Characters shown of a cell.
 _TINT = 48 / 255  # The opacity of the colour behind a marked cell.
 
 

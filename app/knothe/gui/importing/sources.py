@@ -17,7 +17,7 @@ from knothe.model.coordinates import Floats
 from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 
-_PREVIEW_SIDE = 720
+_PREVIEW_SIDE = 720  # In pixels: twice the size shown, for dense screens.
 
 
 @dataclass(frozen=True)

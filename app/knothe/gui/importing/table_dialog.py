@@ -1,4 +1,4 @@
-"""A preview of a table, with a picker for each column, for when the file does not speak for itself."""
+"""A preview of a table, with a picker for each column, for when the columns cannot be guessed."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -31,7 +31,7 @@ _ENCODINGS = {
     "Korean": "cp949",
     "Old Macintosh": "mac_roman",
 }
-_MEASURED_ROWS = 50
+_MEASURED_ROWS = 50  # Rows, and at most as many columns, that are measured to fit the columns' widths.
 
 
 class TableDialog(ImportDialog):

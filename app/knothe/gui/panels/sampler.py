@@ -19,7 +19,7 @@ MOST_POINTS_TO_SMOOTH = 1500
 
 
 class Sampler(QObject):
-    """Surveys the session's problem once the worker has done its own part, and resumes after a pause."""
+    """Samples the session's problem once the worker is idle, and resumes where it was interrupted."""
 
     changed = pyqtSignal()
 
@@ -64,7 +64,7 @@ class Sampler(QObject):
             self._problem, self._samples, self._error = problem, (), ""
             worthwhile = self._diagnostics or len(problem) <= MOST_POINTS_TO_SMOOTH
             self._total = len(sampled_eps(problem)) if worthwhile else 0
-        # Playback keeps the worker solving for good, so it is only the tracing that is waited for.
+        # During playback the worker is never idle, so wait only until it has traced the path.
         playing = session.activity is Activity.SOLVING and bool(session.results.exact_steps)
         unfinished = len(self._samples) < self._total and not self._error
         if unfinished and not self._job.wanted and (playing or not session.busy):

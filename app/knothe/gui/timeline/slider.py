@@ -10,7 +10,7 @@ from knothe.gui.widgets.tints import blend, faded
 
 INSET = 26
 """Pixels from each side to the end of the groove: room for half a thumbnail."""
-NOTCHES = 2000
+NOTCHES = 2000  # The resolution for the keyboard and the wheel.
 SNAP_PIXELS = 5  # pixels within which the handle jumps to a stop
 STOPS = {0.0: "Knothe  ε = 0", 0.5: "Brenier  ε = 1", 1.0: "Knothe (vertical)  ε = ∞"}
 

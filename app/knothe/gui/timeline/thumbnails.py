@@ -15,7 +15,7 @@ from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
 from knothe.model.eps_scale import THUMBNAILS
 
-SIDE = 44
+SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
 CLEAR_AFTER_MS = 300
 

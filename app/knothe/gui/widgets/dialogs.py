@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QDialog, QLabel, QMessageBox, QProgressDialog, QWidg
 
 from knothe.gui.core.jobs import Job
 
-PROGRESS_TICKS = 1000
-PROGRESS_DELAY_MS = 300
+PROGRESS_TICKS = 1000  # The resolution of the progress bar.
+PROGRESS_DELAY_MS = 300  # A quicker job shows no dialog.
 
 
 def plain_label(text: str = "", *, wrap: bool = False) -> QLabel:
