@@ -6,12 +6,15 @@ sys.path.insert(0, str(Path(SPECPATH).parent))
 
 from bundle import contents, licences, linux, macos
 from bundle.product import ICON, KERNELS, RECIPES, RESOURCES, ROOT, VERSION
+from PyInstaller.utils.hooks import collect_submodules
+
 from knothe.geometry.cache import SHIPPED
 
 analysis = Analysis(
     [str(RECIPES / "entry.py")],
     pathex=[str(ROOT / "app")],
     datas=[(str(RESOURCES), "knothe/resources"), (str(KERNELS), f"knothe/geometry/{SHIPPED}")],
+    hiddenimports=collect_submodules("knothe.transport"),  # Methods are imported by name.
     excludes=contents.UNUSED_MODULES,
     # The kernel cache is named after these sources, so it must be able to read them.
     module_collection_mode={"knothe.geometry": "pyz+py"},

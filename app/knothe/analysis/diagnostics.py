@@ -1,8 +1,6 @@
 """Comparing two answers to one problem, and the conditioning of the paper's ODE."""
 
 import math
-from collections.abc import Callable
-from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,6 +12,7 @@ from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
 from knothe.transport.families import family_of
 from knothe.transport.plane.slicing import slices
+from knothe.transport.plane.solution import solution_of
 from knothe.transport.plane.source import Source
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Polygons, Tessellation
@@ -21,30 +20,22 @@ from knothe.transport.tessellation import Polygons, Tessellation
 EXACT_DISTANCE_UP_TO = 400
 """Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
 SAMPLES_A_SIDE = 160
-SLIVER = 1e-8
-"""Two exact answers differ by less than this part of a mean cell."""
-
-Key = TypeVar("Key")
-Value = TypeVar("Value")
+SLIVER = 1e-8  # Two exact answers differ by less than this part of a mean cell.
 
 # A curve of distances compares many answers with the same two.
 _sampled: WeakKeyDictionary[Problem, tuple[Floats, Floats]] = WeakKeyDictionary()
 _located: WeakKeyDictionary[Tessellation, Ints] = WeakKeyDictionary()
 
 
-def _remembered(memory: WeakKeyDictionary[Key, Value], key: Key, work: Callable[[], Value]) -> Value:
-    if key not in memory:
-        memory[key] = work()
-    return memory[key]
-
-
 def map_distance(a: Tessellation, b: Tessellation) -> float:
     """The L² distance, under the source, between the maps of two answers to the same `Problem` object."""
-    source, points = a.solution.sites.source, a.problem.points
+    source, points = solution_of(a).sites.source, a.problem.points
     if len(points) > EXACT_DISTANCE_UP_TO:
-        positions, weights = _remembered(_sampled, a.problem, lambda: _samples(source))
-        i = _remembered(_located, a, lambda: a.locate(positions))
-        j = _remembered(_located, b, lambda: b.locate(positions))
+        if a.problem not in _sampled:
+            _sampled[a.problem] = _samples(source)
+        positions, weights = _sampled[a.problem]
+        _located.update({one: one.locate(positions) for one in (a, b) if one not in _located})
+        i, j = _located[a], _located[b]
     else:
         first, second = _rings(a, source), _rings(b, source)
         filled = np.flatnonzero(np.diff(first.starts))
@@ -57,7 +48,7 @@ def map_distance(a: Tessellation, b: Tessellation) -> float:
 
 def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
     """Convex pieces of the enclosure that the two maps send to different rows."""
-    source = a.solution.sites.source
+    source = solution_of(a).sites.source
     pieces = differences(_rings(a, source), _rings(b, source))
     solid = uniform_moments(pieces)[:, 0] > SLIVER * source.enclosure_area / len(a.problem)
     counts = np.diff(pieces.starts)
@@ -72,10 +63,10 @@ def least_eigenvalue(answer: Tessellation) -> float:
     """
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    sites, (_, lift, eps) = answer.solution.sites, answer.solution.diagram
+    sites, (_, lift, eps) = solution_of(answer).sites, solution_of(answer).diagram
     if len(sites) == 1:
         return math.nan
-    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, answer.solution.neighbours)
+    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, solution_of(answer).neighbours)
     if state.ratios.min() <= 0:
         return 0.0
     first, hessian = sites.site_of_row[sites.rows.min()], Hessian()

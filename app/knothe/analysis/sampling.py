@@ -1,19 +1,14 @@
 """Exact solutions at many ε, each reduced to the few numbers that a curve needs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from math import nan
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
-
-if TYPE_CHECKING:
-    from knothe.transport.problem import Problem
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
 """What a sample holds only on request, because it costs more than the solution itself."""

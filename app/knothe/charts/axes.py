@@ -73,10 +73,8 @@ def _even_ticks(low: float, high: float, most: int) -> Ticks:
     exponent = 0 if -3 <= size <= 5 else size
     decimals = max(exponent - math.floor(math.log10(step) + 1e-9), 0)
     labels = (f"{(value - offset) / 10.0**exponent + 0:.{decimals}f}".replace("-", "−") for value in values)
-    unit = f"×{scientific(10.0**exponent, 1)} " * bool(exponent) + f"{offset:+,.15g}".replace(
-        "-", "−"
-    ) * bool(offset)
-    return Ticks(values, tuple(labels), unit.strip())
+    factor, shift = f"×{scientific(10.0**exponent, 1)} ", f"{offset:+,.15g}".replace("-", "−")
+    return Ticks(values, tuple(labels), (factor * bool(exponent) + shift * bool(offset)).strip())
 
 
 def _scaled(values: ArrayLike, log: bool) -> Floats:

@@ -8,21 +8,17 @@ import numpy as np
 
 from knothe.charts.bars import cell_bar, cell_plot
 from knothe.charts.curves import (
-    EPS_LABEL,
     ERROR_FLOOR,
     are_loose,
     correlation_plot,
     distance_plot,
     eigenvalue_plot,
     error_plot,
-    order_plot,
     price_curve,
     price_plot,
 )
 from knothe.charts.plots import Plot, Rule, Series
 from knothe.model.results import Results
-
-__all__ = ["CHARTS", "EPS_LABEL", "Chart", "Cursor", "order_plot"]
 
 
 @dataclass(frozen=True)

@@ -15,8 +15,7 @@ from knothe.paper.error_table import NOISE, Run, fitted_order
 from knothe.transport.history import Step
 
 EPS_LABEL = "ε"
-ERROR_FLOOR = 1e-16
-"""Where a logarithmic axis shows an error of exactly zero."""
+ERROR_FLOOR = 1e-16  # Where a logarithmic axis shows an error of exactly zero.
 MOST_CURVES = 24
 MOST_VERTICES = 400
 MOST_DOTS = 80

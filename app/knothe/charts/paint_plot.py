@@ -13,9 +13,11 @@ from knothe.drawing.contours import Floats, clip_segments
 from knothe.drawing.primitives import draw_segments, draw_text, pen, polygon, saved, text_width
 from knothe.drawing.theme import Theme
 
-TITLE_SIZE, LABEL_SIZE, TICK_SIZE = 14, 11, 10
-LINE = 18.0
-SAMPLE = 20.0
+TITLE_SIZE = 14
+LABEL_SIZE = 11
+TICK_SIZE = 10
+LINE = 18.0  # The height of a line of text.
+SAMPLE = 20.0  # The length of a line in the key.
 DASHES: dict[str, tuple[float, ...]] = {"solid": (), "dashed": (5, 4), "dotted": (1.5, 2.5)}
 
 

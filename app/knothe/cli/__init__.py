@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from knothe.cli.console import Console
 from knothe.transport.errors import ConvergenceError, InputError
 
-NOT_SOLVED, BAD_INPUT = 1, 2
-INTERRUPTED, BROKEN_PIPE = 130, 141
-"""What a shell reports for a program ended by SIGINT and by SIGPIPE."""
+NOT_SOLVED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130  # What a shell reports for a program ended by SIGINT,
+BROKEN_PIPE = 141  # and by SIGPIPE.
 
 
 def main(argv: Sequence[str] | None = None) -> int:

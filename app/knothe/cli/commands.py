@@ -9,18 +9,17 @@ from pathlib import Path
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
-from knothe.files.results import write_csv, write_geojson, write_path_csv
+from knothe.files.formats import writer_for
+from knothe.files.results import write_csv, write_path_csv
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.tessellation import Tessellation
 
-_WRITERS = {".geojson": write_geojson, ".json": write_geojson, ".csv": write_csv}
-
 
 def solve(arguments: Namespace, console: Console) -> None:
     output = None if arguments.output == Path("-") else arguments.output
-    if output is not None and output.suffix.lower() not in _WRITERS:
+    if output is not None and writer_for(output) is None:
         raise InputError(f"Cannot write {output}: the name must end in .geojson or .csv.")
     if arguments.path is not None and arguments.path.suffix.lower() != ".csv":
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
@@ -31,11 +30,10 @@ def solve(arguments: Namespace, console: Console) -> None:
 
     console.report("Preparing", 0)
     tessellation = _tessellate(document, arguments.path, console)
-    if output is None:
+    if output is None or (write := writer_for(output)) is None:
         console.clear()
         _print_csv(document, tessellation)
     else:
-        write = _WRITERS[output.suffix.lower()]
         write(document, tessellation, output, progress=partial(console.report, "Writing"))
 
     error = f"worst relative mass error {tessellation.max_relative_error:.1e}"

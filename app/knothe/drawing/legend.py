@@ -14,11 +14,15 @@ from knothe.drawing.scene import Scene, error_shades, format_error
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
 
-CAPTION_SIZE, LEGEND_SIZE = 14, 11
-CAPTION_HEIGHT, LINE_HEIGHT = 22.0, 20.0
-EDGE = 6.0
-"""Between the text and the edge of the picture."""
-SWATCH, BAR, SPACE, GAP = 21.0, 99.0, 6.0, 16.0
+CAPTION_SIZE = 14
+LEGEND_SIZE = 11
+CAPTION_HEIGHT = 22.0
+LINE_HEIGHT = 20.0
+EDGE = 6.0  # Between the text and the edge of the picture.
+SWATCH = 21.0  # The width of a swatch,
+BAR = 99.0  # and of a colour bar.
+SPACE = 6.0  # Between a swatch and its text.
+GAP = 16.0  # Between entries.
 
 
 @dataclass(frozen=True)

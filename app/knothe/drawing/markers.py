@@ -32,8 +32,7 @@ FIGURE_LABELS = 3000  # and in a figure.
 CROWD = 500  # Among more points in view than this, labels would hide every cell,
 CROWD_GAP = 14.0  # so they keep this far apart.
 SCREEN_DISCS = 100  # On screen, more discs than this are stamped from images.
-STAMP_ROOM = 2
-"""Pixels around a disc, for its rim."""
+STAMP_ROOM = 2  # Pixels around a disc, for its rim.
 
 
 def paint_marks(painter: QPainter, scene: Scene, layer: str, viewport: Viewport, screen: bool) -> None:

@@ -1,7 +1,7 @@
 """The one routine that paints a scene, for the screen and for every format."""
 
 from collections.abc import Iterable
-from contextlib import ExitStack
+from contextlib import nullcontext
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
@@ -35,10 +35,8 @@ SMOOTH_CELLS = 70.0
 """On screen, fills narrower than this are not antialiased: it is slow, and the seams hide the steps."""
 HAIRLINE_LENGTH = 20_000.0
 """On screen, a layer with more line than this keeps to one pixel's width, which is five times faster."""
-LONG_OUTLINE = 300
-"""Qt takes up to a second, with the GIL held, to stroke 10,000 vertices as one path."""
-ROWS_A_PIXEL = 0.25
-"""Turning one pixel of an image takes as long as starting this many rows of a fill."""
+LONG_OUTLINE = 300  # Qt takes up to a second, with the GIL held, to stroke 10,000 vertices as one path.
+ROWS_A_PIXEL = 0.25  # Turning one pixel of an image takes as long as starting this many rows of a fill.
 DENSITY_SIDE = 1536
 
 
@@ -76,11 +74,8 @@ def paint_scene(
 def _paint_in_domain(painter: QPainter, scene: Scene, viewport: Viewport, part: str, screen: bool) -> None:
     masked = screen and not scene.convex
     turned = screen and part == "cells" and _are_slivers(scene.cells, viewport, pixel_size(painter))
-    with ExitStack() as stack:
-        if masked or turned:
-            painter = stack.enter_context(
-                offscreen(painter, scene.domain, viewport, masked=masked, turned=turned)
-            )
+    indirect = offscreen(painter, scene.domain, viewport, masked=masked, turned=turned)
+    with indirect if masked or turned else nullcontext(painter) as painter:
         if not masked and (part == "density" or not scene.convex):
             painter.setClipPath(path_of(_on_device(scene.outline, viewport)), Qt.ClipOperation.IntersectClip)
         _paint_unclipped(painter, scene, viewport, part, screen)

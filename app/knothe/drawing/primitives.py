@@ -20,10 +20,8 @@ from knothe.drawing.contours import Contours, Floats
 from knothe.locations import resource
 
 FAMILY = "DejaVu Sans"
-RUN = 2000
-"""The most shapes in one call."""
-RUN_LENGTH = 100_000
-"""The most length of line in one call, in device units: a few milliseconds."""
+RUN = 2000  # The most shapes in one call.
+RUN_LENGTH = 100_000  # The most length of line in one call, in device units: a few milliseconds.
 
 
 def colour(name: str, opacity: float = 1.0) -> QColor:

@@ -17,10 +17,8 @@ from knothe.transport.density import Density
 from knothe.transport.problem import is_plain
 from knothe.transport.tessellation import Tessellation
 
-ERROR_SHADES = 33
-"""Odd, so that one shade means no error."""
-EXACT = 1e-9
-"""The error scale is never finer than this, or it would dress rounding up as a pattern."""
+ERROR_SHADES = 33  # Odd, so that one shade means no error.
+EXACT = 1e-9  # The error scale is never finer than this, or it would dress rounding up as a pattern.
 
 
 @dataclass(frozen=True, eq=False)

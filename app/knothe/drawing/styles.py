@@ -13,8 +13,7 @@ from knothe.model.layers import LAYERS
 
 OUTLINE_WIDTH = 1.3
 OVERLAY_OPACITY = 0.7  # Of an overlay that is filled.
-INK_SHARE = 0.06
-"""The most of the domain that one layer's lines may cover."""
+INK_SHARE = 0.06  # The most of the domain that one layer's lines may cover.
 LONGEST_LABEL = 60
 
 
@@ -87,10 +86,8 @@ def point_radii(scene: Scene, viewport: Viewport) -> Floats:
     if not heaviest > 0:
         return np.full(len(scene.masses), usual)
     masses = scene.masses / heaviest
-    radii: Floats = np.clip(
-        usual * np.sqrt(np.maximum(masses, 0) / masses.mean()), 0.5 * usual, 4 * usual + 2
-    )
-    return radii
+    radii: Floats = usual * np.sqrt(np.maximum(masses, 0) / masses.mean())
+    return radii.clip(0.5 * usual, 4 * usual + 2)
 
 
 def point_rim(scene: Scene, radii: Floats) -> Stroke:

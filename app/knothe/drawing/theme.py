@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from knothe.model.document import Document
+from knothe.model.document import Document
 
-SLOTS = 10
-"""How many colours a palette holds. Larger slots wrap around."""
+SLOTS = 10  # How many colours a palette holds. Larger slots wrap around.
 
 
 @dataclass(frozen=True)
@@ -170,7 +167,7 @@ def next_colour(
     return int(np.argmin(clash + 100 * (uses > 0)))
 
 
-def coloured(document: "Document") -> "Document":
+def coloured(document: Document) -> Document:
     """The document with slots assigned, if it only numbers its points in order; otherwise itself."""
     count = len(document.points)
     if count <= SLOTS or not np.array_equal(document.colours, np.arange(count)):

@@ -20,8 +20,7 @@ from knothe.files.atomic import atomic_path, check_writable
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import InputError
 
-PIECE = 1 << 20
-"""The most bytes of an SVG to search in one call, which holds the GIL."""
+PIECE = 1 << 20  # The most bytes of an SVG to search in one call, which holds the GIL.
 
 
 def export_figure(

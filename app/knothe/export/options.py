@@ -23,15 +23,15 @@ UNITS = ("px", "cm", "in")
 DPI_RANGE = (10, 4800)
 PIXEL_RANGE = (16, 30_000)
 MAX_PIXELS = 200_000_000
-INCH_RANGE = (0.1, 200.0)
-"""PDF readers open no page over 200 inches."""
+INCH_RANGE = (0.1, 200.0)  # PDF readers open no page over 200 inches.
 MAX_FILM_SIDE = 4096
 FILM_WIDTHS = {"gif": 640, "mp4": 1080, "sequence": 1080}
 """The kinds of film, and the width in pixels of each unless another is asked for."""
 MAX_GRID = 12
 MAX_COMPARISONS = 12
 DURATION_RANGE = (0.1, 3600.0)
-MAX_FPS, MAX_GIF_FPS = 120, 50
+MAX_FPS = 120
+MAX_GIF_FPS = 50  # Browsers slow down a faster one.
 
 WHITE = replace(LIGHT, background="#ffffff")
 

@@ -9,8 +9,7 @@ from knothe.export.figures import Figure, Report, unreported
 from knothe.export.options import INCH_RANGE, MAX_PIXELS, PIXEL_RANGE, Size, Style, check_range
 from knothe.transport.errors import InputError
 
-LEGIBLE = 110
-"""Units to the inch at which a legend's text is 7 points."""
+LEGIBLE = 110  # Units to the inch at which a legend's text is 7 points.
 MOST_CRAMPED = 0.55
 """How far a figure's layout may shrink to keep its text legible on a small piece of paper."""
 

@@ -18,8 +18,7 @@ from knothe.export.page import Page
 from knothe.model.layers import LAYERS
 from knothe.transport.errors import InputError
 
-MAX_CELLS = 1500
-"""With every layer, 2,000 nearly exhaust pdfLaTeX's memory."""
+MAX_CELLS = 1500  # With every layer, 2,000 nearly exhaust pdfLaTeX's memory.
 DENSITY_SIDE = 48
 POINTS_PER_CM = 72.27 / 2.54
 

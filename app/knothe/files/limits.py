@@ -8,8 +8,7 @@ MAX_VERTICES = 250_000  # Of an outline.
 MAX_PIXELS = 64_000_000  # Of an image, or values of an array.
 MAX_COLUMNS = 2_000  # Of a table.
 MAX_CELLS = 50_000_000  # Of a table, or values of JSON.
-MAX_FILE_BYTES = 1_000_000_000
-"""Of any file, and of what a compressed one expands to."""
+MAX_FILE_BYTES = 1_000_000_000  # Of any file, and of what a compressed one expands to.
 MAX_EXPANSION = 200
 """How many times its own size a spreadsheet may expand to; real ones expand 5 to 30 times."""
 MAX_STEPS = 100_000_000  # Of Euler's scheme, in a saved document.

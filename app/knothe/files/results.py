@@ -30,8 +30,7 @@ Writer = Callable[..., None]
 """Called as `write_csv` is."""
 
 _BLOCK = 2_000  # Points written between two reports of progress.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')
-"""Quotes are the only sign in CSV that 007 or 1e5 is text."""
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')  # Quotes are the only sign in CSV that 007 or 1e5 is text.
 
 
 def write_geojson(

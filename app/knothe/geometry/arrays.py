@@ -17,8 +17,7 @@ Moments = Floats
 Bounds = tuple[float, float, float, float]
 """Least x, least y, greatest x, greatest y."""
 
-WALL = -1
-"""The label of an edge with no cell on its other side."""
+WALL = -1  # The label of an edge with no cell on its other side.
 
 
 class Rings(NamedTuple):

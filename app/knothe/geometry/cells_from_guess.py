@@ -18,8 +18,7 @@ from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Pairs, R
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
 
-VANISHED = -2
-"""The final start that says some cell is certainly empty."""
+VANISHED = -2  # The final start that says some cell is certainly empty.
 
 ROUNDING = 2.0**-52
 

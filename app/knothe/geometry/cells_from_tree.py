@@ -17,10 +17,8 @@ from knothe.geometry.clipping import FULL, bisector, blank_rings, load, store, t
 from knothe.geometry.jit import entry, inline, kernel
 
 LEAF = 10
-NEAR = 4.0
-"""A node is near a site within this squared multiple of its box's half-diagonal."""
-MARGIN = 1e-14
-"""The bounds are plain doubles, so they are widened by this much of the terms that make them."""
+NEAR = 4.0  # A node is near a site within this squared multiple of its box's half-diagonal.
+MARGIN = 1e-14  # The bounds are plain doubles, so they are widened by this much of the terms that make them.
 
 # Columns of `Tree.bounds`.
 CENTRE_X, CENTRE_Y, COS, SIN, HALF_U, HALF_V, SLOPE_U, SLOPE_V, FLOOR, AXIS, SPLIT = range(11)

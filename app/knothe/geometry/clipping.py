@@ -11,8 +11,7 @@ import numpy as np
 from knothe.geometry.arrays import WALL, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.jit import entry, inline, kernel
 
-FULL = -1
-"""The count, or the final start, that says a buffer was too small."""
+FULL = -1  # The count, or the final start, that says a buffer was too small.
 
 
 def with_room(build: Callable[[int], Flat]) -> Rings:

@@ -10,8 +10,7 @@ from knothe.geometry.jit import entry, inline, kernel
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
 SAME_CORNER = 1e-15
 """Two cells' copies of a corner that differ by less than this part of an image share their edge's sums."""
-GAUSSIAN_DEPTH = 80.0
-"""Beyond r² = nearest² + this, a Gaussian has fallen by e⁻⁴⁰ and is taken as zero."""
+GAUSSIAN_DEPTH = 80.0  # Beyond r² = nearest² + this, a Gaussian has fallen by e⁻⁴⁰ and is taken as zero.
 
 
 @kernel

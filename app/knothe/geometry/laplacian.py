@@ -17,8 +17,7 @@ from knothe.geometry.arrays import Floats, Labels, Pairs
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
 
-CLIQUE = 3
-"""This many of a vertex's strongest neighbours are joined exactly."""
+CLIQUE = 3  # This many of a vertex's strongest neighbours are joined exactly.
 
 
 class Factor(NamedTuple):

@@ -5,8 +5,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats, Ints, Rings
 from knothe.geometry.clipping import clip
 
-SHORTEST_EDGE = 1e-11
-"""A shorter edge has no reliable direction, and is left out."""
+SHORTEST_EDGE = 1e-11  # A shorter edge has no reliable direction, and is left out.
 
 
 def sides(rings: Rings, chosen: Ints) -> tuple[Floats, Ints]:

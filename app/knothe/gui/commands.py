@@ -97,6 +97,15 @@ def add_editing(window: MainWindow) -> None:
     menu.addSeparator()
 
 
+def _add_tool(
+    window: MainWindow, menu: str, text: str, slot: Callable[[], None], icon: str, keys: str, tip: str
+) -> QAction:
+    """A switch in a menu and among the toolbar's tools."""
+    return window.add_action(
+        menu, text, slot, icon=icon, shortcut=keys, tip=tip, toolbar="tools", checkable=True
+    )
+
+
 def _add_outline_switch(window: MainWindow) -> None:
     canvas = window.canvas
 
@@ -105,16 +114,11 @@ def _add_outline_switch(window: MainWindow) -> None:
         window.session.message.emit(OUTLINE_HINT if action.isChecked() else "")
         canvas.setFocus()
 
-    action = window.add_action(
-        "Edit",
-        "Edit the domain's &outline",
-        lambda: canvas.edit_outline(action.isChecked()),
-        icon="domain",
-        shortcut="Ctrl+D",
-        tip="Move, add and remove the domain's vertices.",
-        toolbar="tools",
-        checkable=True,
-    )
+    def switch() -> None:
+        canvas.edit_outline(action.isChecked())
+
+    tip = "Move, add and remove the domain's vertices."
+    action = _add_tool(window, "Edit", "Edit the domain's &outline", switch, "domain", "Ctrl+D", tip)
     canvas.tool_changed.connect(follow)
 
 
@@ -123,16 +127,8 @@ def _add_snap_switch(window: MainWindow) -> None:
         window.canvas.set_snapping(action.isChecked())
         settings().setValue("canvas/snap", action.isChecked())
 
-    action = window.add_action(
-        "Edit",
-        "&Snap to grid",
-        switch,
-        icon="grid",
-        shortcut="Ctrl+'",
-        tip="Place points and vertices on a grid, which is finer the closer the zoom.",
-        toolbar="tools",
-        checkable=True,
-    )
+    tip = "Place points and vertices on a grid, which is finer the closer the zoom."
+    action = _add_tool(window, "Edit", "&Snap to grid", switch, "grid", "Ctrl+'", tip)
     action.setChecked(settings().value("canvas/snap") in (True, "true"))
     window.canvas.set_snapping(action.isChecked())
 
@@ -144,15 +140,12 @@ def add_viewing(window: MainWindow) -> None:
     tip = "Show the whole domain and every point."
     add("&Fit to window", canvas.fit, icon="fit", shortcut="Ctrl+0", tip=tip, toolbar="tools")
     window.menu("View").addSeparator()
-    compare: QAction = add(
-        "&Side by side",
-        lambda: window.central_area.compare(compare.isChecked()),
-        icon="compare",
-        shortcut="Ctrl+B",
-        tip="Show the exact cells beside the method's, with one zoom for both.",
-        toolbar="tools",
-        checkable=True,
-    )
+
+    def switch() -> None:
+        window.central_area.compare(action.isChecked())
+
+    tip = "Show the exact cells beside the method's, with one zoom for both."
+    action = _add_tool(window, "View", "&Side by side", switch, "compare", "Ctrl+B", tip)
 
 
 def add_layout(window: MainWindow) -> None:

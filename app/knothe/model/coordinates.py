@@ -16,8 +16,7 @@ from knothe.transport.errors import InputError
 Kind = Literal["identity", "standardised", "azimuthal", "cylindrical"]
 Shapes = TypeVar("Shapes", bound=BaseGeometry | NDArray[np.object_])
 
-EARTH_RADIUS = 6371.0072
-"""In km, of the sphere with the Earth's area."""
+EARTH_RADIUS = 6371.0072  # In km, of the sphere with the Earth's area.
 AZIMUTHAL_REACH = 80.0
 """Degrees from its centre within which the azimuthal projection distorts less than the cylindrical."""
 LONGEST_CHORD = 0.5

@@ -15,12 +15,11 @@ from knothe.model.coordinates import Coordinates, Floats
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS, Method
-from knothe.transport.problem import Domain, Problem, as_domain, default_domain
+from knothe.transport.problem import Domain as Domain
+from knothe.transport.problem import Problem, as_domain, default_domain
 
 DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
 SUFFIX = ".knothe"
-
-__all__ = ["DEFAULT_LAYERS", "SUFFIX", "Document", "Domain"]
 
 
 @dataclass(frozen=True, eq=False)

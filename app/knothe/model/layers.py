@@ -69,7 +69,6 @@ LAYERS = {
         "fill", "density", 0, (6, "Density"),
     ),
 }  # fmt: skip
-OUTLINE_DEPTH = 6
-"""That of the domain's outline, which is always painted."""
+OUTLINE_DEPTH = 6  # That of the domain's outline, which is always painted.
 OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")
 Overlay = Tessellation | Polygons

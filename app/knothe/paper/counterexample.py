@@ -7,21 +7,17 @@
       └─────┘
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from math import sqrt
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from knothe.transport.methods import METHODS
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
-
-if TYPE_CHECKING:
-    from knothe.transport.tessellation import Tessellation
+from knothe.transport.tessellation import Tessellation
 
 QUADRANTS = (shapely.box(-1, 0, 0, 1), shapely.box(0, -1, 1, 0))
 DOMAIN = shapely.MultiPolygon(QUADRANTS)
@@ -44,13 +40,11 @@ def segment_points(count: int) -> NDArray[np.float64]:
 
 def solve_counterexample(count: int, eps: float, watch: Watch = unwatched) -> Counterexample:
     """Both maps onto `count` points. At ε = 0 the optimal one is the limit from above."""
-    from knothe.transport.methods.newton import exact
-
-    points = segment_points(count)
-    optimal = exact(Problem(points, domain=DOMAIN), eps, watch=watch)
+    points, newton = segment_points(count), METHODS["newton"]
+    optimal = newton.start(Problem(points, domain=DOMAIN)).at(eps, watch)
     # The rows of one quadrant are all alike, so mapping it row by row is mapping it whole.
-    by_rows = tuple(exact(Problem(points, domain=quadrant), 0.0, watch=watch) for quadrant in QUADRANTS)
-    squared = sum(_squared_gap(optimal, half) for half in by_rows) / DOMAIN.area
+    by_rows = tuple(newton.start(Problem(points, domain=part)).at(0.0, watch) for part in QUADRANTS)
+    squared = sum(_squared_gap(optimal, part) for part in by_rows) / DOMAIN.area
     return Counterexample(optimal, by_rows, sqrt(squared))
 
 

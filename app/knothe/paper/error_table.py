@@ -1,30 +1,24 @@
 """The paper's error table: what Euler's scheme leaves in each cell at ε = 1, for several step counts."""
 
-from __future__ import annotations
-
 import re
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from knothe.transport.api import euler
 from knothe.transport.errors import ConvergenceError, InputError
+from knothe.transport.history import Stop
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
-
-if TYPE_CHECKING:
-    from knothe.transport.history import Stop
-    from knothe.transport.problem import Problem
 
 PAPER_STEPS = {5: (100, 500), 10: (2000, 3000), 15: (3000, 10_000)}
 """The step counts that the paper ran, by its number of points."""
 MOST_TABLE_STEPS = 10_000_000
-NOISE = 1e-12
-"""A smaller error is rounding, and says nothing of the scheme's order."""
-LATEX_CELLS = 5
-"""Cells on one line of a LaTeX table; the others continue below."""
+NOISE = 1e-12  # A smaller error is rounding, and says nothing of the scheme's order.
+LATEX_CELLS = 5  # Cells on one line of a LaTeX table; the others continue below.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +57,8 @@ def parse_step_counts(text: str) -> tuple[int, ...]:
 
 def run_euler(problem: Problem, steps: int, watch: Watch = unwatched) -> Run:
     """Follow the scheme from ε = 0 to 1, and time it."""
-    from knothe.transport.methods.euler import EulerPath
-
     start = time.perf_counter()
-    path = EulerPath(problem, steps)
+    path = euler(problem, steps)
     try:
         errors = path.at(1.0, watch).relative_errors
     except ConvergenceError:

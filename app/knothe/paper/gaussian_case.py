@@ -1,26 +1,22 @@
 """The one case with a closed form: from the standard normal law to another centred Gaussian."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from knothe.transport.density import Gaussian
 from knothe.transport.errors import ConvergenceError, InputError
+from knothe.transport.methods import METHODS
 from knothe.transport.patterns import sunflower_normal
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
-
-if TYPE_CHECKING:
-    from knothe.transport.tessellation import Tessellation
+from knothe.transport.tessellation import Tessellation
 
 Matrix = NDArray[np.float64]
 
-MAX_SWEEPS = 60
-"""Jacobi's method converges quadratically and needs about ten."""
-SOURCE_REACH = 5.0
-"""Cutting the standard normal law off here changes its variance by 1.5e-5."""
+MAX_SWEEPS = 60  # Jacobi's method converges quadratically and needs about ten.
+SOURCE_REACH = 5.0  # Cutting the standard normal law off here changes its variance by 1.5e-5.
 
 
 def gaussian_map(cov: ArrayLike, weights: ArrayLike) -> Matrix:
@@ -56,14 +52,11 @@ class Fit:
 
 def fit_gaussian(cov: ArrayLike, eps: float, count: int, watch: Watch = unwatched) -> Fit:
     """Send N(0, I) to `count` points that stand for N(0, cov), and fit a linear map to the result."""
-    from knothe.transport.density import Gaussian
-    from knothe.transport.methods.newton import exact
-    from knothe.transport.problem import Problem
-
     closed_form = gaussian_map(cov, (eps, 1))
     points = sunflower_normal(count) @ gaussian_map(cov, (1, 1)).T
     square = SOURCE_REACH * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
-    cells = exact(Problem(points, domain=square, density=Gaussian(np.zeros(2), np.eye(2))), eps, watch=watch)
+    problem = Problem(points, domain=square, density=Gaussian(np.zeros(2), np.eye(2)))
+    cells = METHODS["newton"].start(problem).at(eps, watch)
     return Fit(cells, _fitted_map(cells), closed_form)
 
 

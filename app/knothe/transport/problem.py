@@ -16,8 +16,7 @@ from knothe.transport.numbers import LARGEST, as_numbers
 Domain = shapely.Polygon | shapely.MultiPolygon
 
 MARGIN = 0.05
-FARTHEST = 1e12
-"""How many times the domain's size a point may lie from it."""
+FARTHEST = 1e12  # How many times the domain's size a point may lie from it.
 FEW_SIDES = 8
 """Cells are cut straight from a convex domain with no more sides than this, and otherwise from its box."""
 

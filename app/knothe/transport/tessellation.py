@@ -1,10 +1,8 @@
 """The answer at one ε, in the user's own coordinates and row order."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import shapely
@@ -14,8 +12,9 @@ from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Domain, Problem
 
-if TYPE_CHECKING:
-    from knothe.transport.plane.solution import Solution
+
+class Locator(Protocol):
+    def locate(self, positions: Floats) -> Ints: ...
 
 
 class Polygons(NamedTuple):
@@ -45,8 +44,8 @@ class Tessellation:
     relative_errors: Floats = field(repr=False)
     polygons: Polygons = field(repr=False)
     """The cells when `problem.convex`; otherwise they cover the domain's box and are still to be clipped."""
-    solution: Solution = field(repr=False)
-    """The solver's own form of this answer."""
+    solution: Locator = field(repr=False)
+    """This answer in the form that its family works with."""
 
     @cached_property
     def cells(self) -> tuple[Domain, ...]:

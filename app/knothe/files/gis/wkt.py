@@ -10,8 +10,7 @@ from knothe.transport.errors import InputError
 
 _START = r"(?:(?:MULTI)?(?:POLYGON|LINESTRING)|LINEARRING|GEOMETRYCOLLECTION)\s*(?:ZM|Z|M)?\s*(?:\(|EMPTY)"
 _OUTLINE = re.compile(rf"\s*(?:#.*\n\s*)*(?:SRID=\d+;\s*)?{_START}", re.I)
-_DEPTH = 8
-"""More than any outline needs. The parser recurses, and deep nesting would overflow its stack."""
+_DEPTH = 8  # More than any outline needs. The parser recurses, and deep nesting would overflow its stack.
 POINT = re.compile(r"\s*(?:SRID=\d+;)?POINT\s*Z?M?\s*\(\s*([^\s()]+)\s+([^\s()]+)[^()]*+\)\s*", re.I)
 
 

@@ -11,8 +11,7 @@ from knothe.files.limits import MAX_PIXELS, check_limit
 from knothe.files.tables.table import Column, Reading, Table, as_cell, check_size
 from knothe.transport.errors import InputError
 
-_GRID_SIDE = 32
-"""An array at least this long both ways is a density, not a table of points."""
+_GRID_SIDE = 32  # An array at least this long both ways is a density, not a table of points.
 
 
 def parse_array(data: bytes) -> NDArray[Any]:

@@ -8,10 +8,8 @@ from knothe.files.tables import names
 from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, is_blank
 from knothe.transport.errors import InputError
 
-NONE = "none"
-"""Given for the mass or the label, it means that no column is used."""
-_SURE_COUNT = 5
-"""From this many rows, a column that reads 1, 2, 3, … is taken to number them."""
+NONE = "none"  # Given for the mass or the label, it means that no column is used.
+_SURE_COUNT = 5  # From this many rows, a column that reads 1, 2, 3, … is taken to number them.
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ from knothe.files.numbers import quoted, read_number
 from knothe.files.tables.table import Cell, Column, Table
 from knothe.transport.errors import InputError
 
-_SAMPLED_CELLS = 1_000
-"""How many cells with a point or a comma are looked at."""
+_SAMPLED_CELLS = 1_000  # How many cells with a point or a comma are looked at.
 _BLOCK = 10_000  # Cells converted at a time.
 
 

@@ -16,8 +16,7 @@ from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST
 
-WIDE_RATIO = 5.0
-"""From this ratio between the axes' ranges, one axis all but decides the cost."""
+WIDE_RATIO = 5.0  # From this ratio between the axes' ranges, one axis all but decides the cost.
 
 
 @dataclass(frozen=True, eq=False)

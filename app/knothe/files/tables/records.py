@@ -10,8 +10,7 @@ from knothe.files.tables.table import Cell, Reading, Table, as_cell, cell_text, 
 from knothe.files.text import parse_json
 from knothe.transport.errors import InputError
 
-_NESTING = 3
-"""How deep a record's members become columns of their own, such as location.lat."""
+_NESTING = 3  # How deep a record's members become columns of their own, such as location.lat.
 
 
 def parse_records(text: str, reading: Reading) -> Table:

@@ -22,8 +22,7 @@ Column = Sequence[Cell] | NDArray[np.float64]
 Row = tuple[int, list[Cell]]
 """A row's number in its file, and its cells."""
 
-SAMPLE_ROWS = 200
-"""How many rows are looked at to tell the layout of a table and the kinds of its columns."""
+SAMPLE_ROWS = 200  # How many rows are looked at to tell the layout of a table and the kinds of its columns.
 _BATCH = 5_000  # Rows turned into columns at a time.
 _MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+)?\s*", re.I)
 """The ways in which people and programs write that there is no value."""

@@ -11,8 +11,7 @@ from knothe.files.numbers import quoted
 from knothe.files.tables.table import Reading, Row, Table, as_cell, count_numbers, is_blank, tabulate
 from knothe.transport.errors import InputError
 
-_SHEET_ROWS = 1_048_576
-"""The most that the format allows."""
+_SHEET_ROWS = 1_048_576  # The most that the format allows.
 _HARMLESS_BYTES = 20_000_000  # Up to this expanded size, any ratio of compression is accepted.
 
 

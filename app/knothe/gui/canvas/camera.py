@@ -8,8 +8,8 @@ from knothe.drawing import legend
 from knothe.drawing.paint import MARGIN
 from knothe.drawing.viewport import Bounds, Viewport
 
-# As multiples of the fitted view's scale.
-FURTHEST, CLOSEST = 0.02, 1e7
+FURTHEST = 0.02  # The least zoom, as a multiple of the fitted view's scale.
+CLOSEST = 1e7  # The most.
 
 
 class Camera(QObject):

@@ -42,7 +42,9 @@ INVITATION = "Click anywhere to add the first point,\nor drop a file of points h
 PREPARING = "Preparing the solver…\nThis takes longest on the first launch."
 
 ARROWS = {Key.Key_Left: (-1, 0), Key.Key_Right: (1, 0), Key.Key_Up: (0, 1), Key.Key_Down: (0, -1)}
-NUDGE_PIXELS, FAR_NUDGES, PAN_PIXELS = 2, 10, 60
+NUDGE_PIXELS = 2  # How far an arrow key moves a point.
+FAR_NUDGES = 10  # How many times as far with Shift.
+PAN_PIXELS = 60  # How far it moves the view.
 MASS_PER_NOTCH = 2**0.25
 SAME_GESTURE_SECONDS = 0.8  # key presses or wheel clicks this close together are one undo step
 

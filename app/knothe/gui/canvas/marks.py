@@ -40,7 +40,7 @@ def paint_points(
     if len(rows) == 0:
         return
     centres = viewport.to_device(scene.points[rows])
-    seen = _in_view(centres, viewport)
+    seen = viewport.shows(centres)
     rows, centres = rows[seen], centres[seen]
     if len(rows) > MOST_RINGS:
         with saved(painter):
@@ -53,9 +53,8 @@ def paint_points(
         painter.setBrush(colour(scene.theme.background, 0.9))
         painter.drawEllipse(QPointF(x, y), radius + 3.5, radius + 3.5)
         painter.setPen(pen(scene.theme.ink, 0.8))
-        painter.setBrush(
-            colour(scene.theme.mark(scene.slots[row]) if scene.masses[row] else scene.theme.background)
-        )
+        fill = scene.theme.mark(scene.slots[row]) if scene.masses[row] else scene.theme.background
+        painter.setBrush(colour(fill))
         painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
@@ -101,7 +100,7 @@ def paint_outline(
     """The domain's outline with a handle on each vertex; a `refused` one in the colour of warnings."""
     ink = theme.mismatch if refused else theme.accent
     draw_segments(painter, np.stack(rings.edges(), axis=1), pen(ink, 2.5 if refused else 2))
-    corners = rings.vertices[_in_view(rings.vertices, viewport)]
+    corners = rings.vertices[viewport.shows(rings.vertices)]
     if len(corners) > MOST_RINGS:
         fill_rects(painter, _squares(corners[:: 1 + len(corners) // MOST_DOTS], 3), colour(ink))
     else:
@@ -158,11 +157,6 @@ def describe(document: Document, scene: Scene, cells: Tessellation | None, row: 
         sign = "−" if error < 0 else "+" if error > 0 else ""
         lines += [f"price  {cells.prices[row]:.5g}", f"mass error  {sign}{format_error(abs(error))}"]
     return "\n".join([lines[0], *(line.replace(" -", " −") for line in lines[1:])])
-
-
-def _in_view(centres: Floats, viewport: Viewport) -> Rows:
-    x, y = centres.T
-    return np.flatnonzero((x > -30) & (x < viewport.width + 30) & (y > -30) & (y < viewport.height + 30))
 
 
 def _squares(centres: Floats, side: float) -> Floats:

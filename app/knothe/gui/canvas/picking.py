@@ -11,8 +11,7 @@ from knothe.drawing.scene import Scene
 from knothe.drawing.styles import point_radii
 from knothe.drawing.viewport import Viewport
 
-REACH = 8.0
-"""A point or a handle can be grabbed from this many pixels away."""
+REACH = 8.0  # A point or a handle can be grabbed from this many pixels away.
 LEAST_GRID_PIXELS = 16
 
 

@@ -9,9 +9,8 @@ from PyQt6.QtGui import QColor, QImage, QPainter
 from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
-from knothe.gui.core.jobs import Job
-from knothe.model.layers import LAYERS
 from knothe.gui.core.jobs import LatestJob
+from knothe.model.layers import LAYERS
 
 QUICK_POINTS = 3000
 QUICK_SECONDS = 0.04

@@ -26,8 +26,7 @@ from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain, default_domain
 
 Key = QKeySequence.StandardKey
-WIDEST_SHARE = 0.3
-"""How much of the window's width the table may take unasked."""
+WIDEST_SHARE = 0.3  # How much of the window's width the table may take unasked.
 
 
 def install(window: MainWindow, controller: DocumentController, import_image: Callable[[], None]) -> None:

@@ -16,8 +16,7 @@ from knothe.transport.errors import InputError
 
 NAMES = ("label", "x", "y", "mass")
 LABEL, X, Y, MASS = range(4)
-ROWS_AT_ONCE = 2000
-"""Writing out this many rows holds the GIL for a few milliseconds."""
+ROWS_AT_ONCE = 2000  # Writing out this many rows holds the GIL for a few milliseconds.
 
 
 def value_at(document: Document, row: int, column: int) -> float | str:

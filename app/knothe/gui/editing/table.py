@@ -29,12 +29,12 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from knothe.drawing import primitives
 from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import LABEL, MASS, X, Y
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.model import PointsModel
-from knothe.gui.widgets.tints import faded
 
 Modifier = Qt.KeyboardModifier
 GESTURES = (
@@ -61,9 +61,9 @@ class _RowDelegate(EntryDelegate):
         assert painter is not None
         session, row = self._shared, index.row()
         if _is_selected(session, row):
-            painter.fillRect(option.rect, faded(session.theme.accent, 0.26))
+            painter.fillRect(option.rect, primitives.colour(session.theme.accent, 0.26))
         elif row == session.hover:
-            painter.fillRect(option.rect, faded(session.theme.accent, 0.1))
+            painter.fillRect(option.rect, primitives.colour(session.theme.accent, 0.1))
         plain = QStyleOptionViewItem(option)
         plain.state &= ~(QStyle.StateFlag.State_HasFocus | QStyle.StateFlag.State_MouseOver)
         super().paint(painter, plain, index)

@@ -9,7 +9,7 @@ from PyQt6.QtCore import QAbstractTableModel, QEvent, QModelIndex, Qt
 from PyQt6.QtGui import QGuiApplication, QShowEvent
 from PyQt6.QtWidgets import QLineEdit, QProgressBar, QTableView
 
-from knothe.charts.catalogue import order_plot
+from knothe.charts.curves import order_plot
 from knothe.gui.core.jobs import Job
 from knothe.gui.experiments.dialog import Experiment, button, label_for
 from knothe.gui.panels.view import PlotView

@@ -1,8 +1,16 @@
 """File > Export: figures, films, the clipboard and data. What does the work loads on first use."""
 
+from functools import partial
+
 from PyQt6.QtWidgets import QMenu
 
 from knothe.gui.window import MainWindow
+
+DATA = {
+    "cells": ("Cells as &GeoJSON…", "Write the cells at this ε for a GIS."),
+    "results": ("&Results as CSV…", "Write each point's mass, price and error."),
+    "path": ("&Path as CSV…", "Write ε, cost, correlations and prices at each step."),
+}
 
 
 def install(window: MainWindow) -> None:
@@ -24,51 +32,16 @@ def install(window: MainWindow) -> None:
 
         export_data(window, kind)
 
-    add = window.add_action
-    actions = [
-        add(
-            menu,
-            "Export &image…",
-            lambda: open_dialog("image"),
-            icon="image",
-            shortcut="Ctrl+E",
-            tip="Write the canvas, a panel or a sheet as PNG, SVG, PDF or TikZ.",
-            toolbar="export",
-        ),
-        add(
-            menu,
-            "Export &film…",
-            lambda: open_dialog("film"),
-            icon="film",
-            shortcut="Ctrl+Shift+E",
-            tip="Write the sweep of ε as GIF, MP4 or PNG frames.",
-            toolbar="export",
-        ),
-        add(
-            menu,
-            "&Copy image",
-            copy,
-            icon="copy",
-            shortcut="Ctrl+Shift+C",
-            tip="Copy the canvas to the clipboard, in the style of the last image exported.",
-        ),
-    ]
+    add = partial(window.add_action, menu)
+    tip = "Write the canvas, a panel or a sheet as PNG, SVG, PDF or TikZ."
+    image = partial(open_dialog, "image")
+    actions = [add("Export &image…", image, icon="image", shortcut="Ctrl+E", tip=tip, toolbar="export")]
+    tip, film = "Write the sweep of ε as GIF, MP4 or PNG frames.", partial(open_dialog, "film")
+    actions += [add("Export &film…", film, icon="film", shortcut="Ctrl+Shift+E", tip=tip, toolbar="export")]
+    tip = "Copy the canvas to the clipboard, in the style of the last image exported."
+    actions += [add("&Copy image", copy, icon="copy", shortcut="Ctrl+Shift+C", tip=tip)]
     menu.addSeparator()
-    actions += [
-        add(menu, "Cells as &GeoJSON…", lambda: write("cells"), tip="Write the cells at this ε for a GIS."),
-        add(
-            menu,
-            "&Results as CSV…",
-            lambda: write("results"),
-            tip="Write each point's mass, price and error.",
-        ),
-        add(
-            menu,
-            "&Path as CSV…",
-            lambda: write("path"),
-            tip="Write ε, cost, correlations and prices at each step.",
-        ),
-    ]
+    actions += [add(text, partial(write, kind), tip=tip) for kind, (text, tip) in DATA.items()]
 
     def enable() -> None:
         for action in actions:

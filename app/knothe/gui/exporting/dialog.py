@@ -17,7 +17,7 @@ from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.exporting.form import Form
 from knothe.gui.exporting.preview import Composer, Preview
-from knothe.gui.exporting.tasks import canvas_view, known_results, start_export
+from knothe.gui.exporting.tasks import known_results, start_export
 from knothe.gui.widgets.dialogs import plain_label, show_error
 from knothe.gui.window import MainWindow
 from knothe.model.solutions import Solutions
@@ -40,7 +40,7 @@ class ExportDialog(QDialog):
         self.setWindowTitle(f"Export {mode}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._window, self._mode, self._solutions = window, mode, solutions
-        self._known, self._view = known_results(window.session), canvas_view(window)
+        self._known, self._view = known_results(window.session), window.canvas.viewport.window
 
         self.form = Form(mode, recall(mode), solutions.document)
         self.preview = Preview()

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from PyQt6.QtGui import QGuiApplication, QImage
 
-from knothe.drawing.viewport import Bounds
 from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
 from knothe.files.atomic import check_writable
-from knothe.files.results import write_csv, write_geojson, write_path_csv
+from knothe.files.formats import WRITTEN, writer_for
+from knothe.files.results import write_csv, write_path_csv
 from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session
 from knothe.gui.exporting.choices import recall
@@ -33,10 +33,6 @@ def known_results(session: Session) -> Results | None:
     return results if results.document.poses_same_problem(session.document) else None
 
 
-def canvas_view(window: MainWindow) -> Bounds:
-    return window.canvas.viewport.window
-
-
 def start_export(window: MainWindow, path: Path, write: Callable[[Report], str | None]) -> None:
     """`write` may return something that the user should know about the file."""
 
@@ -47,7 +43,7 @@ def start_export(window: MainWindow, path: Path, write: Callable[[Report], str |
 
 
 def copy_image(window: MainWindow) -> None:
-    choices, view = replace(recall("image"), subject="canvas"), canvas_view(window)
+    choices, view = replace(recall("image"), subject="canvas"), window.canvas.viewport.window
     document, known = window.session.document, known_results(window.session)
 
     def work(job: Job) -> QImage:
@@ -71,7 +67,7 @@ def export_data(window: MainWindow, kind: str) -> None:
     """The "cells", the "results" for each point, or the solver's "path"."""
     document, known = window.session.document, known_results(window.session)
     suffix = ".geojson" if kind == "cells" else ".csv"
-    kinds = {".geojson": "GeoJSON", ".json": "GeoJSON"} if kind == "cells" else {".csv": "CSV table"}
+    kinds = {ending: title for ending, title in WRITTEN.items() if (ending == ".csv") == (kind != "cells")}
     path = choose_destination(window, document, kind, suffix, kinds)
     if path is None:
         return
@@ -80,10 +76,7 @@ def export_data(window: MainWindow, kind: str) -> None:
         solutions, watch = Solutions(document, known), watching(report, 0, 1, "Solving")
         if stop := solutions.stop_before(document.eps, watch):
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
-        answer, writer = (
-            solutions.answer(document.eps, watch),
-            write_geojson if kind == "cells" else write_csv,
-        )
+        answer, writer = solutions.answer(document.eps, watch), writer_for(path) or write_csv
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
         return "" if answer.exact else "These cells are not exact, as the file records."
 

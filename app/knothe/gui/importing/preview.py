@@ -4,10 +4,10 @@ from typing import Any
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 
+from knothe.drawing import primitives
 from knothe.drawing.theme import Theme
 from knothe.files.tables.table import cell_text
 from knothe.gui.importing.sources import Attempt
-from knothe.gui.widgets.tints import faded
 
 Role = Qt.ItemDataRole
 _TOP = QModelIndex()  # The parent of every cell in a flat table.
@@ -18,7 +18,10 @@ _TINT = 48 / 255  # The opacity of the colour behind a marked cell.
 class Preview(QAbstractTableModel):
     def __init__(self, parent: QObject, attempt: Attempt, theme: Theme) -> None:
         super().__init__(parent)
-        self._used, self._bad = faded(theme.accent, _TINT), faded(theme.warning, _TINT)
+        self._used, self._bad = (
+            primitives.colour(theme.accent, _TINT),
+            primitives.colour(theme.warning, _TINT),
+        )
         self.show(attempt)
 
     def show(self, attempt: Attempt) -> None:

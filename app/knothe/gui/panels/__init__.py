@@ -27,10 +27,10 @@ def install(window: MainWindow) -> None:
         front: QDockWidget | None = None
         for name in stack:
             chart = CHARTS[name]
-            measures = chart.needs & DIAGNOSTICS
-            if "samples" in chart.needs and measures not in samplers:
-                samplers[measures] = Sampler(window.session, measures)
-            sampler = samplers[measures] if "samples" in chart.needs else None
+            diagnostics = chart.needs & DIAGNOSTICS
+            if "samples" in chart.needs and diagnostics not in samplers:
+                samplers[diagnostics] = Sampler(window.session, diagnostics)
+            sampler = samplers[diagnostics] if "samples" in chart.needs else None
             panel = Panel(window.session, chart, sampler, turn)
             panel.setObjectName(name)
             dock = window.add_dock(f"panel-{name}", chart.title, panel, tab_with=front)

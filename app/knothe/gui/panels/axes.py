@@ -9,10 +9,10 @@ from PyQt6.QtWidgets import QGraphicsSimpleTextItem
 
 from knothe.charts import axes
 
-END_SHARE = 0.07
-"""How far beyond the rest of an ε axis its stops at 0 and ∞ lie, as a share of its length."""
-UPRIGHT_ROOM, LEVEL_ROOM, DIGIT_WIDTH = 22, 44, 9
-"""The least pixels for a tick on each kind of axis, and for each character of a long label."""
+END_SHARE = 0.07  # How far beyond the rest of an ε axis its stops at 0 and ∞ lie, as a share of its length.
+UPRIGHT_ROOM = 22  # The least pixels for a tick on an upright axis,
+LEVEL_ROOM = 44  # on a level one,
+DIGIT_WIDTH = 9  # and for each character of a long label.
 MOST_TICKS = 12
 FURTHEST_DECADE = 300
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from PyQt6.QtCore import QSize, QTimer
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from knothe.charts.catalogue import EPS_LABEL, Chart
+from knothe.charts.catalogue import Chart
+from knothe.charts.curves import EPS_LABEL
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.panels.sampler import Sampler

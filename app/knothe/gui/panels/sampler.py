@@ -1,18 +1,12 @@
 """Exact samples between the solver's steps, worked out off the window's thread while a panel wants them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.analysis.sampling import Sample, sample_family, sampled_eps
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
-
-if TYPE_CHECKING:
-    from knothe.transport.problem import Problem
+from knothe.transport.problem import Problem
 
 MOST_POINTS_TO_SMOOTH = 1500
 """With more points the solver's own steps are many enough for a curve, and samples are slow."""

@@ -10,17 +10,17 @@ from PyQt6.QtCore import QEvent, QObject, QPointF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QFont, QMouseEvent, QPen
 from PyQt6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
-from knothe.charts.catalogue import EPS_LABEL, Cursor
+from knothe.charts.catalogue import Cursor
+from knothe.charts.curves import EPS_LABEL
 from knothe.charts.plots import Colour, Dash, Plot, Rule, Series
+from knothe.drawing import primitives
 from knothe.drawing.theme import LIGHT, Theme
 from knothe.gui.panels.axes import Axis
 from knothe.gui.panels.key import Entry, Key
-from knothe.gui.widgets.tints import faded
 
 DASHES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache
-REACH = 8
-"""How near, in pixels, the mouse must be to a curve to point at it."""
+REACH = 8  # How near, in pixels, the mouse must be to a curve to point at it.
 WHOLE_NUMBER_AXES = frozenset({"point", "iteration"})
 
 
@@ -176,7 +176,7 @@ class PlotView(QWidget):
             axis.setLabel(html.escape(text), color=theme.ink)
         self._line.setPen(self._pen("muted", 1.2))
         self._tag.setColor(theme.ink)
-        self._tag.fill = pg.mkBrush(faded(theme.background, 0.85))
+        self._tag.fill = pg.mkBrush(primitives.colour(theme.background, 0.85))
         self._dot.setPen(pg.mkPen(theme.background))
         self._dot.setBrush(pg.mkBrush(theme.ink))
 

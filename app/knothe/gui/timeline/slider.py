@@ -3,13 +3,13 @@
 from PyQt6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
 
+from knothe.drawing import primitives
 from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.widgets.eps_slider import EpsSlider
-from knothe.gui.widgets.tints import blend, faded
+from knothe.gui.widgets.tints import blend
 
-INSET = 26
-"""Pixels from each side to the end of the groove: room for half a thumbnail."""
+INSET = 26  # Pixels from each side to the end of the groove: room for half a thumbnail.
 NOTCHES = 2000  # The resolution for the keyboard and the wheel.
 SNAP_PIXELS = 5  # pixels within which the handle jumps to a stop
 STOPS = {0.0: "Knothe  ε = 0", 0.5: "Brenier  ε = 1", 1.0: "Knothe (vertical)  ε = ∞"}
@@ -80,7 +80,7 @@ class TimelineSlider(EpsSlider):
             stroke(QColor(theme.muted), 1.5, across(list(STOPS), -6, 6))
             if self.hasFocus():
                 painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(faded(theme.accent, 0.25))
+                painter.setBrush(primitives.colour(theme.accent, 0.25))
                 painter.drawEllipse(QPointF(handle, y), 11, 11)
             painter.setPen(QPen(QColor(theme.accent), 2.5))
             painter.setBrush(QColor(theme.background))

@@ -8,9 +8,3 @@ def blend(first: str, second: str, share: float) -> QColor:
     pairs = zip(bytes.fromhex(first[1:]), bytes.fromhex(second[1:]), strict=True)
     red, green, blue = (round(a + (b - a) * share) for a, b in pairs)
     return QColor(red, green, blue)
-
-
-def faded(colour: str, opacity: float) -> QColor:
-    result = QColor(colour)
-    result.setAlphaF(opacity)
-    return result

@@ -16,8 +16,7 @@ from knothe.transport.progress import Progress, Watch
 
 POLISHES = 60  # The most Newton steps from a start that is already near the answer.
 SHORTEST_STEP = 2.0**-60  # Of a full step. Newton has stalled if no longer one helps.
-LOOSEST_SOLVE = 0.02
-"""The most error, relative to the error it corrects, that a linear solve may leave."""
+LOOSEST_SOLVE = 0.02  # The most error, relative to the error it corrects, that a linear solve may leave.
 FRESH_ITERATIONS = 300  # The most conjugate gradient steps with the state's own factor.
 STALE_ITERATIONS = 25  # The most with an earlier state's, before a new one is made.
 STALE_ERROR = 0.3

@@ -10,8 +10,7 @@ from knothe.transport.progress import Progress, Watch
 
 Result = TypeVar("Result")
 
-WORTH_A_THREAD = 1500
-"""With fewer sites, too much of the time is Python's, which only one thread can run."""
+WORTH_A_THREAD = 1500  # With fewer sites, too much of the time is Python's, which only one thread can run.
 
 
 def side_by_side(jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: int) -> list[Result]:

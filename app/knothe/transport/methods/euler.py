@@ -24,10 +24,8 @@ from knothe.transport.tessellation import Tessellation
 MOST_EULER_STEPS = 10**8
 LEAST_RATIO = 0.5  # In the set O, where the paper shows the ODE to be well posed, mass/share is above this
 MOST_RATIO = 2.0  # and below this.
-KEPT = 80
-"""This many evenly spaced steps of each branch are kept, and as many spaced evenly in log ε."""
-ACCURACY = 1e-11
-"""The relative mass error that the linear solves may add up to over a branch."""
+KEPT = 80  # This many evenly spaced steps of each branch are kept, and as many spaced evenly in log ε.
+ACCURACY = 1e-11  # The relative mass error that the linear solves may add up to over a branch.
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,7 @@ from knothe.transport.plane.sites import Sites
 BACKGROUND = 1e-9
 """The share of the geometric couplings that is added across gaps in the source, to keep L invertible."""
 
-OVERLAP = 1e-12
-"""Cells whose areas exceed the enclosure's by this much have missed a neighbour."""
+OVERLAP = 1e-12  # Cells whose areas exceed the enclosure's by this much have missed a neighbour.
 
 NO_RINGS = Rings(np.zeros(1, np.int64), np.empty((0, 2)), np.empty(0, np.int32))
 NO_EDGES = np.empty((0, 3))

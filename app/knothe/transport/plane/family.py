@@ -6,7 +6,7 @@ from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search
 from knothe.transport.plane.sites import NEGLIGIBLE, sites_of
-from knothe.transport.plane.solution import record, tessellate
+from knothe.transport.plane.solution import record, solution_of, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
@@ -51,7 +51,7 @@ class PlaneFamily:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: Tessellation) -> PlaneState | None:
-        return warm_start(self.sites, eps, near.solution)
+        return warm_start(self.sites, eps, solution_of(near))
 
     def cold_start(self, eps: float, shrink: float = 1.0) -> PlaneState:
         lift = separable_lift(self.problem, self.sites, eps, shrink)

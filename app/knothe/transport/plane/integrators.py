@@ -12,12 +12,9 @@ from knothe.geometry import integrals
 from knothe.geometry.arrays import Floats, Moments, Positions, Rings, single_ring
 from knothe.transport.errors import InputError
 
-BAND = 64
-"""Rows of an image that are copied at a time, so that a turned image is never held whole."""
-FARTHEST_TAIL = 30.0
-"""Standard deviations beyond which a Gaussian is too small for a double to share out."""
-WIDEST = 1e4
-"""Domain sizes beyond which a Gaussian's standard deviation rounds away the cells' differences."""
+BAND = 64  # Rows of an image that are copied at a time, so that a turned image is never held whole.
+FARTHEST_TAIL = 30.0  # Standard deviations beyond which a Gaussian is too small for a double to share out.
+WIDEST = 1e4  # Domain sizes beyond which a Gaussian's standard deviation rounds away the cells' differences.
 
 
 @dataclass(frozen=True, eq=False)

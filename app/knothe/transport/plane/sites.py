@@ -12,11 +12,9 @@ from knothe.transport.plane.source import source_of
 from knothe.transport.problem import Problem
 
 RELATIVE_TOLERANCE = 1e-9
-ABSOLUTE_TOLERANCE = 1e-14
-"""A mass is exact when it is within either tolerance of its share."""
+ABSOLUTE_TOLERANCE = 1e-14  # A mass is exact when it is within either tolerance of its share.
 
-NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2
-"""A share that an empty cell meets exactly."""
+NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2  # A share that an empty cell meets exactly.
 
 TWINS = 2e-13
 """Points closer than this part of the domain count as coincident: no third cell could tell them apart."""
@@ -142,6 +140,4 @@ _sites: weakref.WeakKeyDictionary[Problem, dict[bool, Sites]] = weakref.WeakKeyD
 
 def sites_of(problem: Problem, turned: bool) -> Sites:
     both = _sites.setdefault(problem, {})
-    if turned not in both:
-        both[turned] = Sites(problem, turned)
-    return both[turned]
+    return both.get(turned) or both.setdefault(turned, Sites(problem, turned))

@@ -7,8 +7,7 @@ from knothe.geometry.clipping import boxes, clip
 from knothe.geometry.double_double import running_sum
 from knothe.transport.plane.source import Source
 
-ROUNDING = 1e-15
-"""The error of a measured mass."""
+ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200
 
 

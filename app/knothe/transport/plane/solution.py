@@ -44,6 +44,11 @@ class Solution:
         return sites.rows[low]
 
 
+def solution_of(answer: Tessellation) -> Solution:
+    assert isinstance(answer.solution, Solution)
+    return answer.solution
+
+
 def record(state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
     cost, correlation = _totals(state, eps)
     return Step(eps, predicted_error, state.error, cost, correlation, _prices(state, eps), iterations)

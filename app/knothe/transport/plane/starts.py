@@ -11,12 +11,9 @@ from knothe.transport.plane.sites import Sites, keys, sites_of
 from knothe.transport.plane.solution import Solution
 from knothe.transport.problem import Problem
 
-SIMILAR_EPS = 2.0
-"""The largest ratio of ε across which an answer is a useful start."""
-LEAST_WARM_EPS = 1e-14
-"""Below this, moving a lift to another base would round away what parts tied sites."""
-COMPARISONS = 2e7
-"""The most pairs of an old and a moved site that a warm start may look at."""
+SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.
+LEAST_WARM_EPS = 1e-14  # Below this, moving a lift to another base would round away what parts tied sites.
+COMPARISONS = 2e7  # The most pairs of an old and a moved site that a warm start may look at.
 
 
 def same_sites(sites: Sites, other: Sites) -> Ints:
