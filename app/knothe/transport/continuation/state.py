@@ -9,7 +9,7 @@ import numpy as np
 from knothe.geometry.arrays import Couplings, Floats, Neighbours, Pairs
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)  # Never changed, but not frozen: that costs a tenth of a step of a small problem.
 class State(ABC):
     eps: float
     lift: Pairs

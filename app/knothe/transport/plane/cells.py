@@ -24,7 +24,7 @@ NO_RINGS = Rings(np.zeros(1, np.int64), np.empty((0, 2)), np.empty(0, np.int32))
 NO_EDGES = np.empty((0, 3))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class PlaneState(State):
     sites: Sites
     diagram: Diagram
