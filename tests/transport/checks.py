@@ -50,7 +50,8 @@ def assert_optimal(answer, masses=None):
     weights = np.array([1, 0] if math.isinf(answer.eps) else [answer.eps, 1])
     corners, owner = shapely.get_coordinates(cells, return_index=True)
     some = slice(None, None, len(corners) // 1000 + 1)
-    costs = (corners[some, None] - (problem.points - origin)) ** 2 @ weights
+    cos, sin = math.cos(math.radians(problem.angle)), math.sin(math.radians(problem.angle))
+    costs = ((corners[some, None] - (problem.points - origin)) @ [[cos, -sin], [sin, cos]]) ** 2 @ weights
     net = costs - answer.prices
     regret = net[np.arange(len(net)), owner[some]] - net.min(axis=1)
     assert regret.max() <= (1e-12 + 8 * spacing / math.sqrt(domain.area)) * costs.max()

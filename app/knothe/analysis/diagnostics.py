@@ -11,7 +11,7 @@ from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
 from knothe.transport.families import family_of
-from knothe.transport.plane.slicing import slices
+from knothe.transport.plane.slicing import RIGHT, UP, slices
 from knothe.transport.plane.solution import solution_of
 from knothe.transport.plane.source import Source
 from knothe.transport.problem import Problem
@@ -96,8 +96,8 @@ def _samples(source: Source) -> tuple[Floats, Floats]:
     """One position in each box of a grid, with the box's mass. Jitter keeps them out of step with strips."""
     side = SAMPLES_A_SIDE
     xs, ys = (np.linspace(source.box[axis], source.box[axis + 2], side + 1) for axis in (0, 1))
-    bands = slices(source.region, np.zeros(side, np.int64), ys[:-1], ys[1:], 1)
+    bands = slices(source.region, np.zeros(side, np.int64), ys[:-1], ys[1:], UP)
     row, column = np.divmod(np.arange(side * side), side)
-    weights = source.integrate(slices(bands, row, xs[column], xs[column + 1], 0))[0][:, 0]
+    weights = source.integrate(slices(bands, row, xs[column], xs[column + 1], RIGHT))[0][:, 0]
     jitter = np.random.default_rng(0).random((side * side, 2)) * (xs[1] - xs[0], ys[1] - ys[0])
     return source.units.outward(np.column_stack([xs[column], ys[row]]) + jitter), weights

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Bounds, Floats
@@ -33,8 +35,8 @@ class Density:
         """What `Problem.density` holds."""
         return None if self == UNIFORM else self
 
-    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
-        """Its integrals in the solver's `units`, in which the domain is `shape`."""
+    def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
+        """Its integrals in the solver's `units`."""
         from knothe.transport.plane.integrators import UniformIntegrator
 
         return UniformIntegrator()
@@ -56,12 +58,14 @@ UNIFORM = Density()
 
 @dataclass(frozen=True, eq=False, init=False)
 class Grid(Density):
-    """An image or an array, top row first, stretched over the domain's box in any coordinates."""
+    """An image or an array, top row first, stretched over `box`, and zero outside it."""
 
     kind = "grid"
     values: Floats
+    box: Bounds | None
+    """By default the domain's box, in any coordinates."""
 
-    def __init__(self, values: ArrayLike) -> None:
+    def __init__(self, values: ArrayLike, box: Bounds | None = None) -> None:
         grid = as_numbers(values, "The density")
         if grid.ndim != 2 or not grid.size:
             raise InputError(
@@ -76,25 +80,41 @@ class Grid(Density):
             )
         if most == 0:
             raise InputError("The density is zero all over the domain.")
-        vars(self).update(values=grid, _reduced={})
+        if box is not None and not (
+            -LARGEST < box[0] < box[2] < LARGEST and -LARGEST < box[1] < box[3] < LARGEST
+        ):
+            raise InputError("An image's box is its left, bottom, right and top, and must have some area.")
+        vars(self).update(values=grid, box=box, _reduced={}, _tables=weakref.WeakValueDictionary())
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Grid) and np.array_equal(self.values, other.values))
+        same = isinstance(other, Grid) and self.box == other.box
+        return self is other or (same and np.array_equal(self.values, vars(other)["values"]))
 
     @property
-    def given(self) -> Floats:
-        return self.values
+    def given(self) -> Floats | Density:
+        return self.values if self.box is None else self
 
-    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
-        from knothe.transport.plane.integrators import GridIntegrator
+    def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
+        from knothe.transport.plane.integrators import GridIntegrator, row_table
 
-        return GridIntegrator(self.values.T if units.turned else self.values[::-1], np.array(shape.bounds))
+        left, bottom, right, top = self.box or domain.bounds
+        height, width = np.divide((top - bottom, right - left), self.values.shape)
+        if self.box is not None:  # A border of empty pixels stands for all that lies outside.
+            left, bottom, top = left - width, bottom - height, top + height
+        # An edge costs the rows that it crosses, so the rows run as nearly along the strips as they can.
+        upright = abs(units.x_axis.imag) > abs(units.x_axis.real)
+        if (table := vars(self)["_tables"].get(upright)) is None:
+            values = self.values if self.box is None else np.pad(self.values, 1)
+            table = vars(self)["_tables"][upright] = row_table(values.T if upright else values[::-1])
+        axes = np.array([[0, width], [-height, 0]]) if upright else np.diag([width, height])
+        corner = units.inward(np.array([[left, top if upright else bottom]]))[0]
+        return GridIntegrator(table, corner, units.jacobian @ axes)
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
-        (x0, y0, x1, y1), (left, bottom, right, top), grid = box, window, self._reduce(side)
+        (x0, y0, x1, y1), (left, bottom, right, top), grid = self.box or box, window, self._reduce(side)
         dx, dy = (x1 - x0) / grid.shape[1], (y1 - y0) / grid.shape[0]
-        i0, i1 = math.floor((y1 - top) / dy), min(math.ceil((y1 - bottom) / dy), grid.shape[0])
-        j0, j1 = math.floor((left - x0) / dx), min(math.ceil((right - x0) / dx), grid.shape[1])
+        i0, i1 = np.clip([math.floor((y1 - top) / dy), math.ceil((y1 - bottom) / dy)], 0, grid.shape[0])
+        j0, j1 = np.clip([math.floor((left - x0) / dx), math.ceil((right - x0) / dx)], 0, grid.shape[1])
         return grid[i0:i1, j0:j1], (x0 + j0 * dx, y1 - i1 * dy, x0 + j1 * dx, y1 - i0 * dy)
 
     def _reduce(self, side: int) -> Floats:
@@ -143,10 +163,10 @@ class Gaussian(Density):
     def __hash__(self) -> int:
         return hash((*self.mean, *self.cov.flat))
 
-    def integrator(self, units: Units, shape: BaseGeometry) -> Integrator:
+    def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
         from knothe.transport.plane.integrators import GaussianIntegrator
 
-        turn = units.jacobian
+        turn, shape = units.jacobian, shapely.transform(domain, units.inward)
         return GaussianIntegrator(units.inward(self.mean[None])[0], turn @ self.cov @ turn.T, shape)
 
     def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:

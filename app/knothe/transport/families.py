@@ -1,12 +1,12 @@
 """Which family a problem belongs to, and what the methods ask of it beyond what the continuation does."""
 
 from functools import partial
+from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
-from knothe.transport.plane.family import PlaneFamily
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Tessellation
 
@@ -31,7 +31,9 @@ class ProblemFamily(Family[S, Tessellation], Protocol[S]):
 
 
 def family_of(problem: Problem, turned: bool) -> ProblemFamily[Any]:
-    return PlaneFamily(problem, turned)
+    """Imported by name, so that one kind of problem never loads the kernels of another."""
+    family: ProblemFamily[Any] = resolve_name(f"knothe.transport.{problem.family}")(problem, turned)
+    return family
 
 
 def path_of(problem: Problem) -> Path[Tessellation]:

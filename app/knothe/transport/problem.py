@@ -1,5 +1,6 @@
 """What is to be solved, checked once and then immutable."""
 
+import math
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -28,6 +29,7 @@ class Problem:
     `domain` is a shapely polygon, a multipolygon or a list of vertices. By default it is the unit square
     when that holds every point, and otherwise the points' box with a 5% margin. `density` is None for a
     uniform source, a 2-D array stretched over the domain's box (top row first), or a `Gaussian`.
+    `angle` turns the axes of the cost anticlockwise, in degrees.
     """
 
     points: Positions
@@ -35,6 +37,7 @@ class Problem:
     """Each point's share; they add up to 1."""
     domain: Domain
     density: Floats | Density | None
+    angle: float
     source_density: Density = field(init=False)
     """`density` as an object of its kind."""
 
@@ -44,6 +47,8 @@ class Problem:
         masses: ArrayLike | None = None,
         domain: Domain | ArrayLike | None = None,
         density: ArrayLike | Density | None = None,
+        *,
+        angle: float = 0.0,
     ) -> None:
         xy = _checked_points(points)
         object.__setattr__(self, "points", xy)
@@ -51,6 +56,7 @@ class Problem:
         object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
         object.__setattr__(self, "source_density", as_density(density))
         object.__setattr__(self, "density", self.source_density.given)
+        object.__setattr__(self, "angle", check_angle(angle))
         left, bottom, right, top = self.domain.bounds
         _refuse(
             np.abs(xy - (left, bottom)) > FARTHEST * max(right - left, top - bottom),
@@ -63,6 +69,11 @@ class Problem:
     def __repr__(self) -> str:
         return f"<Problem: {len(self)} points on a domain with bounds {self.domain.bounds}>"
 
+    @property
+    def family(self) -> str:
+        """The class that solves it, as "module:name" within `transport`."""
+        return "plane.family:PlaneFamily"
+
     @cached_property
     def convex(self) -> bool:
         """Whether the domain is one convex polygon with few sides."""
@@ -71,14 +82,40 @@ class Problem:
     @cached_property
     def span(self) -> tuple[float, float]:
         """The range of ε outside which the cells look like strips."""
-        left, bottom, right, top = self.domain.bounds
-        aspect = (top - bottom) / (right - left)
-        return _onset(self.points, aspect), 1 / _onset(self.points[:, ::-1], 1 / aspect)
+        width, height = np.ptp(along_axes(shapely.get_coordinates(self.domain), self.angle), axis=0).tolist()
+        points = along_axes(self.points, self.angle)
+        return _onset(points, height / width), 1 / _onset(points[:, ::-1], width / height)
 
     def tied_rows(self, axis: int = 1) -> Ints:
-        """The rows that have the same y (or x, for axis 0) as another."""
-        _, group, sizes = np.unique(self.points[:, axis], return_inverse=True, return_counts=True)
+        """The rows that have the same y (or x, for axis 0) as another, along the turned axes."""
+        values = along_axes(self.points, self.angle)[:, axis]
+        _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
         return np.flatnonzero(sizes[group] > 1)
+
+
+def check_angle(value: float) -> float:
+    try:
+        angle = float(value)
+    except (TypeError, ValueError, OverflowError):
+        angle = math.nan
+    if not math.isfinite(angle):
+        raise InputError(f"The angle must be a finite number of degrees, not {value!r}.")
+    return angle
+
+
+def direction(angle: float) -> complex:
+    """cos θ + i·sin θ for an angle in degrees, exactly so at right angles."""
+    quarters, rest = divmod(angle % 360, 90)
+    return (1, 1j, -1, -1j)[int(quarters) % 4] * complex(
+        math.cos(math.radians(rest)), math.sin(math.radians(rest))
+    )
+
+
+def along_axes(xy: Positions, angle: float) -> Positions:
+    """(u, v): the coordinates along axes that are turned by an angle."""
+    return (
+        (np.ascontiguousarray(xy).view(complex) * direction(angle).conjugate()).view(float) if angle else xy
+    )
 
 
 def default_domain(points: ArrayLike) -> shapely.Polygon:

@@ -21,25 +21,27 @@ WIDEST = 1e4  # Domain sizes beyond which a Gaussian's standard deviation rounds
 class Units:
     """Coordinates centred on the domain's box and scaled, by one power of two, to about its size.
 
-    Past ε = 1 they are also turned by a right angle: the axes swap roles and polygons keep their sense.
+    They follow the axes of the cost. Past ε = 1 they are also turned by a right angle: the axes swap roles
+    and polygons keep their sense.
     """
 
     centre: Floats
     scale: float
-    turned: bool
+    x_axis: complex
+    """The direction of the first axis, as the user sees it."""
 
     @property
     def jacobian(self) -> Floats:
-        return (np.array([[0.0, -1.0], [1.0, 0.0]]) if self.turned else np.eye(2)) / self.scale
+        cos, sin = self.x_axis.real, self.x_axis.imag
+        return np.array([[cos, sin], [-sin, cos]]) / self.scale
 
     def inward(self, xy: Positions) -> Positions:
-        moved = (xy - self.centre) / self.scale
-        return np.column_stack([-moved[:, 1], moved[:, 0]]) if self.turned else moved
+        # As complex numbers the arithmetic runs down one axis, which is several times quicker.
+        moved = np.ascontiguousarray(xy, float).view(complex) - complex(*self.centre)
+        return (moved * (self.x_axis.conjugate() / self.scale)).view(float)
 
     def outward(self, xy: Positions) -> Positions:
-        # As complex numbers the arithmetic runs down one axis, which is several times quicker.
-        factor = self.scale * (-1j if self.turned else 1)
-        moved = np.ascontiguousarray(xy).view(complex) * factor + complex(*self.centre)
+        moved = np.ascontiguousarray(xy).view(complex) * (self.scale * self.x_axis) + complex(*self.centre)
         return moved.view(float)
 
 
@@ -66,45 +68,50 @@ class UniformIntegrator(Integrator):
 
 
 class GridIntegrator(Integrator):
-    """Constant on each pixel of a grid over a box. `values` has its bottom row first."""
+    """Constant on each pixel. Pixel coordinates p lie at `corner + axes·p`, and the outer pixels reach on."""
 
     rounding = 1e-13  # Signed sums leave this much where an image is bright only outside the outline.
 
-    def __init__(self, values: Floats, box: Floats) -> None:
-        self._corner = box[:2]
-        self._pixel = (box[2:] - box[:2]) / values.shape[::-1]
-        self._back = _moment_map(np.diag(self._pixel), self._corner)
-        self._table = np.empty((values.shape[0], values.shape[1] + 1, 3))
-        peak = values.max()
-        for row in range(0, len(values), BAND):
-            band = np.divide(values[row : row + BAND], peak, order="C")
-            integrals.row_integrals(band, self._table[row : row + BAND])
+    def __init__(self, table: Floats, corner: Floats, axes: Floats) -> None:
+        self._table, self._corner, self._axes = table, corner, axes
+        self._inverse, self._area = np.linalg.inv(axes), float(np.linalg.det(axes))
+        self._back = _moment_map(axes, corner)
+
+    def _in_pixels(self, xy: Positions) -> Positions:
+        x, y = xy[:, 0] - self._corner[0], xy[:, 1] - self._corner[1]
+        return np.column_stack([a * x + b * y for a, b in self._inverse])
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
-        xy = np.empty_like(rings.xy)
-        for axis in (0, 1):
-            xy[:, axis] = (rings.xy[:, axis] - self._corner[axis]) / self._pixel[axis]
-        moments, edge_means = integrals.image_integrals(rings._replace(xy=xy), self._table)
-        return moments @ (self._back * (self._pixel[0] * self._pixel[1])), edge_means @ self._back
+        moments, means = integrals.image_integrals(rings._replace(xy=self._in_pixels(rings.xy)), self._table)
+        return moments @ (self._back * self._area), means @ self._back
 
     def second_moments(self, path: Positions) -> tuple[float, float]:
-        """∮(x²F − 2xG + 2H) dy and ∮y²F dy, with F, G, H the density integrated again and again along x."""
-        starts, ends = _cut_at_pixels((path - self._corner) / self._pixel)
-        middles, both = (starts + ends) / 2, (ends - starts) / 2
-        row = middles[:, 1].astype(int).clip(0, self._table.shape[0] - 1)
-        column = middles[:, 0].astype(int).clip(0, self._table.shape[1] - 2)
+        """In pixels, ∮(x²F − 2xG + 2H) dy, ∮y(xF − G) dy and ∮y²F dy, with F, G and H from the table."""
+        rows, columns = self._table.shape[0], self._table.shape[1] - 1
+        starts, ends = _cut_at_pixels(self._in_pixels(path), (columns, rows))
+        middles, halves = (starts + ends) / 2, (ends - starts) / 2
+        column, row = middles.clip(0, (columns - 1, rows - 1)).astype(int).T
         f0, g0, h0 = self._table[row, column].T
-        value, width = self._table[row, column + 1, 0] - f0, self._pixel[0]
-        xx = yy = 0.0
+        value, origin = self._table[row, column + 1, 0] - f0, self._in_pixels(np.zeros((1, 2)))
+        spread = np.zeros((2, 2))
         # Within a pixel the integrands are cubics, which two Gauss points integrate exactly.
-        for nodes in (middles - both / math.sqrt(3), middles + both / math.sqrt(3)):
-            s, (x, y) = nodes[:, 0] - column, (self._corner + nodes * self._pixel).T
+        for nodes in (middles - halves / math.sqrt(3), middles + halves / math.sqrt(3)):
+            s, (x, y) = nodes[:, 0] - column, (nodes - origin).T
             f = f0 + s * value
-            g = width * (g0 + s * (f0 + s * value / 2))
-            h = width**2 * (h0 + s * (g0 + s * (f0 / 2 + s * value / 6)))
-            xx += ((x * x * f - 2 * x * g + 2 * h) * both[:, 1]).sum()
-            yy += (y * y * f * both[:, 1]).sum()
-        return float(xx * self._pixel.prod()), float(yy * self._pixel.prod())
+            g = g0 + s * (f0 + s * value / 2)
+            h = h0 + s * (g0 + s * (f0 / 2 + s * value / 6))
+            xy = y * (x * f - g)
+            spread += np.array([[x * x * f - 2 * x * g + 2 * h, xy], [xy, y * y * f]]) @ halves[:, 1]
+        xx, yy = np.diag(self._axes @ spread @ self._axes.T) * self._area
+        return float(xx), float(yy)
+
+
+def row_table(values: Floats) -> Floats:
+    """Shape (rows, columns + 1, 3): each row, over the greatest value, integrated once, twice and thrice."""
+    table, peak = np.empty((values.shape[0], values.shape[1] + 1, 3)), values.max()
+    for row in range(0, len(values), BAND):
+        integrals.row_integrals(np.divide(values[row : row + BAND], peak, order="C"), table[row : row + BAND])
+    return table
 
 
 class GaussianIntegrator(Integrator):
@@ -150,13 +157,13 @@ def _moment_map(matrix: Floats, offset: Floats) -> Floats:
     return np.block([[1.0, offset], [np.zeros((2, 1)), matrix.T]])
 
 
-def _cut_at_pixels(path: Positions) -> tuple[Floats, Floats]:
-    """The starts and ends of the pieces into which whole-number grid lines cut a closed path."""
+def _cut_at_pixels(path: Positions, size: tuple[int, int]) -> tuple[Floats, Floats]:
+    """The starts and ends of the pieces into which the lines between an image's pixels cut a closed path."""
     closed, edges = np.vstack([path, path[:1]]), np.arange(len(path))
     times = [np.arange(len(closed), dtype=float)]
-    for a, b in zip(closed[:-1].T, closed[1:].T, strict=True):
-        first = np.floor(np.minimum(a, b)) + 1
-        count = np.maximum(np.ceil(np.maximum(a, b)) - first, 0).astype(int)
+    for a, b, side in zip(closed[:-1].T, closed[1:].T, size, strict=True):
+        first = np.maximum(np.floor(np.minimum(a, b)), 0) + 1
+        count = np.maximum(np.minimum(np.ceil(np.maximum(a, b)), side) - first, 0).astype(int)
         edge = np.repeat(edges, count)
         line = first[edge] + np.arange(len(edge)) - (np.cumsum(count) - count)[edge]
         times.append(edge + (line - a[edge]) / (b - a)[edge])

@@ -7,7 +7,7 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
-from knothe.transport.plane.slicing import cuts_before, find_cuts, slices
+from knothe.transport.plane.slicing import RIGHT, UP, cuts_before, find_cuts, slices
 from knothe.transport.plane.source import source_of
 from knothe.transport.problem import Problem
 
@@ -18,6 +18,7 @@ NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2  # A share that an empty cell meets exactly.
 
 TWINS = 2e-13
 """Points closer than this part of the domain count as coincident: no third cell could tell them apart."""
+ROTATION_ERROR = 2e-15  # Relative to a point's distance from the centre.
 
 
 def tolerances(shares: Floats) -> Floats:
@@ -43,6 +44,8 @@ class Sites:
         grain = 2.0 ** (np.floor(np.log2(source.box[2:] - source.box[:2])) - 54)
         self.points: Positions = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
         """Every row's position."""
+        if problem.angle % 90:
+            _restore_ties(self.points)
 
         # Sort the rows that have mass, and make one site of each run of coincident rows.
         served = np.flatnonzero(problem.masses > NEGLIGIBLE)
@@ -79,15 +82,15 @@ class Sites:
         """
         source, strips, sizes = self.source, self._strips, np.diff(self._strips)
         strip_shares = np.add.reduceat(self.shares, strips[:-1])
-        tops = find_cuts(source, source.region, np.array([0, len(sizes)]), strip_shares, 1, even=source.even)
+        tops = find_cuts(source, source.region, np.array([0, len(sizes)]), strip_shares, UP, even=source.even)
         base = np.repeat(running_sum(np.diff(xy[strips[:-1], 1]) * tops[:-1]), sizes, axis=0)
 
         tangent, tied = np.zeros_like(base), np.flatnonzero(sizes > 1)
         if len(tied):
             members = np.flatnonzero(np.repeat(sizes > 1, sizes))
-            bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], 1)
+            bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], UP)
             starts = np.concatenate([[0], np.cumsum(sizes[tied])])
-            rights = find_cuts(source, bands, starts, self.shares[members], 0, even=source.even)
+            rights = find_cuts(source, bands, starts, self.shares[members], RIGHT, even=source.even)
             sums = running_sum(np.diff(xy[members, 0]) * np.nan_to_num(rights[:-1], posinf=0.0))
             tangent[members] = combine(1.0, sums, -1.0, sums[np.repeat(starts[:-1], sizes[tied])])
         return base, tangent
@@ -117,6 +120,16 @@ class Sites:
         width, height = self.source.box[2:] - self.source.box[:2]
         typical = np.partition(gaps, len(gaps) // 4)[len(gaps) // 4]
         return float(np.clip(typical * height / (len(gaps) + 1) / (spread * width), 1e-40, 1.0))
+
+
+def _restore_ties(xy: Positions) -> None:
+    """Make equal again the coordinates that only the rounding of a rotation has parted."""
+    for values in xy.T:
+        order = np.argsort(values)
+        fresh = np.diff(values[order], prepend=-np.inf) > ROTATION_ERROR * np.abs(xy[order]).max(axis=1).clip(
+            0.5
+        )
+        values[order] = values[order][fresh][np.cumsum(fresh) - 1]
 
 
 def _sorted(xy: Positions, near: Floats) -> tuple[Ints, Positions]:

@@ -10,9 +10,14 @@ from knothe.transport.plane.source import Source
 ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200
 
+Axis = tuple[float, float]
+"""A unit vector."""
+RIGHT = (1.0, 0.0)
+UP = (0.0, 1.0)
+
 
 def find_cuts(
-    source: Source, regions: Rings, starts: Ints, shares: Floats, axis: int, *, even: bool = False
+    source: Source, regions: Rings, starts: Ints, shares: Floats, axis: Axis, *, even: bool = False
 ) -> Floats:
     """Share region r among `shares[starts[r]:starts[r + 1]]`, in order along an axis.
 
@@ -30,7 +35,7 @@ def find_cuts(
     if even:
         region = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
         first, last, following = starts[region], starts[region + 1], np.arange(1, len(shares) + 1)
-        low, high = boxes(regions)[:, [axis, axis + 2]].T[:, region]
+        low, high = _extents(regions, axis)[:, region]
         ends = low + (high - low) * between(first, following) / between(first, last)
         return np.where(following < last, ends, cuts)
 
@@ -46,7 +51,7 @@ def find_cuts(
     return cuts
 
 
-def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: int) -> Rings:
+def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: Axis) -> Rings:
     """The part of each chosen region between two cuts, which may be infinite."""
     lines = np.stack([-_below(low, axis), _below(high, axis)], axis=1).reshape(-1, 3)
     return clip(regions, chosen, lines, 2 * np.arange(len(chosen) + 1))
@@ -58,19 +63,25 @@ def cuts_before(cuts: Floats) -> Floats:
     return np.where(np.isinf(before), -np.inf, before)
 
 
-def _below(at: Floats, axis: int) -> Floats:
-    lines = np.zeros((len(at), 3))
-    lines[:, axis], lines[:, 2] = 1.0, at
+def _below(at: Floats, axis: Axis) -> Floats:
+    lines = np.empty((len(at), 3))
+    lines[:, :2], lines[:, 2] = axis, at
     return lines
 
 
+def _extents(regions: Rings, axis: Axis) -> Floats:
+    """Shape (2, regions): the least and the greatest coordinate along an axis."""
+    along = (regions.xy.view(complex) * complex(*axis).conjugate()).view(float)
+    return boxes(regions._replace(xy=along))[:, ::2].T
+
+
 def _bisect(
-    source: Source, regions: Rings, chosen: Ints, fractions: Floats, accuracy: Floats, axis: int
+    source: Source, regions: Rings, chosen: Ints, fractions: Floats, accuracy: Floats, axis: Axis
 ) -> Floats:
     """The cut with that fraction of each region's mass below it, by Anderson–Björck false position."""
     whole = source.integrate(regions)[0][chosen, 0]
     wanted = fractions * whole
-    old, new = boxes(regions)[chosen][:, [axis, axis + 2]].T
+    old, new = _extents(regions, axis)[:, chosen]
     old_excess, excess = -wanted, whole - wanted
     cuts, open_ = np.zeros(len(chosen)), np.flatnonzero(whole > 0)
     state = np.array([old, new, old_excess, excess, wanted, accuracy])[:, open_]

@@ -12,7 +12,7 @@ from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Step
 from knothe.transport.plane.cells import PlaneState
 from knothe.transport.plane.sites import Sites, keys, tolerances
-from knothe.transport.plane.slicing import cuts_before, find_cuts, slices
+from knothe.transport.plane.slicing import Axis, cuts_before, find_cuts, slices
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Polygons, Tessellation
 
@@ -39,7 +39,7 @@ class Solution:
         low, high = sites.row_starts[site], sites.row_starts[site + 1] - 1
         while (low < high).any():
             middle = (low + high) // 2
-            beyond = xy[:, _cut_axis(sites)] > self.cuts[middle]
+            beyond = xy @ _cut_axis(sites) > self.cuts[middle]
             low, high = np.where(beyond, middle + 1, low), np.where(beyond, high, middle)
         return sites.rows[low]
 
@@ -85,9 +85,10 @@ def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool =
     )
 
 
-def _cut_axis(sites: Sites) -> int:
-    """A cell shared by coincident rows is cut along the user's verticals at every ε."""
-    return int(sites.turned)
+def _cut_axis(sites: Sites) -> Axis:
+    """A cell shared by coincident rows is cut along the user's verticals at every ε and angle."""
+    x_axis = sites.source.units.x_axis
+    return x_axis.real + 0.0, -x_axis.imag + 0.0
 
 
 def _rows(problem: Problem, state: PlaneState) -> tuple[Floats, Moments, Rings]:

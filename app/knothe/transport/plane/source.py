@@ -14,30 +14,31 @@ from knothe.geometry.outline import index_outline, restrict
 from knothe.transport.density import UNIFORM, Density
 from knothe.transport.errors import InputError
 from knothe.transport.plane.integrators import Units
-from knothe.transport.problem import Domain, Problem, is_plain
+from knothe.transport.problem import Domain, Problem, direction, is_plain
 
 
 class Source:
     """A probability measure, known by its integrals. Cells are cut from its convex `enclosure`."""
 
-    def __init__(self, domain: Domain, density: Density, turned: bool) -> None:
+    def __init__(self, domain: Domain, density: Density, x_axis: complex) -> None:
         # `source_of` finds a source by the identity of these two, so they must live as long as it does.
         self._given = domain, density
         low, high = np.reshape(domain.bounds, (2, 2))
-        self.units = Units((low + high) / 2, 2.0 ** math.ceil(math.log2((high - low).max())), turned)
+        self.units = Units((low + high) / 2, 2.0 ** math.ceil(math.log2((high - low).max())), x_axis)
         shape = shapely.orient_polygons(shapely.transform(domain, self.units.inward))
         self.box: Floats = np.array(shape.bounds)
         self.region = single_ring(_one_path(shape))
         self._outline = None if is_plain(domain) else index_outline(self.region.xy)
-        corners = self.box[[[0, 1], [2, 1], [2, 3], [0, 3]]] if self._outline else self.region.xy
+        box = np.array([low, (high[0], low[1]), high, (low[0], high[1])])
+        corners = self.units.inward(box) if self._outline else self.region.xy
         self.enclosure = single_ring(corners)._replace(labels=WALL - np.arange(len(corners), dtype=np.int32))
         self.enclosure_area = float(uniform_moments(self.enclosure)[0, 0])
         self.flat = density == UNIFORM and self._outline is None
         """Whether the source is uniform over the whole enclosure."""
-        self.even = self.flat and domain.equals(domain.envelope)
+        self.even = self.flat and not x_axis.real * x_axis.imag and domain.equals(domain.envelope)
         """Whether it is uniform over its box."""
 
-        self._integrator = density.integrator(self.units, shape)
+        self._integrator = density.integrator(self.units, domain)
         self._total = float(self._integrator.integrate(self.region)[0][0, 0])
 
         if not self._total > self._integrator.rounding * self.enclosure_area:
@@ -59,15 +60,16 @@ class Source:
         return np.array(self._integrator.second_moments(self.region.xy)) / self._total
 
 
-_sources: weakref.WeakValueDictionary[tuple[int, int, bool], Source] = weakref.WeakValueDictionary()
+_sources: weakref.WeakValueDictionary[tuple[int, int, complex], Source] = weakref.WeakValueDictionary()
 
 
 def source_of(problem: Problem, turned: bool) -> Source:
     """Problems that differ only in their points, like the frames of a drag, share one source."""
-    key = id(problem.domain), id(problem.density), turned
+    x_axis = direction(problem.angle) * (-1j if turned else 1)
+    key = id(problem.domain), id(problem.density), x_axis
     source = _sources.get(key)
     if source is None:
-        source = _sources[key] = Source(problem.domain, problem.source_density, turned)
+        source = _sources[key] = Source(problem.domain, problem.source_density, x_axis)
     return source
 
 
