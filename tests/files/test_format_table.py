@@ -3,6 +3,7 @@ import gzip
 import pytest
 
 from knothe.files import formats, results
+from knothe.files.domains import parse_outline
 from knothe.transport.errors import InputError
 
 
@@ -15,7 +16,7 @@ from knothe.transport.errors import InputError
     ],
 )
 def test_suffixes_of_the_file_dialogs(role, listed):
-    assert formats.suffixes(role) == listed.split()
+    assert sorted(formats.suffixes(role)) == sorted(listed.split())
 
 
 def test_the_suffix_selects_the_writer():
@@ -38,5 +39,5 @@ def test_one_row_adds_a_format(monkeypatch):
     monkeypatch.setattr(formats, "FORMATS", (row, *formats.FORMATS))
     data = gzip.compress(b"x,y\n0,0\n1,0\n0,1\n")
     assert formats.parse_table(data).names == ("x", "y")
-    assert formats.parse_outline(data)[0].area == 0.5
+    assert parse_outline(data)[0].area == 0.5
     assert ".gz" in formats.suffixes("outline")

@@ -13,7 +13,8 @@ import pytest
 
 from files.reading import parse_table, read_points
 from knothe.files import limits
-from knothe.files.formats import parse_density, parse_document, parse_outline
+from knothe.files.domains import parse_outline
+from knothe.files.formats import parse_density, parse_document
 from knothe.files.tables.table import Reading
 from knothe.transport.errors import InputError
 

@@ -104,8 +104,8 @@ def test_the_sample_of_version_1_still_opens():
 
 
 def test_a_newer_version_says_so():
-    with pytest.raises(InputError, match="version 2, from a newer Knothe"):
-        parse_document(b'{"format": "knothe", "version": 2, "anything": "else"}')
+    with pytest.raises(InputError, match="version 99, from a newer Knothe"):
+        parse_document(b'{"format": "knothe", "version": 99, "anything": "else"}')
 
 
 @pytest.mark.parametrize("data", [b"[]", b'{"x": [1], "y": [2]}'])

@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from knothe.cli.console import Console
-from knothe.files.formats import is_document, parse_document, parse_table, read_density, read_outline
+from knothe.files.domains import read_outline
+from knothe.files.formats import is_document, parse_document, parse_table, read_density
 from knothe.files.gis.outlines import count_outside
 from knothe.files.tables.columns import AmbiguousColumns, choose_columns
 from knothe.files.tables.decimals import AmbiguousDecimal
@@ -47,7 +48,7 @@ def load_document(arguments: Namespace, console: Console) -> Document:
                 console.note(note)
             document = Document.from_points(points.xy, points.masses, points.labels)
 
-    given = {key: getattr(arguments, key) for key in ("eps", "method", "steps")}
+    given = {key: getattr(arguments, key) for key in ("eps", "method", "steps", "angle")}
     document = replace(document, **{key: value for key, value in given.items() if value is not None})
     if arguments.steps is not None and document.method != "euler":
         console.note(f"--steps has no effect on the {document.method} method; it is for --method euler.")

@@ -9,9 +9,10 @@ from typing import NoReturn
 
 from knothe import __version__
 from knothe.files.limits import MAX_STEPS
-from knothe.files.numbers import parse_eps, quoted
+from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
+from knothe.transport.problem import check_angle
 
 COMMANDS = ("solve", "render")
 
@@ -105,6 +106,7 @@ def _add_shared(parser: _Parser) -> None:
     add("--eps", type=_eps, metavar="E", help="from 0 (Knothe) through 1 (Brenier, the default) to inf")
     add("--domain", type=Path, metavar="FILE", help="an outline: GeoJSON, WKT or a list of vertices")
     add("--density", type=Path, metavar="IMAGE", help="PNG or JPEG, where dark is heavy, or a .npy array")
+    add("--angle", type=_angle, metavar="DEG", help="turn Knothe's strips anticlockwise by so many degrees")
     add("--invert", action="store_true", help="in the density, light is heavy")
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
     add("--equal-area", action="store_true", help="project longitude and latitude before measuring")
@@ -132,6 +134,13 @@ def _add_shared(parser: _Parser) -> None:
 def _eps(text: str) -> float:
     try:
         return parse_eps(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _angle(text: str) -> float:
+    try:
+        return check_angle(parse_number(text))
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -21,7 +21,7 @@ from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.problem import as_domain
 
-VERSION = 1  # The newest version of the format, and the one that is written.
+VERSION = 2  # The newest version of the format, and the one that is written.
 _READABLE_PIXELS = 1024
 """Larger densities are packed: nobody reads them, and as text they would be a hundred times the size."""
 _PACKINGS = (("uint8", 255), ("uint16", 255 * 255), ("uint16", 65535), ("float64", 1))
@@ -83,6 +83,10 @@ def _pieces(document: Document) -> Iterator[str]:
         "steps": int(document.steps),
         "eps": "inf" if math.isinf(document.eps) else float(document.eps),
         "layers": [layer for layer in LAYERS if layer in document.layers],
+        "angle": float(document.angle),
+        "colouring": document.colouring,
+        "time": float(document.time),
+        "axis_names": list(document.axis_names),
         "frame": None if coordinates.is_identity else vars(coordinates),
     }
     yield "{\n" + "".join(f'  "{key}": {_json(value)},\n' for key, value in head.items())
@@ -155,6 +159,8 @@ def _document(saved: dict[str, Any]) -> Document:
     if method not in METHODS:
         raise InputError(f'"method" must be one of {", ".join(METHODS)}.')
     layers = _member(saved, "layers", list, list(DEFAULT_LAYERS))
+    if len(names := _member(saved, "axis_names", list, ["", ""])) != 2:
+        raise InputError('"axis_names" must be two texts.')
     return Document(
         numbers[:, :2],
         numbers[:, 2],
@@ -169,6 +175,10 @@ def _document(saved: dict[str, Any]) -> Document:
         steps=_whole(saved, "steps", 1, MAX_STEPS, 500),
         eps=math.inf if saved.get("eps") == "inf" else _number(saved, "eps", 1.0, least=0),
         layers=frozenset(layer for layer in LAYERS if layer in layers),
+        angle=_number(saved, "angle", 0.0),
+        colouring=_member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
+        time=min(_number(saved, "time", 0.0, least=0), 1.0),
+        axis_names=(str(names[0]), str(names[1])),
         title=_member(saved, "title", str, ""),
         note=_member(saved, "note", str, ""),
     )

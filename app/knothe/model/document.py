@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
@@ -44,6 +45,15 @@ class Document:
     steps: int = 500
     eps: float = 1.0
     layers: frozenset[str] = DEFAULT_LAYERS
+    attributes: tuple[Attribute, ...] = ()
+    axis_names: tuple[str, str] = ("", "")
+    """The columns that x and y came from, if they had names."""
+    angle: float = 0.0
+    """That of Knothe's strips, in degrees, in working coordinates."""
+    colouring: str = "auto"
+    """How the cells are coloured. With "auto" that depends on their number."""
+    time: float = 0.0
+    """How far each cell is shown carried towards its point, from 0 to 1."""
     title: str = ""
     note: str = ""
     """What to look at."""
@@ -64,6 +74,8 @@ class Document:
             raise InputError("Each point needs exactly two coordinates.")
         if not self.masses.shape == self.colours.shape == (len(self.labels),) == (count,):
             raise InputError("Each point needs exactly one mass, one label and one colour.")
+        if any(len(attribute.texts) != count for attribute in self.attributes):
+            raise InputError("Each point needs exactly one entry in each attribute.")
 
     @classmethod
     def from_points(
@@ -109,7 +121,7 @@ class Document:
 
     def poses_same_problem(self, other: Document) -> bool:
         """Whether the two differ at most in labels, colours and settings."""
-        parts = ("coordinates", "domain", "points", "masses", "density")
+        parts = ("coordinates", "domain", "points", "masses", "density", "angle")
         return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
 
     def with_domain(self, domain: Domain) -> Self:
@@ -145,7 +157,8 @@ class Document:
 
     @cached_property
     def _problem(self) -> Problem:
-        return Problem(self.working_points, self.masses, self.working_domain, self.working_density)
+        source = self.working_domain, self.working_density
+        return Problem(self.working_points, self.masses, *source, angle=self.angle)
 
 
 def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:

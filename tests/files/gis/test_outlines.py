@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from knothe.files.formats import parse_outline, read_outline
+from knothe.files.domains import parse_outline, read_outline
 from knothe.transport.errors import InputError
 
 ELL = [[0, 0], [4, 0], [4, 1], [1, 1], [1, 3], [0, 3]]

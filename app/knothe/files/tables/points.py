@@ -12,6 +12,7 @@ from knothe.files.numbers import is_number, quoted
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
 from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, listed
+from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST
@@ -32,6 +33,9 @@ class Points:
     """What was skipped, passed over or assumed."""
     in_degrees: bool
     """Whether they are longitudes and latitudes, for which a projection is worth offering."""
+    attributes: tuple[Attribute, ...] = ()
+    axis_names: tuple[str, str] = ("", "")
+    crs: str = ""
 
     @cached_property
     def scale_warning(self) -> str | None:

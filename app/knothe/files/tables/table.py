@@ -7,6 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,6 +40,8 @@ class Reading:
     worksheet: str | None = None
     encoding: str | None = None
     max_rows: int = MAX_POINTS
+    path: Path | None = None
+    """Where it lies, for a format that keeps parts of itself in other files."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,8 @@ class Table:
     worksheets: tuple[str, ...] = ()
     """All those of the workbook, starting with the one that was read."""
     assumed_encoding: str | None = None
+    crs: str = ""
+    """The coordinate system that the file states, if it states one."""
 
     def __len__(self) -> int:
         return len(self.places)

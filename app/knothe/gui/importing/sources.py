@@ -7,7 +7,8 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 
-from knothe.files.formats import is_density, parse_density, parse_outline, parse_table
+from knothe.files.domains import parse_outline
+from knothe.files.formats import is_density, parse_density, parse_table
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
