@@ -9,6 +9,20 @@ from knothe.transport.errors import InputError
 _SPELLINGS = str.maketrans("−–－．\u00a0\u202f\u2009'’", "---.     ")
 
 
+class LongInteger(float):
+    """A whole number with more digits than a float holds, such as an id, which keeps them as `digits`."""
+
+    digits: str
+
+
+def whole_number(digits: str) -> float:
+    if len(digits) < 16:
+        return float(digits)
+    number = LongInteger(digits)
+    number.digits = digits
+    return number
+
+
 def _pattern(mark: str, other: str) -> re.Pattern[str]:
     # Groups of three, or the Indian 12,34,567.
     grouped = rf"[1-9]\d{{0,2}}(?:[{other} ]\d{{3}})+|[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from knothe.files.limits import MAX_CELLS, MAX_FILE_BYTES, check_limit
-from knothe.files.numbers import quoted
+from knothe.files.numbers import quoted, whole_number
 from knothe.transport.errors import InputError
 
 StrPath = str | os.PathLike[str]
@@ -115,7 +115,7 @@ def looks_like_json(text: str) -> bool:
 def parse_json(text: str, *, one_per_line: bool = False) -> Any:
     """JSON with every number a float. With `one_per_line`, JSON Lines are accepted too, as a list."""
     check_limit(text.count(",") + text.count("[") + text.count("{"), MAX_CELLS, "values")
-    decoder = json.JSONDecoder(object_pairs_hook=_unique_keys, parse_int=float, strict=False)
+    decoder = json.JSONDecoder(object_pairs_hook=_unique_keys, parse_int=whole_number, strict=False)
     try:
         try:
             return decoder.decode(text)

@@ -32,6 +32,11 @@ class Columns:
         unused = [i for i in _measurements(table) if i not in roles.values()]
         return ", ".join(parts) + (f" (not used: {_titles(table, unused, 4)})" if unused else "")
 
+    def axis_names(self, table: Table) -> tuple[str, str]:
+        """What the file calls x and y; a geometry's coordinates have no names."""
+        x, y = ("" if table.has_geometry and i < 2 else table.names[i] for i in (self.x, self.y))
+        return x, y
+
     def are_degrees(self, table: Table) -> bool:
         """Whether the file presents x and y as longitude and latitude."""
         if table.has_geometry and (self.x, self.y) == (0, 1):

@@ -9,6 +9,7 @@ import numpy as np
 from knothe.files.gis import wkt
 from knothe.files.labels import read_label
 from knothe.files.numbers import is_number, quoted
+from knothe.files.tables.attributes import other_columns
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
 from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, listed
@@ -120,6 +121,9 @@ def extract_points(
         f"{len(xy):,} point{'s' * (len(xy) != 1)}: {columns.describe(table)}.",
         tuple(notes),
         columns.are_degrees(table) and could_be_degrees(xy),
+        other_columns(table, [*used, columns.label], (~bad).tolist()),
+        columns.axis_names(table),
+        table.crs,
     )
 
 

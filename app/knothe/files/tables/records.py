@@ -99,6 +99,7 @@ def _geojson_table(value: Any, max_rows: int) -> Table:
     places: list[int] = []
     records, faults = [], {}
     notes: tuple[str, ...] = ()
+    ids = _feature_ids(value)
     for shape in geojson.shapes(value):
         positions = shape.coordinates if shape.kind == "MultiPoint" else [shape.coordinates]
         check_size(len(places) + len(positions), 2, max_rows)
@@ -119,5 +120,28 @@ def _geojson_table(value: Any, max_rows: int) -> Table:
     if not places:
         raise InputError("There are no features in it.")
     table = _record_table(records, max_rows)
-    names, columns = ("geometry.x", "geometry.y", *table.names), (xs, ys, *table.columns)
-    return Table(names, columns, places, "feature", faults, notes, has_geometry=True)
+    names, columns = table.names, table.columns
+    if ids:
+        own = [ids.get(place, "") for place in places]
+        if "id" not in names or own != columns[names.index("id")]:
+            names, columns = ("feature_id" if "id" in names else "id", *names), (own, *columns)
+    names, columns = ("geometry.x", "geometry.y", *names), (xs, ys, *columns)
+    return Table(names, columns, places, "feature", faults, notes, has_geometry=True, crs=_named_crs(value))
+
+
+def _feature_ids(value: Any) -> dict[int, Cell]:
+    """The "id" beside each feature's properties, by the feature's number."""
+    features = value.get("features", [value]) if isinstance(value, dict) else value
+    numbered = enumerate(features if isinstance(features, list) else (), 1)
+    return {n: as_cell(f["id"]) for n, f in numbered if isinstance(f, dict) and f.get("id") is not None}
+
+
+def _named_crs(value: Any) -> str:
+    """From the "crs" member of GeoJSON's 2008 specification."""
+    for key in ("crs", "properties"):
+        value = value.get(key) if isinstance(value, dict) else None
+    if not isinstance(value, dict):
+        return ""
+    if isinstance(value.get("code"), float):
+        return f"EPSG:{cell_text(value['code'])}"
+    return cell_text(value["name"]) if isinstance(value.get("name"), str) else ""

@@ -1,6 +1,7 @@
 """Rows and columns of raw cells, whatever the format, and how to find them under a title and a header."""
 
 import itertools
+import json
 import math
 import re
 import unicodedata
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from knothe.files.gis.wkt import POINT
 from knothe.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_POINTS, check_limit
-from knothe.files.numbers import is_number, quoted
+from knothe.files.numbers import LongInteger, is_number, quoted, whole_number
 from knothe.files.tables.names import LABELS, called, names_axes
 from knothe.transport.errors import InputError
 
@@ -24,6 +25,7 @@ Row = tuple[int, list[Cell]]
 """A row's number in its file, and its cells."""
 
 SAMPLE_ROWS = 200  # How many rows are looked at to tell the layout of a table and the kinds of its columns.
+_DEEPEST = 20  # How deep a list or an object in one cell is written out.
 _BATCH = 5_000  # Rows turned into columns at a time.
 _MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+)?\s*", re.I)
 """The ways in which people and programs write that there is no value."""
@@ -94,11 +96,15 @@ class Table:
 def cell_text(cell: Cell) -> str:
     """A cell as one clean line of text."""
     if not isinstance(cell, str):
-        return repr(float(cell)).removesuffix(".0")
+        return cell.digits if isinstance(cell, LongInteger) else repr(float(cell)).removesuffix(".0")
     if cell.isascii() and cell.isprintable():
         return cell.strip()
-    cell = _CONTROLS.sub("", cell).encode("utf-8", "replace").decode("utf-8")
-    return " ".join(unicodedata.normalize("NFC", cell).split())
+    return " ".join(unicodedata.normalize("NFC", without_controls(cell)).split())
+
+
+def without_controls(text: str) -> str:
+    """Text without terminal escapes, and without the characters that UTF-8 or XML cannot hold."""
+    return _CONTROLS.sub("", text).encode("utf-8", "replace").decode("utf-8")
 
 
 def as_cell(value: object) -> Cell:
@@ -106,10 +112,25 @@ def as_cell(value: object) -> Cell:
     if isinstance(value, str | float):
         return value
     if isinstance(value, list | dict):
-        return "[…]"
+        return _json_text(value, _DEEPEST)
     if type(value) is int and abs(value) < 1e300:
-        return float(value)
+        return whole_number(str(value))
     return "" if value is None else str(value)
+
+
+def _json_text(value: object, depth: int) -> str:
+    if not isinstance(value, list | dict):
+        return (
+            cell_text(value)
+            if isinstance(value, float)
+            else json.dumps(value, ensure_ascii=False, default=str)
+        )
+    if not depth:
+        return "…"
+    if isinstance(value, list):
+        return f"[{', '.join(_json_text(item, depth - 1) for item in value)}]"
+    members = (f"{_json_text(key, 0)}: {_json_text(item, depth - 1)}" for key, item in value.items())
+    return f"{{{', '.join(members)}}}"
 
 
 def is_blank(cell: Cell) -> bool:
