@@ -12,10 +12,11 @@ UNUSED_MODULES = [
     # Optional parts of the libraries
     *("PIL.AvifImagePlugin", "PIL.ImageQt", "PIL.ImageTk", "PIL._avif", "PIL._imagingtk"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "pyqtgraph.opengl"),
+    *("geopandas", "pandas", "pyarrow", "pyogrio.tests"),
     *("scipy.fft", "scipy.integrate", "scipy.interpolate", "scipy.ndimage", "scipy.optimize"),
     *("scipy.signal", "scipy.spatial", "scipy.special", "scipy.stats"),
     *("PyQt6.QtNetwork", "PyQt6.QtPrintSupport", "PyQt6.QtTest"),
-    *("curses", "readline", "sqlite3", "ssl", "_ssl", "tkinter"),
+    *("curses", "readline", "ssl", "_ssl", "tkinter"),
 ]
 
 UNUSED_FILES = re.compile(
@@ -27,6 +28,7 @@ UNUSED_FILES = re.compile(
     | Qt6/plugins/platformthemes/libqgtk3        # it would bring all of GTK; the desktop portal does its job
     | (Qt6?)(EglFS|Network|Pdf)
     | opengl32sw
+    | pyogrio/gdal_data/.*\.(cmake|dgn|dxf|gfs|json|rsc|svg|xml|xsd)$   # of drivers that are switched off
     """,
     re.VERBOSE,
 )

@@ -6,15 +6,24 @@ sys.path.insert(0, str(Path(SPECPATH).parent))
 
 from bundle import contents, licences, linux, macos
 from bundle.product import ICON, KERNELS, RECIPES, RESOURCES, ROOT, VERSION
-from PyInstaller.utils.hooks import collect_submodules
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
 
 from knothe.geometry.cache import SHIPPED
 
 analysis = Analysis(
     [str(RECIPES / "entry.py")],
     pathex=[str(ROOT / "app")],
-    datas=[(str(RESOURCES), "knothe/resources"), (str(KERNELS), f"knothe/geometry/{SHIPPED}")],
-    hiddenimports=collect_submodules("knothe.transport"),  # Methods are imported by name.
+    datas=[
+        (str(RESOURCES), "knothe/resources"),
+        (str(KERNELS), f"knothe/geometry/{SHIPPED}"),
+        *collect_data_files("pyogrio", includes=["gdal_data", "proj_data"]),
+    ],
+    hiddenimports=[
+        *collect_submodules("knothe.transport"),  # Methods are imported by name.
+        # Their compiled modules import one another.
+        *collect_submodules("pyogrio", lambda name: "tests" not in name),
+        *collect_submodules("pyproj"),
+    ],
     excludes=contents.UNUSED_MODULES,
     # The kernel cache is named after these sources, so it must be able to read them.
     module_collection_mode={"knothe.geometry": "pyz+py"},

@@ -16,7 +16,7 @@ from bundle.product import RECIPES, RESOURCES, WORK, output
 from system import SetupError
 
 FOLDER = WORK / "licences"
-LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+LICENCE_FILE = re.compile(r"licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 SYSTEM_FOLDERS = ("/lib", "/usr/lib")
 
 
@@ -30,7 +30,7 @@ class Component:
 def collect(entries: list[Entry]) -> list[Entry]:
     """Write the licences of what these files come from, and return them as more files to bundle."""
     sources = {Path(source) for _, source, kind in entries if source and kind != "SYMLINK"}
-    components = [_python(), _font(), _codecs(), *_distributions(sources), *_system_packages(sources)]
+    components = [_python(), _font(), *_inside_wheels(), *_distributions(sources), *_system_packages(sources)]
     index = [(RECIPES / "third-party.txt").read_text(encoding="utf-8")]
     for component in sorted(components, key=lambda component: component.name.lower()):
         if not component.texts:
@@ -53,10 +53,11 @@ def _font() -> Component:
     return Component("DejaVu", "fonts", {"LICENSE.txt": RESOURCES / "fonts" / "DejaVu-LICENSE.txt"})
 
 
-def _codecs() -> Component:
-    """PyAV's wheel holds no licence for the libraries inside it, so Debian's notices for them stand in."""
-    notices = {path.name: path for path in (RECIPES / "codec-licences").iterdir()}
-    return Component("FFmpeg", "and the libraries it is built with", notices)
+def _inside_wheels() -> Iterator[Component]:
+    """Some wheels hold no licence for the libraries inside them, so Debian's notices for those stand in."""
+    for name, folder in (("FFmpeg", "codec-licences"), ("GDAL", "gis-licences")):
+        notices = {path.name: path for path in (RECIPES / folder).iterdir()}
+        yield Component(name, "and the libraries it is built with", notices)
 
 
 def _distributions(sources: set[Path]) -> Iterator[Component]:

@@ -103,7 +103,7 @@ def test_help_and_version(run):
         ("solve pair.csv --worksheet A", "workbook"),
         ("solve pair.csv --encoding klingon", "not an encoding"),
         ("solve pair.csv --density pair.csv", "PNG or JPEG"),
-        ("solve pair.csv --domain bow.wkt", "(3, 2)"),
+        ("solve pair.csv --domain bow.txt", "(3, 2)"),
         ("solve bow.wkt", "Give it to --domain"),
         ("solve three.csv", "the candidates are a, b, c. Choose with --x and --y"),
         ("solve three.csv --x a --y c", "Line 3, column 3 (c): the cell is empty. Use --skip-bad-rows"),
@@ -113,6 +113,7 @@ def test_help_and_version(run):
     ],
 )
 def test_bad_input_exits_2_with_one_line_and_writes_nothing(line, message, run):
+    Path("bow.txt").write_text("0 0\n6 4\n6 0\n0 4\n")
     Path("bow.wkt").write_text("POLYGON((0 0, 6 4, 6 0, 0 4, 0 0))")
     Path("three.csv").write_text("a,b,c\n1,2,3\n4,5,\n")
     Path("dots.csv").write_text("x;y\n1.234;2\n")

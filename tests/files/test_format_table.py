@@ -6,12 +6,14 @@ from knothe.files import formats, results
 from knothe.files.domains import parse_outline
 from knothe.transport.errors import InputError
 
+MAPS = " .shp .zip .gpkg .kml .kmz .gpx .topojson"
+
 
 @pytest.mark.parametrize(
     ("role", "listed"),
     [
-        (None, ".knothe .csv .tsv .txt .dat .xlsx .json .jsonl .geojson .npy .wkt .png .jpg .jpeg"),
-        ("outline", ".geojson .json .wkt .csv .tsv .txt .xlsx .npy"),
+        (None, ".knothe .csv .tsv .txt .dat .xlsx .json .jsonl .geojson .npy .wkt .png .jpg .jpeg" + MAPS),
+        ("outline", ".geojson .json .wkt .csv .tsv .txt .xlsx .npy" + MAPS),
         ("density", ".png .jpg .jpeg .npy"),
     ],
 )
@@ -20,7 +22,12 @@ def test_suffixes_of_the_file_dialogs(role, listed):
 
 
 def test_the_suffix_selects_the_writer():
-    assert formats.WRITTEN == {".csv": "CSV table", ".geojson": "GeoJSON", ".json": "GeoJSON"}
+    assert formats.WRITTEN == {
+        ".csv": "CSV table",
+        ".geojson": "GeoJSON",
+        ".json": "GeoJSON",
+        ".gpkg": "GeoPackage",
+    }
     assert formats.writer_for("a.CSV") is results.write_csv
     assert formats.writer_for("a.json") is results.write_geojson
     assert formats.writer_for("a.tsv") is None
@@ -39,5 +46,5 @@ def test_one_row_adds_a_format(monkeypatch):
     monkeypatch.setattr(formats, "FORMATS", (row, *formats.FORMATS))
     data = gzip.compress(b"x,y\n0,0\n1,0\n0,1\n")
     assert formats.parse_table(data).names == ("x", "y")
-    assert parse_outline(data)[0].area == 0.5
+    assert parse_outline(data).domain.area == 0.5
     assert ".gz" in formats.suffixes("outline")

@@ -7,6 +7,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pyproj
 import pytest
 import shapely
 from shapely.geometry import shape
@@ -108,8 +109,7 @@ def test_projected_cells_come_back_in_degrees_with_equal_areas_on_the_globe():
     )
     cells = [shape(feature["geometry"]) for feature in result["features"]]
     assert shapely.union_all(cells).symmetric_difference(domain).area < 1e-4 * domain.area
-    # On the sphere, area is d(longitude) d(sine of latitude).
-    areas = shapely.area(shapely.transform(cells, lambda p: np.c_[p[:, 0], np.sin(np.radians(p[:, 1]))]))
+    areas = np.array([pyproj.Geod(ellps="WGS84").geometry_area_perimeter(cell)[0] for cell in cells])
     assert areas == pytest.approx(areas.mean(), rel=1e-5)
 
 

@@ -16,9 +16,10 @@ import knothe
 from knothe.files.atomic import atomic_path, check_writable
 from knothe.files.formats import parse_document, read_document
 from knothe.files.storage import write_document
+from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
-from knothe.transport.density import Gaussian
+from knothe.transport.density import Gaussian, Grid
 from knothe.transport.errors import Cancelled, InputError
 
 SAMPLE = Path(__file__).with_name("version-1.knothe")
@@ -27,6 +28,8 @@ DENSITIES = {
     "uniform": None,
     "gaussian": Gaussian([0.1, 1 / 3], [[0.3, 0.1], [0.1, 1 / 7]]),
     "small": RANDOM.random((3, 4)),
+    "small, in a box": Grid(RANDOM.random((3, 4)), (-1, 0.1, 1 / 3, 7)),
+    "packed, in a box": Grid(RANDOM.random((40, 50)), (0, 0, 50, 40)),
     "8-bit": RANDOM.integers(256, size=(600, 500)) / 255,
     "translucent": RANDOM.integers(255 * 255, size=(40, 50)) / (255 * 255),
     "16-bit": RANDOM.integers(65536, size=(40, 50)) / 65535,
@@ -70,6 +73,12 @@ def test_everything_comes_back_to_the_last_bit(density, tmp_path):
         steps=1234,
         eps=math.inf if density == "uniform" else 1 / 3,
         layers=frozenset({"arrows", "cells"}),
+        attributes=[Attribute('a "b"', tuple(labels[::-1])), Attribute("n", ("1.50", "") * 2050, True)],
+        axis_names=("Länge", ""),
+        angle=-100 / 3,
+        colouring="position",
+        time=1 / 7,
+        crs="EPSG:27700",
         title="Té",
         note="a\nb",
     )
@@ -101,6 +110,62 @@ def test_the_sample_of_version_1_still_opens():
         "Sample",
         "Three points.",
     )
+
+
+def test_version_1_gets_none_of_what_came_later_and_keeps_its_sphere():
+    document = read_document(SAMPLE)
+    assert (document.attributes, document.axis_names, document.crs) == ((), ("", ""), "")
+    assert (document.angle, document.colouring, document.time, document.density.box) == (
+        0,
+        "distinct",
+        0,
+        None,
+    )
+    saved = json.loads(SAMPLE.read_bytes()) | {
+        "frame": {"kind": "cylindrical", "centre": [0, 0], "scale": [1, 1]}
+    }
+    projected = parse_document(json.dumps(saved).encode())
+    assert projected.coordinates.forward([0, 30])[1] == pytest.approx(6371.0072 / 2, rel=1e-14)
+    assert not projected.with_domain(shapely.box(0, 0, 3, 3)).coordinates.on_ellipsoid
+
+
+def test_the_sample_of_version_2_still_opens():
+    assert read_document(SAMPLE.with_name("version-2.knothe")) == Document.from_points(
+        [[178.5, -17], [-178.5, -16.5]],
+        [1, 2.5],
+        ["West", ""],
+        shapely.box(178, -18, 182, -16),
+        density=Grid([[1, 2], [3, 4]], (170, -20, 190, -10)),
+        coordinates=Coordinates("azimuthal", (180, -17), on_ellipsoid=True, is_joined=True),
+        attributes=[Attribute("id", ("007", "")), Attribute("stock", ("1.50", "9"), True)],
+        layers={"cells", "points"},
+        axis_names=("lon", "lat"),
+        angle=30,
+        colouring="position",
+        time=0.25,
+        crs="EPSG:4326",
+    )
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"attributes": [{"name": "a", "texts": ["1"]}]},
+        {"attributes": [{"name": "a", "texts": ["1", 2]}]},
+        {"attributes": [{"name": "a", "numeric": True, "texts": ["1", "=1+1"]}]},
+        {"attributes": [7]},
+        {"axis_names": ["a", 1]},
+        {"angle": "steep"},
+        {"time": -1},
+        {"crs": "+init=./other:1"},
+        {"density": {"kind": "grid", "rows": [[1]], "box": [0, 0, 0, 1]}},
+    ],
+    ids=str,
+)
+def test_damage_to_what_version_2_adds(damage):
+    saved = json.loads(SAMPLE.with_name("version-2.knothe").read_bytes())
+    with pytest.raises(InputError, match="damaged"):
+        parse_document(json.dumps(saved | damage).encode())
 
 
 def test_a_newer_version_says_so():
@@ -164,7 +229,7 @@ def test_a_full_disk_leaves_the_old_file_whole(tmp_path):
 def test_a_kill_mid_save_leaves_the_old_file_whole(tmp_path):
     path = tmp_path / "d.knothe"
     path.write_bytes(SAMPLE.read_bytes())
-    saver = run_saver(path, "storage._density_pieces = lambda _: os.kill(os.getpid(), signal.SIGKILL)")
+    saver = run_saver(path, "storage.density_pieces = lambda _: os.kill(os.getpid(), signal.SIGKILL)")
     assert saver.returncode == -9
     assert [part.stat().st_size > 100_000 for part in tmp_path.glob(".d.*")] == [True]
     assert path.read_bytes() == SAMPLE.read_bytes()

@@ -15,8 +15,10 @@ from xml.etree import ElementTree
 import av
 import numpy as np
 import openpyxl
+import pyogrio
 import pypdfium2
 import pytest
+import shapely
 from PIL import Image
 
 from bundle.product import DIST, RESOURCES, VERSION, download
@@ -224,10 +226,23 @@ def test_a_workbook_gives_the_cost_of_a_grid(user):
     assert json.loads((user.folder / "cells.geojson").read_text())["cost"] == pytest.approx(2 / (12 * 2**2))
 
 
-def test_the_downloads_are_under_170_mb():
+def test_a_shapefile_is_brought_into_the_system_of_the_points_and_written_as_a_geopackage(user):
+    def write(name, shape, crs):
+        path = user.folder / name
+        pyogrio.raw.write(path, shapely.to_wkb([shape]), [], [], geometry_type=shape.geom_type, crs=crs)
+
+    write("land.shp", shapely.box(0, 0, 1, 1), "EPSG:4326")
+    write("place.gpkg", shapely.Point(500, 500), "EPSG:3857")
+    user.run("solve", "place.gpkg", "--domain", "land.shp", "-o", "cells.gpkg")
+    about = pyogrio.read_info(user.folder / "cells.gpkg")
+    assert about["crs"] == "EPSG:3857"
+    assert about["total_bounds"] == pytest.approx((0, 0, 111319.49, 111325.14), abs=0.01)
+
+
+def test_the_downloads_are_under_200_mb():
     sizes = {path.name: path.stat().st_size for path in DIST.glob(f"*{VERSION}*")}
     assert sizes
-    assert max(sizes.values()) < 170e6, sizes
+    assert max(sizes.values()) < 200e6, sizes
 
 
 @linux_only
@@ -236,6 +251,7 @@ def test_the_licences_are_shipped(program):
     assert "GNU GENERAL PUBLIC LICENSE" in (licences / "PyQt6" / "LICENSE").read_text()
     shipped = {path.name.lower() for path in licences.iterdir()}
     assert {"python", "dejavu", "av", "llvmlite", "numpy", "pyqt6-qt6", "scipy", "shapely"} <= shipped
+    assert {"pyogrio", "pyproj", "gdal"} <= shipped
     assert "x264" in (licences / "FFmpeg" / "x264.txt").read_text("utf-8")
 
 

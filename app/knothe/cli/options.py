@@ -21,7 +21,7 @@ Optimal transport in the plane, from Knothe's strips to Brenier's map.
 
 commands:
   knothe [FILE]                          open the window
-  knothe solve  INPUT [options] -o OUT   write the cells as .geojson or the points as .csv
+  knothe solve  INPUT [options] -o OUT   write the cells (.geojson, .gpkg) or the points (.csv)
   knothe render INPUT [options] -o OUT   draw a figure or a film, with no display
 
 "knothe solve --help" and "knothe render --help" list the options."""
@@ -31,6 +31,7 @@ _SOLVE_EXAMPLES = """\
 examples:
   knothe solve points.csv -o cells.geojson
   knothe solve cities.csv --mass pop --domain country.geojson --equal-area -o cells.geojson
+  knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
 exit status: 0 done, 1 no convergence, 2 bad input"""
@@ -58,7 +59,17 @@ def parse(words: list[str]) -> argparse.Namespace:
         parser = _window_parser()
     else:
         parser = _solve_parser() if command == "solve" else _render_parser()
-    return parser.parse_args(words[1:] if command else words, argparse.Namespace(command=command))
+    return parser.parse_args(
+        _with_box_attached(words[1:]) if command else words, argparse.Namespace(command=command)
+    )
+
+
+def _with_box_attached(words: list[str]) -> list[str]:
+    """argparse would take a box that starts with a minus sign for an option."""
+    if "--density-box" not in words[:-1]:
+        return words
+    at = words.index("--density-box")
+    return [*words[:at], "=".join(words[at : at + 2]), *_with_box_attached(words[at + 2 :])]
 
 
 def _catch_misspelt_command(words: list[str]) -> None:
@@ -76,7 +87,7 @@ def _window_parser() -> _Parser:
 def _solve_parser() -> _Parser:
     parser = _Parser("knothe solve", "knothe solve INPUT [options] [-o OUT]", _SOLVE, _SOLVE_EXAMPLES)
     add = parser.add_argument
-    add("-o", "--output", type=Path, metavar="OUT", help=".geojson or .csv (default: CSV on standard output)")
+    add("-o", "--output", type=Path, metavar="OUT", help=".geojson, .gpkg or .csv (default: print CSV)")
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)
     return parser
@@ -98,14 +109,28 @@ def _add_shared(parser: _Parser) -> None:
     add(
         "input",
         metavar="INPUT",
-        help="points (CSV, TSV, text, xlsx, JSON, GeoJSON, .npy), a document, or - for standard input",
+        help="points (a text table, workbook, JSON, array or GIS file), a document, or - for standard input",
     )
     add("-q", "--quiet", action="store_true", help="say nothing but errors and warnings")
 
     add = parser.add_argument_group("the problem (these override a document's own)").add_argument
     add("--eps", type=_eps, metavar="E", help="from 0 (Knothe) through 1 (Brenier, the default) to inf")
-    add("--domain", type=Path, metavar="FILE", help="an outline: GeoJSON, WKT or a list of vertices")
-    add("--density", type=Path, metavar="IMAGE", help="PNG or JPEG, where dark is heavy, or a .npy array")
+    add("--domain", type=Path, metavar="FILE", help="an outline: a GIS file, WKT or a list of vertices")
+    add(
+        "--where",
+        type=_condition,
+        action="append",
+        default=[],
+        metavar="COL=VALUE",
+        help="take only the matching features of the outline; repeat it to take more",
+    )
+    add("--density", type=Path, metavar="IMAGE", help="an image, where dark is heavy, or a .npy array")
+    add(
+        "--density-box",
+        type=_box,
+        metavar="BOX",
+        help="where the image lies: pixels, or X0,Y0,X1,Y1 (default: on the domain's box)",
+    )
     add("--angle", type=_angle, metavar="DEG", help="turn Knothe's strips anticlockwise by so many degrees")
     add("--invert", action="store_true", help="in the density, light is heavy")
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
@@ -128,7 +153,11 @@ def _add_shared(parser: _Parser) -> None:
     add("--skip-bad-rows", action="store_true", help="leave out rows with a bad or empty cell")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, where the file does not show it")
     add("--encoding", metavar="NAME", help="of a file that is not Unicode (default: cp1252)")
-    add("--worksheet", metavar="NAME", help="of a workbook (default: the first that holds numbers)")
+    add(
+        "--worksheet",
+        metavar="NAME",
+        help="of a workbook, or a GIS file's layer (default: the first that fits)",
+    )
 
 
 def _eps(text: str) -> float:
@@ -141,6 +170,22 @@ def _eps(text: str) -> float:
 def _angle(text: str) -> float:
     try:
         return check_angle(parse_number(text))
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _condition(text: str) -> tuple[str, str]:
+    column, equals, value = text.partition("=")
+    if not (equals and column.strip()):
+        raise argparse.ArgumentTypeError(f"must be like NAME=Peru, not {quoted(text)}")
+    return column.strip(), value.strip()
+
+
+def _box(text: str) -> str | tuple[float, ...]:
+    from knothe.files.assembly import parse_box
+
+    try:
+        return "pixels" if text.lower() == "pixels" else parse_box(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -4,9 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import shapely
-
 from knothe.files import results
+from knothe.files.gis.features import Features
 from knothe.files.tables.table import Reading, Table
 from knothe.model.coordinates import Floats
 from knothe.model.document import Document
@@ -21,7 +20,7 @@ class Format:
     matches_bytes: Callable[[bytes], bool] | None = None
     matches_text: Callable[[str], bool] | None = None
     table: Callable[[Any, Reading], Table] | None = None
-    outline: Callable[[Any], list[shapely.Polygon] | None] | None = None
+    outline: Callable[[Any, Reading], Features | None] | None = None
     """If there is no such reader, or it returns None, the table is read as a list of vertices."""
     density: Callable[[bytes, bool], Floats] | None = None
     """Its second argument says whether to invert."""

@@ -18,8 +18,10 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.files.atomic import atomic_path
+from knothe.files.gis import crs
 from knothe.files.labels import safe_text
 from knothe.files.text import StrPath
+from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Polygons, Tessellation
@@ -29,6 +31,8 @@ OnProgress = Callable[[float], object]
 Writer = Callable[..., None]
 """Called as `write_csv` is."""
 
+CELL_COLUMNS = ("x", "y", "mass", "measured", "price")  # What every output says of a point.
+_CSV_COLUMNS = ("row", "label", *CELL_COLUMNS, "relative_error", "centroid_x", "centroid_y", "exact")
 _BLOCK = 2_000  # Points written between two reports of progress.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')  # Quotes are the only sign in CSV that 007 or 1e5 is text.
 
@@ -41,29 +45,24 @@ def write_geojson(
     progress: OnProgress | None = None,
 ) -> None:
     """A FeatureCollection with one feature for each point, in order. An empty cell has a null geometry."""
-    head = {
-        "type": "FeatureCollection",
-        "eps": "inf" if math.isinf(tessellation.eps) else float(tessellation.eps),
-        "cost": _finite(tessellation.cost),
-        "exact": bool(tessellation.exact),
-        "max_relative_error": _finite(tessellation.max_relative_error),
-    }
-    if not document.coordinates.is_identity:
-        head["distances_in"] = document.coordinates.description
+    head = {"type": "FeatureCollection", **summary(document, tessellation)}
+    if document.crs not in ("", crs.WGS84):
+        head["crs"] = crs.geojson_member(document.crs)
     labelled = any(document.labels)
+    names = (*CELL_COLUMNS, *["label"] * labelled, *attribute_names(document))
+    keys = [json.dumps(name, ensure_ascii=False) + ":" for name in names]
     with _opened(target) as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
-        for block in _blocks(len(document), progress):
-            cells = document.coordinates.inverse_shapes(_cells(tessellation, block))
-            cells[shapely.is_empty(cells)] = None
-            numbers = (_texts(column, "null") for column in _shared_columns(document, tessellation, block))
-            rows = zip(*numbers, document.labels[block], shapely.to_geojson(cells), strict=True)
+        for block in blocks(len(document), progress):
+            columns = [_texts(column, "null") for column in cell_columns(document, tessellation, block)]
+            if labelled:
+                columns.append([json.dumps(label, ensure_ascii=False) for label in document.labels[block]])
+            columns += [_json_values(attribute, block) for attribute in document.attributes]
+            geometries = shapely.to_geojson(cell_shapes(document, tessellation, block))
             features = (
-                f'\n{{"type":"Feature","properties":{{"x":{x},"y":{y},"mass":{mass},"measured":{measured},'
-                f'"price":{price}'
-                + (f',"label":{json.dumps(label, ensure_ascii=False)}' if labelled else "")
-                + f'}},"geometry":{geometry or "null"}}}'
-                for x, y, mass, measured, price, label, geometry in rows
+                f'\n{{"type":"Feature","properties":{{{",".join(map(str.__add__, keys, values))}}},'
+                f'"geometry":{geometry or "null"}}}'
+                for geometry, *values in zip(geometries, *columns, strict=True)
             )
             stream.write("," * bool(block.start) + ",".join(features))
         stream.write("\n]}\n")
@@ -77,20 +76,25 @@ def write_csv(
     progress: OnProgress | None = None,
 ) -> None:
     """One row for each point, in order."""
-    exact = "true" if tessellation.exact else "false"
+    exact, names = "true" if tessellation.exact else "false", attribute_names(document)
+    texts = (names, document.labels, *(attribute.texts for attribute in document.attributes))
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
-    with _opened(target, marked=not all(map(str.isascii, document.labels))) as stream:
-        stream.write("row,label,x,y,mass,measured,price,relative_error,centroid_x,centroid_y,exact\n")
-        for block in _blocks(len(document), progress):
-            columns = [
-                *_shared_columns(document, tessellation, block),
+    with _opened(target, marked=not all(all(map(str.isascii, column)) for column in texts)) as stream:
+        stream.write(",".join([*_CSV_COLUMNS, *map(_field, names)]) + "\n")
+        for block in blocks(len(document), progress):
+            numbers = [
+                *cell_columns(document, tessellation, block),
                 tessellation.relative_errors[block],
                 *document.coordinates.inverse(tessellation.centroids[block]).T,
             ]
-            rows = zip(map(_field, document.labels[block]), *(_texts(c, "") for c in columns), strict=True)
-            stream.write(
-                "".join(f"{i},{','.join(row)},{exact}\n" for i, row in enumerate(rows, block.start + 1))
+            rows = zip(
+                map(_field, document.labels[block]),
+                *(_texts(column, "") for column in numbers),
+                [exact] * (block.stop - block.start),
+                *(a.texts[block] if a.numeric else map(_field, a.texts[block]) for a in document.attributes),
+                strict=True,
             )
+            stream.write("".join(f"{i},{','.join(row)}\n" for i, row in enumerate(rows, block.start + 1)))
 
 
 def write_path_csv(
@@ -100,12 +104,12 @@ def write_path_csv(
     count = len(steps[0].prices) if steps else 0
     with _opened(target) as stream:
         stream.write("eps,cost,correlation_x,correlation_y,error,predicted_error")
-        for block in _blocks(count):
+        for block in blocks(count):
             stream.write("".join(f",price_{i + 1}" for i in range(count)[block]))
         for done, step in enumerate(steps):
             figures = np.array([step.cost, *step.correlation, step.error, step.predicted_error], float)
             stream.write(f"\n{float(step.eps)!r},{','.join(_texts(figures, ''))}")
-            for block in _blocks(count):
+            for block in blocks(count):
                 if progress is not None:
                     progress((done + block.start / count) / len(steps))
                 stream.write("," + ",".join(_texts(step.prices[block], "")))
@@ -125,27 +129,51 @@ def _opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextI
         yield stream
 
 
-def _blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
+def summary(document: Document, tessellation: Tessellation) -> dict[str, object]:
+    """What a file of cells says of them all."""
+    about: dict[str, object] = {
+        "eps": "inf" if math.isinf(tessellation.eps) else float(tessellation.eps),
+        "cost": _finite(tessellation.cost),
+        "exact": bool(tessellation.exact),
+        "max_relative_error": _finite(tessellation.max_relative_error),
+    }
+    if not document.coordinates.is_identity:
+        about["distances_in"] = document.coordinates.description
+    return about
+
+
+def attribute_names(document: Document) -> list[str]:
+    """The same in every output, and never that of a column which any output has of its own."""
+    return distinct_names(document.attributes, _CSV_COLUMNS)
+
+
+def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
     for start in range(0, count, _BLOCK):
         if progress is not None:
             progress(start / count)
         yield slice(start, min(start + _BLOCK, count))
 
 
-def _shared_columns(
-    document: Document, tessellation: Tessellation, block: slice
-) -> list[NDArray[np.float64]]:
-    """x, y, mass, measured and price."""
+def cell_columns(document: Document, tessellation: Tessellation, block: slice) -> list[NDArray[np.float64]]:
+    """The `CELL_COLUMNS`."""
     shares = tessellation.problem.masses
     return [*document.points[block].T, shares[block], tessellation.masses[block], tessellation.prices[block]]
 
 
-def _cells(tessellation: Tessellation, block: slice) -> NDArray[np.object_]:
-    """Some of the cells, without building them all. Their outer rings run anticlockwise, as RFC 7946 asks."""
+def cell_shapes(document: Document, tessellation: Tessellation, block: slice) -> NDArray[np.object_]:
+    """Some of the cells, in the file's coordinates; None if empty. Outer rings run anticlockwise."""
     vertices, starts = tessellation.polygons
     starts = starts[block.start : block.stop + 1]
     some = Polygons(vertices[starts[0] : starts[-1]], starts - starts[0])
-    return np.array(replace(tessellation, polygons=some).cells, object)
+    cells = document.coordinates.inverse_shapes(np.array(replace(tessellation, polygons=some).cells, object))
+    cells[shapely.is_empty(cells)] = None
+    return cells
+
+
+def _json_values(attribute: Attribute, block: slice) -> list[str]:
+    if attribute.numeric:
+        return [text or "null" for text in attribute.texts[block]]
+    return [json.dumps(text or None, ensure_ascii=False) for text in attribute.texts[block]]
 
 
 def _texts(values: NDArray[np.float64], absent: str) -> list[str]:

@@ -1,7 +1,6 @@
 """The change from a file's own coordinates to the working coordinates in which the cost is measured."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeVar, cast
 
@@ -11,16 +10,20 @@ from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from knothe.geometry.arrays import Floats as Floats
+from knothe.model import ellipsoid, meridian
+from knothe.model.ellipsoid import EARTH_RADIUS
 from knothe.transport.errors import InputError
 
 Kind = Literal["identity", "standardised", "azimuthal", "cylindrical"]
+Shape = TypeVar("Shape", bound=BaseGeometry)
 Shapes = TypeVar("Shapes", bound=BaseGeometry | NDArray[np.object_])
 
-EARTH_RADIUS = 6371.0072  # In km, of the sphere with the Earth's area.
 AZIMUTHAL_REACH = 80.0
 """Degrees from its centre within which the azimuthal projection distorts less than the cylindrical."""
 LONGEST_CHORD = 0.5
 """In degrees. A straight edge bends under a projection; chords this long stay within about 0.1 km of it."""
+EXPORTED_CHORD = 5.0
+"""In km: the longest edge of a cell that is written in degrees. The error in its area goes as the square."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,10 @@ class Coordinates:
     kind: Kind = "identity"
     centre: tuple[float, float] = (0.0, 0.0)
     scale: tuple[float, float] = (1.0, 1.0)
+    on_ellipsoid: bool = False
+    """Whether a projection is of WGS 84. Documents of format version 1 project a sphere."""
+    is_joined: bool = False
+    """Whether longitudes are taken round to the centre's side of the 180th meridian, and cut there again."""
 
     @classmethod
     def standardised(cls, points: Floats) -> Self:
@@ -54,12 +61,20 @@ class Coordinates:
         if max(-south, north) > 100 or east - west > 400:
             raise InputError("An equal-area projection needs the domain in longitude and latitude.")
         everything = np.vstack([points, shapely.get_coordinates(domain)])
+        middle = meridian.joined_middle(points, domain)
+        if middle is None and max(-west, east) > 180 and east - west < 360:
+            # A domain that is written past the meridian draws the points over to it.
+            moved = meridian.wrapped(points[:, 0], (west + east) / 2)
+            middle = (west + east) / 2 if (moved != points[:, 0]).any() else None
+        if middle is not None:
+            everything[:, 0] = meridian.wrapped(everything[:, 0], middle)
         low, high = everything.min(axis=0), everything.max(axis=0)
         lon, lat = ((low + high) / 2).tolist()
         # The azimuthal projection folds at a pole, where a whole edge of the domain shrinks to a point.
-        if math.hypot(*(high - low)) / 2 < AZIMUTHAL_REACH and max(-low[1], high[1]) < 89:
-            return cls("azimuthal", (lon, lat))
-        return cls("cylindrical", (lon, min(max(lat, -80.0), 80.0)))
+        compact = math.hypot(*(high - low)) / 2 < AZIMUTHAL_REACH and max(-low[1], high[1]) < 89
+        centre = (lon, lat if compact else min(max(lat, -80.0), 80.0))
+        kind: Kind = "azimuthal" if compact else "cylindrical"
+        return cls(kind, centre, on_ellipsoid=True, is_joined=middle is not None)
 
     @property
     def is_identity(self) -> bool:
@@ -79,47 +94,31 @@ class Coordinates:
     def forward(self, xy: ArrayLike) -> Floats:
         """File coordinates, of shape (..., 2), to working coordinates."""
         xy = np.asarray(xy, float)
-        if self.is_identity:
-            return xy
-        if self.kind == "standardised":
-            return (xy - self.centre) / self.scale
-        lon, lat = np.radians(xy[..., 0] - self.centre[0]), np.radians(np.clip(xy[..., 1], -90, 90))
-        sin0, cos0 = self._tilt()
-        if self.kind == "cylindrical":
-            return EARTH_RADIUS * np.stack([lon * cos0, (np.sin(lat) - sin0) / cos0], axis=-1)
-        # The unit vector to the place, in the basis east, north, up at the centre.
-        east, towards = np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon)
-        north, up = cos0 * np.sin(lat) - sin0 * towards, sin0 * np.sin(lat) + cos0 * towards
-        stretch = EARTH_RADIUS * np.sqrt(2 / np.maximum(1 + up, 1e-12))
-        return np.stack([stretch * east, stretch * north], axis=-1)
+        if not self.is_projection:
+            return xy if self.is_identity else (xy - self.centre) / self.scale
+        return self._project(self._renumbered(xy, self.centre[0]))
 
     def inverse(self, xy: ArrayLike) -> Floats:
         """Working coordinates, of shape (..., 2), to file coordinates. Off the globe, its nearest edge."""
         xy = np.asarray(xy, float)
-        if self.is_identity:
-            return xy
-        if self.kind == "standardised":
-            return xy * self.scale + self.centre
-        x, y = xy[..., 0] / EARTH_RADIUS, xy[..., 1] / EARTH_RADIUS
-        sin0, cos0 = self._tilt()
-        if self.kind == "cylindrical":
-            lon, lat = x / cos0, np.arcsin(np.clip(y * cos0 + sin0, -1, 1))
-        else:
-            up = np.maximum(1 - (x * x + y * y) / 2, -1)
-            shrink = np.sqrt((1 + up) / 2)
-            east, north = shrink * x, shrink * y
-            towards = cos0 * up - sin0 * north
-            lon = np.arctan2(east, towards)
-            lat = np.arctan2(cos0 * north + sin0 * up, np.hypot(east, towards))
-        return np.stack([np.degrees(lon) + self.centre[0], np.degrees(lat)], axis=-1)
+        if not self.is_projection:
+            return xy if self.is_identity else xy * self.scale + self.centre
+        return self._renumbered(self._unproject(xy), 0.0)
 
-    def forward_shapes(self, shapes: Shapes) -> Shapes:
-        """Shapely geometry in working coordinates, with vertices added where straight edges bend."""
-        return cast(Shapes, self._carry(shapes, self.forward, LONGEST_CHORD))
+    def forward_shapes(self, shape: Shape) -> Shape:
+        """A shape in working coordinates, with vertices added where straight edges bend."""
+        if not self.is_projection:
+            return shape if self.is_identity else shapely.transform(shape, self.forward)
+        whole = meridian.joined(shape, self.centre[0]) if self.is_joined else shape
+        return cast(Shape, shapely.transform(shapely.segmentize(whole, LONGEST_CHORD), self._project))
 
     def inverse_shapes(self, shapes: Shapes) -> Shapes:
         """Shapely geometry in file coordinates, with vertices added where straight edges bend."""
-        return cast(Shapes, self._carry(shapes, self.inverse, EARTH_RADIUS * math.radians(LONGEST_CHORD) / 4))
+        given: Any = shapes
+        if not self.is_projection:
+            return shapes if self.is_identity else cast(Shapes, shapely.transform(given, self.inverse))
+        whole = shapely.transform(shapely.segmentize(given, EXPORTED_CHORD), self._unproject)
+        return cast(Shapes, np.frompyfunc(meridian.cut, 1, 1)(whole) if self.is_joined else whole)
 
     def jacobian(self, xy: ArrayLike) -> Floats:
         """The derivative of `forward` at one position."""
@@ -129,14 +128,44 @@ class Coordinates:
         at = np.asarray(xy, float)
         return (self.forward(at + step) - self.forward(at - step)).T / 2e-4
 
-    def _carry(self, shapes: Any, move: Callable[[ArrayLike], Floats], chord: float) -> Any:
-        if self.is_identity:
-            return shapes
-        return shapely.transform(shapely.segmentize(shapes, chord) if self.is_projection else shapes, move)
+    def _renumbered(self, xy: Floats, middle: float) -> Floats:
+        return np.stack([meridian.wrapped(xy[..., 0], middle), xy[..., 1]], axis=-1) if self.is_joined else xy
 
-    def _tilt(self) -> tuple[float, float]:
-        latitude = math.radians(self.centre[1])
-        return math.sin(latitude), math.cos(latitude)
+    def _project(self, xy: Floats) -> Floats:
+        lon, lat = np.radians(xy[..., 0] - self.centre[0]), np.radians(np.clip(xy[..., 1], -90, 90))
+        if self.on_ellipsoid:
+            lat = ellipsoid.to_sphere(lat)
+        sin0, cos0, radii = self._at_centre()
+        if self.kind == "cylindrical":
+            return radii * np.stack([lon * cos0, (np.sin(lat) - sin0) / cos0], axis=-1)
+        # The unit vector to the place, in the basis east, north, up at the centre.
+        east, towards = np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon)
+        north, up = cos0 * np.sin(lat) - sin0 * towards, sin0 * np.sin(lat) + cos0 * towards
+        stretch = np.sqrt(2 / np.maximum(1 + up, 1e-12))
+        return np.stack([radii[0] * stretch * east, radii[1] * stretch * north], axis=-1)
+
+    def _unproject(self, xy: Floats) -> Floats:
+        sin0, cos0, radii = self._at_centre()
+        x, y = xy[..., 0] / radii[0], xy[..., 1] / radii[1]
+        if self.kind == "cylindrical":
+            lon, lat = x / cos0, np.arcsin(np.clip(y * cos0 + sin0, -1, 1))
+        else:
+            up = np.maximum(1 - (x * x + y * y) / 2, -1)
+            shrink = np.sqrt((1 + up) / 2)
+            east, north = shrink * x, shrink * y
+            towards = cos0 * up - sin0 * north
+            lon = np.arctan2(east, towards)
+            lat = np.arctan2(cos0 * north + sin0 * up, np.hypot(east, towards))
+        if self.on_ellipsoid:
+            lat = ellipsoid.from_sphere(lat)
+        return np.stack([np.degrees(lon) + self.centre[0], np.degrees(lat)], axis=-1)
+
+    def _at_centre(self) -> tuple[float, float, Floats]:
+        """The sine and cosine of its latitude on the sphere, and the km to a radian along x and along y."""
+        latitude, widening = math.radians(self.centre[1]), 1.0
+        if self.on_ellipsoid:  # Stretching x and shrinking y alike keeps areas, and makes the centre true.
+            latitude, widening = float(ellipsoid.to_sphere(np.array(latitude))), ellipsoid.widening(latitude)
+        return math.sin(latitude), math.cos(latitude), EARTH_RADIUS * np.array([widening, 1 / widening])
 
 
 def could_be_degrees(points: Floats) -> bool:

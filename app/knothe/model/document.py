@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Self, cast
+from typing import Any, Self
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from knothe.model import meridian
 from knothe.model.attributes import Attribute
-from knothe.model.coordinates import Coordinates, Floats
+from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
+from knothe.model.working import WorkingSource
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS, Method
@@ -57,6 +59,9 @@ class Document:
     title: str = ""
     note: str = ""
     """What to look at."""
+    crs: str = ""
+    """The coordinate system of the points and the domain, if it is known: a code like EPSG:27700, or WKT."""
+    _working: WorkingSource | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         settled: dict[str, Any] = {
@@ -65,8 +70,12 @@ class Document:
             "colours": _read_only(self.colours, np.int64),
             "labels": tuple(self.labels),
             "layers": frozenset(self.layers),
+            "attributes": tuple(self.attributes),
             "density": as_density(self.density),
         }
+        source = self.domain, settled["density"], self.coordinates
+        if self._working is None or not self._working.serves(*source):
+            settled["_working"] = WorkingSource(*source)
         for name, value in settled.items():
             object.__setattr__(self, name, value)
         count = len(self.points)
@@ -112,7 +121,9 @@ class Document:
     def __eq__(self, other: object) -> bool:
         """Equal in every value, to the last bit."""
         return isinstance(other, Document) and all(
-            _same(getattr(self, part.name), getattr(other, part.name)) for part in fields(self)
+            _same(getattr(self, part.name), getattr(other, part.name))
+            for part in fields(self)
+            if part.compare
         )
 
     @property
@@ -124,32 +135,48 @@ class Document:
         parts = ("coordinates", "domain", "points", "masses", "density", "angle")
         return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
 
+    @property
+    def has_default_domain(self) -> bool:
+        """Whether the domain is the one that the points get if none is given."""
+        default = default_domain(self.points) if len(self) else shapely.box(0, 0, 1, 1)
+        return bool(self.domain.equals_exact(default, 0))
+
     def with_domain(self, domain: Domain) -> Self:
         """The document on an unrelated domain, about which a projection is centred afresh."""
-        coordinates = (
-            Coordinates.equal_area(self.points, domain)
-            if self.coordinates.is_projection
-            else self.coordinates
-        )
+        coordinates = self.coordinates
+        if coordinates.is_projection:
+            fitted = Coordinates.equal_area(self.points, domain)
+            coordinates = replace(fitted, on_ellipsoid=coordinates.on_ellipsoid)
         return replace(self, domain=domain, coordinates=coordinates)
+
+    def projected(self) -> Self:
+        """Measured in an equal-area projection that is fitted to the points and the domain."""
+        domain = self.domain
+        if self.has_default_domain and len(self) and could_be_degrees(self.points):
+            domain = self.box_round_points(on_globe=True)
+        return replace(self, domain=domain, coordinates=Coordinates.equal_area(self.points, domain))
+
+    def box_round_points(self, *, on_globe: bool) -> Domain:
+        """The default domain. On the globe, it may go the short way across the 180th meridian."""
+        middle = meridian.joined_middle(self.points) if on_globe else None
+        if middle is None:
+            return default_domain(self.points)
+        longitudes, latitudes = self.points.T
+        return default_domain(np.column_stack([meridian.wrapped(longitudes, middle), latitudes]))
 
     @cached_property
     def working_points(self) -> Floats:
         return _read_only(self.coordinates.forward(self.points), np.float64)
 
-    @cached_property
+    @property
     def working_domain(self) -> Domain:
-        domain = self.domain
-        if self.coordinates.is_projection:
-            west, south, east, north = domain.bounds
-            if south < -90 or north > 90:
-                domain = as_domain(cast(Domain, domain.intersection(shapely.box(west, -90, east, 90))))
-        return self.coordinates.forward_shapes(domain)
+        assert self._working is not None
+        return self._working.domain
 
-    @cached_property
+    @property
     def working_density(self) -> Density:
-        change = self.coordinates
-        return self.density if change.is_identity else self.density.carried(change.forward, change.jacobian)
+        assert self._working is not None
+        return self._working.density
 
     def problem(self) -> Problem:
         """The transport problem, in working coordinates. Raises `InputError` if there is none to pose."""

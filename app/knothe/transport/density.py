@@ -80,10 +80,7 @@ class Grid(Density):
             )
         if most == 0:
             raise InputError("The density is zero all over the domain.")
-        if box is not None and not (
-            -LARGEST < box[0] < box[2] < LARGEST and -LARGEST < box[1] < box[3] < LARGEST
-        ):
-            raise InputError("An image's box is its left, bottom, right and top, and must have some area.")
+        box = None if box is None else check_box(box)
         vars(self).update(values=grid, box=box, _reduced={}, _tables=weakref.WeakValueDictionary())
 
     def __eq__(self, other: object) -> bool:
@@ -109,6 +106,13 @@ class Grid(Density):
         axes = np.array([[0, width], [-height, 0]]) if upright else np.diag([width, height])
         corner = units.inward(np.array([[left, top if upright else bottom]]))[0]
         return GridIntegrator(table, corner, units.jacobian @ axes)
+
+    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
+        """Exact for a change that only shifts and stretches each axis."""
+        if self.box is None:
+            return self
+        (left, bottom), (right, top) = move(np.reshape(self.box, (2, 2)))
+        return Grid(self.values, (left, bottom, right, top))
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
         (x0, y0, x1, y1), (left, bottom, right, top), grid = self.box or box, window, self._reduce(side)
@@ -188,6 +192,13 @@ class Gaussian(Density):
 
 
 DENSITIES: dict[str, type[Density]] = {kind.kind: kind for kind in (Gaussian, Grid)}
+
+
+def check_box(box: Bounds) -> Bounds:
+    left, bottom, right, top = map(float, box)
+    if not (-LARGEST < left < right < LARGEST and -LARGEST < bottom < top < LARGEST):
+        raise InputError("An image's box is its left, bottom, right and top, and must have some area.")
+    return left, bottom, right, top
 
 
 def as_density(given: ArrayLike | Density | None) -> Density:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from knothe.files.domains import parse_outline, read_outline
+from knothe.files.domains import outline_of, parse_features, parse_outline
 from knothe.transport.errors import InputError
 
 ELL = [[0, 0], [4, 0], [4, 1], [1, 1], [1, 3], [0, 3]]
@@ -13,7 +13,7 @@ ISLAND = [[20, 0], [22, 0], [22, 2], [20, 0]]
 
 
 def outline(data):
-    return parse_outline((data if isinstance(data, str) else json.dumps(data)).encode())[0]
+    return parse_outline((data if isinstance(data, str) else json.dumps(data)).encode()).domain
 
 
 def polygon(*rings):
@@ -61,7 +61,9 @@ def test_holes_and_parts():
         "\n".join(part.wkt for part in expected.geoms),
     ):
         assert outline(data).equals(expected), data
-    assert parse_outline(expected.wkt.encode())[1] == "An outline of 11 vertices in 2 parts, with 1 hole."
+    assert (
+        parse_outline(expected.wkt.encode()).summary == "An outline of 11 vertices in 2 parts, with 1 hole."
+    )
 
 
 def test_neighbouring_regions_are_joined():
@@ -72,13 +74,71 @@ def test_ten_thousand_vertices(tmp_path):
     angles = np.linspace(0, 2 * np.pi, 10_000, endpoint=False)
     ring = (2 + np.cos(50 * angles))[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
     np.save(tmp_path / "o.npy", ring)
-    assert read_outline(tmp_path / "o.npy").equals(shapely.Polygon(ring))
+    assert parse_outline((tmp_path / "o.npy").read_bytes()).domain.equals(shapely.Polygon(ring))
 
 
-@pytest.mark.parametrize("data", [polygon([[0, 0], [6, 4], [6, 0], [0, 4]]), "POLYGON((0 0, 6 4, 6 0, 0 4))"])
-def test_a_self_crossing_outline_says_where(data):
+def test_a_list_of_vertices_that_crosses_itself_says_where():
     with pytest.raises(InputError, match=r"\(3, 2\)"):
-        outline(data)
+        outline("0 0\n6 4\n6 0\n0 4\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\n\n".join("\n".join(f"{x} {y}" for x, y in ring[:-1]) for ring in (SHELL, HOLE, ISLAND)),
+        "\n".join(f"{x},{y}" for x, y in SHELL + HOLE + ISLAND),
+        "x,y,part\n"
+        + "\n".join(f"{x},{y},{i}" for i, r in enumerate((HOLE, SHELL, ISLAND)) for x, y in r[1:]),
+    ],
+    ids=["blank lines", "closed rings", "a column"],
+)
+def test_several_rings_in_a_list(text):
+    assert outline(text).equals(shapely.MultiPolygon([(SHELL, [HOLE]), (ISLAND, [])]))
+
+
+def test_a_list_with_a_blank_line_after_each_vertex_is_one_ring():
+    assert outline("".join(f"{x} {y}\n\n" for x, y in ELL)).equals(shapely.Polygon(ELL))
+
+
+@pytest.mark.parametrize(
+    "form", [lambda ring: polygon([*ring, ring[0]]), lambda r: f"POLYGON(({wkt([*r, r[0]])}))"]
+)
+def test_the_limit_does_not_count_the_vertex_that_closes_a_ring(form):
+    parabola = [[x, x * x] for x in range(250_001)]
+    assert len(outline(form(parabola[:-1])).exterior.coords) == 250_001
+    with pytest.raises(InputError, match="250,001 vertices"):
+        outline(form(parabola))
+
+
+@pytest.mark.parametrize("row", ['"{}",{}', "{};{}", "{}\t{}", '{1},"{0}"', "{1},{0}"])
+def test_a_column_of_well_known_text(row):
+    circle = shapely.Point(0, 0).buffer(1, quad_segs=2000)
+    pair = shapely.GeometryCollection([shapely.box(2, 0, 3, 1), shapely.box(4, 0, 5, 1)])
+    lines = [("WKT", "name"), (circle.wkt, "Round (big)"), ("", "Nowhere"), (pair.wkt, "2")]
+    found = parse_features("\n".join(row.format(*line) for line in lines).encode())
+    assert found.columns == {"name": ["Round (big)", "2"]}
+    assert [outline_of(found, [i]).domain.area for i in (0, 1)] == pytest.approx([np.pi, 2])
+
+
+def test_choosing_features():
+    squares = features(*(shapely.box(2 * i, 0, 2 * i + 1, i + 1).__geo_interface__ for i in range(3)))
+    for feature, name, code in zip(squares["features"], ("Perú", "Chile", "Niger"), (1, 1, 2), strict=True):
+        feature |= {"properties": {"NAME": name, "zone": code}, "id": name[:2]}
+    found = parse_features(json.dumps(squares).encode())
+
+    def area(*conditions):
+        return outline_of(found, found.matching(conditions)).domain.area
+
+    assert found.name_column() == "NAME"
+    assert [area(), area(("name", "peru")), area(("zone", "1")), area(("id", "Ni"))] == [6, 1, 3, 3]
+    assert area(("NAME", "Chile"), ("NAME", "Niger")) == 5
+    assert area(("NAME", "Chile"), ("NAME", "Niger"), ("zone", "1")) == 2
+    with pytest.raises(InputError, match='Near matches: "Chile"'):
+        area(("NAME", "Chili"))
+    with pytest.raises(InputError, match=r'no column "nme"\. Near matches: "NAME"'):
+        area(("nme", "Chile"))
+    with pytest.raises(InputError, match="at once"):
+        area(("NAME", "Chile"), ("zone", "2"))
 
 
 @pytest.mark.parametrize(

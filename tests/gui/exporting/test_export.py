@@ -3,6 +3,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import pyogrio
 import pytest
 import shapely
 from PIL import Image
@@ -181,6 +182,13 @@ def test_data_comes_out_at_the_sliders_eps(loaded, solved, save_as):
     assert [row["label"] for row in rows] == ["'=SUM(A1)", "<b>&", "東京", ""]
     eps = [float(row["eps"]) for row in csv.DictReader(paths["Path as"].read_text().splitlines())]
     assert (eps[0], eps[-1], eps) == (0, np.inf, sorted(eps))
+
+
+def test_cells_come_out_as_a_geopackage(loaded, solved, save_as):
+    path = save_as("a.gpkg")
+    trigger(loaded, "GeoPac")
+    solved(loaded)
+    assert shapely.area(shapely.from_wkb(pyogrio.raw.read(path)[2])) == pytest.approx([0.25] * 4)
 
 
 def test_nothing_is_offered_for_no_points_and_a_bad_problem_is_explained(window, solved):

@@ -8,88 +8,18 @@ import openpyxl
 import pytest
 import shapely
 from PIL import Image
-from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PyQt6.QtGui import QAction, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QApplication, QFileDialog, QMessageBox, QPushButton
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QFileDialog, QMessageBox
 
 from knothe.gui import importing
-from knothe.gui.core.jobs import jobs_running
 from knothe.gui.importing import sources
 from knothe.gui.importing.density_dialog import DensityDialog
-from knothe.gui.importing.summary_bar import SummaryBar
 from knothe.gui.importing.table_dialog import TableDialog
 from knothe.model.document import Document
 
 PLACES = "name,pop,lat,lon\nZagreb,767,45.8,16\nSplit,160,43.5,16.4\nOsijek,96,45.6,18.7\n"
 ELL = "POLYGON((15 43, 17 43, 17 45, 19 45, 19 46, 15 46, 15 43))"
 Key = Qt.Key
-
-
-class User:
-    """Does one thing, then waits for the reading that it starts."""
-
-    def __init__(self, qtbot, window, folder):
-        self.qtbot, self.window, self.folder = qtbot, window, folder
-
-    @property
-    def document(self):
-        return self.window.session.document
-
-    @property
-    def summary_bar(self):
-        summary_bar = self.window.findChild(SummaryBar)
-        return summary_bar.label.text() if summary_bar.isVisible() else ""
-
-    def wait(self):
-        QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: not jobs_running(), timeout=60_000)
-
-    def write(self, name, contents):
-        (self.folder / name).write_bytes(contents.encode() if isinstance(contents, str) else contents)
-        return self.folder / name
-
-    def drop(self, name, contents=None):
-        data = QMimeData()
-        path = self.folder / name if contents is None else self.write(name, contents)
-        data.setUrls([QUrl.fromLocalFile(str(path))])
-        how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-        place = self.window.rect().center()
-        QApplication.sendEvent(self.window, QDragEnterEvent(place, *how))
-        QApplication.sendEvent(self.window, QDropEvent(QPointF(place), *how))
-        self.wait()
-
-    def paste(self, text):
-        QApplication.clipboard().setText(text)
-        self.qtbot.keyClick(self.window.canvas, Key.Key_V, Qt.KeyboardModifier.ControlModifier)
-        self.wait()
-
-    def shown(self, kind):
-        return next((widget for widget in self.window.findChildren(kind) if widget.isVisible()), None)
-
-    def button(self, text):
-        buttons = self.window.findChildren(QPushButton)
-        return next((button for button in buttons if button.text() == text and button.isVisible()), None)
-
-    def click(self, widget):
-        widget = self.button(widget) if isinstance(widget, str) else widget
-        corner = widget.rect().center()
-        corner.setX(8)
-        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=corner)
-        self.wait()
-
-    def pick(self, picker, text):
-        picker.showPopup()
-        picker.view().setCurrentIndex(picker.model().index(picker.findText(text), 0))
-        self.qtbot.keyClick(picker.view(), Key.Key_Return)
-        self.wait()
-
-    def action(self, text):
-        return {action.text().replace("&", ""): action for action in self.window.findChildren(QAction)}[text]
-
-
-@pytest.fixture
-def user(qtbot, window, tmp_path):
-    return User(qtbot, window, tmp_path)
 
 
 def test_a_clear_file_opens_at_once_and_says_which_columns(user, solved):
@@ -272,10 +202,10 @@ def test_a_blank_image_can_only_be_imported_inverted(user):
     ("contents", "message"),
     [
         ("just words\n", "t.txt: There"),
-        ("POLYGON((0 0, 6 4, 6 0, 0 4))", "(3, 2)"),
+        ("POLYGON((0 0, 1 1, 2 2, 0 0))", "no area"),
         ("1,2\n" * 600_000, "limit"),
     ],
-    ids=["words", "crossing", "too many"],
+    ids=["words", "flat", "too many"],
 )
 def test_a_file_that_cannot_be_used_leaves_the_work_alone(contents, message, user):
     user.drop("places.csv", PLACES)

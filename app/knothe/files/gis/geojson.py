@@ -32,7 +32,7 @@ def is_geojson(value: Any) -> bool:
 def shapes(value: Any) -> Iterator[Shape]:
     """Every geometry in order, those of a GeometryCollection one by one."""
     if isinstance(value, dict) and value.get("type") == "Topology":
-        raise InputError("This is TopoJSON: convert it to GeoJSON.")
+        raise InputError('This TopoJSON has no "objects".')
     if isinstance(value, dict):
         value = value.get("features") if value.get("type") == "FeatureCollection" else [value]
     if not isinstance(value, list):

@@ -1,111 +1,92 @@
-"""Domains from GeoJSON, WKT or a list of vertices."""
+"""The features in GeoJSON and in well-known text."""
 
-from collections.abc import Iterator
-from typing import Any, cast
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import shapely
 
-from knothe.files.gis import geojson, wkt
+from knothe.files.gis import crs, geojson, wkt
+from knothe.files.gis.features import Features, Part
 from knothe.files.limits import MAX_VERTICES, check_limit
-from knothe.files.tables.columns import NONE, AmbiguousColumns, choose_columns
-from knothe.files.tables.points import extract_points
-from knothe.files.tables.table import Table
+from knothe.files.tables.table import Reading, as_cell, cell_text
 from knothe.files.text import parse_json
-from knothe.model.coordinates import Floats
-from knothe.model.document import Domain
+from knothe.geometry.arrays import Floats
 from knothe.transport.errors import InputError
-from knothe.transport.problem import as_domain
 
 
-def json_polygons(text: str) -> list[shapely.Polygon] | None:
+def json_features(text: str, reading: Reading) -> Features | None:
     """Those of GeoJSON or of nested lists of rings; None for other JSON, which may be a table of vertices."""
     value = parse_json(text, one_per_line=True)
     if geojson.is_geojson(value):
-        return list(_geojson_polygons(value))
+        return _geojson_features(value)
     if isinstance(value, dict) and "coordinates" in value:
         raise InputError('This is not valid GeoJSON: its "type" must be Polygon or MultiPolygon, so spelt.')
     if _depth(value) in (3, 4):
-        return [_polygon(rings, "The list") for rings in (value if _depth(value) == 4 else [value])]
+        polygons = value if _depth(value) == 4 else [value]
+        return Features([[_polygon(rings, "The list") for rings in polygons]], {})
     return None
 
 
-def from_polygons(polygons: list[shapely.Polygon], columns: str = "") -> tuple[Domain, str]:
-    """Their union, and a sentence that says what was read."""
-    if not polygons:
-        raise InputError("There is no polygon in it.")
-    check_limit(int(shapely.get_num_coordinates(polygons).sum()), MAX_VERTICES, "vertices")
-    # Each is checked alone: neighbouring regions may touch or overlap, but none may cross itself.
-    parts = [as_domain(polygon) for polygon in polygons]
-    domain = parts[0] if len(parts) == 1 else as_domain(cast(Domain, shapely.union_all(parts)))
-    return domain, f"An outline of {_describe(domain)}{columns}."
+def wkt_features(text: str, reading: Reading) -> Features:
+    return Features.of([(wkt.parse_parts(text), {})], wkt_crs(text))
 
 
-def count_outside(points: Floats, domain: Domain) -> int:
-    """How many points lie outside a domain: all of them, if the two are in different coordinates."""
-    return int((~shapely.intersects_xy(domain, points[:, 0], points[:, 1])).sum())
+def wkt_crs(text: str) -> str:
+    """The system that PostGIS writes in front of a geometry."""
+    code = re.match(r"\s*SRID=([1-9]\d*);", text, re.I)
+    return f"EPSG:{code[1]}" if code else ""
 
 
-def _describe(domain: Domain) -> str:
-    parts = shapely.get_parts(domain)
-    holes = int(shapely.get_num_interior_rings(parts).sum())
-    words = f"{shapely.get_num_coordinates(domain) - len(parts) - holes:,} vertices"
-    if len(parts) > 1:
-        words += f" in {len(parts):,} parts"
-    return words + (f", with {holes:,} hole{'s' * (holes > 1)}" if holes else "")
+def count_vertices(polygons: Any) -> int:
+    """Without the one that closes each ring."""
+    return int(shapely.get_num_coordinates(polygons).sum()) - len(shapely.get_rings(polygons))
 
 
-def from_table(table: Table) -> tuple[Domain, str]:
-    try:
-        columns = choose_columns(table, mass=NONE, label=NONE)
-    except AmbiguousColumns as error:
-        raise InputError(f"{error} Name them x and y.") from None
-    try:
-        vertices = extract_points(table, columns).xy
-    except InputError as error:
-        # The remedies offered for a table of points do not apply to an outline.
-        raise InputError(str(error)) from None
-    described = f": x = {table.title(columns.x)}, y = {table.title(columns.y)}"
-    return from_polygons([shapely.Polygon(_checked(vertices, "The list"))], described)
+def check_vertices(polygons: Sequence[shapely.Polygon]) -> None:
+    check_limit(count_vertices(polygons), MAX_VERTICES, "vertices")
 
 
-def _geojson_polygons(value: Any) -> Iterator[shapely.Polygon]:
-    lines = []
-    found = False
+def _geojson_features(value: Any) -> Features:
+    features: dict[int, tuple[list[Part], dict[str, str]]] = {}
+    listed = value.get("features", [value]) if isinstance(value, dict) else value
     for shape in geojson.shapes(value):
         owner = f"Feature {shape.feature}"
-        parts = shape.coordinates if str(shape.kind).startswith("Multi") else [shape.coordinates]
+        if shape.feature not in features:
+            given = (
+                listed[shape.feature - 1] if isinstance(listed, list) and shape.feature <= len(listed) else {}
+            )
+            about = {"id": given.get("id") if isinstance(given, dict) else None} | shape.properties
+            features[shape.feature] = [], {cell_text(key): cell_text(as_cell(v)) for key, v in about.items()}
+        parts = features[shape.feature][0]
+        members = shape.coordinates if str(shape.kind).startswith("Multi") else [shape.coordinates]
         if shape.kind in ("Polygon", "MultiPolygon"):
-            found = True
-            yield from (_polygon(rings, owner) for rings in parts if rings != [])
+            parts += [_polygon(rings, owner) for rings in members if rings != []]
         elif shape.kind in ("LineString", "MultiLineString"):
-            lines += [(line, owner) for line in parts]
-    if not found and len(lines) == 1:
-        yield _polygon([lines[0][0]], lines[0][1])
+            parts += [shapely.LineString(_ring(line, owner)) for line in members if line != []]
+    found = Features.of(features.values(), crs.of_geojson(value))
+    return replace(found, usually_degrees=not (isinstance(value, dict) and value.get("crs")))
 
 
 def _polygon(rings: Any, owner: str) -> shapely.Polygon:
     if not isinstance(rings, list) or not rings:
         raise InputError(f"{owner} has a polygon that is not a list of rings.")
-    shell, *holes = (_ring(ring, owner) for ring in rings)
-    return shapely.Polygon(shell, holes)
+    filled = [_ring(ring, owner) for ring in rings if ring != []]
+    return shapely.Polygon(filled[0], filled[1:]) if filled else shapely.Polygon()
 
 
 def _ring(ring: Any, owner: str) -> Floats:
+    """One that has collapsed is padded to three vertices, so that the repair can deal with it."""
     if not isinstance(ring, list) or not all(isinstance(p, list) and len(p) >= 2 for p in ring):
         raise InputError(f"{owner} has a ring that is not a list of [x, y] positions.")
-    check_limit(len(ring), MAX_VERTICES, "vertices")
     for number, position in enumerate(ring, 1):
         if not (isinstance(position[0], float) and isinstance(position[1], float)):
             raise InputError(f"{owner} has a coordinate that is not a number, at vertex {number} of a ring.")
-    return _checked(np.array([position[:2] for position in ring]), owner)
-
-
-def _checked(vertices: Floats, owner: str) -> Floats:
+    vertices = np.array([position[:2] for position in ring + ring[-1:] * (3 - len(ring))])
     if not np.isfinite(vertices).all():
         raise InputError(f"{owner} has a coordinate that is not finite.")
-    if len(vertices) < 3 or len(np.unique(vertices, axis=0)) < 3:
-        raise InputError(f"{owner} has a ring of fewer than three vertices.")
     return vertices
 
 
@@ -114,11 +95,3 @@ def _depth(value: Any) -> int:
     while isinstance(value, list) and value:
         value, depth = value[0], depth + 1
     return depth
-
-
-def wkt_polygons(text: str) -> list[shapely.Polygon]:
-    """A lone line is closed to make one."""
-    parts = wkt.parse_parts(text)
-    if len(parts) == 1 and isinstance(parts[0], shapely.LineString):
-        return [shapely.Polygon(_checked(shapely.get_coordinates(parts[0]), "The WKT"))]
-    return [part for part in parts if isinstance(part, shapely.Polygon)]

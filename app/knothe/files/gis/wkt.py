@@ -5,7 +5,7 @@ import re
 import numpy as np
 import shapely
 
-from knothe.files.limits import MAX_VERTICES, check_limit
+from knothe.files.limits import MAX_CELLS, check_limit
 from knothe.transport.errors import InputError
 
 _START = r"(?:(?:MULTI)?(?:POLYGON|LINESTRING)|LINEARRING|GEOMETRYCOLLECTION)\s*(?:ZM|Z|M)?\s*(?:\(|EMPTY)"
@@ -20,7 +20,7 @@ def is_outline(text: str) -> bool:
 
 def parse_parts(text: str) -> list[shapely.Geometry]:
     """The single parts of one geometry, or of several in a row, with their rings closed."""
-    check_limit(text.count(","), MAX_VERTICES, "vertices")
+    check_limit(text.count(","), MAX_CELLS, "values")
     text = re.sub(r"(?im)^\s*#.*$|SRID=\d+;", "", text)
     geometries, depth, start = [], 0, 0
     for bracket in re.finditer("[()]", text):

@@ -22,6 +22,7 @@ def with_point_added(document: Document, xy: Floats) -> Document:
         points=np.vstack([document.points, document.coordinates.inverse(xy)]),
         masses=np.append(document.masses, typical_mass(document.masses)),
         labels=(*document.labels, ""),
+        attributes=tuple(attribute.padded(len(document) + 1) for attribute in document.attributes),
         colours=np.append(document.colours, next_colour(document.working_points, document.colours, xy)),
     )
 
@@ -40,6 +41,7 @@ def with_points_removed(document: Document, rows: Rows) -> Document:
         points=document.points[kept],
         masses=document.masses[kept],
         labels=tuple(compress(document.labels, kept.tolist())),
+        attributes=tuple(attribute.taken(np.flatnonzero(kept)) for attribute in document.attributes),
         colours=document.colours[kept],
     )
 

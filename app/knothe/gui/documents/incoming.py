@@ -5,13 +5,17 @@ from pathlib import Path
 from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer
 from PyQt6.QtGui import QDropEvent, QFileOpenEvent
 
+from knothe.files.gis.copies import SIBLINGS
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
 
 
 def local_files(data: QMimeData) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+    """The files of a Shapefile count as one."""
+    files = [Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()]
+    shapes = {path.stem for path in files if path.suffix.lower() == ".shp"}
+    return [p for p in files if not (p.stem in shapes and p.suffix.lower() in SIBLINGS)]
 
 
 class IncomingFilter(QObject):

@@ -23,7 +23,7 @@ from knothe.gui.window import MainWindow
 from knothe.model.document import Domain
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
-from knothe.transport.problem import as_domain, default_domain
+from knothe.transport.problem import as_domain
 
 Key = QKeySequence.StandardKey
 WIDEST_SHARE = 0.3  # How much of the window's width the table may take unasked.
@@ -91,7 +91,7 @@ def _domain_menu(window: MainWindow) -> QMenu:
         domain: Domain
         try:
             if name is None:
-                domain = default_domain(document.points)
+                domain = document.box_round_points(on_globe=document.coordinates.is_joined)
             else:
                 domain = as_domain(
                     document.coordinates.inverse_shapes(preset(name, document.working_domain.bounds))

@@ -11,7 +11,7 @@ from knothe.files.numbers import is_number
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.incoming import local_files
-from knothe.gui.editing.columns import LABEL, NAMES, ROWS_AT_ONCE, as_text, parse_entry, with_entries
+from knothe.gui.editing.columns import LABEL, ROWS_AT_ONCE, as_text, column_names, parse_entry, with_entries
 from knothe.gui.editing.panel import PointsPanel
 from knothe.gui.status import counted
 from knothe.gui.window import MainWindow
@@ -69,7 +69,8 @@ class Clipboard:
 
     def _fill(self, first: int, column: int, lines: list[str]) -> None:
         document, selection = self._session.document, self._session.selection
-        headed = len(lines) > 1 and lines[0].strip().lower() == NAMES[column]
+        name = column_names(document)[column]
+        headed = len(lines) > 1 and lines[0].strip().lower() == name.lower()
         values = []
         for number, line in enumerate(lines[headed:], 1 + headed):
             try:
@@ -81,7 +82,7 @@ class Clipboard:
             raise InputError(f"There are {len(values):,} values for {len(document) - first:,} rows.")
         changed = with_entries(document, rows, column, values)
         if changed != document:
-            self._session.edit(f"Paste {NAMES[column]}", changed, selection=rows)
+            self._session.edit(f"Paste {name}", changed, selection=rows)
 
 
 def _is_one_column(text: str, column: int) -> bool:

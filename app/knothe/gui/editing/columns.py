@@ -1,4 +1,4 @@
-"""The four columns of the table of points: reading entries, putting them in a document, writing them out."""
+"""The columns of the table of points: reading entries, putting them in a document, writing them out."""
 
 import csv
 import io
@@ -11,22 +11,33 @@ from knothe.drawing.contours import Rows
 from knothe.files.labels import safe_text
 from knothe.files.numbers import parse_number
 from knothe.gui.editing.entries import parse_coordinate
+from knothe.model.attributes import distinct_names
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
 NAMES = ("label", "x", "y", "mass")
-LABEL, X, Y, MASS = range(4)
+LABEL, X, Y, MASS, FIRST_ATTRIBUTE = range(5)
 ROWS_AT_ONCE = 2000  # Writing out this many rows holds the GIL for a few milliseconds.
 
 
+def column_names(document: Document) -> tuple[str, ...]:
+    return (*NAMES, *distinct_names(document.attributes, NAMES))
+
+
+def holds_numbers(document: Document, column: int) -> bool:
+    return document.attributes[column - FIRST_ATTRIBUTE].numeric if column > MASS else column != LABEL
+
+
 def value_at(document: Document, row: int, column: int) -> float | str:
+    if column > MASS:
+        return document.attributes[column - FIRST_ATTRIBUTE].texts[row]
     if column == LABEL:
         return document.labels[row]
     return float(document.masses[row] if column == MASS else document.points[row, column - X])
 
 
 def parse_entry(document: Document, column: int, text: str) -> float | str:
-    if column == LABEL:
+    if column == LABEL or column > MASS:
         return text.strip()
     if column == MASS:
         mass = parse_number(text)
@@ -41,6 +52,10 @@ def parse_entry(document: Document, column: int, text: str) -> float | str:
 
 def with_entries(document: Document, rows: Rows, column: int, values: Sequence[float | str]) -> Document:
     """One value for each row, or one for them all."""
+    if column > MASS:
+        attributes, at = list(document.attributes), column - FIRST_ATTRIBUTE
+        attributes[at] = attributes[at].with_texts(rows, list(map(str, values)))
+        return replace(document, attributes=tuple(attributes))
     if column == LABEL:
         labels = np.array(document.labels, object)
         labels[rows] = np.array(values, object)
@@ -58,12 +73,19 @@ def as_text(document: Document, rows: Rows, decimal_mark: str = ".") -> str:
     """Tab-separated rows under a header, as a spreadsheet pastes them. Every number keeps all its digits."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\r\n")
-    writer.writerow(NAMES)
+    writer.writerow(map(safe_text, column_names(document)))
     for block in np.split(rows, range(ROWS_AT_ONCE, len(rows), ROWS_AT_ONCE)):
         labels = [safe_text(document.labels[row]) for row in block.tolist()]
         numbers = (
             "\n".join(map(repr, column.tolist())).replace(".", decimal_mark).split()
             for column in (*document.points[block].T, document.masses[block])
         )
-        writer.writerows(zip(labels, *numbers, strict=True))
+        others = (
+            [
+                text.replace(".", decimal_mark) if other.numeric else safe_text(text)
+                for text in other.taken(block).texts
+            ]
+            for other in document.attributes
+        )
+        writer.writerows(zip(labels, *numbers, *others, strict=True))
     return text.getvalue()

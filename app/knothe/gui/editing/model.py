@@ -8,7 +8,15 @@ from knothe.drawing.contours import Rows
 from knothe.drawing.theme import SLOTS
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
-from knothe.gui.editing.columns import LABEL, MASS, NAMES, parse_entry, value_at, with_entries
+from knothe.gui.editing.columns import (
+    LABEL,
+    MASS,
+    column_names,
+    holds_numbers,
+    parse_entry,
+    value_at,
+    with_entries,
+)
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryModel, coordinate_format, exact_text
 from knothe.model.document import Document
 
@@ -29,6 +37,7 @@ class PointsModel(EntryModel):
         self._session = session
         self._document = session.document
         self._formats = _formats(self._document)
+        self._names = column_names(self._document)
         self._swatches: list[QIcon] = []
         self._timer = single_shot(self, DRAG_REFRESH_MS, self._refresh)
         session.document_changed.connect(self._follow)
@@ -39,19 +48,19 @@ class PointsModel(EntryModel):
         return 0 if parent.isValid() else len(self._document.labels)
 
     def columnCount(self, parent: QModelIndex = ROOT) -> int:
-        return 0 if parent.isValid() else len(NAMES)
+        return 0 if parent.isValid() else len(self._names)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if role != Role.DisplayRole:
             return None
-        return NAMES[section] if orientation == Qt.Orientation.Horizontal else str(section + 1)
+        return self._names[section] if orientation == Qt.Orientation.Horizontal else str(section + 1)
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
         if role not in _ROLES or not index.isValid():
             return None
         row, column = index.row(), index.column()
         if role == Role.TextAlignmentRole:
-            return None if column == LABEL else NUMBER_ALIGNMENT
+            return NUMBER_ALIGNMENT if holds_numbers(self._document, column) else None
         if role == Role.DecorationRole:
             return self._swatches[self._document.colours[row] % SLOTS] if column == LABEL else None
         value = value_at(self._document, row, column)
@@ -72,7 +81,7 @@ class PointsModel(EntryModel):
         entry = self.parse(column, str(value))
         if entry != value_at(document, row, column):
             changed = with_entries(document, np.array([row]), column, [entry])
-            self._session.edit(f"Change {NAMES[column]}", changed)
+            self._session.edit(f"Change {self._names[column]}", changed)
         return True
 
     def _follow(self) -> None:
@@ -84,6 +93,10 @@ class PointsModel(EntryModel):
     def _refresh(self) -> None:
         self._timer.stop()
         document = self._session.document
+        if (names := column_names(document)) != self._names:
+            self.beginResetModel()
+            self._document, self._names = document, names
+            self.endResetModel()
         before, after = len(self._document), len(document)
         # Qt is told that the last rows were added or removed, since a reset would lose the scroll position.
         if after > before:
@@ -109,13 +122,17 @@ class PointsModel(EntryModel):
 
     def _announce(self, first: int, last: int) -> None:
         if first <= last:
-            self.dataChanged.emit(self.index(first, LABEL), self.index(last, MASS))
+            self.dataChanged.emit(self.index(first, LABEL), self.index(last, len(self._names) - 1))
 
 
 def _changed_rows(old: Document, new: Document) -> Rows:
     """Those, of the rows that both have, that may look different. Painting a row through Python is slow."""
     both = slice(min(len(old), len(new)))
-    if old.labels is not new.labels and old.labels[both] != new.labels[both]:
+    texts = [
+        (old.labels, new.labels),
+        *((a.texts, b.texts) for a, b in zip(old.attributes, new.attributes, strict=True)),
+    ]
+    if any(before is not after and before[both] != after[both] for before, after in texts):
         return np.arange(both.stop)
     moved = old.points[both] != new.points[both]
     weighed, coloured = old.masses[both] != new.masses[both], old.colours[both] != new.colours[both]

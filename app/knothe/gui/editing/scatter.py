@@ -53,6 +53,7 @@ def with_points_generated(document: Document, pattern: str, count: int, seed: in
         points=np.vstack([document.points[:kept], document.coordinates.inverse(fresh)]),
         masses=np.append(masses, np.full(count, typical_mass(masses))),
         labels=document.labels[:kept] + ("",) * count,
+        attributes=tuple(attribute.padded(kept + count) for attribute in document.attributes if add),
         colours=np.append(
             document.colours[:kept], assign_colours(np.vstack([document.working_points[:kept], fresh]))[kept:]
         ),

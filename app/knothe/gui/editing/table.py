@@ -32,7 +32,7 @@ from PyQt6.QtWidgets import (
 from knothe.drawing import primitives
 from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
-from knothe.gui.editing.columns import LABEL, MASS, X, Y
+from knothe.gui.editing.columns import FIRST_ATTRIBUTE, LABEL, MASS, X, Y, column_names
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.model import PointsModel
 
@@ -49,6 +49,7 @@ GESTURES = (
 CELL_PADDING = 11  # Pixels added to the width of a cell's text.
 LEAST_LABEL_WIDTH = 44  # Of the label column, in pixels.
 WIDEST_LABEL = 150  # The most pixels that the label column asks for.
+SAMPLED_ROWS = 200  # The width of a column of text is judged by so many.
 SWATCH_ROOM = 18  # Pixels for the coloured dot before a label.
 
 
@@ -100,6 +101,7 @@ class PointsTable(EntryTable):
         self._widths: list[int] = []
         self._least_label_width = LEAST_LABEL_WIDTH
         self.column_header.sectionResized.connect(self._follow_resize)
+        model.modelReset.connect(self._widths.clear)
         model.refreshed.connect(self._fit_numbers)
         session.selection_changed.connect(self._follow_selection)
         session.hover_changed.connect(self._follow_hover)
@@ -113,11 +115,9 @@ class PointsTable(EntryTable):
 
     def lacking_width(self) -> int:
         """How much wider the table would have to be to show its numbers, and labels of ordinary length."""
-        labels, viewport = self._session.document.labels, self.viewport()
+        viewport = self.viewport()
         assert viewport is not None
-        longest = max(self.fontMetrics().horizontalAdvance(label[:40]) for label in ("", *labels[:200]))
-        label = max(min(longest + SWATCH_ROOM + CELL_PADDING, WIDEST_LABEL), LEAST_LABEL_WIDTH)
-        return label + sum(map(self.columnWidth, (X, Y, MASS))) - viewport.width()
+        return self._label_width() + sum(map(self.columnWidth, (X, Y, MASS))) - viewport.width()
 
     def go_to(self, row: int, column: int) -> None:
         """Put the cursor on a cell and bring it into view, leaving the selection alone."""
@@ -249,8 +249,15 @@ class PointsTable(EntryTable):
             samples = [values.min(initial=0), values.max(initial=0), *values[:: len(values) // 20 + 1]]
             texts = ["0.000", *(self._model.shown(column, value) for value in samples)]
             widths.append(max(map(metrics.horizontalAdvance, texts)) + CELL_PADDING)
+        for name, attribute in zip(
+            column_names(document)[FIRST_ATTRIBUTE:], document.attributes, strict=True
+        ):
+            longest = max((name + " ", *attribute.texts[:SAMPLED_ROWS]), key=len)
+            widths.append(
+                min(max(self._text_width(longest), self._text_width(name + " ")) + CELL_PADDING, WIDEST_LABEL)
+            )
         if widths != self._widths:
-            self._widths = widths
+            self._widths[:] = widths
             for column, width in enumerate(widths, X):
                 self.setColumnWidth(column, width)
         self._fit_label()
@@ -263,7 +270,16 @@ class PointsTable(EntryTable):
     def _fit_label(self) -> None:
         if viewport := self.viewport():
             rest = viewport.width() - sum(map(self.columnWidth, (X, Y, MASS)))
+            if self._session.document.attributes:  # They get the room that the labels do not need.
+                rest = min(rest, self._label_width())
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
+
+    def _label_width(self) -> int:
+        longest = max(map(self._text_width, ("", *self._session.document.labels[:SAMPLED_ROWS])))
+        return max(min(longest + SWATCH_ROOM + CELL_PADDING, WIDEST_LABEL), LEAST_LABEL_WIDTH)
+
+    def _text_width(self, text: str) -> int:
+        return self.fontMetrics().horizontalAdvance(text[:40])
 
 
 def _is_selected(session: Session, row: int) -> bool:

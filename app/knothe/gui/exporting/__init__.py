@@ -8,6 +8,7 @@ from knothe.gui.window import MainWindow
 
 DATA = {
     "cells": ("Cells as &GeoJSON…", "Write the cells at this ε for a GIS."),
+    "package": ("Cells as GeoPac&kage…", "Write the cells at this ε for a GIS, in one database file."),
     "results": ("&Results as CSV…", "Write each point's mass, price and error."),
     "path": ("&Path as CSV…", "Write ε, cost, correlations and prices at each step."),
 }

@@ -25,6 +25,13 @@ from knothe.transport.errors import ConvergenceError
 
 CLIPBOARD_SIDE = 4000
 """A poster's size, remembered from the last export, would be of no use on the clipboard."""
+_DATA_FILES = {
+    "cells": ("cells", (".geojson", ".json", ".gpkg")),
+    "package": ("cells", (".gpkg", ".geojson", ".json")),
+    "results": ("results", (".csv",)),
+    "path": ("path", (".csv",)),
+}
+"""For each kind of data, the file's name and the suffixes that it may have, the usual one first."""
 
 
 def known_results(session: Session) -> Results | None:
@@ -64,11 +71,10 @@ def copy_image(window: MainWindow) -> None:
 
 
 def export_data(window: MainWindow, kind: str) -> None:
-    """The "cells", the "results" for each point, or the solver's "path"."""
+    """The "cells", also as a "package", the "results" for each point, or the solver's "path"."""
     document, known = window.session.document, known_results(window.session)
-    suffix = ".geojson" if kind == "cells" else ".csv"
-    kinds = {ending: title for ending, title in WRITTEN.items() if (ending == ".csv") == (kind != "cells")}
-    path = choose_destination(window, document, kind, suffix, kinds)
+    name, suffixes = _DATA_FILES[kind]
+    path = choose_destination(window, document, name, suffixes[0], {s: WRITTEN[s] for s in suffixes})
     if path is None:
         return
 

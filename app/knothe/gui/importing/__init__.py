@@ -8,7 +8,7 @@ __all__ = ["Importer", "install"]
 
 def install(window: MainWindow, importer: Importer) -> None:
     window.add_notice(importer.summary_bar)
-    tip = "Take the domain from GeoJSON, WKT or a list of vertices."
+    tip = "Take the domain from a GIS file, WKT or a list of vertices."
     window.add_action("File", "Import o&utline…", importer.choose_outline, icon="domain", tip=tip)
     tip = "Take the source's density from an image or an array."
     window.add_action("File", "Import &density image…", importer.choose_density, icon="import", tip=tip)

@@ -62,17 +62,17 @@ class CoordinatesMenu(QMenu):
         """Fit coordinates to the points as they are now; later edits do not refit them."""
         document = self._session.document
         try:
-            coordinates = Coordinates()
-            if way == "standardised":
-                coordinates = Coordinates.standardised(document.points)
-            elif way == "projected":
-                coordinates = Coordinates.equal_area(document.points, document.domain)
+            if way == "projected":
+                changed = document.projected()
+            else:
+                fitted = Coordinates.standardised(document.points) if way == "standardised" else Coordinates()
+                changed = replace(document, coordinates=fitted)
         except InputError as error:
             show_error(self._window, "Coordinates", str(error))
         else:
-            if coordinates != document.coordinates:
-                self._session.edit(verb(way), replace(document, coordinates=coordinates))
-                self._session.message.emit(f"Distances are measured in {coordinates.description}.")
+            if changed.coordinates != document.coordinates:
+                self._session.edit(verb(way), changed)
+                self._session.message.emit(f"Distances are measured in {changed.coordinates.description}.")
         self._follow()
 
     def _follow(self) -> None:

@@ -10,23 +10,26 @@ import numpy as np
 from PyQt6.QtCore import QObject
 
 from knothe.drawing.theme import assign_colours, coloured
+from knothe.files import assembly
 from knothe.files.formats import parse_density
-from knothe.files.gis.outlines import count_outside
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.points import Points
+from knothe.geometry.arrays import Bounds
 from knothe.gui.canvas.edits import typical_mass
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.questions import choose_open_path
+from knothe.gui.editing.columns import NAMES
+from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
-from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Picture, Source
+from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Map, Picture, Source
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
+from knothe.model.attributes import stacked
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
-from knothe.transport.density import Grid
 from knothe.transport.errors import InputError
 
 
@@ -37,6 +40,7 @@ class Importer(QObject):
         self._coordinates = CoordinatesMenu(window)
         self._job = LatestJob(self)
         self._outline: ImportedOutline | None = None
+        self._outline_as_placed: Domain | None = None
         self._coordinate_offers: list[Offer] = []
         self.summary_bar = SummaryBar(self._session)
         controller.import_wanted.connect(self.read)
@@ -65,6 +69,8 @@ class Importer(QObject):
     def _take(self, found: Imported) -> None:
         if isinstance(found, ImportedOutline):
             self._take_outline(found)
+        elif isinstance(found, Map):
+            self._ask_about_map(found)
         elif isinstance(found, Picture):
             self._ask_about_picture(found)
         elif found.points is None or found.doubt:
@@ -79,15 +85,28 @@ class Importer(QObject):
         dialog.accepted.connect(lambda: self._take_table(dialog.attempt))
         dialog.open()
 
+    def _ask_about_map(self, found: Map) -> None:
+        from knothe.gui.importing.feature_dialog import FeatureDialog
+
+        def read() -> None:
+            self._start(found.source, partial(sources.take_features, found, dialog.rows), self._take_outline)
+
+        dialog = FeatureDialog(self._window, found, self._session.theme)
+        dialog.accepted.connect(read)
+        dialog.open()
+
     def _ask_about_picture(self, picture: Picture) -> None:
         from knothe.gui.importing.density_dialog import DensityDialog
 
         def read() -> None:
             invert = dialog.invert.isChecked()
-            take = partial(self._take_density, picture.source, invert)
+            take = partial(
+                self._take_density, picture.source, invert, dialog.box, dialog.as_domain.isChecked()
+            )
             self._start(picture.source, lambda: parse_density(picture.data, invert), take)
 
-        dialog = DensityDialog(self._window, picture)
+        document = self._session.document
+        dialog = DensityDialog(self._window, picture, document.domain.bounds, not document.has_default_domain)
         dialog.accepted.connect(read)
         dialog.open()
 
@@ -95,18 +114,22 @@ class Importer(QObject):
         points, origin = attempt.points, attempt.source.origin
         assert points is not None
         if isinstance(origin, Path):
-            self._start(attempt.source, lambda: _document(points), partial(self._load, attempt, origin))
+            self._start(
+                attempt.source,
+                lambda: coloured(assembly.document_of(points)),
+                partial(self._load, attempt, origin),
+            )
         else:
             self._append(points)
 
     def _load(self, attempt: Attempt, path: Path, document: Document) -> None:
         points, outline = attempt.points, self._outline
         assert points is not None
-        had_outline = outline is not None and outline.domain is self._session.document.domain
+        had_outline = self._outline_as_placed is self._session.document.domain
         if not self._controller.replace(document, source=path):
             return
         offers = self._offer_coordinates(points)
-        if outline is not None and had_outline and count_outside(points.xy, outline.domain) < len(document):
+        if outline is not None and had_outline and _suits(outline, document):
             keep = partial(self._take_outline, outline)
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
         choose = partial(self._ask_about_table, replace(attempt, doubt=""))
@@ -123,7 +146,20 @@ class Importer(QObject):
         self._coordinate_offers[:] = (
             [] if reason is None else [Offer(verb(way), tip(way), use, is_as_given, reason)]
         )
-        return list(self._coordinate_offers)
+        return self._standing_offers()
+
+    def _standing_offers(self) -> list[Offer]:
+        """Those made for the points, unless the data need joining up across the 180th meridian."""
+        in_degrees = any(offer.text == verb("projected") for offer in self._coordinate_offers)
+        if not assembly.is_split_by_meridian(self._session.document, in_degrees):
+            return list(self._coordinate_offers)
+        use, reason = (
+            partial(self._coordinates.use, "projected"),
+            f"{assembly.ACROSS_MERIDIAN} Projecting joins them up.",
+        )
+        return [
+            Offer(verb("projected"), tip("projected"), use, lambda now: not now.coordinates.is_joined, reason)
+        ]
 
     def _append(self, points: Points) -> None:
         before = self._session.document
@@ -140,31 +176,41 @@ class Importer(QObject):
         if points.notes or offers:
             self.summary_bar.present([summary, *points.notes], offers)
 
-    def _take_outline(self, outline: ImportedOutline) -> None:
-        self._outline = outline
-        document = _on_domain(self._session.document, outline.domain)
-        self._session.edit("Import outline", document)
-        sentences = [f"{outline.source.name}: {outline.summary}"]
-        if outside := count_outside(document.points, outline.domain):
-            sentences.append(f"Outside it: {outside:,} of {len(document):,} points. Each still gets a cell.")
-        self.summary_bar.present(sentences, self._coordinate_offers)
+    def _take_outline(self, imported: ImportedOutline) -> None:
+        found, outline = imported.map, imported.outline
+        try:
+            placed = _placed(self._session.document, imported)
+        except InputError as error:
+            show_error(self._window, "Import outline", f"{found.source.name}: {error}")
+            return
+        self._outline, self._outline_as_placed = imported, placed.document.domain
+        self._session.edit("Import outline", placed.document)
+        offers = self._standing_offers()
+        if len(found.features) > 1:
+            offers.append(
+                Offer("Features…", "Take other features of the file.", partial(self._ask_about_map, found))
+            )
+        sentences = [placed.warning, f"{found.source.name}: {outline.summary}", *outline.notes, *placed.notes]
+        self.summary_bar.present(list(filter(None, sentences)), offers)
 
-    def _take_density(self, source: Source, invert: bool, density: Floats) -> None:
-        self._session.edit("Import density", replace(self._session.document, density=Grid(density)))
-        self._session.set_layers(self._session.document.layers | {"density"})
-        height, width = density.shape
-        self._session.message.emit(
-            f"{source.name}: a density of {width:,} × {height:,} pixels{', inverted' * invert}."
-        )
-
-
-def _document(points: Points) -> Document:
-    return coloured(Document.from_points(points.xy, points.masses, points.labels))
+    def _take_density(
+        self, source: Source, invert: bool, box: Bounds | None, as_domain: bool, values: Floats
+    ) -> None:
+        try:
+            document = assembly.with_image(self._session.document, values, box, as_domain=as_domain)
+            checked(document)
+        except InputError as error:
+            show_error(self._window, "Import density", f"{source.name}: {error}")
+            return
+        self._session.edit("Import density", document)
+        self._session.set_layers(document.layers | {"density"})
+        said = f"{source.name}{', inverted' * invert}: {assembly.where_image_lies(document)}"
+        self.summary_bar.present([said], self._standing_offers())
 
 
 def _joined(document: Document, points: Points) -> Document:
     """New points weigh as much as a typical old one, unless they bring their own masses."""
-    new = Document.from_points(points.xy, points.masses, points.labels)
+    new = assembly.document_of(points)
     xy = np.vstack([document.points, new.points])
     usual = typical_mass(document.masses) if points.masses is None else 1.0
     untouched = len(document) == 0 and document.domain.equals(Document.from_points().domain)
@@ -173,13 +219,25 @@ def _joined(document: Document, points: Points) -> Document:
         points=xy,
         masses=np.concatenate([document.masses, usual * new.masses]),
         labels=document.labels + new.labels,
+        attributes=stacked(document.attributes, len(document), new.attributes, len(new), NAMES),
         colours=np.concatenate([document.colours, assign_colours(xy)[len(document) :]]),
         domain=new.domain if untouched else document.domain,
+        axis_names=new.axis_names if untouched else document.axis_names,
+        crs=new.crs if untouched else document.crs,
     )
 
 
-def _on_domain(document: Document, domain: Domain) -> Document:
+def _placed(document: Document, imported: ImportedOutline) -> assembly.Placed:
     try:
-        return document.with_domain(domain)
-    except InputError:  # It is not in degrees, so the projection must go.
-        return replace(document, domain=domain, coordinates=Coordinates())
+        return assembly.with_outline(document, imported.outline)
+    except InputError:  # If it is not in degrees, the projection must go.
+        return assembly.with_outline(replace(document, coordinates=Coordinates()), imported.outline)
+
+
+def _suits(imported: ImportedOutline, document: Document) -> bool:
+    """Whether an outline holds any of a document's points."""
+    try:
+        domain = _placed(document, imported).document.domain
+    except InputError:
+        return False
+    return assembly.count_outside(document.points, domain) < len(document)

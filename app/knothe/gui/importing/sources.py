@@ -7,15 +7,16 @@ import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QImage
 
-from knothe.files.domains import parse_outline
+from knothe.files.domains import Outline, outline_of, parse_features
 from knothe.files.formats import is_density, parse_density, parse_table
+from knothe.files.gis.features import Features
+from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes
 from knothe.model.coordinates import Floats
-from knothe.model.document import Domain
 from knothe.transport.errors import InputError
 
 _PREVIEW_SIDE = 720  # In pixels: twice the size shown, for dense screens.
@@ -27,6 +28,10 @@ class Source:
 
     origin: Path | str
     reading: Reading = field(default_factory=lambda: Reading(max_rows=MAX_WINDOW_POINTS))
+
+    def __post_init__(self) -> None:
+        if isinstance(self.origin, Path):
+            object.__setattr__(self, "reading", replace(self.reading, path=self.origin))
 
     @property
     def name(self) -> str:
@@ -62,10 +67,17 @@ class Attempt:
 
 
 @dataclass(frozen=True)
-class ImportedOutline:
+class Map:
+    """Features, of which the user may want only some."""
+
     source: Source
-    domain: Domain
-    summary: str
+    features: Features
+
+
+@dataclass(frozen=True)
+class ImportedOutline:
+    map: Map
+    outline: Outline
 
 
 @dataclass(frozen=True)
@@ -79,7 +91,7 @@ class Picture:
     """By whether it is inverted. Dark is heavy; None where the density is zero everywhere."""
 
 
-Imported = Attempt | ImportedOutline | Picture
+Imported = Attempt | Map | ImportedOutline | Picture
 
 
 def read_anything(source: Source) -> Imported:
@@ -87,10 +99,13 @@ def read_anything(source: Source) -> Imported:
         data = source.contents()
         if is_density(data):
             return _picture(source, data)
+        if starts_with_polygons(data):
+            return _map(source, data)
         try:
-            return _first_attempt(source, parse_table(data, source.reading))
+            table = parse_table(data, source.reading)
         except OutlineFound:
-            return ImportedOutline(source, *parse_outline(data))
+            return _map(source, data)
+        return _map(source, data) if holds_outline(table) else _first_attempt(source, table)
 
 
 def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
@@ -102,9 +117,14 @@ def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
         return _first_attempt(source, table)
 
 
-def read_as_outline(source: Source) -> ImportedOutline:
+def read_as_outline(source: Source) -> Map | ImportedOutline:
     with naming(source.name):
-        return ImportedOutline(source, *parse_outline(source.contents()))
+        return _map(source, source.contents())
+
+
+def take_features(found: Map, rows: list[int]) -> ImportedOutline:
+    with naming(found.source.name):
+        return ImportedOutline(found, outline_of(found.features, rows))
 
 
 def read_as_picture(source: Source) -> Picture:
@@ -135,6 +155,12 @@ def _first_attempt(source: Source, table: Table) -> Attempt:
         return attempt(source, table, Choice(choose_columns(table)))
     except AmbiguousColumns as error:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
+
+
+def _map(source: Source, data: bytes) -> Map | ImportedOutline:
+    """A single feature leaves nothing to ask."""
+    found = Map(source, parse_features(data, Reading(path=source.reading.path)))
+    return found if len(found.features) > 1 else ImportedOutline(found, outline_of(found.features))
 
 
 def _picture(source: Source, data: bytes) -> Picture:
