@@ -1,6 +1,6 @@
 """How quick the window is. Prints a Markdown table.
 
-    python tests/benchmarks/window.py [start] [drag] [film] [stall] [hard-stall]
+    python tests/benchmarks/window.py [start] [drag] [film] [time] [stall] [hard-stall]
 
 It drives the whole window at 1280×720 with mouse events, on uniform random points with the default layers
 and panels unless a row says otherwise. Run it with nothing else running, on a display or under
@@ -76,14 +76,14 @@ class Bench:
         self.timeline = self.window.findChild(Timeline)
         self.on_frame = lambda: None
         """Called when the canvas has painted cells that it had not painted before."""
-        picture, shown = self.window.canvas.picture, [None]
+        picture, shown = self.window.canvas.picture, [None, 0]
         paint = picture.paint
 
         def watched(*arguments):
             paint(*arguments)
             cells = picture.scene and picture.scene.cells
-            if cells is not None and cells.vertices is not shown[0]:
-                shown[0] = cells.vertices
+            if cells is not None and (cells.vertices is not shown[0] or picture.scene.time != shown[1]):
+                shown[:] = cells.vertices, picture.scene.time
                 self.on_frame()
 
         picture.paint = watched
@@ -158,6 +158,27 @@ class Bench:
         self.timeline.player.pause()
         return rate
 
+    def move_mass(self, count, scrub, seconds=4):
+        """Frames a second, and the process's CPU milliseconds a frame, as the time goes from 0 to 1."""
+        self.open(problem(count))
+        slider, began, used = self.timeline.time_slider, time.perf_counter(), time.process_time()
+
+        def place():
+            return self.hands.on(slider, 8 + (time.perf_counter() - began) % 1 * (slider.width() - 16))
+
+        if scrub:  # Once a second: any slower, the mouse would not move a pixel for every frame.
+            self.hands.press(place())
+            mouse = repeating(MOUSE_MS, lambda: self.hands.move(place()))
+        else:
+            self.timeline.time_player.toggle()
+        rate = self.frames_a_second(seconds)
+        used = time.process_time() - used
+        self.timeline.time_player.pause()
+        if scrub:
+            mouse.stop()
+            self.hands.release(place())
+        return rate, 1000 * used / (rate * seconds)
+
     def stall(self, count, kind):
         """The longest gap, in ms, in a 1 ms heartbeat, from loading until the whole family is shown."""
         document, beats = coloured(problem(count, kind)), [time.perf_counter()]
@@ -201,6 +222,12 @@ def rows(parts, home):
     if "film" in parts:
         yield "Scrubbing, N = 1,000", "60 frames/s", f"{bench.scrub(1000):.0f} frames/s"
         yield "Playback, N = 1,000", "60 frames/s", f"{bench.play(1000):.0f} frames/s"
+    if "time" in parts:
+        for count, target in ((1000, 60), (10_000, 30)):
+            for verb in ("Scrubbing", "Playing"):
+                rate, cpu = bench.move_mass(count, verb == "Scrubbing")
+                measured = f"{rate:.0f} frames/s, {cpu:.0f} ms of CPU each"
+                yield f"{verb} the time, N = {count:,}", f"{target} frames/s", measured
     if "stall" in parts:
         yield "Longest stall while solving N = 100,000", "100 ms", f"{bench.stall(100_000, 'uniform'):.0f} ms"
     if "hard-stall" in parts:
@@ -216,5 +243,5 @@ if __name__ == "__main__":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     print("| Work | Target | Measured |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as home:
-        for row in rows(sys.argv[1:] or ("start", "drag", "film", "stall"), home):
+        for row in rows(sys.argv[1:] or ("start", "drag", "film", "time", "stall"), home):
             print("| " + " | ".join(row) + " |", flush=True)

@@ -8,7 +8,10 @@ from PIL import Image
 
 import knothe
 from knothe.cli import main
+from knothe.files.storage import write_document
 from knothe.locations import resource
+from knothe.model.attributes import Attribute
+from knothe.model.document import Document
 from knothe.transport.continuation.path import Branch
 from knothe.transport.methods import newton
 
@@ -42,6 +45,18 @@ def test_text_renders_with_no_display_and_no_system_fonts(points, tmp_path):
         ("--subject evolution --grid 1x3 --size 300x120", "a.PNG", (300, 120), 1),
         ("--subject comparison --step-counts 50,200 --size 400x300", "a.png", (400, 300), 1),
         ("--size 120x100 --eps-range 0,1 inf --duration 0.5 --fps 12 --bounce", "a.gif", (120, 100), 6),
+        (
+            "--size 120x100 --sweep angle --eps 0.1 --color origin --duration 0.5 --fps 8",
+            "a.gif",
+            (120, 100),
+            4,
+        ),
+        (
+            "--size 200x100 --subject knothe-brenier --colour price --duration 0.5 --fps 8",
+            "a.gif",
+            (200, 100),
+            4,
+        ),
     ],
 )
 def test_options_reach_the_file(qapp, points, tmp_path, options, name, size, frames):
@@ -67,6 +82,12 @@ def test_options_reach_the_file(qapp, points, tmp_path, options, name, size, fra
         ("--duration 1e9", "a.gif", "duration must be"),
         ("--fps 60", "a.gif", "no more than 50"),
         ("--eps-range 1 1", "a.gif", "two different values"),
+        ("--colour plaid", "a.png", 'Cannot colour by "plaid"; choose from distinct'),
+        ("--time 2", "a.png", "time must be a number from 0 to 1"),
+        ("--sweep time", "a.png", "--sweep is for a film"),
+        ("--sweep time --time 0.5", "a.gif", "--time fixes what this sweeps"),
+        ("--sweep angle --eps-range 0 1", "a.gif", "--eps-range is for --sweep eps"),
+        ("--subject knothe-brenier --sweep eps", "a.gif", "sweep the time or the angle"),
     ],
 )
 def test_bad_options_exit_2_with_the_cause(qapp, points, tmp_path, capsys, options, name, message):
@@ -83,3 +104,34 @@ def test_a_picture_costs_one_solve_for_each_eps_that_it_shows(qapp, tmp_path, mo
     words = ["render", str(resource("examples/ten.csv")), "--eps", "0.1", "--method", method]
     assert main([*words, "-o", str(tmp_path / "a.png")]) == 0
     assert sorted(solved) == [0, 0.1, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "texts"),
+    [
+        ("", "a.svg", ["ε = 1,  time 0.25", "Mass: all 1"]),
+        ("--colour KIND --time 0 --angle -20", "a.svg", ["ε = 1,  angle −20°<", ">&lt;b&gt;&amp;<"]),
+        (
+            "--colour kind --layers cells,axes",
+            "a.tex",
+            [r"{\textless{}b\textgreater{}\&}", "{east\\_m}", "% cell 2"],
+        ),
+        ("--colour none", "a.tikz", [r"\draw[knothe cells]", "{HTML}{000000}"]),
+        (
+            "--subject evolution --grid 1x3 --sweep time",
+            "a.svg",
+            ["time = 0.00", "time = 0.50", "time = 1.00"],
+        ),
+        ("--subject evolution --grid 1x3 --sweep angle", "a.svg", ["angle = 60°", "angle = 120°"]),
+        ("--subject knothe-brenier", "a.svg", ["Knothe,  ε = 0,  time 0.25", "Brenier,  ε = 1,  time 0.25"]),
+    ],
+)
+def test_a_documents_look_is_kept_unless_an_option_changes_it(qapp, tmp_path, options, name, texts):
+    look = {"colouring": "mass", "time": 0.25, "axis_names": ("east_m", "north")}
+    kind = Attribute("kind", ("<b>&", "oak"))
+    write_document(
+        Document.from_points([(0.2, 0.3), (0.8, 0.4)], attributes=(kind,), **look), tmp_path / "a.knothe"
+    )
+    assert main(["render", str(tmp_path / "a.knothe"), *options.split(), "-o", str(tmp_path / name)]) == 0
+    written = (tmp_path / name).read_text("utf-8")
+    assert [text for text in texts if text not in written] == []

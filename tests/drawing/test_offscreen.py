@@ -46,7 +46,7 @@ def test_upright_slivers_land_on_their_own_pixels(qapp, rgb, ratio):
     centres = pixel_centres(viewport, ratio).reshape(-1, 2)
     inside = shapely.contains_xy(document.domain, *centres.T)
     expected = np.zeros((len(centres), 3))
-    expected[inside] = np.array([rgb(scene.theme.fill(slot)) for slot in scene.slots])[
+    expected[inside] = np.array([rgb(scene.palette.fills[place]) for place in scene.colouring.places])[
         answer.locate(centres[inside])
     ]
     # Qt rounds corners to 1/64 of a pixel, which moves a few of the borders.

@@ -11,8 +11,9 @@ from knothe.drawing.contours import Contours, borders, clip_segments
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
+from knothe.drawing.palettes import palette
 from knothe.drawing.scene import build_scene, format_eps
-from knothe.drawing.styles import point_radii
+from knothe.drawing.styles import overlay_lines, point_radii
 from knothe.drawing.theme import DARK, LIGHT, coloured
 from knothe.drawing.viewport import Viewport
 from knothe.model.document import Document
@@ -60,7 +61,10 @@ def test_each_place_has_the_colour_of_the_point_it_goes_to(picture, rgb, origin,
     domain = shapely.transform(domain, lambda xy: origin + side * xy)
     document = coloured(Document.from_points(origin + side * random.random((25, 2)), domain=domain))
     answer = knothe.solve(document.problem(), 0.3)
-    pixels, viewport = picture(build_scene(document, answer, layers={"cells"}, theme=DARK), screen=screen)
+    pixels, viewport = picture(
+        build_scene(replace(document, colouring="distinct"), answer, layers={"cells"}, theme=DARK),
+        screen=screen,
+    )
 
     xy = origin + side * random.random((600, 2)) * (1.6 if len(shapely.get_parts(domain)) > 1 else 1, 1)
     clear = shapely.distance(shapely.union_all(shapely.boundary(answer.cells)), shapely.points(xy))
@@ -132,18 +136,20 @@ def test_the_density_is_darker_where_it_is_heavier(picture, quarters):
 
 def test_the_legend_owns_up_to_strips_that_the_screen_leaves_out(qapp):
     document = Document.from_points(np.random.default_rng(0).random((1000, 2)))
-    scene = build_scene(document, None, {"strips": knothe.solve(document.problem(), 0)})
+    scene = build_scene(
+        replace(document, colouring="distinct"), None, {"strips": knothe.solve(document.problem(), 0)}
+    )
     viewport = Viewport.fit(scene.bounds, 500, 500)
     assert [entry.after for entry in legend_entries(scene, viewport)] == ["Knothe strips (1 in 50)"]
     assert [entry.after for entry in legend_entries(scene, viewport.zoomed(40, (0, 0)))] == ["Knothe strips"]
-    assert [entry.after for entry in legend_entries(scene)] == ["Knothe strips"]
+    assert [entry.after for entry in legend_entries(scene)] == ["Knothe strips (1 in 50)"]
 
 
 @pytest.mark.parametrize("screen", [False, True])
 def test_many_points_each_show_their_colour_at_their_place(picture, rgb, screen):
     lattice = (np.argwhere(np.ones((12, 12))) + 0.5) / 12
     document = coloured(Document.from_points(lattice))
-    pixels, viewport = picture(build_scene(document), screen=screen)
+    pixels, viewport = picture(build_scene(replace(document, colouring="distinct")), screen=screen)
     assert np.array_equal(at(pixels, viewport, lattice), [rgb(LIGHT.mark(slot)) for slot in document.colours])
 
 
@@ -171,7 +177,7 @@ def test_no_points_and_stale_answers_paint_only_the_outline(picture, seven):
 def test_borders_hold_each_inner_edge_once(seven, eps):
     answer = knothe.solve(seven.problem(), eps)
     square = np.array([(0.0, 0), (1, 0), (1, 1), (0, 1)])
-    segments = borders(Contours(answer.polygons.vertices, answer.polygons.starts), square)
+    segments, _ = borders(Contours(answer.polygons.vertices, answer.polygons.starts), square)
     length = np.linalg.norm(segments[:, 1] - segments[:, 0], axis=1).sum()
     assert length == pytest.approx((shapely.length(answer.cells).sum() - 4) / 2)
 
@@ -202,3 +208,55 @@ def test_labels_in_a_crowd_leave_most_of_the_cells_in_view(qapp):
     scene = build_scene(Document.from_points(points, labels=["Springfield"] * 2000), layers={"labels"})
     boxes = [box for _, _, box in place_labels(scene, Viewport.fit(scene.bounds, 500, 500), 2000)]
     assert 0.1 < sum(box.width() * box.height() for box in boxes) / 500**2 < 0.45
+
+
+@pytest.mark.parametrize("screen", [False, True])
+@pytest.mark.parametrize("domain", [shapely.box(0, 0, 1, 1), HOLED], ids=["square", "holed"])
+@pytest.mark.parametrize("count", [2, 30])
+def test_moved_cells_are_painted_where_they_have_got_to(picture, rgb, domain, count, screen):
+    """Of two cells, one holds the hole and the other comes in pieces. Some points lie off the domain."""
+    random = np.random.default_rng(5)
+    points = [(0.4, 0.5), (2, 0.3)] if count == 2 else random.uniform(-0.2, 1.5, (count, 2))
+    document = Document.from_points(points, [3] + [1] * (count - 1), domain=domain, time=0.4)
+    answer = knothe.solve(document.problem())
+    scene = build_scene(document, answer, layers={"cells"}, legend=False, caption=False)
+    pixels, viewport = picture(scene, passes=[["cells"]], screen=screen)
+    cells, places = answer.cells_at(0.4), viewport.to_world(random.uniform(0, 500, (3000, 2)))
+    places = places[
+        shapely.distance(shapely.union_all(shapely.boundary(cells)), shapely.points(places))
+        > 2 / viewport.scale
+    ]
+    expected = np.tile(rgb(LIGHT.background), (len(places), 1))
+    for row, cell in enumerate(cells):
+        expected[shapely.contains_xy(cell, places)] = rgb(scene.colouring.shade(row).fill(LIGHT))
+    assert len(np.unique(expected, axis=0)) > count / 2
+    assert np.array_equal(at(pixels, viewport, places), expected)
+
+
+@pytest.mark.parametrize("screen", [False, True])
+@pytest.mark.parametrize("eps", [0, 1])
+def test_borders_never_hide_the_colours(picture, rgb, eps, screen):
+    """Half the square is shared among thousands, and the other half goes to one point."""
+    points = np.random.default_rng(0).random((3000, 2))
+    document = Document.from_points(points, [3000] + [1] * 2999, colouring="mass")
+    answer = knothe.solve(document.problem(), eps)
+    pixels, viewport = picture(build_scene(document, answer, layers={"cells"}), screen=screen)
+    places = np.random.default_rng(1).uniform(0.02, 0.98, (2000, 2))
+    seen, fill = at(pixels, viewport, places[answer.locate(places) > 0]), rgb(palette("ramp", LIGHT).fills[0])
+    assert np.abs(seen.mean(axis=0) - fill).max() < 0.05 * 255
+
+
+@pytest.mark.parametrize("time", [0, 0.5])
+def test_no_colour_is_black_on_white(picture, seven, time):
+    document = replace(seven, colouring="none", time=time)
+    pixels, _ = picture(solved_scene(document, theme=replace(LIGHT, background="#ffffff")))
+    assert not np.ptp(pixels, axis=2).any()
+    assert pixels.min() == 0 and (pixels == 255).mean() > 0.9
+
+
+@pytest.mark.parametrize("angle", [0, 33])
+def test_thinned_strips_follow_the_turned_axis(angle):
+    document = Document.from_points(np.random.default_rng(0).random((1000, 2)), angle=angle)
+    scene = build_scene(document, None, {"strips": knothe.solve(document.problem(), 0)})
+    run, rise = np.diff(overlay_lines(scene, scene.overlays["strips"], 50), axis=1)[:, 0].T
+    assert np.degrees(np.arctan2(rise, run)) == pytest.approx([angle] * 19, abs=1e-6)

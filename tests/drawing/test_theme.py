@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 import knothe
+from knothe.drawing.palettes import PLANE_SIDE, palette
 from knothe.drawing.theme import DARK, LIGHT, SLOTS, assign_colours, channels, coloured, next_colour
 from knothe.model.document import Document
 
@@ -21,12 +22,39 @@ TO_OKLAB = np.array([[0.2105, 0.7936, -0.0041], [1.9780, -2.4286, 0.4506], [0.02
 NOTICEABLE = 0.02
 
 
+def as_seen(colours, vision):
+    srgb = channels(colours) / 255
+    linear = np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
+    return np.cbrt(np.clip(linear @ np.transpose(VISION[vision]), 0, 1) @ TO_CONES.T) @ TO_OKLAB.T
+
+
+@pytest.mark.parametrize("theme", [LIGHT, DARK], ids=["light", "dark"])
+@pytest.mark.parametrize("vision", VISION)
+def test_the_plane_and_the_ramp_are_smooth_and_never_repeat_for_any_kind_of_vision(theme, vision):
+    plane = as_seen(palette("plane", theme).fills[:-1], vision).reshape(PLANE_SIDE, PLANE_SIDE, 3)
+    assert max(np.linalg.norm(np.diff(plane, axis=axis), axis=2).max() for axis in (0, 1)) < NOTICEABLE
+    thirds = plane[::10, ::10].reshape(-1, 3)
+    assert min(np.linalg.norm(a - b) for a, b in combinations(thirds, 2)) > 2 * NOTICEABLE
+    assert (np.diff(as_seen(palette("ramp", theme).fills[:-1:4], vision)[:, 0]) > 0).all()
+
+
+@pytest.mark.parametrize("added", [False, True])
+def test_the_eleventh_point_does_not_repeat_a_neighbours_colour(added):
+    for seed in range(40):
+        points = np.random.default_rng(seed).random((11, 2))
+        ten = np.arange(10)
+        slots = np.append(ten, next_colour(points[:10], ten, points[10])) if added else assign_colours(points)
+        twins = np.flatnonzero(slots == np.bincount(slots).argmax())
+        assert len(twins) == 2
+        for eps in (0, 0.1, 1, 10, np.inf):
+            cells = knothe.solve(knothe.Problem(points), eps).cells
+            assert cells[twins[0]].distance(cells[twins[1]]) > 1e-6, (seed, eps)
+
+
 @pytest.mark.parametrize("theme", [LIGHT, DARK], ids=["light", "dark"])
 @pytest.mark.parametrize("vision", VISION)
 def test_any_two_fills_differ_for_every_kind_of_vision(theme, vision):
-    srgb = channels(theme.fills) / 255
-    linear = np.where(srgb < 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4)
-    seen = np.cbrt(np.clip(linear @ np.transpose(VISION[vision]), 0, 1) @ TO_CONES.T) @ TO_OKLAB.T
+    seen = as_seen(theme.fills, vision)
     assert len(seen) == len(theme.marks) == SLOTS
     assert min(np.linalg.norm(a - b) for a, b in combinations(seen, 2)) > 2.5 * NOTICEABLE
 

@@ -9,11 +9,13 @@ from PIL import Image, ImageSequence
 
 from knothe.drawing.theme import LIGHT
 from knothe.export.films import Film, write_film
-from knothe.export.options import Size, Style, Sweep
-from knothe.export.sweep import film_eps, sheet_eps
+from knothe.export.options import Size, Style, Subject, Sweep
+from knothe.export.subjects import compose
+from knothe.export.sweep import film_values, sheet_eps
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import Cancelled, ConvergenceError, InputError
+from knothe.transport.progress import unwatched
 
 PLAIN = Style(layers=frozenset({"cells"}), legend=False, caption=False)
 NINE = Sweep(duration=0.9, fps=10)
@@ -44,7 +46,7 @@ def test_every_frame_shows_the_cells_at_its_own_eps(pair, rgb, tmp_path, kind, t
     frames = read_frames(kind, path)
     assert np.shape(frames) == (9, 280, 280, 3)
     columns, rows = np.random.default_rng(0).integers(20, 260, (2, 400))
-    for frame, eps in zip(frames, film_eps(NINE, pair.problem.span), strict=True):
+    for frame, eps in zip(frames, film_values(NINE, pair.problem.span), strict=True):
         angle = math.atan(eps)
         side = math.sin(angle) * (columns - 140) + math.cos(angle) * (140 - rows)
         expected = np.where(side[:, None] > 0, rgb(LIGHT.fill(1)), rgb(LIGHT.fill(0)))
@@ -114,7 +116,7 @@ def test_a_film_does_not_pass_the_place_where_euler_stopped(qapp, seven, tmp_pat
 @pytest.mark.parametrize("count", [2, 3, 10, 11])
 @pytest.mark.parametrize("bounce", [False, True])
 def test_a_sweep_has_its_frames_and_its_ends(count, bounce):
-    values = film_eps(Sweep(math.inf, 0.01, count, 1, bounce), (1e-3, 1e2))
+    values = film_values(Sweep(math.inf, 0.01, count, 1, bounce), (1e-3, 1e2))
     assert (len(values), values[0], min(values)) == (count, math.inf, 0.01)
     outward = values[: values.index(0.01) + 1]
     assert outward == sorted(set(outward), reverse=True)
@@ -125,3 +127,34 @@ def test_a_sheet_never_repeats_a_value(count):
     values = sheet_eps(count, (0.02, 300))
     assert values == sorted(set(values))
     assert (len(values), values[0], values[-1], 1 in values) == (count, 0, math.inf, count > 2)
+
+
+def test_a_film_of_time_shrinks_the_cells(pair, tmp_path):
+    write_film(pair, Film("sequence", Sweep(0, 1, 0.5, 10, quantity="time"), PLAIN, Size(280, 280)), tmp_path)
+    coloured = [(np.ptp(frame, axis=2) > 40).sum() / 270**2 for frame in read_frames("sequence", tmp_path)]
+    assert coloured == pytest.approx([1, 9 / 16, 1 / 4, 1 / 16, 0], abs=0.02)
+
+
+def test_a_film_of_the_angle_turns_the_strips(pair, rgb, tmp_path):
+    solutions = Solutions(replace(pair.document, eps=0.0))
+    sweep = Sweep(0, 120, 0.5, 10, quantity="angle")
+    write_film(solutions, Film("sequence", sweep, PLAIN, Size(280, 280)), tmp_path)
+    columns, rows = np.random.default_rng(0).integers(20, 260, (2, 400))
+    for frame, angle in zip(read_frames("sequence", tmp_path), np.radians([0, 30, 60, 90, 120]), strict=True):
+        normal = np.array([-np.sin(angle), np.cos(angle)])
+        side = np.sign(normal.sum()) * normal @ (columns - 140, 140 - rows)
+        expected = np.where(side[:, None] > 0, rgb(LIGHT.fill(1)), rgb(LIGHT.fill(0)))
+        assert np.array_equal(frame[rows, columns][np.abs(side) > 8], expected[np.abs(side) > 8])
+
+
+def test_a_film_and_a_sheet_keep_one_colour_bar(qapp, seven):
+    solutions, style = Solutions(seven), Style(colouring="distance")
+    film = Film("gif", NINE, style, Size(100))
+    framing = film.framing(solutions, unwatched)
+    frames = [film.page(solutions, eps, framing, unwatched).figure.scene for eps in (0, 1, math.inf)]
+    sheet = compose(solutions, Subject("evolution", grid=(1, 3)), style)
+    for scenes in (frames, [sheet.key, *(tile.scene for tile in sheet.tiles)]):
+        (limits,) = {scene.colouring.limits for scene in scenes}
+        for scene in scenes:
+            distances = np.hypot(*(scene.answer.centroids - seven.points).T)
+            assert limits[0] <= distances.min() and distances.max() <= limits[1]

@@ -90,7 +90,7 @@ def test_after_a_thousand_random_actions_the_picture_is_that_of_a_fresh_solve(wi
         pixels(render(scene, window.canvas.viewport, 1)),
         pixels(window.canvas.grab().toImage()),
     )
-    between_caption_and_legend = slice(30, -50)
+    between_caption_and_legend = slice(window.canvas.dial.geometry().bottom(), -50)
     differs = (np.abs(expected - painted).max(axis=2) > 8)[between_caption_and_legend]
     assert differs.mean() < 1e-4
 

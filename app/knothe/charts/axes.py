@@ -8,15 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knothe.drawing.contours import Floats
-from knothe.drawing.scene import format_eps, scientific
-
-
-@dataclass(frozen=True)
-class Ticks:
-    values: Floats
-    labels: tuple[str, ...]
-    unit: str = ""
-    """What the labels leave out, for the axis's title."""
+from knothe.drawing.scene import format_eps
+from knothe.drawing.ticks import Ticks as Ticks
+from knothe.drawing.ticks import even_ticks
+from knothe.drawing.wording import scientific
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,7 @@ class Axis:
         """Round values, at most about `most` of them."""
         most = max(most, 2)
         if not self.log:
-            return _even_ticks(self.low, self.high, most)
+            return even_ticks(self.low, self.high, most)
         every = math.ceil((self.high - self.low) / most)
         powers = every * np.arange(
             math.ceil(self.low / every - 1e-9), math.floor(self.high / every + 1e-9) + 1
@@ -56,25 +51,11 @@ class Axis:
             values = np.outer(10.0 ** np.arange(math.floor(self.low), self.high), (1, 2, 5)).ravel()
             values = values[(values >= 10**self.low) & (values <= 10**self.high)]
             if len(values) < 3:
-                return _even_ticks(10**self.low, 10**self.high, most)
+                return even_ticks(10**self.low, 10**self.high, most)
             values = values[:: math.ceil(len(values) / (most + 1))]
             return Ticks(values, tuple(map(format_eps, values.tolist())))
         labels = ({0: "1", 1: "10"}.get(power, scientific(10.0**power, 1)) for power in powers.tolist())
         return Ticks(np.power(10.0, powers), tuple(labels))
-
-
-def _even_ticks(low: float, high: float, most: int) -> Ticks:
-    power = math.floor(math.log10((high - low) / most))
-    step = next(size * 10.0**power for size in (1, 2, 5, 10) if size * 10.0**power * most >= high - low)
-    values = step * np.arange(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1, dtype=float)
-    # Correlations in map coordinates agree in their first ten digits.
-    offset = float(values[0]) if len(values) and abs(values[0]) > 1e5 * step else 0.0
-    size = math.floor(math.log10(np.abs(values - offset).max(initial=step)))
-    exponent = 0 if -3 <= size <= 5 else size
-    decimals = max(exponent - math.floor(math.log10(step) + 1e-9), 0)
-    labels = (f"{(value - offset) / 10.0**exponent + 0:.{decimals}f}".replace("-", "−") for value in values)
-    factor, shift = f"×{scientific(10.0**exponent, 1)} ", f"{offset:+,.15g}".replace("-", "−")
-    return Ticks(values, tuple(labels), (factor * bool(exponent) + shift * bool(offset)).strip())
 
 
 def _scaled(values: ArrayLike, log: bool) -> Floats:

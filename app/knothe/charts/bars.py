@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from knothe.charts.curves import ERROR_FLOOR, point_name
 from knothe.charts.plots import Plot, Rule, Series
+from knothe.drawing.colour_by import colour_rows
 from knothe.drawing.scene import format_error
 from knothe.model.results import Results
 
@@ -40,13 +41,14 @@ def cell_plot(results: Results) -> Plot:
 
 def _bars(results: Results, rows: NDArray[np.intp]) -> Series:
     errors = np.zeros(len(rows)) if results.current is None else results.current.relative_errors[rows]
-    return Series(rows.astype(np.float64) + 1, errors, kind="bars", slots=results.document.colours[rows])
+    shades = tuple(map(colour_rows(results.document, results.current).shade, rows.tolist()))
+    return Series(rows.astype(np.float64) + 1, errors, kind="bars", shades=shades)
 
 
 def cell_bar(results: Results, row: int) -> Series:
     bar = _bars(results, np.array([row]))
     label = f"{point_name(results, row)}: {format_signed_error(bar.y[0])}"
-    return replace(bar, label=label, colour=int(results.document.colours[row]), row=row)
+    return replace(bar, label=label, colour=bar.shades[0], row=row)
 
 
 def format_signed_error(error: float) -> str:

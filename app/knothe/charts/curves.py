@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from knothe.analysis.sampling import Sample
 from knothe.charts.plots import Plot, Rule, Series
+from knothe.drawing.colour_by import colour_rows
 from knothe.drawing.scene import EXACT, format_eps
+from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats
 from knothe.model.results import Results
 from knothe.paper.error_table import NOISE, Run, fitted_order
@@ -83,6 +85,7 @@ def correlation_plot(results: Results) -> Plot:
         tuple(series),
         x_range=_extent(every[:, 0], (right - left) ** 2),
         y_range=_extent(every[:, 1], (top - bottom) ** 2),
+        note=f"axes turned by {format_angle(angle)}" if (angle := results.document.angle) else "",
     )
 
 
@@ -106,10 +109,10 @@ def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
     # A lattice's prices are all 0, and the axis would blow their rounding errors up to full height.
     left, bottom, right, top = results.document.working_domain.bounds
     prices[np.abs(prices) < 1e-13 * max(right - left, top - bottom) ** 2] = 0
-    colours = results.document.colours
+    colouring = colour_rows(results.document, results.current)
     width = 1.3 if len(rows) <= 12 else 1.0  # Qt draws lines of one pixel several times faster
     return [
-        Series(eps, curve, colour=int(colours[row]), width=width, row=int(row))
+        Series(eps, curve, colour=colouring.shade(row), width=width, row=int(row))
         for row, curve in zip(rows, prices.T, strict=True)
     ]
 

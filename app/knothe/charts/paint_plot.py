@@ -8,7 +8,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from knothe.charts.axes import Axis, Ticks
-from knothe.charts.plots import Colour, Plot, Rule, Series
+from knothe.charts.plots import Plot, Rule, Series, ink_of
 from knothe.drawing.contours import Floats, clip_segments
 from knothe.drawing.primitives import draw_segments, draw_text, pen, polygon, saved, text_width
 from knothe.drawing.theme import Theme
@@ -131,7 +131,7 @@ def _paint_curve(painter: QPainter, series: Series, places: Floats, theme: Theme
                 painter.drawPolyline(polygon(places[run[known[run]]]))
     if "dots" in series.kind:
         painter.setPen(pen(theme.background, 0.7))
-        painter.setBrush(QColor(_ink(series.colour, theme)))
+        painter.setBrush(QColor(ink_of(series.colour, theme)))
         radius = 3.3 if series.kind == "dots" else 2.7
         for x, y in places[known].tolist():
             painter.drawEllipse(QPointF(x, y), radius, radius)
@@ -141,12 +141,12 @@ def _paint_bars(painter: QPainter, series: Series, area: _PlotArea, theme: Theme
     tops, box = area.place(series.x, series.y), area.box
     base = box.bottom() - box.height() * float(np.clip(area.y.share(0.0), 0, 1))
     width = max(0.75 * box.width() / max(area.x.high - area.x.low, 1), 1.5)
-    colours = [series.colour] * len(tops) if series.slots is None else series.slots.tolist()
+    colours = series.shades or [series.colour] * len(tops)
     for (x, y), name in zip(tops.tolist(), colours, strict=True):
         if np.isfinite(x + y):
             end = min(max(y, box.top()), box.bottom())
             painter.fillRect(
-                QRectF(x - width / 2, min(base, end), width, abs(end - base)), QColor(_ink(name, theme))
+                QRectF(x - width / 2, min(base, end), width, abs(end - base)), QColor(ink_of(name, theme))
             )
     painter.setPen(pen(theme.muted, 0.8))
     painter.drawLine(QLineF(box.left(), base, box.right(), base))
@@ -175,11 +175,7 @@ def _rule_segment(rule: Rule, area: _PlotArea) -> Floats:
 
 
 def _pen(mark: Series | Rule, theme: Theme) -> QPen:
-    return pen(_ink(mark.colour, theme), mark.width if isinstance(mark, Series) else 0.9, DASHES[mark.dash])
-
-
-def _ink(name: Colour, theme: Theme) -> str:
-    return str(getattr(theme, name)) if isinstance(name, str) else theme.mark(name)
+    return pen(ink_of(mark.colour, theme), mark.width if isinstance(mark, Series) else 0.9, DASHES[mark.dash])
 
 
 def _widest(ticks: Ticks) -> float:

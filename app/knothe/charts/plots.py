@@ -6,9 +6,16 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from knothe.drawing.palettes import Shade
+from knothe.drawing.theme import Theme
+
 Dash = Literal["solid", "dashed", "dotted"]
-Colour = str | int
-"""A palette slot, or the name of one of a `Theme`'s colours: "ink", "muted", "accent", "warning"..."""
+Colour = str | Shade
+"""A point's colour on the canvas, or the name of one of a `Theme`'s colours, such as "ink"."""
+
+
+def ink_of(colour: Colour, theme: Theme) -> str:
+    return str(getattr(theme, colour)) if isinstance(colour, str) else colour.mark(theme)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +32,8 @@ class Series:
     width: float = 1.6
     row: int | None = None
     """The point that the whole series belongs to."""
-    slots: NDArray[np.int64] | None = None
-    """For bars, a palette slot each, in place of `colour`."""
+    shades: tuple[Shade, ...] = ()
+    """For bars, a colour each, in place of `colour`."""
 
 
 @dataclass(frozen=True)

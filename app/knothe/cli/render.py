@@ -4,11 +4,23 @@ import re
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from knothe.drawing.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
 from knothe.drawing.theme import coloured
-from knothe.export.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, Size, Style, Subject, Sweep
+from knothe.export.options import (
+    BACKGROUNDS,
+    FILM_SUBJECTS,
+    FILM_WIDTHS,
+    SUBJECTS,
+    SWEEPS,
+    Size,
+    Style,
+    Subject,
+    Sweep,
+)
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
+from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
 from knothe.paper.error_table import parse_step_counts
 from knothe.transport.errors import InputError
@@ -24,6 +36,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--dpi", default="300", metavar="N", help="pixels to the inch (default 300)")
     add("--background", choices=BACKGROUNDS, default="white", help="(default white)")
     add("--layers", metavar="A,B", help=f"any of {', '.join(LAYERS)}")
+    add(
+        "--colour",
+        "--color",
+        metavar="HOW",
+        help=f"{', '.join(COLOURINGS)}, or a column's name (default: distinct up to {MOST_DISTINCT} points, "
+        "then position)",
+    )
+    add("--time", metavar="T", help="carry each cell this part of the way to its point, from 0 to 1")
+    add("--sweep", choices=SWEEPS, help="what changes along a film or the evolution sheet (default eps)")
     add("--no-legend", action="store_true", help="leave out the legend")
     add("--no-caption", action="store_true", help="leave out the value of ε")
     add("--grid", metavar="RxC", help="rows and columns of the evolution sheet (default 3x5)")
@@ -45,6 +66,10 @@ def run(document: Document, arguments: Namespace) -> None:
         raise InputError(f"Cannot tell what to write to {path}: end its name in {', '.join(STILLS + FILMS)}.")
     kind = "sequence" if arguments.sequence else suffix[1:] if suffix in FILMS else None
     _refuse_unused(arguments, kind is not None)
+    if arguments.colour is not None:
+        document = viewed(document, colouring=_colouring(document, arguments.colour))
+    if arguments.time is not None:
+        document = viewed(document, time=SWEEPS["time"].parse(arguments.time))
     subject, style = _subject(arguments), _style(arguments)
     width = Size.width if kind is None else FILM_WIDTHS[kind]
     size = Size.parse(arguments.size or str(width), parse_number(arguments.dpi))
@@ -61,13 +86,21 @@ def run(document: Document, arguments: Namespace) -> None:
     if kind is None:
         export_figure(solutions, subject, style, size, path, report)
     else:
-        write_film(solutions, Film(kind, _sweep(arguments), style, size), path, report)
+        write_film(solutions, Film(kind, _sweep(arguments), style, size, subject=subject.name), path, report)
 
 
 def _refuse_unused(arguments: Namespace, film: bool) -> None:
-    if film and arguments.subject != "canvas":
-        raise InputError("A film shows the canvas; write panels and sheets as PNG, SVG or PDF.")
+    if film and arguments.subject not in FILM_SUBJECTS:
+        raise InputError(
+            "A film shows the canvas or knothe-brenier; write panels and sheets as PNG, SVG or PDF."
+        )
+    quantity = _quantity(arguments)
+    if quantity != "eps" and (film or arguments.sweep) and getattr(arguments, quantity) is not None:
+        raise InputError(f"--{quantity} fixes what this sweeps. Leave it out, or choose another --sweep.")
+    if arguments.eps_range and quantity != "eps":
+        raise InputError("--eps-range is for --sweep eps.")
     needs = {
+        "sweep": (film or arguments.subject == "evolution", "a film or --subject evolution"),
         "grid": (arguments.subject == "evolution", "--subject evolution"),
         "step_counts": (arguments.subject == "comparison", "--subject comparison"),
         **dict.fromkeys(
@@ -79,12 +112,32 @@ def _refuse_unused(arguments: Namespace, film: bool) -> None:
             raise InputError(f"--{name.replace('_', '-')} is for {use}.")
 
 
+def _quantity(arguments: Namespace) -> str:
+    return str(arguments.sweep or ("time" if arguments.subject == "knothe-brenier" else "eps"))
+
+
+def _colouring(document: Document, text: str) -> str:
+    """A word of the table comes before a column of the same name, which column:NAME reaches."""
+    names = [*choices(document), "auto"]
+    folded = {name.casefold(): name for name in reversed(names)}
+    for candidate in (text, COLUMN + text):
+        if found := candidate if candidate in names else folded.get(candidate.casefold()):
+            return found
+    columns = ", ".join(quoted(column.name) for column in document.attributes[:12])
+    raise InputError(
+        f"Cannot colour by {quoted(text)}; choose from {', '.join(COLOURINGS)}"
+        + (f", or a column: {columns}." if columns else ".")
+    )
+
+
 def _subject(arguments: Namespace) -> Subject:
     grid = re.fullmatch(r"(\d{1,4})[x×](\d{1,4})", (arguments.grid or "3x5").lower())
     if not grid:
         raise InputError(f"{quoted(arguments.grid)} is not rows and columns, such as 3x5.")
     counts = () if arguments.step_counts is None else parse_step_counts(arguments.step_counts)
-    return Subject(arguments.subject, grid=(int(grid[1]), int(grid[2])), step_counts=counts)
+    return Subject(
+        arguments.subject, grid=(int(grid[1]), int(grid[2])), step_counts=counts, sweep=_quantity(arguments)
+    )
 
 
 def _style(arguments: Namespace) -> Style:
@@ -96,8 +149,14 @@ def _style(arguments: Namespace) -> Style:
 
 
 def _sweep(arguments: Namespace) -> Sweep:
-    start, end = map(parse_eps, arguments.eps_range or ("0", "inf"))
+    quantity = _quantity(arguments)
+    start, end = map(parse_eps, arguments.eps_range) if arguments.eps_range else SWEEPS[quantity].ends
     duration = Sweep.duration if arguments.duration is None else parse_number(arguments.duration)
     return Sweep(
-        start, end, duration, Sweep.fps if arguments.fps is None else arguments.fps, arguments.bounce
+        start,
+        end,
+        duration,
+        Sweep.fps if arguments.fps is None else arguments.fps,
+        arguments.bounce,
+        quantity,
     )

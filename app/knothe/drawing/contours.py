@@ -21,8 +21,8 @@ class Contours:
     starts: Rows
 
     @classmethod
-    def around(cls, domain: shapely.Geometry) -> Self:
-        """The shells and holes of a polygon or multipolygon."""
+    def around(cls, domain: shapely.Geometry | NDArray[np.object_]) -> Self:
+        """The shells and holes of a polygon or multipolygon, or of an array of them."""
         closed, ring = shapely.get_coordinates(
             shapely.get_rings(shapely.get_parts(domain)), return_index=True
         )
@@ -70,13 +70,34 @@ class Contours:
     @cached_property
     def perimeter(self) -> float:
         """Of all the rings together."""
+        return float(self._measures[1].sum())
+
+    @property
+    def widths(self) -> Floats:
+        """Each ring's area over half its perimeter: the width of a strip, or half that of a square."""
+        areas, perimeters = self._measures
+        return np.asarray(2 * areas / np.maximum(perimeters, 1e-300))
+
+    @cached_property
+    def owners(self) -> Rows:
+        """The ring of each vertex, and of the edge that leaves it."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    @cached_property
+    def _measures(self) -> tuple[Floats, Floats]:
         tails, heads = self.edges()
-        return float(np.hypot(*(heads - tails).T).sum())
+        run, rise = (heads - tails).T
+        trapezia = (tails[:, 0] - tails[:1, 0] + run / 2) * rise
+        areas, lengths = (
+            np.bincount(self.owners, part, len(self)) for part in (trapezia, np.hypot(run, rise))
+        )
+        return np.abs(areas).astype(np.float64), lengths.astype(np.float64)
 
 
-def borders(cells: Contours, hull: Floats) -> Floats:
-    """Each border between two cells once, shape (E, 2, 2). `hull` is the convex ring that the cells tile.
+def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
+    """Each border between two cells once, shape (E, 2, 2), and one of those two cells.
 
+    `hull` is the convex ring that the cells tile.
     Drawn twice, a border would be darker than its pen, and its dashes would fill each other's gaps.
     """
     tails, heads = cells.edges()
@@ -97,7 +118,7 @@ def borders(cells: Contours, hull: Floats) -> Floats:
     behind = normals.take(np.searchsorted(np.sort(angles), np.arctan2(*middles.T[::-1])) - 1, axis=0)
     rounding = 1e-9 + 8 * np.spacing(np.abs(hull).max()) * np.abs(normals).max()
     inner = behind[:, 0] * middles[:, 0] + behind[:, 1] * middles[:, 1] < 1 - rounding
-    return np.stack([tails[inner], heads[inner]], axis=1)
+    return np.stack([tails[inner], heads[inner]], axis=1), cells.owners[forward[inner]]
 
 
 def clip_segments(segments: Floats, low: tuple[float, float], high: tuple[float, float]) -> Floats:

@@ -51,12 +51,12 @@ def _arrows_to_points(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
         rows = rows[:: len(rows) // SCREEN_ARROWS + 1]
     head = min(ARROW_HEAD, 0.25 * cell_size(scene, viewport) + 0.5)
     gaps = point_radii(scene, viewport)[rows] + head / 6 if "points" in scene.layers else np.zeros(len(rows))
-    shafts, width, heads, opacity = _arrows(tails[rows], tips[rows], gaps, head)
+    shafts, width, heads, opacity = arrows(tails[rows], tips[rows], gaps, head)
     shafts = clip_segments(shafts, (0, 0), (viewport.width, viewport.height))
     return Glyphs(shafts, width, heads[viewport.shows(heads[:, 0])], opacity)
 
 
-def _arrows(tails: Floats, tips: Floats, gaps: Floats, head: float) -> Glyphs:
+def arrows(tails: Floats, tips: Floats, gaps: Floats, head: float) -> Glyphs:
     """They stop `gaps` short of the tips, and are left out where there is no room."""
     lengths = np.hypot(*(tips - tails).T)
     long = lengths > gaps + head / 2
@@ -69,8 +69,6 @@ def _arrows(tails: Floats, tips: Floats, gaps: Floats, head: float) -> Glyphs:
 
 
 GLYPHS = {
-    "arrows": GlyphLayer(
-        _arrows_to_points, lambda left, right: _arrows(left, right, np.zeros(1), ARROW_HEAD)
-    ),
+    "arrows": GlyphLayer(_arrows_to_points, lambda left, right: arrows(left, right, np.zeros(1), ARROW_HEAD)),
     "centroids": GlyphLayer(_centroids, lambda left, right: _crosses(right - (4.5, 0), CROSS_ARM)),
 }

@@ -1,5 +1,6 @@
 """The caption above a picture and the legend below it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ from PyQt6.QtGui import QPainter
 from knothe.drawing import styles
 from knothe.drawing.glyphs import GLYPHS
 from knothe.drawing.markers import draw_glyphs
-from knothe.drawing.primitives import colour, draw_segments, draw_text, fill_rects, pen, text_width
+from knothe.drawing.primitives import colour, draw_segments, draw_text, pen, text_width
 from knothe.drawing.scene import Scene, error_shades, format_error
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
@@ -21,6 +22,8 @@ LINE_HEIGHT = 20.0
 EDGE = 6.0  # Between the text and the edge of the picture.
 SWATCH = 21.0  # The width of a swatch,
 BAR = 99.0  # and of a colour bar.
+PATCH = 11.0  # The side of a swatch of one colour,
+PLANE = 19.0  # and of the plane of colours.
 SPACE = 6.0  # Between a swatch and its text.
 GAP = 16.0  # Between entries.
 
@@ -32,12 +35,34 @@ class Entry:
     layer: str
     before: str
     after: str
+    patches: tuple[tuple[str, ...], ...] = ()
+    """Rows of colours from the top, unless the swatch is a sample of the layer's lines or marks."""
+    opacities: tuple[float, ...] = ()
+    """By column, if they are not opaque."""
+
+    @property
+    def size(self) -> tuple[float, float]:
+        """Of the swatch."""
+        if len(self.patches) > 1:
+            return PLANE, PLANE
+        count = len(self.patches[0]) if self.patches else 0
+        return (PATCH, PATCH) if (count, self.layer) == (1, "cells") else (BAR if count > 3 else SWATCH, 10)
+
+    def boxes(self, left: float, y: float) -> Iterator[tuple[str, float, QRectF]]:
+        """Each patch's colour, opacity and place. Opaque ones reach under the next, so that no seam shows."""
+        width, height = self.size
+        whole, reach = QRectF(left, y - height / 2, width, height), 1 if self.opacities else 2
+        for down, row in enumerate(self.patches):
+            wide, tall = width / len(row), height / len(self.patches)
+            for across, name in enumerate(row):
+                box = QRectF(left + across * wide, whole.top() + down * tall, reach * wide, reach * tall)
+                yield name, self.opacities[across] if self.opacities else 1.0, box.intersected(whole)
 
     @property
     def swatch(self) -> tuple[float, float]:
         """Its offset from the entry's left, and its width."""
         offset = text_width(self.before, LEGEND_SIZE) + SPACE if self.before else 0
-        return offset, BAR if self.layer == "errors" else SWATCH
+        return offset, self.size[0]
 
     @property
     def width(self) -> float:
@@ -45,19 +70,34 @@ class Entry:
 
 
 def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
-    """Given the screen's view, an entry says which lines that view leaves out."""
-    entries = []
+    """An entry says which lines are left out: of the screen's view if that is given, else of a figure."""
+    theme, entries = scene.theme, []
+    key = scene.colouring.key if scene.legend and "errors" not in scene.layers else ()
+    for before, shades, after in key if scene.layers & {"cells", "points"} else ():
+        fills = scene.palette.fills
+        patches = tuple(tuple(fills[shade.place] for shade in row) for row in shades)
+        entries.append(Entry("cells", before, after, patches))
     named = [(*text, layer) for layer in scene.layers if scene.legend and (text := LAYERS[layer].legend)]
     for _, name, layer in sorted(named):
         if layer == "errors":
             end = format_error(scene.error_scale)
-            entries.append(Entry(layer, f"{name}  −{end}", f"+{end}"))
-        elif LAYERS[layer].kind == "lines" and screen is not None:
-            stride = styles.stride(layer, styles.spacing(scene, scene.overlays[layer], screen))
+            entries.append(Entry(layer, f"{name}  −{end}", f"+{end}", (error_shades(theme),)))
+        elif LAYERS[layer].kind == "lines":
+            stride = styles.figure_stride(scene, layer)
+            if screen is not None:
+                stride = styles.stride(layer, styles.spacing(scene, scene.overlays[layer], screen))
             entries.append(
                 Entry(layer, "", name + {0: " (zoom in)", 1: ""}.get(stride, f" (1 in {stride:,})"))
             )
-        elif layer != "cells" or "errors" not in scene.layers:
+        elif layer == "cells":
+            if not key and "errors" not in scene.layers:
+                entries.append(Entry(layer, "", name, () if scene.inked else (theme.fills[:3],)))
+        elif layer == "density":
+            entries.append(Entry(layer, "", name, ((theme.ink,) * 3,), (0.1, 0.35, 0.6)))
+        elif LAYERS[layer].kind == "fill":
+            ink = styles.sample_stroke(scene, layer).colour
+            entries.append(Entry(layer, "", name, ((ink,),), (styles.OVERLAY_OPACITY,)))
+        else:
             entries.append(Entry(layer, "", name))
     return entries
 
@@ -115,39 +155,21 @@ def paint_legend(
         for entry in line:
             offset, swatch = entry.swatch
             draw_text(painter, x, y, entry.before, LEGEND_SIZE, scene.theme.ink)
-            _swatch(painter, scene, entry.layer, QRectF(x + offset, y - 5, swatch, 10))
+            _swatch(painter, scene, entry, x + offset, y)
             draw_text(painter, x + offset + swatch + SPACE, y, entry.after, LEGEND_SIZE, scene.theme.ink)
             x += entry.width + GAP
 
 
-def swatch_bands(scene: Scene, layer: str) -> list[tuple[str, float, float, float]]:
-    """What stands for a layer of areas: each band's colour, opacity, and start and end from 0 to 1."""
-    theme = scene.theme
-    colours = {
-        "cells": [(name, 1.0) for name in theme.fills[:3]],
-        "errors": [(name, 1.0) for name in error_shades(theme)],
-        "density": [(theme.ink, opacity) for opacity in (0.1, 0.35, 0.6)],
-    }.get(layer) or [(styles.sample_stroke(scene, layer).colour, styles.OVERLAY_OPACITY)]
-    # Opaque bands reach under the next, so that no seam shows between them.
-    return [
-        (name, opacity, index / len(colours), min((index + 1 + (opacity == 1)) / len(colours), 1))
-        for index, (name, opacity) in enumerate(colours)
-    ]
-
-
-def _swatch(painter: QPainter, scene: Scene, layer: str, box: QRectF) -> None:
-    ends = np.array([[[box.left(), box.center().y()], [box.right(), box.center().y()]]])
-    if LAYERS[layer].kind == "lines":
-        stroke = styles.sample_stroke(scene, layer)
-        draw_segments(painter, ends, pen(stroke.colour, stroke.width, stroke.dashes))
-    elif layer in GLYPHS:
-        draw_glyphs(painter, GLYPHS[layer].sample(ends[:, 0], ends[:, 1]), scene.theme.ink)
+def _swatch(painter: QPainter, scene: Scene, entry: Entry, left: float, y: float) -> None:
+    ends = np.array([[[left, y], [left + entry.size[0], y]]])
+    if entry.patches:
+        for name, opacity, box in entry.boxes(left, y):
+            painter.fillRect(box, colour(name, opacity))
+    elif entry.layer in GLYPHS:
+        draw_glyphs(painter, GLYPHS[entry.layer].sample(ends[:, 0], ends[:, 1]), scene.theme.ink)
     else:
-        for name, opacity, start, end in swatch_bands(scene, layer):
-            band = np.array(
-                [[box.left() + start * box.width(), box.top(), (end - start) * box.width(), box.height()]]
-            )
-            fill_rects(painter, band, colour(name, opacity))
+        stroke = styles.sample_stroke(scene, entry.layer)
+        draw_segments(painter, ends, pen(stroke.colour, stroke.width, stroke.dashes))
 
 
 def _backing(painter: QPainter, scene: Scene, x: float, y: float, width: float) -> None:

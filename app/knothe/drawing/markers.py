@@ -2,15 +2,15 @@
 
 import math
 from functools import lru_cache
-from itertools import pairwise
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
+from PyQt6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter
 
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.primitives import (
+    brushes,
     colour,
     draw_segments,
     draw_text,
@@ -19,11 +19,11 @@ from knothe.drawing.primitives import (
     font,
     pen,
     pixel_size,
+    runs,
     saved,
 )
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import Stroke, label_text, point_radii, point_rim
-from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
 
 LABEL_SIZE = 11
@@ -51,13 +51,18 @@ def draw_glyphs(painter: QPainter, glyphs: Glyphs, ink: str) -> None:
 def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
     centres, radii = viewport.to_device(scene.points), point_radii(scene, viewport)
     rows, rim = viewport.shows(centres), point_rim(scene, radii)
+    marks, places = scene.palette.marks, scene.colouring.places
     if screen:
         specks, rows = rows[radii[rows] < 1.5], rows[radii[rows] >= 1.5]
-        _paint_specks(painter, centres[specks], radii[specks], scene.theme.ink)
+        specks = specks[np.argsort(places[specks].astype(np.int16), kind="stable")]
+        # Where colours only tell neighbours apart, they say nothing at this size.
+        inks = marks if scene.colouring.key else (scene.theme.ink,) * len(marks)
+        opacity = 1 if scene.colouring.key or scene.inked else 0.75
+        _paint_specks(painter, centres[specks], radii[specks], brushes(inks, opacity), places[specks])
     # The largest go first, so as to hide none.
-    rows = rows[np.lexsort((scene.slots[rows], -radii[rows]))]
+    rows = rows[np.lexsort((places[rows], -radii[rows]))]
     paint = _stamp_discs if screen and len(rows) > SCREEN_DISCS else _draw_discs
-    paint(painter, np.column_stack([centres[rows], radii[rows]]), scene.slots[rows], scene.theme, rim)
+    paint(painter, np.column_stack([centres[rows], radii[rows]]), places[rows], marks, rim)
     # A point with no mass is hollow.
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(scene.theme.background))
@@ -65,16 +70,16 @@ def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bo
         painter.drawEllipse(QPointF(*centres[row]), 0.7 * radii[row], 0.7 * radii[row])
 
 
-def _draw_discs(painter: QPainter, discs: Floats, slots: Rows, theme: Theme, rim: Stroke) -> None:
+def _draw_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
     """Rows of x, y and radius. Each change of brush costs an SVG a group, so runs of a colour share one."""
     painter.setPen(pen(rim.colour, rim.width))
-    for first, last in pairwise(np.flatnonzero(np.diff(slots, prepend=-1, append=-1)).tolist()):
-        painter.setBrush(QColor(theme.mark(slots[first])))
+    for place, first, last in runs(places):
+        painter.setBrush(QColor(marks[place]))
         for x, y, radius in discs[first:last].tolist():
             painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
-def _stamp_discs(painter: QPainter, discs: Floats, slots: Rows, theme: Theme, rim: Stroke) -> None:
+def _stamp_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
     """As `_draw_discs` to the nearest pixel, and three to eight times faster."""
     pixel = pixel_size(painter)
     radii = np.rint(4 * discs[:, 2] / pixel) / 4
@@ -82,11 +87,11 @@ def _stamp_discs(painter: QPainter, discs: Floats, slots: Rows, theme: Theme, ri
     width = round(rim.width / pixel, 1)
     with saved(painter):
         painter.scale(pixel, pixel)
-        for (x, y), radius, slot in zip(corners.tolist(), radii.tolist(), slots.tolist(), strict=True):
-            painter.drawImage(x, y, _stamp(radius, theme.marks[slot], rim.colour, width))
+        for (x, y), radius, place in zip(corners.tolist(), radii.tolist(), places.tolist(), strict=True):
+            painter.drawImage(x, y, _stamp(radius, marks[place], rim.colour, width))
 
 
-@lru_cache(2048)
+@lru_cache(8192)
 def _stamp(radius: float, fill: str, rim: str, width: float) -> QImage:
     half = math.ceil(radius) + STAMP_ROOM
     image = QImage(2 * half, 2 * half, QImage.Format.Format_ARGB32_Premultiplied)
@@ -99,13 +104,17 @@ def _stamp(radius: float, fill: str, rim: str, width: float) -> QImage:
     return image
 
 
-def _paint_specks(painter: QPainter, centres: Floats, radii: Floats, ink: str) -> None:
+def _paint_specks(
+    painter: QPainter, centres: Floats, radii: Floats, fills: list[QBrush], places: Rows
+) -> None:
     """Under three units across, a square looks like a disc, and thousands go in one call."""
     pixel = pixel_size(painter)
     sides = np.maximum(np.rint(1.7 * radii[:, None] / pixel), 1) * pixel
     with saved(painter):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        fill_rects(painter, np.hstack([centres - sides / 2, sides, sides]), colour(ink, 0.75))
+        squares = np.hstack([centres - sides / 2, sides, sides])
+        for place, first, last in runs(places):
+            fill_rects(painter, squares[first:last], fills[place])
 
 
 def paint_labels(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

@@ -7,13 +7,15 @@ import numpy as np
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
-from knothe.drawing import legend, markers, styles
-from knothe.drawing.contours import Contours, Floats, Rows, borders, clip_segments
+from knothe.drawing import axes, legend, markers, styles
+from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
+    brushes,
     colour,
     draw_segments,
     fill_convex,
+    fill_rings,
     path_of,
     pen,
     pixel_size,
@@ -33,6 +35,7 @@ PARTS = (*sorted(DEPTHS, key=DEPTHS.__getitem__), "legend")
 MARGIN = 14.0
 SMOOTH_CELLS = 70.0
 """On screen, fills narrower than this are not antialiased: it is slow, and the seams hide the steps."""
+SMOOTH_MOVING = 2000  # On screen, more moving cells than this are not antialiased either.
 HAIRLINE_LENGTH = 20_000.0
 """On screen, a layer with more line than this keeps to one pixel's width, which is five times faster."""
 LONG_OUTLINE = 300  # Qt takes up to a second, with the GIL held, to stroke 10,000 vertices as one path.
@@ -41,9 +44,10 @@ DENSITY_SIDE = 1536
 
 
 def fit_scene(scene: Scene, width: float, height: float, margin: float = MARGIN) -> Viewport:
-    """The view of the domain and the points that leaves room for the caption and the legend."""
-    below = legend.legend_height(legend.legend_entries(scene), width)
-    return Viewport.fit(scene.bounds, width, height, margin, legend.caption_height(scene), below)
+    """The view of the domain and the points that leaves room for the caption, axes and legend."""
+    left, below = axes.room_for_axes(scene.layers)
+    below += legend.legend_height(legend.legend_entries(scene), width)
+    return Viewport.fit(scene.bounds, width, height, margin, legend.caption_height(scene), below, left)
 
 
 def paint_scene(
@@ -65,6 +69,10 @@ def paint_scene(
                 legend.paint_legend(painter, scene, entries, viewport.width, viewport.height, backed)
             elif part == "outline":
                 _paint_outline(painter, scene, viewport, screen)
+            elif part == "axes":
+                axes.paint_axes(painter, scene, viewport)
+            elif part == "cells" and scene.time > 0:
+                _paint_moved_cells(painter, scene, viewport, screen)
             elif LAYERS[part].kind == "marks":
                 markers.paint_marks(painter, scene, part, viewport, screen)
             else:
@@ -108,63 +116,66 @@ def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: 
         return
     room = styles.spacing(scene, rings, viewport)
     if part == "cells":
-        _fill_cells(painter, scene, rings, viewport, room, screen)
-    _paint_borders(painter, scene, rings, viewport, part, room, screen)
+        _paint_cells(painter, scene, rings, viewport, room, screen)
+    elif stride := styles.stride(part, room) if screen else styles.figure_stride(scene, part):
+        segments = styles.overlay_lines(
+            scene, _near_view(scene, rings, viewport) if stride == 1 else rings, stride
+        )
+        _draw_lines(painter, segments, styles.stroke(scene, part, room * stride), viewport, screen)
+
+
+def _paint_cells(
+    painter: QPainter, scene: Scene, cells: Contours, viewport: Viewport, room: float, screen: bool
+) -> None:
+    pixel = pixel_size(painter)
+    if not scene.inked:
+        # Antialiased cells of under a few pixels would let the background through at every border.
+        smooth = room > (SMOOTH_CELLS / 2 if screen else 8 * pixel)
+        _fill_cells(painter, scene, cells, viewport, smooth, pixel if screen and room < 2 * pixel else 0)
+    if scene.inked or not screen or styles.stride("cells", room):
+        for segments, stroke in styles.cell_borders(scene, _near_view(scene, cells, viewport), viewport):
+            _draw_lines(painter, segments, stroke, viewport, screen)
+
+
+def _paint_moved_cells(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
+    """They no longer tile the domain, nor keep to it. The gaps between them are their borders."""
+    if scene.time == 1:
+        return
+    room, pixel = styles.spacing(scene, scene.contours("cells"), viewport), pixel_size(painter)
+    if scene.inked:
+        segments = np.stack(scene.pieces.rings.edges(), axis=1)
+        _draw_lines(painter, segments, styles.stroke(scene, "cells", room), viewport, screen)
+        return
+    smooth = room > 2 * pixel and not (screen and len(scene.points) > SMOOTH_MOVING)
+    _fill_cells(painter, scene, scene.pieces.joined, viewport, smooth, pixel if screen and not smooth else 0)
 
 
 def _fill_cells(
-    painter: QPainter, scene: Scene, cells: Contours, viewport: Viewport, room: float, screen: bool
+    painter: QPainter, scene: Scene, cells: Contours, viewport: Viewport, smooth: bool, pixel: float
 ) -> None:
-    # Antialiased cells of under a few pixels would let the background through at every border.
-    pixel = pixel_size(painter)
-    smooth = room > (SMOOTH_CELLS / 2 if screen else 4 * pixel)
-    rows = _visible(cells, viewport, pixel if screen and room < 2 * pixel else 0)
+    rows = _visible(cells, viewport, pixel)
     colours, places = scene.fills
-    rows = rows[np.argsort(places[rows].astype(np.uint8), kind="stable")]
-    shapes = _on_device(cells.take(rows), viewport)
-    cuts = np.searchsorted(places[rows], np.arange(len(colours) + 1))
+    rows = rows[np.argsort(places[rows].astype(np.int16), kind="stable")]
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
-    for name, first, last in zip(colours, cuts[:-1], cuts[1:], strict=True):
-        if first < last:
-            starts = shapes.starts[first : last + 1]
-            batch = Contours(shapes.vertices[starts[0] : starts[-1]], starts - starts[0])
-            fill_convex(painter, batch, colour(name, styles.fill_opacity(scene)))
+    fills = brushes(colours, styles.fill_opacity(scene))
+    fill_rings(painter, _on_device(cells.take(rows), viewport), fills, places[rows])
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
-def _paint_borders(
-    painter: QPainter,
-    scene: Scene,
-    rings: Contours,
-    viewport: Viewport,
-    layer: str,
-    room: float,
-    screen: bool,
+def _near_view(scene: Scene, rings: Contours, viewport: Viewport) -> Contours:
+    return rings.take(_visible(rings, viewport, 0)) if overflows(scene, viewport) else rings
+
+
+def _draw_lines(
+    painter: QPainter, segments: Floats, stroke: styles.Stroke, viewport: Viewport, screen: bool
 ) -> None:
-    stride = styles.stride(layer, room) if screen else 1
-    if stride == 0:
-        return
-    if stride == 1 and overflows(scene, viewport):
-        rings = rings.take(_visible(rings, viewport, 0))
-    segments = borders(rings, Contours.around(scene.hull).vertices)
-    if stride > 1:
-        segments = _level_lines(segments, stride)
     segments = clip_segments(
         viewport.to_device(segments), (-2, -2), (viewport.width + 2, viewport.height + 2)
     )
-    stroke = styles.stroke(scene, layer, room * stride)
     width = stroke.width
     if screen and np.abs(segments[:, 1] - segments[:, 0]).sum() > HAIRLINE_LENGTH:
         width = min(width, 0.999 * pixel_size(painter))
-    draw_segments(painter, segments, pen(stroke.colour, width, stroke.dashes))
-
-
-def _level_lines(segments: Floats, stride: int) -> Floats:
-    """The level segments on one in `stride` of the heights that have any."""
-    run, rise = np.abs(segments[:, 1] - segments[:, 0]).T
-    level = segments[rise < 1e-9 * run]
-    _, line = np.unique(level[:, 0, 1], return_inverse=True)
-    return np.asarray(level[line % stride == stride - 1])
+    draw_segments(painter, segments, pen(stroke.colour, width, stroke.dashes, stroke.opacity))
 
 
 def _paint_outline(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

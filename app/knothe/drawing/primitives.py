@@ -14,9 +14,19 @@ from typing import Any
 import numpy as np
 from PyQt6 import QtGui, sip
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFont, QFontDatabase, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
+from PyQt6.QtGui import (
+    QBrush,
+    QColor,
+    QFont,
+    QFontDatabase,
+    QFontMetricsF,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QPolygonF,
+)
 
-from knothe.drawing.contours import Contours, Floats
+from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.locations import resource
 
 FAMILY = "DejaVu Sans"
@@ -143,6 +153,27 @@ def fill_convex(painter: QPainter, rings: Contours, fill: QColor) -> None:
         draw(corners[start:end])
 
 
+@lru_cache(16)
+def brushes(colours: tuple[str, ...], opacity: float) -> list[QBrush]:
+    return [QBrush(colour(name, opacity)) for name in colours]
+
+
+def runs(places: Rows) -> Iterator[tuple[int, int, int]]:
+    """Each run of equal values: the value, where it starts and where it ends."""
+    cuts = np.flatnonzero(np.diff(places, prepend=places[:1] - 1, append=places[-1:] - 1))
+    return zip(places[cuts[:-1]].tolist(), cuts[:-1].tolist(), cuts[1:].tolist(), strict=True)
+
+
+def fill_rings(painter: QPainter, rings: Contours, fills: list[QBrush], places: Rows) -> None:
+    """Rings of any shape, by the even-odd rule. Each change of brush costs an SVG a group: sort by place."""
+    painter.setPen(Qt.PenStyle.NoPen)
+    corners, draw, starts = _array(QPointF, rings.vertices), painter.drawPolygon, rings.starts.tolist()
+    for place, first, last in runs(places):
+        painter.setBrush(fills[place])
+        for ring in range(first, last):
+            draw(corners[starts[ring] : starts[ring + 1]])
+
+
 def draw_segments(painter: QPainter, segments: Floats, stroke: QPen) -> None:
     """Segments of shape (E, 2, 2). Qt draws these with no stroker, even when they are wide or dashed."""
     if len(segments) == 0:
@@ -155,7 +186,7 @@ def draw_segments(painter: QPainter, segments: Floats, stroke: QPen) -> None:
         painter.drawLines(lines[start:end])
 
 
-def fill_rects(painter: QPainter, rects: Floats, fill: QColor) -> None:
+def fill_rects(painter: QPainter, rects: Floats, fill: QColor | QBrush) -> None:
     """Rows of left, top, width and height."""
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(fill)

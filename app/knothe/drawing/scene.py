@@ -2,17 +2,22 @@
 
 import math
 from collections.abc import Mapping, Set
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 import shapely
 
+from knothe.drawing.colour_by import chosen, colour_rows
+from knothe.drawing.colouring import Colouring, Limits
 from knothe.drawing.contours import Contours, Floats, Rows
-from knothe.drawing.theme import LIGHT, SLOTS, Theme, channels
+from knothe.drawing.palettes import Palette, palette
+from knothe.drawing.pieces import Pieces, is_cut, pieces_of
+from knothe.drawing.theme import LIGHT, Theme, channels
 from knothe.drawing.viewport import Bounds
+from knothe.drawing.wording import format_angle, scientific
 from knothe.model.document import Document, Domain
-from knothe.model.layers import LAYERS, Overlay
+from knothe.model.layers import LAYERS, OVERLAYS, Overlay
 from knothe.transport.density import Density
 from knothe.transport.problem import is_plain
 from knothe.transport.tessellation import Tessellation
@@ -27,16 +32,22 @@ class Scene:
 
     theme: Theme
     layers: frozenset[str]
+    document: Document
+    answer: Tessellation | None
     domain: Domain
     density: Density
     points: Floats
     masses: Floats
-    slots: Rows
     labels: tuple[str, ...]
     cells: Contours | None
+    """Where they start, at time 0."""
+    time: float
+    angle: float
+    """That of the strips, which in a drag may be a frame behind the document's."""
     overlays: Mapping[str, Contours]
     """By layer, for those in `layers`."""
     centroids: Floats | None
+    """Carried along with their cells."""
     errors: Floats | None
     legend: bool
     caption: str | None
@@ -44,7 +55,39 @@ class Scene:
     warning: str
     """Why the cells are not the answer. It is painted even where there is no caption."""
     least_error_scale: float = EXACT
-    """Pictures seen together share a scale through this."""
+    """Pictures seen together share a scale through this,"""
+    least_limits: Limits | None = None
+    """and a colour bar through this."""
+
+    @cached_property
+    def colouring(self) -> Colouring:
+        return colour_rows(self.document, self.answer, self.least_limits)
+
+    @cached_property
+    def palette(self) -> Palette:
+        return palette(self.colouring.kind, self.theme)
+
+    def mark(self, row: int) -> str:
+        """The colour of a point. One with no mass is hollow."""
+        return self.palette.marks[self.colouring.places[row]] if self.masses[row] else self.theme.background
+
+    @property
+    def inked(self) -> bool:
+        """Whether the cells are only outlined."""
+        return self.colouring.kind == "ink" and "errors" not in self.layers
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        """The cells at the scene's time. At time 0 they are still to be cut to the domain."""
+        assert self.answer is not None and self.cells is not None
+        if self.time == 0:
+            return Pieces.whole(self.cells)
+        return pieces_of(self.answer).carried(self.answer.problem.points, self.time)
+
+    @property
+    def pieces_at_hand(self) -> bool:
+        """Whether there are `pieces`, with no long wait."""
+        return self.answer is not None and (self.time == 0 or is_cut(self.answer))
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -79,7 +122,7 @@ class Scene:
     def fills(self) -> tuple[tuple[str, ...], Rows]:
         """The cells' colours, and each cell's place among them."""
         if "errors" not in self.layers or self.errors is None:
-            return self.theme.fills, self.slots
+            return self.palette.fills, self.colouring.places
         signed = np.clip(np.nan_to_num(self.errors) / self.error_scale, -1, 1)
         return error_shades(self.theme), np.rint((signed + 1) / 2 * (ERROR_SHADES - 1)).astype(np.int64)
 
@@ -121,26 +164,60 @@ def build_scene(
         if found is not None and not (isinstance(found, Tessellation) and len(found.prices) != len(document))
     }
     current = current if (cells := solved.pop("cells", None)) is not None else None
-    has = {"cells": cells is not None, "points": len(document), "density": document.density.given is not None}
-    wanted = document.layers if layers is None else layers
+    has = {
+        "cells": cells is not None,
+        "points": len(document),
+        "density": document.density.given is not None,
+    }
+    wanted, time = frozenset(document.layers if layers is None else layers), document.time
+    if time > 0:  # The overlays show where the mass starts.
+        wanted -= OVERLAYS
+    if time == 1 and "cells" in wanted:  # All of it has arrived.
+        wanted |= {"points"}
     shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
+    turned = next((found for found in ((overlays or {}).get("strips"), current) if found), None)
+    angle = turned.problem.angle if isinstance(turned, Tessellation) else document.angle
     return Scene(
-        theme=theme,
+        theme=_in_black(theme) if chosen(document) == "none" else theme,
         layers=shown,
+        document=document,
+        answer=current,
+        time=time,
+        angle=angle,
         domain=document.working_domain,
         density=document.working_density,
         points=document.working_points,
         masses=document.masses,
-        slots=document.colours % SLOTS,
         labels=document.labels,
         cells=cells,
         overlays={name: solved[name] for name in shown & solved.keys()},
-        centroids=current.centroids if current is not None else None,
+        centroids=None if current is None else _carried(current, time),
         errors=current.relative_errors if current is not None and "errors" in shown else None,
         legend=legend,
-        caption=None if not caption else "" if current is None else f"ε = {format_eps(current.eps)}",
+        caption=None if not caption else "" if current is None else describe(current.eps, time, angle),
         warning="" if current is None else inexactness(current),
     )
+
+
+@cache
+def _in_black(theme: Theme) -> Theme:
+    """One pen draws every line. On a dark background it is white."""
+    ink = "#ffffff" if theme.dark else "#000000"
+    return replace(theme, ink=ink, muted=ink, strips=ink, brenier=ink, exact=ink)
+
+
+def _carried(answer: Tessellation, time: float) -> Floats:
+    return answer.centroids + time * (answer.problem.points - answer.centroids) if time else answer.centroids
+
+
+def describe(eps: float, time: float, angle: float) -> str:
+    """The caption, which leaves out a time or an angle of 0."""
+    parts = (
+        f"ε = {format_eps(eps)}",
+        f"angle {format_angle(angle)}" * bool(angle),
+        f"time {time:.2f}" * bool(time),
+    )
+    return ",  ".join(filter(None, parts))
 
 
 def inexactness(answer: Tessellation) -> str:
@@ -166,14 +243,6 @@ def format_error(error: float) -> str:
     if not math.isfinite(error):
         return "∞"
     return f"{float(f'{100 * error:.3g}'):g}%" if error >= 1e-4 or error == 0 else scientific(error, 2)
-
-
-def scientific(value: float, figures: int) -> str:
-    """Such as 2.5×10⁻⁴."""
-    mantissa, exponent = f"{value:.{figures - 1}e}".split("e")
-    power = "10" + str(int(exponent)).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    factor = f"{float(mantissa):g}×".replace("-", "−")
-    return {"1×": "", "−1×": "−"}.get(factor, factor) + power
 
 
 def error_shades(theme: Theme) -> tuple[str, ...]:

@@ -1,19 +1,27 @@
 """How heavy each mark is, given the room it has. Shared by the painter and the TikZ writer; no Qt."""
 
 import math
-import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from knothe.drawing.contours import Contours, Floats
+from knothe.drawing.contours import Contours, Floats, borders
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
+from knothe.drawing.wording import one_line
 from knothe.model.layers import LAYERS
+from knothe.transport.problem import along_axes
 
 OUTLINE_WIDTH = 1.3
 OVERLAY_OPACITY = 0.7  # Of an overlay that is filled.
 INK_SHARE = 0.06  # The most of the domain that one layer's lines may cover.
+FULL_SEAM = 12.0  # With less room than this between them, the cells' borders fade, to nothing at 1.
+FULL_OVERLAY = 24.0  # With less than this an overlay's lines fade,
+FAINTEST_OVERLAY = 0.3  # down to this opacity.
+FINEST_INK = 0.12  # The least width of borders that are all there is to see of the cells.
+MOST_STRIPS = 150  # In a figure, more strips than this would be a grey veil,
+THINNED_STRIPS = 40  # and are thinned to at most this many.
 LONGEST_LABEL = 60
 
 
@@ -22,6 +30,7 @@ class Stroke:
     colour: str
     width: float
     dashes: tuple[float, ...] = ()
+    opacity: float = 1.0
 
 
 def shown(scene: Scene, kind: str) -> list[str]:
@@ -37,6 +46,8 @@ def sample_stroke(scene: Scene, layer: str) -> Stroke:
     if layer != "cells":
         name, width, dashes = LAYERS[layer].stroke
         return Stroke(getattr(theme, name), width, dashes)
+    if scene.inked:
+        return Stroke(theme.ink, 0.8)
     # Seams in the background's colour keep the filled cells apart from the overlays, which are dark.
     return Stroke(theme.muted, 0.7) if "errors" in scene.layers else Stroke(theme.background, 1.5)
 
@@ -47,10 +58,31 @@ def spacing(scene: Scene, rings: Contours, viewport: Viewport) -> float:
 
 
 def stroke(scene: Scene, layer: str, room: float) -> Stroke:
-    """The lines of a layer, thinned so as not to hide what lies between them."""
+    """The lines of a layer, thinned and faded so as not to hide what lies between them."""
     sample = sample_stroke(scene, layer)
     width = max(min(sample.width, INK_SHARE * room * (1.5 if sample.dashes else 1)), 0.01)
-    return Stroke(sample.colour, width, sample.dashes if room > 2 else ())
+    if scene.inked:
+        width, opacity = max(width, FINEST_INK), 1.0
+    elif layer == "cells":
+        opacity = min(max((room - 1) / (FULL_SEAM - 1), 0), 1)
+    else:
+        opacity = min(max(room / FULL_OVERLAY, FAINTEST_OVERLAY), 1)
+    return Stroke(sample.colour, width, sample.dashes if room > 2 else (), opacity)
+
+
+def cell_borders(scene: Scene, cells: Contours, viewport: Viewport) -> Iterator[tuple[Floats, Stroke]]:
+    """The borders of some of the cells at time 0, in groups. Those of the narrower cells are fainter."""
+    assert scene.cells is not None
+    room = spacing(scene, scene.cells, viewport)
+    answer = scene.answer
+    if "brenier" in scene.layers and answer and answer.exact and answer.eps == 1 and room < FULL_OVERLAY:
+        return  # A faint light line and a faint dark one in the same place would cancel.
+    segments, rows = borders(cells, Contours.around(scene.hull).vertices)
+    narrowness = room / np.maximum(viewport.scale * cells.widths[rows], room / 2**10)
+    halvings = np.log2(np.maximum(narrowness, 1)).astype(np.int64)
+    for count in np.flatnonzero(np.bincount(halvings)).tolist():
+        if (line := stroke(scene, "cells", room / 2**count)).opacity > 0:
+            yield segments[halvings == count], line
 
 
 def stride(layer: str, room: float) -> int:
@@ -59,8 +91,33 @@ def stride(layer: str, room: float) -> int:
         return int(room > 2)
     if room > 9:
         return 1
-    power = 10 ** math.floor(math.log10(max(18 / max(room, 1e-9), 1)))
-    return int(next(step * power for step in (2, 5, 10) if step * power * room >= 18 or step == 10))
+    return _round_up(18 / max(room, 1e-9))
+
+
+def figure_stride(scene: Scene, layer: str) -> int:
+    """As `stride`. It goes by number, not by room, so that a figure is the same picture at any size."""
+    count = len(scene.points)
+    return _round_up(count / THINNED_STRIPS) if LAYERS[layer].eps == 0 and count > MOST_STRIPS else 1
+
+
+def _round_up(value: float) -> int:
+    """To 2, 5 or 10 times a power of ten."""
+    power = 10 ** math.floor(math.log10(max(value, 1)))
+    return int(next(step * power for step in (2, 5, 10) if step * power >= value or step == 10))
+
+
+def overlay_lines(scene: Scene, rings: Contours, stride: int) -> Floats:
+    """The borders of `rings`; of strips, those along one in `stride` of the heights that have any."""
+    segments, _ = borders(rings, Contours.around(scene.hull).vertices)
+    if stride == 1:
+        return segments
+    turned = along_axes(segments.reshape(-1, 2), scene.angle).reshape(-1, 2, 2)
+    run, rise = np.abs(turned[:, 1] - turned[:, 0]).T
+    level = np.flatnonzero(rise < 1e-6 * run)
+    level = level[np.argsort(turned[level, 0, 1])]
+    # Turning leaves the pieces of one line a rounding error apart.
+    line = np.cumsum(np.diff(turned[level, 0, 1], prepend=-np.inf) > 1e-9 * math.sqrt(scene.hull.area))
+    return np.asarray(segments[level[line % stride == 0]])
 
 
 def fill_opacity(scene: Scene) -> float:
@@ -92,10 +149,9 @@ def point_radii(scene: Scene, viewport: Viewport) -> Floats:
 
 def point_rim(scene: Scene, radii: Floats) -> Stroke:
     theme = scene.theme
-    return Stroke(theme.background if theme.dark else theme.ink, min(1.0, 0.25 * float(np.median(radii))))
+    return Stroke(theme.background if theme.dark else theme.ink, min(1.0, 0.3 * float(np.median(radii))))
 
 
 def label_text(scene: Scene, row: int) -> str:
-    """The point's label on one line, or its number from 1. XML admits no control characters."""
-    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+", " ", scene.labels[row]).strip()
-    return text[: LONGEST_LABEL - 1] + "…" if len(text) > LONGEST_LABEL else text or str(row + 1)
+    """The point's label on one line, or its number from 1."""
+    return one_line(scene.labels[row], LONGEST_LABEL) or str(row + 1)

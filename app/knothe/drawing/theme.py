@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 from knothe.model.document import Document
 
 SLOTS = 10  # How many colours a palette holds. Larger slots wrap around.
+SKETCH_SIDE = 12  # Of the grid on which a few points' cells are estimated, to colour them,
+SKETCH_EPS = (0.03, 0.15, 1.0, 7.0, 30.0)  # at these values of ε.
 
 
 @dataclass(frozen=True)
@@ -133,11 +135,48 @@ def _nearest(ranks: NDArray[np.intp], stretch: float) -> NDArray[np.intp]:
     return np.asarray(rows[np.argsort(order)])
 
 
+def _closeness(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """For each pair of a few points, a weight that is small only if their cells stay apart at every ε.
+
+    It is the overlap of blurred cells on a coarse grid over a square, from Sinkhorn's iteration.
+    """
+    side = np.linspace(-0.5, 0.5, SKETCH_SIDE)
+    grid = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2)
+    sites = (points - points[0]) / (np.ptp(points, axis=0).max() or 1)
+    weights = np.array([(eps, 1) for eps in SKETCH_EPS]) / np.maximum(SKETCH_EPS, 1)[:, None]
+    gains = (weights[:, None] * grid) @ sites.T
+    for blur in np.geomspace(0.2, 0.004, 60).tolist():
+        shares = np.exp((gains - gains.max(axis=2, keepdims=True)) / blur) + 1e-100
+        shares /= shares.sum(axis=2, keepdims=True)
+        gains -= blur * np.log(len(points) * shares.mean(axis=1, keepdims=True))
+    shares = shares.reshape(-1, len(points))
+    # At ε = 0 and ∞, cells meet in the order of y and of x.
+    ranks = np.argsort([np.lexsort(points.T[::-1]), np.lexsort(points.T)], axis=1)
+    in_turn = (np.abs(ranks[:, :, None] - ranks[:, None]) == 1).sum(axis=0)
+    return np.asarray((shares.T @ shares + SKETCH_SIDE * in_turn) * (1 - np.eye(len(points))))
+
+
+def _pair_off(points: NDArray[np.float64]) -> NDArray[np.int64]:
+    """No colour more than twice, swapped about for as long as that parts the points that share one."""
+    closeness, slots = _closeness(points), np.arange(len(points), dtype=np.int64) % SLOTS
+    while True:
+        # costs[i, j] is what point i would pay in j's colour, once j has left it.
+        costs = closeness @ (slots[:, None] == slots) - closeness
+        changes = costs + costs.T - np.diag(costs) - np.diag(costs)[:, None]
+        changes[slots[:, None] == slots] = 0
+        i, j = np.unravel_index(changes.argmin(), changes.shape)
+        if changes[i, j] > -1e-12:
+            return slots
+        slots[[i, j]] = slots[[j, i]]
+
+
 def assign_colours(points: NDArray[np.float64]) -> NDArray[np.int64]:
     """A slot for each point, such that cells which meet on the way from ε = 0 to ∞ seldom look alike."""
     count = len(points)
     if count <= SLOTS:
         return np.arange(count, dtype=np.int64)
+    if count <= 2 * SLOTS:
+        return _pair_off(np.asarray(points, dtype=np.float64))
     neighbours, weights = _likely_neighbours(np.asarray(points, dtype=np.float64))
     random = np.random.default_rng(0)
     slots = np.full(count + 1, SLOTS, dtype=np.int64)  # SLOTS stands for no colour yet.
@@ -158,6 +197,8 @@ def next_colour(
     uses = np.bincount(slots, minlength=SLOTS)
     if len(slots) == 0:
         return 0
+    if len(slots) < 2 * SLOTS and uses.all():
+        return int(np.bincount(slots, _closeness(np.vstack([points, xy]))[-1, :-1]).argmin())
     offsets = np.asarray(points) - np.asarray(xy)
     nearest = np.argsort(np.hypot(*offsets.T))[:12]
     clash = 4 / np.arange(2, len(nearest) + 2) @ _LIKENESS[slots[nearest]]

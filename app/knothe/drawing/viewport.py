@@ -25,14 +25,22 @@ class Viewport:
 
     @classmethod
     def fit(
-        cls, bounds: Bounds, width: float, height: float, margin: float = 0, top: float = 0, bottom: float = 0
+        cls,
+        bounds: Bounds,
+        width: float,
+        height: float,
+        margin: float = 0,
+        top: float = 0,
+        bottom: float = 0,
+        left: float = 0,
     ) -> "Viewport":
-        """The closest view of `bounds` that leaves `margin` all round, and `top` and `bottom` besides."""
+        """The closest view of `bounds` that leaves `margin` all round, and more on three sides."""
         x0, y0, x1, y1 = bounds
-        across = max(width - 2 * margin, width / 4, 1e-3)
+        across = max(width - 2 * margin - left, width / 4, 1e-3)
         down = max(height - 2 * margin - top - bottom, height / 4, 1e-3)
         scale = 1 / (max((x1 - x0) / across, (y1 - y0) / down) or 1 / across)
-        return cls(width, height, ((x0 + x1) / 2, (y0 + y1) / 2 + (top - bottom) / (2 * scale)), scale)
+        centre = (x0 + x1) / 2 - left / (2 * scale), (y0 + y1) / 2 + (top - bottom) / (2 * scale)
+        return cls(width, height, centre, scale)
 
     @property
     def window(self) -> Bounds:

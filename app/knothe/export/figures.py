@@ -10,7 +10,7 @@ from PyQt6.QtGui import QPainter
 
 from knothe.charts.paint_plot import paint_plot
 from knothe.charts.plots import Plot
-from knothe.drawing import legend
+from knothe.drawing import axes, legend
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
 from knothe.drawing.primitives import saved
 from knothe.drawing.scene import Scene
@@ -60,7 +60,8 @@ class SceneFigure:
             return width * self._aspect
         scene = self.framing or self.scene
         text = legend.caption_height(scene) + legend.legend_height(legend.legend_entries(scene), width)
-        return (width - 2 * MARGIN) * self._aspect + 2 * MARGIN + text
+        left, below = axes.room_for_axes(scene.layers)
+        return (width - 2 * MARGIN - left) * self._aspect + 2 * MARGIN + text + below
 
     def viewport(self, width: float, height: float) -> Viewport:
         if self.view is not None:

@@ -1,4 +1,4 @@
-"""The sweep of ε as a film, every frame solved at its own ε."""
+"""A sweep of ε, the time or the angle as a film, every frame solved at its own value."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,15 +6,16 @@ from pathlib import Path
 
 from PyQt6.QtGui import QImage
 
+from knothe.drawing.colour_by import follows_answer, widest
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Bounds
 from knothe.export import encoders
 from knothe.export.figures import Report, SceneFigure, unreported
 from knothe.export.options import MAX_FILM_SIDE, MAX_GIF_FPS, Size, Style, Sweep
 from knothe.export.page import Page
-from knothe.export.scenes import scene_at
-from knothe.export.subjects import watching
-from knothe.export.sweep import film_eps
+from knothe.export.scenes import scene_at, swept
+from knothe.export.subjects import pair_scenes, side_by_side, watching, with_usual_layers
+from knothe.export.sweep import film_values
 from knothe.files.atomic import check_writable
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
@@ -29,8 +30,12 @@ class Film:
     style: Style
     size: Size
     view: Bounds | None = None
+    subject: str = "canvas"
+    """One of `FILM_SUBJECTS`."""
 
     def __post_init__(self) -> None:
+        if self.subject != "canvas" and self.sweep.quantity == "eps":
+            raise InputError("Knothe beside Brenier fixes ε at 0 and 1: sweep the time or the angle.")
         if self.style.transparent and self.kind != "sequence":
             raise InputError("GIF and MP4 films cannot be transparent; a PNG sequence can.")
         if self.kind == "gif" and self.sweep.fps > MAX_GIF_FPS:
@@ -45,33 +50,49 @@ class Film:
 
     def framing(self, solutions: Solutions, watch: Watch) -> Scene:
         """The scene whose layout all frames share: the middle one, with room for any later warning."""
-        solutions.expect_many = True
-        stop = solutions.stop_before(max(self.sweep.start, self.sweep.end), watch)
-        if stop is not None:
+        sweep = self.sweep
+        solutions.expect_many |= sweep.quantity == "eps"
+        furthest = max(sweep.start, sweep.end) if sweep.quantity == "eps" else solutions.document.eps
+        if self.subject == "canvas" and (stop := solutions.stop_before(furthest, watch)):
             raise ConvergenceError(f"{stop.reason} The film cannot go past ε = {stop.eps:.3g}.")
-        values = sorted(film_eps(self.sweep, solutions.problem.span))
-        scene = scene_at(solutions, values[len(values) // 2], self.style, watch)
+        values = sorted(film_values(sweep, solutions.problem.span))
+        seen = self._scenes(solutions, values[len(values) // 2], watch)
+        scene = seen[0]
+        if follows_answer(scene.document):  # One colour bar should serve the whole film.
+            for quarter in (0, 1, 3, 4):
+                seen += self._scenes(solutions, values[quarter * (len(values) - 1) // 4], watch)
+            scene = replace(scene, least_limits=widest(one.colouring.limits for one in seen))
         return scene if solutions.document.solver.exact else replace(scene, caption=scene.caption or "")
 
-    def page(self, solutions: Solutions, eps: float, framing: Scene, watch: Watch) -> Page:
-        scene = replace(scene_at(solutions, eps, self.style, watch), least_error_scale=framing.error_scale)
+    def page(self, solutions: Solutions, value: float, framing: Scene, watch: Watch) -> Page:
+        scenes = self._scenes(solutions, value, watch)
+        if len(scenes) > 1:
+            return Page(side_by_side(scenes, self.style, framing.least_limits), self.style, self.size)
+        scene = replace(scenes[0], least_error_scale=framing.error_scale, least_limits=framing.least_limits)
         return Page(SceneFigure(scene, self.view, framing), self.style, self.size)
+
+    def _scenes(self, solutions: Solutions, value: float, watch: Watch) -> list[Scene]:
+        style = with_usual_layers(self.style, self.subject, solutions, self.sweep.quantity)
+        solutions, eps, time = swept(solutions, self.sweep.quantity, value)
+        if self.subject == "canvas":
+            return [scene_at(solutions, eps, style, watch, time)]
+        return pair_scenes(solutions, time, style, watch)
 
 
 def write_film(solutions: Solutions, film: Film, path: Path, report: Report = unreported) -> None:
     """`path` is the file, or the folder of a sequence."""
     if film.kind != "sequence":
         check_writable(path)
-    values, fps = film_eps(film.sweep, solutions.problem.span), film.sweep.fps
+    values, fps = film_values(film.sweep, solutions.problem.span), film.sweep.fps
     preparing = watching(report, 0, len(values), "Solving")
     framing = film.framing(solutions, preparing)
-    middle = Page(SceneFigure(framing, film.view), film.style, film.size)
+    middle = film.page(solutions, sorted(values)[len(values) // 2], framing, preparing)
     size = film.pixels(middle)
 
     def frames() -> Iterator[QImage]:
-        for number, eps in enumerate(values):
+        for number, value in enumerate(values):
             watch = watching(report, number, len(values), f"Frame {number + 1:,} of {len(values):,}")
-            yield film.page(solutions, eps, framing, watch).image(size)
+            yield film.page(solutions, value, framing, watch).image(size)
         report(1, "Writing")
 
     if film.kind == "sequence":

@@ -2,21 +2,26 @@
 
 import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
 from knothe.charts.catalogue import CHARTS
 from knothe.drawing.theme import DARK, LIGHT, Theme
 from knothe.drawing.viewport import Bounds
-from knothe.files.numbers import parse_number, quoted
+from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.transport.errors import InputError
+from knothe.transport.problem import check_angle
+from knothe.transport.tessellation import check_time
 
 SUBJECTS = {
     "canvas": "Canvas",
     "evolution": "Evolution sheet",
     "comparison": "Comparison sheet",
+    "knothe-brenier": "Knothe beside Brenier",
     **{f"{name}-panel": f"{chart.title} panel" for name, chart in CHARTS.items()},
 }
+FILM_SUBJECTS = ("canvas", "knothe-brenier")
 BACKGROUNDS = {"white": "White", "transparent": "Transparent", "light": "Light theme", "dark": "Dark theme"}
 UNITS = ("px", "cm", "in")
 
@@ -34,6 +39,23 @@ MAX_FPS = 120
 MAX_GIF_FPS = 50  # Browsers slow down a faster one.
 
 WHITE = replace(LIGHT, background="#ffffff")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a film or the evolution sheet can sweep."""
+
+    title: str
+    ends: tuple[float, float]
+    parse: Callable[[str], float]
+
+
+SWEEPS = {
+    "eps": Quantity("ε", (0.0, math.inf), parse_eps),
+    "time": Quantity("time", (0.0, 1.0), lambda text: check_time(parse_number(text))),
+    # Half a turn brings the same strips back.
+    "angle": Quantity("angle", (0.0, 180.0), lambda text: check_angle(parse_number(text))),
+}
 
 
 @dataclass(frozen=True)
@@ -70,6 +92,8 @@ class Style:
     """By default, the document's."""
     legend: bool = True
     caption: bool = True
+    colouring: str | None = None
+    """By default, the document's."""
 
     @property
     def theme(self) -> Theme:
@@ -89,6 +113,8 @@ class Subject:
     """The evolution sheet's rows and columns."""
     step_counts: tuple[int, ...] = ()
     """The comparison sheet's runs of Euler's scheme; by default, the usual ones for the document."""
+    sweep: str = "eps"
+    """What changes along the evolution sheet: one of the `SWEEPS`."""
 
     def __post_init__(self) -> None:
         if not all(1 <= count <= MAX_GRID for count in self.grid) or math.prod(self.grid) < 2:
@@ -99,7 +125,7 @@ class Subject:
 
 @dataclass(frozen=True)
 class Sweep:
-    """How ε moves through a film."""
+    """How ε, the time or the angle moves through a film."""
 
     start: float = 0.0
     end: float = math.inf
@@ -107,10 +133,14 @@ class Sweep:
     """In seconds, the way back included."""
     fps: int = 25
     bounce: bool = False
+    quantity: str = "eps"
+    """One of the `SWEEPS`."""
 
     def __post_init__(self) -> None:
         if self.start == self.end:
-            raise InputError("A film needs two different values of ε to move between.")
+            raise InputError(
+                f"A film needs two different values of {SWEEPS[self.quantity].title} to move between."
+            )
         check_range("The duration", self.duration, DURATION_RANGE, "seconds")
         check_range("The frame rate", self.fps, (1, MAX_FPS), "frames a second")
         if self.frames < 2:

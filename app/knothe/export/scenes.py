@@ -2,27 +2,48 @@
 
 from dataclasses import replace
 
+from knothe.drawing.colour_by import choices
 from knothe.drawing.scene import Scene, build_scene, format_eps
 from knothe.export.options import Style
+from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
+from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
 from knothe.transport.progress import Watch
 from knothe.transport.tessellation import Tessellation
 
 
-def scene_at(solutions: Solutions, eps: float, style: Style, watch: Watch) -> Scene:
+def swept(solutions: Solutions, quantity: str, value: float) -> tuple[Solutions, float, float]:
+    """What solves the document with one of the `SWEEPS` at `value`, and the ε and the time to show."""
+    document = solutions.document
+    shown = {"eps": document.eps, "time": document.time, quantity: value}
+    if quantity == "angle" and value != document.angle:
+        near, solutions = solutions.near, Solutions(replace(document, angle=value))
+        solutions.near = near
+    return solutions, shown["eps"], shown["time"]
+
+
+def scene_at(
+    solutions: Solutions, eps: float, style: Style, watch: Watch, time: float | None = None
+) -> Scene:
     answer = solutions.answer(eps, watch)
-    scene = scene_of(solutions, answer, style, watch)
+    scene = scene_of(solutions, answer, style, watch, time)
     stopped = f"{solutions.document.solver.title} stopped short of ε = {format_eps(eps)}" * (
         answer.eps != eps
     )
     return replace(scene, warning="; ".join(filter(None, (stopped, scene.warning))))
 
 
-def scene_of(solutions: Solutions, answer: Tessellation, style: Style, watch: Watch) -> Scene:
-    document = solutions.document
+def scene_of(
+    solutions: Solutions, answer: Tessellation, style: Style, watch: Watch, time: float | None = None
+) -> Scene:
+    """By default, at the document's time."""
+    document = styled(solutions.document, style)
+    document = document if time is None else viewed(document, time=time)
     layers = document.layers if style.layers is None else style.layers
-    overlays = {name: solutions.overlay(name, answer, watch) for name in layers & OVERLAYS}
+    overlays = {
+        name: solutions.overlay(name, answer, watch) for name in layers & OVERLAYS if not document.time
+    }
     return build_scene(
         document,
         answer,
@@ -32,3 +53,7 @@ def scene_of(solutions: Solutions, answer: Tessellation, style: Style, watch: Wa
         legend=style.legend,
         caption=style.caption,
     )
+
+
+def styled(document: Document, style: Style) -> Document:
+    return viewed(document, colouring=style.colouring) if style.colouring in choices(document) else document

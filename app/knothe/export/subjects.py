@@ -1,14 +1,18 @@
-"""The figure of each subject: the canvas, a panel, and the paper's two sheets."""
+"""The figure of each subject: the canvas, a panel, the paper's two sheets, and Knothe beside Brenier."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from knothe.charts.catalogue import CHARTS
 from knothe.charts.curves import correlation_plot
+from knothe.drawing.colour_by import widest
+from knothe.drawing.colouring import Limits
 from knothe.drawing.scene import EXACT, Scene, build_scene, format_eps, format_error
+from knothe.drawing.wording import format_angle
 from knothe.export.figures import Figure, PlotFigure, Report, SceneFigure, Sheet, unreported
-from knothe.export.options import Style, Subject
-from knothe.export.scenes import scene_at, scene_of
-from knothe.export.sweep import sheet_eps
+from knothe.export.options import SWEEPS, Style, Subject
+from knothe.export.scenes import scene_at, scene_of, styled, swept
+from knothe.export.sweep import sheet_values
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions, as_far_as
@@ -17,25 +21,59 @@ from knothe.transport.progress import Watch
 from knothe.transport.tessellation import Tessellation
 
 EVOLUTION_TILE = 190.0
+PAIR_TILE = 340.0
+PAIR = {"Knothe": 0.0, "Brenier": 1.0}
 COMPARISON_COLUMNS = (250.0, 250.0, 330.0)
 
 
 def compose(solutions: Solutions, subject: Subject, style: Style, report: Report = unreported) -> Figure:
     """Solve what the subject shows, and lay it out."""
     if subject.name == "evolution":
-        return _evolution(solutions, subject.grid, style, report)
+        return _evolution(solutions, subject, style, report)
     if subject.name == "comparison":
         counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.steps)
         return _comparison(solutions, counts, style, report)
     watch = watching(report, 0, 1, "Solving")
+    if subject.name == "knothe-brenier":
+        return side_by_side(pair_scenes(solutions, solutions.document.time, style, watch), style)
     if subject.name == "canvas":
         return SceneFigure(scene_at(solutions, solutions.document.eps, style, watch), subject.view)
     return _panel(solutions, subject.name.removesuffix("-panel"), style, watch)
 
 
-def usual_layers(subject: str, canvas: frozenset[str]) -> frozenset[str]:
-    """The canvas's layers, less those that a sheet shows as pictures of their own."""
-    return canvas - {"evolution": {"strips", "brenier"}, "comparison": OVERLAYS}.get(subject, set())
+def usual_layers(subject: str, canvas: frozenset[str], sweep: str = "eps") -> frozenset[str]:
+    """The canvas's layers, less those that a sheet shows as pictures of their own or has no room for."""
+    left_out = {
+        "evolution": {"axes"} | ({"strips", "brenier"} if sweep == "eps" else set()),
+        "comparison": OVERLAYS | {"axes"},
+        "knothe-brenier": OVERLAYS,
+    }
+    # Overlays belong to time 0, and would flash up in that one frame.
+    return canvas - left_out.get(subject, set()) - (OVERLAYS if sweep == "time" else set())
+
+
+def with_usual_layers(style: Style, subject: str, solutions: Solutions, sweep: str = "eps") -> Style:
+    if style.layers is not None:
+        return style
+    return replace(style, layers=usual_layers(subject, solutions.document.layers, sweep))
+
+
+def pair_scenes(solutions: Solutions, time: float, style: Style, watch: Watch) -> list[Scene]:
+    """The exact cells at ε = 0 and 1."""
+    style = with_usual_layers(style, "knothe-brenier", solutions)
+    scenes = {
+        name: scene_of(solutions, solutions.exact(eps, watch, name), style, watch, time)
+        for name, eps in PAIR.items()
+    }
+    return [
+        replace(scene, caption=f"{name},  {scene.caption}" if style.caption else name)
+        for name, scene in scenes.items()
+    ]
+
+
+def side_by_side(scenes: list[Scene], style: Style, limits: Limits | None = None) -> Sheet:
+    tiles, key = _as_tiles(scenes, style, limits)
+    return Sheet(tuple(tiles), (PAIR_TILE,) * len(tiles), key)
 
 
 def watching(report: Report, done: int, count: int, text: str) -> Watch:
@@ -47,7 +85,8 @@ def watching(report: Report, done: int, count: int, text: str) -> Watch:
 def _panel(solutions: Solutions, name: str, style: Style, watch: Watch) -> PlotFigure:
     """With no cursor. The supporting line is more than one, and comes with the caption that explains it."""
     chart = CHARTS[name]
-    results = solutions.results(chart.needs, watch)
+    results = solutions.results(chart.needs | ({"current"} if chart.of_row else set()), watch)
+    results = replace(results, document=styled(results.document, style))
     supported = style.caption and name == "correlation"
     plot = chart.plot(results) if supported else chart.curves(results)
     at_one_eps = supported or name == "cells" or (name == "error" and len(results.residuals) > 0)
@@ -57,36 +96,45 @@ def _panel(solutions: Solutions, name: str, style: Style, watch: Watch) -> PlotF
     return PlotFigure(plot, style.theme, style.legend)
 
 
-def _evolution(solutions: Solutions, grid: tuple[int, int], style: Style, report: Report) -> Sheet:
-    layers = usual_layers("evolution", solutions.document.layers) if style.layers is None else style.layers
-    style = replace(style, layers=layers)
-    solutions.expect_many = True
-    values = sheet_eps(grid[0] * grid[1], solutions.problem.span)
+def _evolution(whole: Solutions, subject: Subject, style: Style, report: Report) -> Sheet:
+    (rows, columns), quantity = subject.grid, subject.sweep
+    style = with_usual_layers(style, "evolution", whole, quantity)
+    whole.expect_many |= quantity == "eps"
+    values = sheet_values(quantity, rows * columns, whole.problem.span)
+    written: dict[str, Callable[[float], str]] = {
+        "eps": format_eps,
+        "time": "{:.2f}".format,
+        "angle": format_angle,
+    }
     scenes = []
-    for index, eps in enumerate(values):
-        watch = watching(report, index, len(values), f"Solving at ε = {format_eps(eps)}")
+    for index, value in enumerate(values):
+        name = f"{SWEEPS[quantity].title} = {written[quantity](value)}"
+        watch = watching(report, index, len(values), f"Solving at {name}")
+        solutions, eps, time = swept(whole, quantity, value)
         answer = solutions.answer(eps, watch)
         if answer.eps == eps:
-            scene = scene_of(solutions, answer, style, watch)
+            scene = scene_of(solutions, answer, style, watch, time)
             if not answer.exact and answer.max_relative_error > EXACT:
                 scene = replace(scene, warning=f"{format_error(answer.max_relative_error)} off")
         else:
-            empty = build_scene(solutions.document, theme=style.theme, layers=layers & {"points"})
+            layers = (style.layers or frozenset()) & {"points"}
+            empty = build_scene(styled(solutions.document, style), theme=style.theme, layers=layers)
             scene = replace(empty, warning="Euler stopped")
-        scenes.append(replace(scene, caption=f"ε = {format_eps(eps)}" if style.caption else None))
+        name = name if quantity == "eps" else f"ε = {format_eps(eps)},  {name}"
+        scenes.append(replace(scene, caption=name if style.caption else None))
     tiles, key = _as_tiles(scenes, style)
-    return Sheet(tuple(tiles), (EVOLUTION_TILE,) * grid[1], key)
+    return Sheet(tuple(tiles), (EVOLUTION_TILE,) * columns, key)
 
 
 def _comparison(solutions: Solutions, counts: tuple[int, ...], style: Style, report: Report) -> Sheet:
-    layers = (solutions.document.layers if style.layers is None else style.layers) - OVERLAYS
+    layers = (with_usual_layers(style, "comparison", solutions).layers or frozenset()) - OVERLAYS
     scenes, plots = [], []
     for index, steps in enumerate((None, *counts)):
         watch = watching(report, index, len(counts) + 1, f"Running {steps:,} steps" if steps else "Solving")
         name, answer, results = _comparison_row(solutions, steps, watch)
         overlays = {"strips"} if steps is None else {"exact", "mismatch"}
         alone = scene_of(solutions, answer, replace(style, layers=layers), watch)
-        overlaid = scene_of(solutions, answer, replace(style, layers=layers | overlays), watch)
+        overlaid = scene_of(solutions, answer, replace(style, layers=layers | overlays), watch, time=0)
         stopped = "" if answer.eps == 1 else f"stopped at ε = {format_eps(answer.eps)}"
         name = f"{name}, ε = 1" if style.caption and not stopped else name
         scenes += [replace(alone, caption=name, warning=stopped), replace(overlaid, caption="")]
@@ -109,14 +157,17 @@ def _comparison_row(
     return f"Euler, {steps:,} step" + "s" * (steps > 1), answer, replace(results, steps=taken)
 
 
-def _as_tiles(scenes: list[Scene], style: Style) -> tuple[list[Figure], Scene]:
-    """The scenes with one layout and one error scale, and the scene whose legend covers them all."""
+def _as_tiles(scenes: list[Scene], style: Style, limits: Limits | None = None) -> tuple[list[Figure], Scene]:
+    """The scenes with one layout and one colour bar, and the scene whose legend covers them all."""
     scale = max(scene.error_scale for scene in scenes)
+    limits = widest([limits, *(scene.colouring.limits for scene in scenes)])
+    scenes = [replace(scene, least_limits=limits) for scene in scenes]
     blank = "" if any(scene.warning for scene in scenes) else None
     tiles: list[Figure] = []
     for scene in scenes:
         caption = blank if scene.caption is None else scene.caption
         tiles.append(SceneFigure(replace(scene, legend=False, least_error_scale=scale, caption=caption)))
-    # The cells need no entry: they are what each caption names.
-    layers = frozenset().union(*(scene.layers for scene in scenes)) - {"cells"}
+    # The cells are what each caption names, so they need an entry only if their colours mean something.
+    layers = frozenset().union(*(scene.layers for scene in scenes))
+    layers -= set() if scenes[0].colouring.key else {"cells"}
     return tiles, replace(scenes[0], layers=layers, legend=style.legend, least_error_scale=scale)

@@ -1,13 +1,14 @@
 """A scene as a TikZ picture that can be edited: a named style for each layer, a line for each cell."""
 
 from collections.abc import Iterable, Iterator
-from itertools import pairwise, product
+from itertools import groupby, pairwise, product
 
 import numpy as np
 import shapely
+from PyQt6.QtCore import QRectF
 
-from knothe.drawing import legend, markers, styles
-from knothe.drawing.contours import Contours, Floats, borders, clip_segments
+from knothe.drawing import axes, legend, markers, styles
+from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.paint import overflows
 from knothe.drawing.scene import Scene
@@ -15,7 +16,6 @@ from knothe.drawing.viewport import Viewport
 from knothe.export import latex
 from knothe.export.figures import SceneFigure
 from knothe.export.page import Page
-from knothe.model.layers import LAYERS
 from knothe.transport.errors import InputError
 
 MAX_CELLS = 1500  # With every layer, 2,000 nearly exhaust pdfLaTeX's memory.
@@ -67,8 +67,10 @@ class _Picture:
             body.append(rf"\fill[{self.colour(scene.theme.background)}] {page};")
         if outline:
             body += [r"\begin{scope}[even odd rule]", rf"\clip {outline};", *self.areas(), r"\end{scope}"]
+        body += self.moved_cells()
+        if outline:
             body.append(rf"\draw[knothe outline] {outline};")
-        body += [*self.marks(), *self.caption(), *self.key()]
+        body += [*self.marks(), *self.axes(), *self.caption(), *self.key()]
         options = ",\n".join(f"  knothe {name}/.style={{{style}}}" for name, style in self.layer_styles())
         return [
             r"% Drawn by Knothe. Needs \usepackage{tikz}.",
@@ -85,9 +87,12 @@ class _Picture:
         yield "cell", f"fill opacity={styles.fill_opacity(scene)}"
         for layer in self.ruled():
             room = styles.spacing(scene, scene.contours(layer), self.viewport)
-            yield layer, self.stroke(styles.stroke(scene, layer, room))
+            yield layer, self.stroke(styles.stroke(scene, layer, room * styles.figure_stride(scene, layer)))
         rim = styles.point_rim(scene, styles.point_radii(scene, self.viewport))
         yield "point", self.stroke(rim)
+        if "axes" in scene.layers:
+            yield "axis", self.stroke(styles.Stroke(theme.muted, axes.LINE_WIDTH))
+            yield "tick", f"inner sep=0pt, text={self.colour(theme.muted)}, {self.font(axes.TEXT_SIZE)}"
         yield "text", f"inner sep=0pt, text={self.colour(theme.ink)}, {self.font(legend.LEGEND_SIZE)}"
         backing = f"fill={self.colour(theme.background)}, fill opacity=0.72, text opacity=1"
         yield "label", f"knothe text, inner sep={self.pt(2)}, rounded corners={self.pt(2)}, {backing}"
@@ -99,17 +104,54 @@ class _Picture:
         scene = self.scene
         if "density" in scene.layers:
             yield from self.density()
-        if scene.filled and scene.cells is not None:
-            colours, places = scene.fills
-            for row, path in self.polygons(scene.cells):
-                yield rf"\fill[knothe cell, {self.colour(colours[places[row]])}] {path}; % cell {row + 1}"
+        if scene.filled and scene.time == 0:
+            yield from self.fills()
         for layer in styles.shown(scene, "fill"):
             ink = self.colour(styles.sample_stroke(scene, layer).colour)
             paths = (path for _, path in self.polygons(scene.overlays[layer]))
             yield from _in_runs(rf"\fill[{ink}, opacity={styles.OVERLAY_OPACITY}]", paths)
-        for layer in self.ruled():
-            segments = borders(scene.contours(layer), Contours.around(scene.hull).vertices)
+        if scene.filled and scene.time == 0:
+            cells = scene.contours("cells")
+            usual = styles.stroke(scene, "cells", styles.spacing(scene, cells, self.viewport))
+            for segments, stroke in styles.cell_borders(scene, cells, self.viewport):
+                style = "knothe cells" if stroke == usual else self.stroke(stroke)
+                yield from self.segments(style, self.viewport.to_device(segments))
+        for layer in styles.shown(scene, "lines"):
+            segments = styles.overlay_lines(scene, scene.contours(layer), styles.figure_stride(scene, layer))
             yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
+
+    def fills(self) -> Iterator[str]:
+        if self.scene.inked:
+            return
+        (colours, places), pieces = self.scene.fills, self.scene.pieces
+        for row, rings in groupby(self.polygons(pieces.rings), lambda ring: pieces.owners[ring[0]]):
+            path = " ".join(path for _, path in rings)
+            yield rf"\fill[knothe cell, {self.colour(colours[places[row]])}] {path}; % cell {row + 1}"
+
+    def moved_cells(self) -> Iterator[str]:
+        scene = self.scene
+        if not (scene.filled and 0 < scene.time < 1):
+            return
+        yield from (r"\begin{scope}[even odd rule]", *self.fills(), r"\end{scope}")
+        if scene.inked:
+            edges = np.stack(scene.pieces.rings.edges(), axis=1)
+            yield from self.segments("knothe cells", self.viewport.to_device(edges))
+
+    def axes(self) -> Iterator[str]:
+        if "axes" not in self.scene.layers:
+            return
+        segments, texts, backing, graticule = axes.lay_out_axes(self.scene, self.viewport)
+        for box in backing:
+            yield self.box(self.scene.theme.background, 0.92, QRectF(*box))
+        yield from self.segments(f"knothe axis, draw opacity={axes.GRATICULE_OPACITY}", graticule)
+        yield from self.segments("knothe axis", segments)
+        for text in texts:
+            options = ", anchor=east" * (text.anchor == 1) + ", rotate=90" * text.upright
+            yield self.text(text.x, text.y, text.text, "knothe tick" + options)
+
+    def box(self, name: str, opacity: float, box: QRectF) -> str:
+        corners = f"{self.at(box.left(), box.bottom())} rectangle {self.at(box.right(), box.top())}"
+        return rf"\fill[{self.colour(name)}, opacity={opacity}] {corners};"
 
     def density(self) -> Iterator[str]:
         found = self.scene.shades(self.viewport.window, DENSITY_SIDE)
@@ -133,9 +175,8 @@ class _Picture:
             centres, radii = viewport.to_device(scene.points), styles.point_radii(scene, viewport)
             rows = viewport.shows(centres)
             for row in rows[np.argsort(-radii[rows], kind="stable")]:
-                fill = scene.theme.mark(scene.slots[row]) if scene.masses[row] else scene.theme.background
                 disc = f"{self.at(*centres[row])} circle ({self.pt(radii[row])})"
-                yield rf"\filldraw[knothe point, fill={self.colour(fill)}] {disc};"
+                yield rf"\filldraw[knothe point, fill={self.colour(scene.mark(row))}] {disc};"
         if "labels" in scene.layers:
             centres = viewport.to_device(scene.points)
             for row, text, box in markers.place_labels(scene, viewport, markers.FIGURE_LABELS):
@@ -170,22 +211,18 @@ class _Picture:
                 left, width = x + entry.swatch[0], entry.swatch[1]
                 if entry.before:
                     yield self.text(left - 3, y, entry.before, "knothe label, anchor=mid east")
-                yield from self.swatch(entry.layer, left, y, width)
+                yield from self.swatch(entry, left, y)
                 yield self.text(left + width + 3, y, entry.after, "knothe label, anchor=mid west")
                 x += entry.width + legend.GAP
 
-    def swatch(self, layer: str, left: float, y: float, width: float) -> Iterator[str]:
-        ends = np.array([[[left, y], [left + width, y]]])
-        if LAYERS[layer].kind == "lines":
-            yield from self.segments(self.stroke(styles.sample_stroke(self.scene, layer)), ends)
-        elif layer in GLYPHS:
-            yield from self.glyphs(GLYPHS[layer].sample(ends[:, 0], ends[:, 1]))
+    def swatch(self, entry: legend.Entry, left: float, y: float) -> Iterator[str]:
+        ends = np.array([[[left, y], [left + entry.size[0], y]]])
+        if entry.patches:
+            yield from (self.box(*patch) for patch in entry.boxes(left, y))
+        elif entry.layer in GLYPHS:
+            yield from self.glyphs(GLYPHS[entry.layer].sample(ends[:, 0], ends[:, 1]))
         else:
-            for name, opacity, start, end in legend.swatch_bands(self.scene, layer):
-                band = (
-                    f"{self.at(left + start * width, y + 5)} rectangle {self.at(left + end * width, y - 5)}"
-                )
-                yield rf"\fill[{self.colour(name)}, opacity={opacity}] {band};"
+            yield from self.segments(self.stroke(styles.sample_stroke(self.scene, entry.layer)), ends)
 
     def glyphs(self, glyphs: Glyphs) -> Iterator[str]:
         ink, triangles = self.scene.theme.ink, (self.path(one) + " -- cycle" for one in glyphs.triangles)
@@ -221,6 +258,8 @@ class _Picture:
 
     def stroke(self, stroke: styles.Stroke) -> str:
         style = f"draw={self.colour(stroke.colour)}, line width={self.pt(stroke.width)}"
+        if stroke.opacity < 1:
+            style += f", draw opacity={stroke.opacity:.2f}"
         if stroke.dashes:
             style += f", dash pattern=on {self.pt(stroke.dashes[0])} off {self.pt(stroke.dashes[1])}"
         return style

@@ -1,10 +1,10 @@
-"""The middle of the window: the notices, the canvas, and on request the exact cells beside it."""
+"""The middle of the window: the notices, the canvas, and on request other cells beside it."""
 
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.editor import Canvas
-from knothe.gui.canvas.view import View
+from knothe.gui.canvas.view import BrenierView, View
 from knothe.gui.core.session import Session
 from knothe.gui.widgets.notices import Banner, Note
 
@@ -17,6 +17,7 @@ class CentralArea(QWidget):
         self.note, self.banner = Note(session), Banner(session)
         self.canvas = Canvas(session, self._camera)
         self.exact_view: View | None = None
+        self.brenier_view: View | None = None
 
         self._views = QHBoxLayout()
         self._views.setSpacing(1)
@@ -34,16 +35,26 @@ class CentralArea(QWidget):
 
     def compare(self, on: bool) -> None:
         """Show or hide the exact cells beside the method's. The two share one camera."""
-        if on and self.exact_view is None:
-            self.exact_view = View(self._session, self._camera)
-            self.exact_view.set_title("Exact")
-            self._views.addWidget(self.exact_view, 1)
-        elif not on and self.exact_view is not None:
-            self.exact_view.hide()
-            self.exact_view.deleteLater()
-            self.exact_view = None
-        self._session.want("exact", on, by=self)
+        self.exact_view = self._switch(self.exact_view, on, View, "exact")
         self._name_canvas()
+
+    def compare_with_brenier(self, on: bool) -> None:
+        """Show or hide Brenier's cells beside the canvas, with its camera, time and colours."""
+        self.brenier_view = self._switch(self.brenier_view, on, BrenierView, "brenier")
+        self.canvas.compare_with(self.brenier_view)
+        if self.brenier_view is not None:
+            self.brenier_view.compare_with(self.canvas)
+
+    def _switch(self, view: View | None, on: bool, kind: type[View], overlay: str) -> View | None:
+        if on and view is None:
+            view = kind(self._session, self._camera)
+            view.set_title(overlay.title())
+            self._views.addWidget(view, 1)
+        elif not on and view is not None:
+            view.hide()
+            view.deleteLater()
+        self._session.want(overlay, on, by=self)
+        return view if on else None
 
     def _name_canvas(self) -> None:
         self.canvas.set_title(self._session.document.solver.title if self.exact_view else "")

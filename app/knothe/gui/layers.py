@@ -4,8 +4,10 @@ from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QCheckBox, QGridLayout, QMenu, QWidget
+from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLabel, QMenu, QWidget
 
+from knothe.gui.colours import ColourChooser
+from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.model.layers import LAYERS
 
@@ -22,6 +24,10 @@ class LayerSwitches(QWidget):
         layout = QGridLayout(self)
         layout.setContentsMargins(10, 2, 6, 8)
         layout.setVerticalSpacing(3)
+        self.colours = ColourChooser(window)
+        chooser = row(QLabel("Colour by"), (self.colours, 1))
+        chooser.setSpacing(6)
+        layout.addLayout(chooser, 0, 0, 1, 2)
         for index, layer in enumerate(LAYERS):
             text, tip = LAYERS[layer].title, LAYERS[layer].about
             toggle = partial(self._toggle, layer)
@@ -30,8 +36,8 @@ class LayerSwitches(QWidget):
             box.setToolTip(tip)
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
             box.clicked.connect(self._actions[layer].trigger)
-            layout.addWidget(box, index % ROWS, index // ROWS)
-        layout.setRowStretch(ROWS, 1)
+            layout.addWidget(box, 1 + index % ROWS, index // ROWS)
+        layout.setRowStretch(ROWS + 1, 1)
         self._session.layers_changed.connect(self._follow)
         self._follow()
 
@@ -49,3 +55,4 @@ def install(window: MainWindow) -> None:
     switches.setMaximumHeight(switches.sizeHint().height())
     window.add_dock("layers", "Layers", switches, Qt.DockWidgetArea.LeftDockWidgetArea)
     window.menu("View").addMenu(switches.menu)
+    window.menu("View").addMenu(switches.colours.menu)

@@ -1,9 +1,12 @@
-"""The status bar: the figures of the cells on screen, messages, and the worker's progress with Cancel."""
+"""The status bar: the cells' figures, messages, the pointer's place and the worker's progress."""
 
+import numpy as np
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar, QToolButton
 
+from knothe.drawing.contours import Floats
 from knothe.drawing.scene import format_error
+from knothe.drawing.wording import format_place, one_line
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.worker import Activity
 from knothe.gui.widgets.dialogs import plain_label
@@ -13,6 +16,7 @@ from knothe.model.results import Results
 
 REFRESH_MS = 100  # figures that change faster cannot be read
 PATIENCE_MS = 300  # work that ends, or shows a frame, sooner than this needs no progress bar
+LONGEST_NAME = 16  # Of an axis.
 ACTIVITIES = {
     Activity.PREPARING: "Preparing the solver…",
     Activity.SOLVING: "Solving…",
@@ -44,6 +48,18 @@ def summary(document: Document, results: Results) -> str:
     return "  ·  ".join(parts)
 
 
+def place(document: Document, xy: Floats, pixel: float) -> str:
+    """A position in the file's own units, to the nearest pixel."""
+    here, *nearby = document.coordinates.inverse(xy + pixel * np.array([(0, 0), (1, 0), (0, 1)]))
+    steps = np.abs(nearby - here).max(axis=0)
+    return "    ".join(
+        f"{one_line(name, LONGEST_NAME) or letter} {format_place(value, step)}"
+        for name, letter, value, step in zip(
+            document.axis_names, "xy", here.tolist(), steps.tolist(), strict=True
+        )
+    )
+
+
 def _duration(seconds: float) -> str:
     return f"{seconds:.1f} s" if seconds >= 1 else f"{1000 * seconds:.0f} ms" if seconds >= 1e-3 else "< 1 ms"
 
@@ -56,6 +72,8 @@ class StatusBar(QStatusBar):
         self.figures.setContentsMargins(6, 0, 0, 0)
         self.figures.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.figures.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.pointer = plain_label()
+        self.pointer.setContentsMargins(0, 0, 6, 0)
         self.progress = QProgressBar()
         self.progress.setTextVisible(False)
         self.progress.setFixedSize(140, 8)
@@ -68,7 +86,7 @@ class StatusBar(QStatusBar):
         self.setMinimumHeight(self.button.height() + 6)  # the canvas must not move when the button appears
         self.setSizeGripEnabled(False)
         self.addWidget(self.figures, 1)
-        for widget in (self.activity, self.progress, self.button):
+        for widget in (self.pointer, self.activity, self.progress, self.button):
             self.addPermanentWidget(widget)
 
         self._frame: object = None
@@ -77,12 +95,17 @@ class StatusBar(QStatusBar):
         self._patience = single_shot(self, PATIENCE_MS, self._lose_patience)
         session.results_changed.connect(self._take_results)
         session.activity_changed.connect(self._show_activity)
+        session.pointer_moved.connect(self._show_pointer)
+        session.loaded.connect(self.pointer.clear)
         session.message.connect(self._say)
         self._show_figures()
         self._show_activity()
 
     def _say(self, text: str) -> None:
         self.showMessage(text, 4000 + 50 * len(text))
+
+    def _show_pointer(self, xy: Floats | None, pixel: float) -> None:
+        self.pointer.setText("" if xy is None else place(self._session.document, xy, pixel))
 
     def _cancel_or_resume(self) -> None:
         if self._session.busy:

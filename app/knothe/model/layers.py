@@ -37,7 +37,7 @@ def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
 LAYERS = {
     "cells": Layer("Cells", "Fill the method's cells at the slider's ε.", "fill", "cells", 1, (0, "Cells")),
     "strips": Layer(
-        "Knothe strips", "Dash the horizontal strips of ε = 0.",
+        "Knothe strips", "Dash the strips of ε = 0.",
         "lines", "exact", 3, (2, "Knothe strips"), eps=0.0, stroke=("strips", 0.9, (5, 4)),
     ),
     "brenier": Layer(
@@ -68,6 +68,7 @@ LAYERS = {
         "Density", "Draw the source's density under the cells, if it has one.",
         "fill", "density", 0, (6, "Density"),
     ),
+    "axes": Layer("Axes", "Show the axes' names, and ticks in the file's own units.", "marks", "points", 11),
 }  # fmt: skip
 OUTLINE_DEPTH = 6  # That of the domain's outline, which is always painted.
 OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")

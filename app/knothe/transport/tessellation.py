@@ -55,6 +55,24 @@ class Tessellation:
             shapes = _within(shapes, self.problem.domain)
         return tuple(shapely.orient_polygons(shapes))
 
+    def cells_at(self, time: float) -> tuple[Domain, ...]:
+        """Each cell carried that part of the way to its point: (1 − time)·cell + time·point.
+
+        At time 1 they have no area left, and are empty.
+        """
+        time = check_time(time)
+        if time in (0, 1):
+            return (shapely.Polygon(),) * len(self.prices) if time else self.cells
+        shapes = np.array(self.cells, object)
+        vertices, rows = shapely.get_coordinates(shapes, return_index=True)
+        targets = self.problem.points[rows]
+        shapes = shapely.set_coordinates(shapes, targets + (1 - time) * (vertices - targets))
+        # Rounding can fold a short edge back on itself.
+        for i in np.flatnonzero(~shapely.is_valid(shapes)):
+            mended = shapely.make_valid(shapes[i], method="structure", keep_collapsed=False)
+            shapes[i] = shapely.orient_polygons(_solid_part(mended))
+        return tuple(shapes)
+
     def locate(self, xy: ArrayLike) -> Ints:
         """The transport map: the row that each position goes to, for one position or any array of them."""
         try:
@@ -66,6 +84,15 @@ class Tessellation:
         if not np.isfinite(positions).all():
             raise InputError("Positions must be finite.")
         return self.solution.locate(positions.reshape(-1, 2)).reshape(positions.shape[:-1])[()]
+
+
+def check_time(value: float) -> float:
+    try:
+        if 0 <= (time := float(value)) <= 1:
+            return time
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise InputError(f"The time must be a number from 0 to 1, not {value!r}.")
 
 
 def _shapes(polygons: Polygons) -> NDArray[np.object_]:

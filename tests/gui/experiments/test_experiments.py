@@ -10,12 +10,14 @@ from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication, QMessageBox, QPushButton
 
+import knothe
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.counterexample import COUNTS, CounterexampleDialog
 from knothe.gui.experiments.error_table import ErrorTableDialog
 from knothe.gui.experiments.examples import (
     PAPER_EXAMPLES,
     PATTERN_EXAMPLES,
+    PICTURE_EXAMPLES,
     SOURCE_EXAMPLES,
     opening_document,
     sample_points,
@@ -42,7 +44,7 @@ def shown(box):
 
 
 @pytest.mark.parametrize(
-    "example", PAPER_EXAMPLES + PATTERN_EXAMPLES + SOURCE_EXAMPLES, ids=lambda e: e.title
+    "example", PAPER_EXAMPLES + PICTURE_EXAMPLES + PATTERN_EXAMPLES + SOURCE_EXAMPLES, ids=lambda e: e.title
 )
 def test_each_example_loads_from_the_menu_and_solves(window, solved, example):
     choose(window, "Examples", example.title)
@@ -52,6 +54,14 @@ def test_each_example_loads_from_the_menu_and_solves(window, solved, example):
     assert not results.error
     assert results.stop is None or results.stop.eps > 1
     assert results.exact.max_relative_error < 1e-9
+
+
+def test_every_opening_point_lies_in_its_own_cell_at_every_eps():
+    document = opening_document()
+    path = knothe.trace(document.problem())
+    for eps in (0, *np.geomspace(1e-3, 1e3, 25), np.inf):
+        assert path.at(eps).locate(document.points).tolist() == list(range(10))
+    assert document.layers >= {"cells", "strips", "brenier"}
 
 
 def test_the_samples_are_the_reference_points(shared):

@@ -207,3 +207,19 @@ def test_damaged_settings_give_the_defaults(saved):
     default = recall("image")
     settings().setValue("export/image", saved)
     assert recall("image") == default
+
+
+def test_a_film_of_knothe_beside_brenier_sweeps_the_time(qtbot, loaded, solved, open_dialog, save_as):
+    dialog, path = open_dialog(CTRL | SHIFT), save_as("a.gif")
+    qtbot.keyClick(dialog.findChild(QWidget, "subject"), Qt.Key.Key_End)
+    qtbot.keyClick(dialog.findChild(QWidget, "colouring"), Qt.Key.Key_End)
+    for name, value in {"duration": 0.2, "width": 200}.items():
+        dialog.findChild(QWidget, name).setValue(value)
+    choices = dialog.form.choices
+    assert (choices.sweep, choices.start, choices.end, choices.colouring) == ("time", "0", "1", "none")
+    settle(qtbot, dialog)
+    qtbot.mouseClick(dialog.export, Qt.MouseButton.LeftButton)
+    solved(loaded)
+    with Image.open(path) as image:
+        assert image.n_frames == 5 and image.width > 1.5 * image.height
+        assert np.ptp(np.array(image.convert("RGB")), axis=2).max() == 0

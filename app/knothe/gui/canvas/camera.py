@@ -20,7 +20,7 @@ class Camera(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.bounds: Bounds = (0, 0, 1, 1)
-        self._legend_room = legend.LINE_HEIGHT
+        self._room = legend.LINE_HEIGHT, 0.0
         self._chosen: Viewport | None = None
 
     @property
@@ -36,10 +36,10 @@ class Camera(QObject):
         self.bounds, self._chosen = bounds, None
         self.moved.emit()
 
-    def leave_for_legend(self, room: float) -> None:
-        room = max(room, legend.LINE_HEIGHT)
-        if room != self._legend_room:
-            self._legend_room = room
+    def leave_room(self, below: float, left: float) -> None:
+        """For the legend and the axes."""
+        if (below, left) != self._room:
+            self._room = below, left
             self.moved.emit()
 
     def zoom(self, view: Viewport, factor: float, about: tuple[float, float]) -> None:
@@ -53,4 +53,4 @@ class Camera(QObject):
         self.moved.emit()
 
     def _fitted(self, width: float, height: float) -> Viewport:
-        return Viewport.fit(self.bounds, width, height, MARGIN, legend.CAPTION_HEIGHT, self._legend_room)
+        return Viewport.fit(self.bounds, width, height, MARGIN, legend.CAPTION_HEIGHT, *self._room)

@@ -9,11 +9,12 @@ import shapely
 from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 
-from knothe.drawing import legend
+from knothe.drawing import axes, legend
 from knothe.drawing.contours import Floats
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks
 from knothe.gui.canvas.camera import Camera
+from knothe.gui.canvas.dial import Dial
 from knothe.gui.canvas.domain_tool import DomainTool
 from knothe.gui.canvas.picking import Grid
 from knothe.gui.canvas.point_tool import PointTool
@@ -32,6 +33,7 @@ GESTURES = (
     ("Shift+click a point", "Add it to the selection, or take it out"),
     ("Drag the background", "Select with a rubber band; Shift keeps the selection"),
     ("Ctrl+drag or Shift+wheel", "Change a point's mass"),
+    ("Drag the dial", "Turn Knothe's strips; Shift goes by 15°, and a double click levels them"),
     ("Wheel", "Zoom"),
     ("Middle-drag, right-drag, Ctrl+arrows", "Pan"),
     ("Arrows", "Nudge the selection, or else move the crosshair; Shift goes further"),
@@ -55,6 +57,7 @@ class Canvas(View):
     def __init__(self, session: Session, camera: Camera) -> None:
         super().__init__(session, camera)
         self.grid = Grid()
+        self.dial = Dial(session, self)
         self.point_tool, self.domain_tool = PointTool(self, self.grid), DomainTool(self, self.grid)
         self.tool: Tool = self.point_tool
         self._gesture: Gesture | None = None
@@ -122,6 +125,8 @@ class Canvas(View):
             marks.paint_grid(painter, theme, viewport, self.grid.step(viewport))
         if stop is not None and self.cells is not None and self.cells.eps == stop.eps:
             marks.paint_stop(painter, self.scene, viewport, stop)
+        if self.dial.turning:
+            marks.paint_bearing(painter, self.scene, viewport)
         super().paint_marks(painter, viewport)
 
     def paint_cards(self, painter: QPainter, viewport: Viewport) -> None:
@@ -186,6 +191,7 @@ class Canvas(View):
             super().keyPressEvent(event)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.dial.move(self.width() - self.dial.width() - 2, 2)
         self._make_room_for_legend()
 
     def _arrow(self, direction: Floats, modifiers: Qt.KeyboardModifier) -> None:
@@ -271,4 +277,7 @@ class Canvas(View):
         # By the switches, not by what has been solved: the view must not jump as the layers arrive.
         layers = self.layers() - ({"density"} if self.scene.density.given is None else set())
         entries = legend.legend_entries(replace(self.scene, layers=layers, errors=None))
-        self.camera.leave_for_legend(legend.legend_height(entries, self.width()))
+        left, below = axes.room_for_axes(layers)
+        self.camera.leave_room(
+            below + max(legend.legend_height(entries, self.width()), legend.LINE_HEIGHT), left
+        )

@@ -4,33 +4,64 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.drawing.colour_by import COLUMN
+from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
+from knothe.drawing.glyphs import arrows
 from knothe.drawing.primitives import colour, draw_segments, fill_rects, path_of, pen, polygon, saved
 from knothe.drawing.scene import Scene, format_error
 from knothe.drawing.styles import label_text, point_radii
 from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
+from knothe.drawing.wording import one_line
 from knothe.model.document import Document
 from knothe.transport.history import Stop
+from knothe.transport.problem import direction
 from knothe.transport.tessellation import Tessellation
 
 MOST_RINGS = 400  # a larger selection is shown as dots
 MOST_DOTS = 20_000
 HANDLE = 8.0
+LINK_HEAD = 9.0
 
 
 def paint_cell(painter: QPainter, scene: Scene, viewport: Viewport, row: int, ink: str) -> None:
-    if scene.cells is None:
+    if not scene.pieces_at_hand:
         return
-    ring = scene.cells.vertices[scene.cells.starts[row] : scene.cells.starts[row + 1]]
+    rings = scene.pieces.of_row(row)
     with saved(painter):
-        if not scene.convex:
+        if not scene.convex and scene.time == 0:
             painter.setClipPath(
                 path_of(Contours(viewport.to_device(scene.outline.vertices), scene.outline.starts))
             )
         painter.setPen(pen(ink, 2))
         painter.setBrush(colour("#ffffff", 0.14 if scene.theme.dark else 0.3))
-        painter.drawConvexPolygon(polygon(viewport.to_device(ring)))
+        painter.drawPath(path_of(Contours(viewport.to_device(rings.vertices), rings.starts)))
+
+
+def paint_link(painter: QPainter, scene: Scene, viewport: Viewport, row: int) -> None:
+    """An arrow from a cell's centroid to its point, with a halo that shows it on any colour."""
+    if scene.centroids is None or not np.isfinite(scene.centroids[row]).all():
+        return
+    tail, tip = viewport.to_device([scene.centroids[row], scene.points[row]])
+    gap = max(point_radii(scene, viewport)[row], 2) + 5
+    shaft, _, heads, _ = arrows(tail[None], tip[None], np.array([gap]), LINK_HEAD)
+    shaft = clip_segments(shaft, (-20, -20), (viewport.width + 20, viewport.height + 20))
+    for ink, halo in ((scene.theme.background, 2.6), (scene.theme.ink, 0.0)):
+        draw_segments(painter, shaft, pen(ink, 1.6 + halo))
+        painter.setPen(pen(ink, 0.4 + halo))
+        painter.setBrush(colour(ink))
+        painter.drawEllipse(QPointF(*tail), 2.4, 2.4)
+        for head in heads:
+            painter.drawConvexPolygon(polygon(head))
+
+
+def paint_bearing(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
+    """A line through the middle of the view along Knothe's strips, while they are being turned."""
+    turn, size = direction(scene.document.angle), np.array([viewport.width, viewport.height])
+    reach = size.sum() * np.array([turn.real, -turn.imag])
+    line = clip_segments(size / 2 + np.array([[-reach, reach]]), (0, 0), (viewport.width, viewport.height))
+    draw_segments(painter, line, pen(scene.theme.background, 4, opacity=0.7))
+    draw_segments(painter, line, pen(scene.theme.accent, 1.6))
 
 
 def paint_points(
@@ -53,8 +84,7 @@ def paint_points(
         painter.setBrush(colour(scene.theme.background, 0.9))
         painter.drawEllipse(QPointF(x, y), radius + 3.5, radius + 3.5)
         painter.setPen(pen(scene.theme.ink, 0.8))
-        fill = scene.theme.mark(scene.slots[row]) if scene.masses[row] else scene.theme.background
-        painter.setBrush(colour(fill))
+        painter.setBrush(colour(scene.mark(row)))
         painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
@@ -156,7 +186,11 @@ def describe(document: Document, scene: Scene, cells: Tessellation | None, row: 
         error = float(cells.relative_errors[row])
         sign = "−" if error < 0 else "+" if error > 0 else ""
         lines += [f"price  {cells.prices[row]:.5g}", f"mass error  {sign}{format_error(abs(error))}"]
-    return "\n".join([lines[0], *(line.replace(" -", " −") for line in lines[1:])])
+    lines[1:] = (line.replace(" -", " −") for line in lines[1:])
+    for column in document.attributes:
+        if document.colouring == COLUMN + column.name:
+            lines.append(f"{one_line(column.name, 24)}  {one_line(column.texts[row], 40) or 'no value'}")
+    return "\n".join(lines)
 
 
 def _squares(centres: Floats, side: float) -> Floats:

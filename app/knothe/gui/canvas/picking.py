@@ -29,15 +29,16 @@ def point_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:
 
 
 def cell_at(scene: Scene, xy: Floats) -> int | None:
-    if scene.cells is None or not shapely.intersects_xy(scene.domain, *xy):
+    if not scene.pieces_at_hand or not (scene.time or shapely.intersects_xy(scene.domain, *xy)):
         return None
-    rows, low, high = scene.cells.boxes
+    cells = scene.pieces.joined
+    rows, low, high = cells.boxes
     x, y = xy
     rows = rows[(low[:, 0] <= x) & (x <= high[:, 0]) & (low[:, 1] <= y) & (y <= high[:, 1])]
     if len(rows) == 0:
         return None
-    # A ray to the right crosses the ring around `xy` once, and any other ring twice or never.
-    rings = scene.cells.take(rows)
+    # A ray to the right crosses the ring around `xy` an odd number of times, and any other evenly.
+    rings = cells.take(rows)
     tails, heads = (ends - xy for ends in rings.edges())
     turn = tails[:, 0] * heads[:, 1] - tails[:, 1] * heads[:, 0]
     crossing = ((tails[:, 1] > 0) != (heads[:, 1] > 0)) & ((turn > 0) == (heads[:, 1] > 0))

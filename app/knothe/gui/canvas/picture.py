@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from PyQt6.QtCore import QObject, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QImage, QPainter
 
+from knothe.drawing.colour_by import follows_answer
 from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
@@ -80,7 +81,7 @@ class Picture(QObject):
     def _refresh(self, scene: Scene, viewport: Viewport, ratio: float) -> None:
         if self._job.running:
             return  # `ready` brings us back
-        # While only ε moves, the overlays and the points are painted once and then reused.
+        # While only ε or the time moves, the overlays and the points are painted once and then reused.
         still = self._view == (viewport, ratio) and self.scene is not None and _same_over(self.scene, scene)
         kept = self._over if still else None
 
@@ -99,7 +100,8 @@ class Picture(QObject):
             self._image, self._over, self._seconds = painted
             self.scene, self._view = scene, (viewport, ratio)
 
-        if len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
+        uncut = scene.answer is not None and not scene.pieces_at_hand
+        if not uncut and len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
             keep(work(lambda: None))
             return
         self._job.start(lambda job: work(job.check), succeeded=keep, finished=self.ready)
@@ -108,7 +110,10 @@ class Picture(QObject):
 def _same_over(a: Scene, b: Scene) -> bool:
     def sources(scene: Scene) -> list[object]:
         lines = [scene.overlays[name].vertices for name in OVER if name in scene.overlays]
-        return [scene.theme, scene.domain, scene.points, scene.masses, scene.labels, *lines]
+        colours = scene.answer if follows_answer(scene.document) else scene.colouring
+        given = scene.domain, scene.points, scene.masses, scene.labels, scene.document.axis_names
+        return [scene.theme, colours, *given, *lines]
 
     still = a.layers == b.layers and not a.layers & MOVES_WITH_EPS
+    still &= (a.document.colouring, a.least_limits) == (b.document.colouring, b.least_limits)
     return still and all(x is y for x, y in zip(sources(a), sources(b), strict=True))

@@ -1,5 +1,6 @@
 """A view of the session's cells that can be zoomed, panned and hovered over."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
+from knothe.drawing.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Floats
 from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import Scene, build_scene
@@ -23,7 +25,8 @@ from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.picture import Picture
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
-from knothe.model.layers import OVERLAYS
+from knothe.model.document import Document
+from knothe.model.layers import OVERLAYS, Overlay
 from knothe.transport.tessellation import Tessellation
 
 ZOOM_PER_NOTCH = 1.2
@@ -44,6 +47,8 @@ class View(QWidget):
         super().__init__()
         self.session, self.camera = session, camera
         self._title = ""
+        self._beside: View | None = None
+        self._brenier: tuple[Document, Overlay] | None = None
         self.picture = Picture(self)
         self.scene = self._wanted = self._build_scene()
         """What hit tests and marks go by: always the session's document, with the cells there are."""
@@ -61,7 +66,7 @@ class View(QWidget):
         session.loaded.connect(self._start_again)
         session.method_changed.connect(self.picture.abandon)
         session.selection_changed.connect(self._drop_card)
-        for signal in (session.layers_changed, session.theme_changed):
+        for signal in (session.layers_changed, session.theme_changed, session.time_changed):
             signal.connect(self.refresh)
         for signal in (session.hover_changed, session.selection_changed, camera.moved, self.picture.ready):
             signal.connect(self.update)
@@ -79,6 +84,11 @@ class View(QWidget):
         if title != self._title:
             self._title = title
             self.refresh()
+
+    def compare_with(self, other: "View | None") -> None:
+        """Share a colour bar with another view, whose cells need no overlay here."""
+        self._beside = other
+        self.refresh()
 
     def refresh(self) -> None:
         self.scene = self._wanted = self._build_scene()
@@ -104,13 +114,16 @@ class View(QWidget):
         scene, hover = self.scene, self.session.hover
         if hover is not None and not self.session.dragging:
             marks.paint_cell(painter, scene, viewport, hover, scene.theme.accent)
+            marks.paint_link(painter, scene, viewport, hover)
             marks.paint_points(painter, scene, viewport, np.array([hover]), scene.theme.accent, 1.2)
         marks.paint_points(painter, scene, viewport, self.session.selection, scene.theme.accent, 2.4)
 
     def paint_cards(self, painter: QPainter, viewport: Viewport) -> None:
         if (row := self._described) is not None:
-            at = viewport.to_device(self.scene.points[row])
-            marks.paint_card(painter, self.scene.theme, viewport, self.card, at)
+            at, centroids = viewport.to_device(self.scene.points[row]), self.scene.centroids
+            # The card keeps off the link to the point's cell.
+            above = centroids is not None and bool(centroids[row, 1] < self.scene.points[row, 1])
+            marks.paint_card(painter, self.scene.theme, viewport, self.card, at, above=above)
 
     @property
     def card(self) -> str:
@@ -169,8 +182,11 @@ class View(QWidget):
     def leaveEvent(self, event: QEvent | None) -> None:
         self.describe(None)
         self.session.set_hover(None)
+        self.session.pointer_moved.emit(None, 0.0)
 
     def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QMouseEvent):
+            self.session.pointer_moved.emit(self.viewport.to_world(position(event)), 1 / self.viewport.scale)
         if (
             isinstance(event, QNativeGestureEvent)
             and event.gestureType() is Qt.NativeGestureType.ZoomNativeGesture
@@ -183,13 +199,25 @@ class View(QWidget):
         return self.session.document.layers - {"exact", "mismatch", "errors"} | {"cells"}
 
     def _build_scene(self) -> Scene:
-        session = self.session
-        scene = build_scene(
-            session.document, self.cells, session.results.overlays, theme=session.theme, layers=self.layers()
-        )
-        return (
-            replace(scene, caption=f"{self._title},  {scene.caption}".rstrip(", ")) if self._title else scene
-        )
+        document, beside = self.session.document, self._beside
+        layers = self.layers() - ({"strips", "brenier"} if beside else set())
+        scene = build_scene(document, self.cells, self._overlays(), theme=self.session.theme, layers=layers)
+        if beside is not None and follows_answer(document):
+            scene = replace(scene, least_limits=colour_rows(document, beside.cells).limits)
+        title = self._title or ("Knothe" if beside and document.eps == 0 else "")
+        return replace(scene, caption=f"{title},  {scene.caption}".rstrip(", ")) if title else scene
+
+    def _overlays(self) -> Mapping[str, Overlay | None]:
+        """Brenier's cells are the same at every angle, so the last ones stay while the axis turns."""
+        results = self.session.results
+        if (found := results.overlays.get("brenier")) is not None:
+            self._brenier = results.document, found
+        elif self._brenier is not None:
+            solved, found = self._brenier
+            if replace(solved, angle=results.document.angle).poses_same_problem(results.document):
+                return {**results.overlays, "brenier": found}
+            self._brenier = None
+        return results.overlays
 
     def _take_document(self) -> None:
         if len(self.session.document) != len(self.scene.points):
@@ -210,7 +238,8 @@ class View(QWidget):
 
     def _sources(self) -> tuple[object, ...]:
         found, layers = self.session.results, sorted(self.layers() & OVERLAYS)
-        return found.pending, found.document, self.cells, *map(found.overlays.get, layers)
+        beside = self._beside.cells if self._beside else None
+        return found.pending, found.document, self.cells, beside, *map(found.overlays.get, layers)
 
     def _drop_card(self) -> None:
         if self._described != self.session.hover:
@@ -220,3 +249,12 @@ class View(QWidget):
         self.picture.clear()
         self._described = None
         self.refresh()
+
+
+class BrenierView(View):
+    """Shows the exact cells at ε = 1, whatever the slider says."""
+
+    @property
+    def cells(self) -> Tessellation | None:
+        found = self._overlays().get("brenier")
+        return found if isinstance(found, Tessellation) else None

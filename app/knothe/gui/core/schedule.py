@@ -55,6 +55,7 @@ class Schedule:
         self._method: tuple[str, int] | None = None
         self._frame_eps: float | None = None
         self._failures: dict[str, str] = {}
+        self._turned = False
 
     @classmethod
     def following(cls, previous: Schedule | None, document: Document) -> Schedule:
@@ -63,6 +64,7 @@ class Schedule:
             return previous
         schedule = cls(document)
         schedule._solutions.near = previous._solutions.near if previous else {}
+        schedule._turned = previous is not None and previous._results.document.angle != document.angle
         return schedule
 
     def results_for(self, request: Request) -> Results | None:
@@ -97,9 +99,11 @@ class Schedule:
                 seconds = time.perf_counter() - began
                 self._note(current=current, seconds=seconds, overlays=self._fixed_overlays())
             self._frame_eps = document.eps
-        if len(document) <= OVERLAID_FRAME_POINTS:
-            for _ in self._overlays(request.wants, watch):
-                pass
+        # The strips are what a turn of the axis moves, and they cost only a sort.
+        strips = {"strips"} if self._turned else set()
+        along = request.wants if len(document) <= OVERLAID_FRAME_POINTS else request.wants & strips
+        for _ in self._overlays(along, watch):
+            pass
 
     def solve_rest(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
         """The overlays, then the family. It yields after each short piece."""

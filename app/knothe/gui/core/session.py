@@ -1,7 +1,6 @@
 """The one state that every widget reads and changes. No widget talks to another."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,8 +14,10 @@ from knothe.gui.core.undo import Edit, Rows, Snapshot
 from knothe.gui.core.worker import Activity, Worker
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
+from knothe.model.looking import WAYS, viewed
 from knothe.model.results import Results
 from knothe.transport.eps import check_eps
+from knothe.transport.tessellation import check_time
 
 # An edit empties `results` at once but says so only after this long, by when a small problem has its
 # answer: views go from one picture to the next with no blank between.
@@ -26,8 +27,8 @@ GRACE_MS = 120
 class Session(QObject):
     """The document with its undo history, the selection, and the worker's results.
 
-    ε, the method, its steps and the layers are saved with a document but are ways of looking at it:
-    they are not undo steps, and `edit` leaves them alone.
+    ε, the method, its steps, the layers, the colouring and the time are saved with a document but are ways
+    of looking at it: they are not undo steps, and `edit` leaves them alone.
     """
 
     document_changed = pyqtSignal()
@@ -38,6 +39,10 @@ class Session(QObject):
     method_changed = pyqtSignal()
     """The method or its number of steps changed."""
     layers_changed = pyqtSignal()
+    """The layers or the colouring changed."""
+    time_changed = pyqtSignal()
+    pointer_moved = pyqtSignal(object, float)
+    """To this place in working coordinates, or off the views for None; and the size of a pixel there."""
     selection_changed = pyqtSignal()
     hover_changed = pyqtSignal()
     results_changed = pyqtSignal()
@@ -114,6 +119,7 @@ class Session(QObject):
         self.eps_changed.emit()
         self.method_changed.emit()
         self.layers_changed.emit()
+        self.time_changed.emit()
         self.loaded.emit()
 
     def edit(
@@ -151,28 +157,39 @@ class Session(QObject):
     def set_eps(self, eps: float) -> None:
         eps = check_eps(eps)
         if eps != self._document.eps:
-            self._document = replace(self._document, eps=eps)
+            self._document = viewed(self._document, eps=eps)
             self._ask(afresh=False)
             self.eps_changed.emit()
 
     def set_method(self, method: str) -> None:
         if method != self._document.method:
-            self._document = replace(self._document, method=method)
+            self._document = viewed(self._document, method=method)
             self._ask(afresh=True)
             self.method_changed.emit()
 
     def set_steps(self, steps: int) -> None:
         if steps != self._document.steps:
-            self._document = replace(self._document, steps=steps)
+            self._document = viewed(self._document, steps=steps)
             self._ask(afresh=self._document.solver.takes_steps)
             self.method_changed.emit()
 
     def set_layers(self, layers: Iterable[str]) -> None:
         layers = frozenset(layers)
         if layers != self._document.layers:
-            self._document = replace(self._document, layers=layers)
+            self._document = viewed(self._document, layers=layers)
             self._ask(afresh=False)
             self.layers_changed.emit()
+
+    def set_colouring(self, colouring: str) -> None:
+        if colouring != self._document.colouring:
+            self._document = viewed(self._document, colouring=colouring)
+            self.layers_changed.emit()
+
+    def set_time(self, time: float) -> None:
+        time = check_time(time)
+        if time != self._document.time:
+            self._document = viewed(self._document, time=time)
+            self.time_changed.emit()
 
     def set_selection(self, rows: ArrayLike) -> None:
         selection = _rows(rows)
@@ -192,7 +209,7 @@ class Session(QObject):
             self.theme_changed.emit()
 
     def want(self, name: str, wanted: bool, by: object = None) -> None:
-        """Ask for "exact", "exact_steps" or "thumbnails" in the results, for as long as anyone wants it."""
+        """Ask for an overlay, "exact_steps" or "thumbnails" in the results, while anyone wants it."""
         before = self._wants()
         if wanted:
             self._wanted.add((name, by))
@@ -222,10 +239,10 @@ class Session(QObject):
         self._worker.close(patience)
 
     def _as_viewed(self, document: Document) -> Document:
-        view = {name: getattr(self._document, name) for name in ("eps", "method", "steps", "layers")}
+        view = {name: getattr(self._document, name) for name in WAYS}
         if all(getattr(document, name) == value for name, value in view.items()):
             return document
-        return replace(document, **view)
+        return viewed(document, **view)
 
     def _show(self, snapshot: Snapshot) -> None:
         old, selection, hover = self._document, self._selection, self._hover

@@ -114,7 +114,9 @@ class CounterexampleDialog(Experiment):
         count = len(cells.problem)
         # Bands of one colour show where mass goes even when the cells are too thin to tell apart.
         bands = np.arange(count) * min(count, SLOTS) // count
-        document = Document.from_points(cells.problem.points, domain=domain, colours=bands)
+        document = Document.from_points(
+            cells.problem.points, domain=domain, colours=bands, colouring="distinct"
+        )
         return build_scene(document, cells, theme=self.session.theme, legend=False, caption=False)
 
     def _open_on_canvas(self) -> None:

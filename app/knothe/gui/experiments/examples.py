@@ -12,12 +12,18 @@ from numpy.typing import NDArray
 from knothe.drawing.theme import assign_colours
 from knothe.files.formats import read_density
 from knothe.locations import resource
+from knothe.model.attributes import Attribute
 from knothe.model.document import DEFAULT_LAYERS, Document
 from knothe.paper.error_table import PAPER_STEPS
 from knothe.transport import patterns
 from knothe.transport.density import Gaussian
 
 CELLS_ALONE = DEFAULT_LAYERS - {"strips", "brenier"}
+# One in each tenth of y and of x, and spread so that each lies in its own cell at every ε.
+OPENING_POINTS = (
+    (0.35, 0.06), (0.76, 0.15), (0.07, 0.26), (0.54, 0.35), (0.93, 0.46),
+    (0.25, 0.54), (0.65, 0.65), (0.14, 0.76), (0.85, 0.85), (0.45, 0.93),
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -36,14 +42,12 @@ class Example:
 
 def opening_document() -> Document:
     """What a new window shows: ten points, part of the way from Knothe's strips to Brenier's cells."""
-    points = sample_points("ten")
-    return Document.from_points(
-        points, colours=assign_colours(points), steps=PAPER_STEPS[10][0], eps=0.1, title="Ten points"
-    )
+    points = np.array(OPENING_POINTS)
+    return Document.from_points(points, colours=assign_colours(points), eps=0.1, title="Ten points")
 
 
 def sample_points(name: str) -> NDArray[np.float64]:
-    """The "five", "ten" or "fifteen" points that stand in for the paper's unpublished ones."""
+    """The "pinwheel", or the "five", "ten" or "fifteen" that stand in for the paper's unpublished points."""
     return np.loadtxt(resource(f"examples/{name}.csv"), delimiter=",", skiprows=1)
 
 
@@ -77,6 +81,42 @@ def _table() -> dict[str, Any]:
 def _bell() -> dict[str, Any]:
     bell = Gaussian(np.array([0.5, 0.5]), np.array([[0.04, 0.02], [0.02, 0.03]]))
     return _pattern("Uniform", 60) | {"density": bell}
+
+
+def _pinwheel() -> dict[str, Any]:
+    points = sample_points("pinwheel")
+    arms = Attribute("arm", tuple("ABC"[row % 3] for row in range(len(points))))
+    return {"points": points, "attributes": (arms,), "layers": CELLS_ALONE}
+
+
+def _vector_ranks() -> dict[str, Any]:
+    x, y = patterns.sunflower_normal(600).T
+    crescent = np.column_stack([0.28 * x, 0.11 * y + 0.09 * x**2 - 0.3])
+    disc = shapely.Point(0, 0).buffer(1, quad_segs=16)
+    return {
+        "points": crescent,
+        "domain": disc,
+        "colouring": "origin",
+        "time": 0.6,
+        "layers": CELLS_ALONE - {"points"} | {"axes"},
+    }
+
+
+def _moving_mass() -> dict[str, Any]:
+    return {"points": patterns.circle(240, seed=1), "time": 0.35, "layers": CELLS_ALONE}
+
+
+def _parcel() -> dict[str, Any]:
+    corners = [(0, 20), (110, 0), (190, 35), (205, 120), (130, 105), (95, 160), (15, 130)]
+    points = [(100, 12), (60, 35), (160, 70), (110, 80), (45, 80), (80, 120), (35, 120)]
+    settings = {"eps": 0.0, "angle": 25.0, "axis_names": ("east (m)", "north (m)")}
+    layers = frozenset({"cells", "brenier", "points", "axes"})
+    return {
+        "points": np.array(points, float),
+        "domain": shapely.Polygon(corners),
+        "layers": layers,
+        **settings,
+    }
 
 
 PAPER_EXAMPLES = (
@@ -157,5 +197,32 @@ SOURCE_EXAMPLES = (
         "The source is a tilted Gaussian, cut off by the square. Cells are small along its ridge and "
         "large in its tails. At ε = 0 the cuts between the strips are the quantiles of its height.",
         _bell,
+    ),
+)
+
+PICTURE_EXAMPLES = (
+    Example(
+        "Colour by position",
+        "Each cell takes the colour of the place it goes to, so the colours jump where the map tears the "
+        "square between the three arms. Slide ε to see the tears move, or colour by arm or by distance.",
+        _pinwheel,
+    ),
+    Example(
+        "Vector ranks",
+        "A disc is on its way to a crescent, and each piece keeps the colour of where it came from. "
+        "That place in the disc is its point's vector rank. Press T to go back and forth.",
+        _vector_ranks,
+    ),
+    Example(
+        "Mass in motion",
+        "The square is a third of the way to a ring. Press T to play, and see that no two cells ever "
+        "collide. View > Knothe beside Brenier plays both transports at once.",
+        _moving_mass,
+    ),
+    Example(
+        "Strips on a bearing",
+        "A parcel of land is cut into seven strips of equal area, at 25°. Drag the dial in the corner, "
+        "or type an angle. The strips swing round, while Brenier's outlined cells stay still.",
+        _parcel,
     ),
 )

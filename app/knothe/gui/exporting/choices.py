@@ -5,8 +5,17 @@ from dataclasses import asdict, dataclass, replace
 
 from knothe.drawing.viewport import Bounds
 from knothe.export.films import Film
-from knothe.export.options import BACKGROUNDS, FILM_WIDTHS, SUBJECTS, UNITS, Size, Style, Subject, Sweep
-from knothe.files.numbers import parse_eps
+from knothe.export.options import (
+    BACKGROUNDS,
+    FILM_WIDTHS,
+    SUBJECTS,
+    SWEEPS,
+    UNITS,
+    Size,
+    Style,
+    Subject,
+    Sweep,
+)
 from knothe.gui.core.settings import settings
 from knothe.paper.error_table import parse_step_counts
 
@@ -35,6 +44,9 @@ class Choices:
     rows: int = Subject.grid[0]
     columns: int = Subject.grid[1]
     step_counts: str = ""
+    colouring: str = ""
+    """Empty for that of the canvas."""
+    sweep: str = Sweep.quantity
     start: str = "0"
     end: str = "∞"
     duration: float = Sweep.duration
@@ -50,19 +62,22 @@ class Choices:
 
     def style(self) -> Style:
         layers = None if self.same_layers else frozenset(self.layers.split())
-        return Style(self.background, layers, self.legend, self.caption)
+        return Style(self.background, layers, self.legend, self.caption, self.colouring or None)
 
     def what(self, view: Bounds) -> Subject:
         """Only the fields that the subject uses are read, so a slip in another does not stand in its way."""
         if self.subject == "evolution":
-            return Subject(self.subject, grid=(self.rows, self.columns))
+            return Subject(self.subject, grid=(self.rows, self.columns), sweep=self.sweep)
         if self.subject == "comparison" and self.step_counts.strip():
             return Subject(self.subject, step_counts=parse_step_counts(self.step_counts))
         return Subject(self.subject, view if self.zoomed else None)
 
     def film(self, view: Bounds) -> Film:
-        sweep = Sweep(parse_eps(self.start), parse_eps(self.end), self.duration, self.fps, self.bounce)
-        return Film(self.format, sweep, self.style(), self.size(), view if self.zoomed else None)
+        start, end = map(SWEEPS[self.sweep].parse, (self.start, self.end))
+        sweep = Sweep(start, end, self.duration, self.fps, self.bounce, self.sweep)
+        return Film(
+            self.format, sweep, self.style(), self.size(), view if self.zoomed else None, self.subject
+        )
 
 
 def remember(mode: str, choices: Choices) -> None:
@@ -76,7 +91,13 @@ def recall(mode: str) -> Choices:
         saved = dict(json.loads(settings().value(f"export/{mode}")))
     except (TypeError, ValueError):
         return choices
-    allowed = {"format": FORMATS[mode], "subject": SUBJECTS, "unit": UNITS, "background": BACKGROUNDS}
+    allowed = {
+        "format": FORMATS[mode],
+        "subject": SUBJECTS,
+        "unit": UNITS,
+        "background": BACKGROUNDS,
+        "sweep": SWEEPS,
+    }
     for name, default in asdict(choices).items():
         value = saved.get(name)
         if type(value) is not type(default) or (isinstance(value, int) and not 0 <= value < 10**6):

@@ -11,7 +11,7 @@ from knothe.export.films import Film, write_film
 from knothe.export.formats import export_figure
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
-from knothe.export.sweep import film_eps
+from knothe.export.sweep import film_values
 from knothe.export.tikz import check_tikz
 from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember
 from knothe.gui.exporting.destination import choose_destination
@@ -113,7 +113,7 @@ class ExportDialog(QDialog):
         solutions, share = self._solutions, self.frame.value() / self.frame.maximum()
 
         def composer(report: Report) -> tuple[Page, str]:
-            watch, values = watching(report, 0, 1, "Solving"), film_eps(film.sweep, solutions.problem.span)
+            watch, values = watching(report, 0, 1, "Solving"), film_values(film.sweep, solutions.problem.span)
             number = round(share * (len(values) - 1))
             page = film.page(solutions, values[number], film.framing(solutions, watch), watch)
             return page, "Frame {:,} of {:,}, {:,} × {:,} pixels".format(

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from PyQt6.QtCore import QLocale, pyqtSignal
+from PyQt6.QtCore import QLocale, QSignalBlocker, pyqtSignal
 from PyQt6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -18,13 +18,17 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from knothe.drawing import colour_by
+from knothe.drawing.scene import format_eps
 from knothe.export.options import (
     BACKGROUNDS,
     DPI_RANGE,
     DURATION_RANGE,
+    FILM_SUBJECTS,
     MAX_FPS,
     MAX_GRID,
     SUBJECTS,
+    SWEEPS,
     UNITS,
     per_inch,
 )
@@ -62,8 +66,11 @@ class Form(QWidget):
         rows.setContentsMargins(0, 0, 0, 0)
         rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
 
-        self._subject = self._menu("subject", SUBJECTS if mode == "image" else {"canvas": "Canvas"})
-        self._add_row("&Subject", self._subject)
+        subjects = SUBJECTS if mode == "image" else {name: SUBJECTS[name] for name in FILM_SUBJECTS}
+        self._add_row("&Subject", self._menu("subject", subjects))
+        titles = {name: quantity.title for name, quantity in SWEEPS.items()}
+        self._sweep = self._menu("sweep", titles)
+        self._add_row("S&weep", self._sweep)
         grid = (self._integer(name, 1, MAX_GRID, f" {name}") for name in ("rows", "columns"))
         self._grid = self._add_row("&Grid", *grid)
         self._steps = self._text("step_counts", "A row of the sheet for each run of Euler's scheme")
@@ -74,11 +81,12 @@ class Form(QWidget):
             self._add_sweep()
         self._add_size()
         self._add_row("&Background", self._menu("background", BACKGROUNDS))
-        self._add_row("Show", self._switch("legend", "&Legend"), self._switch("caption", "ε &caption"))
+        colourings = {name: choice.title for name, choice in colour_by.choices(document).items()}
+        self._add_row("Colour b&y", self._menu("colouring", {"": "As on the canvas"} | colourings))
+        self._add_row("Show", self._switch("legend", "&Legend"), self._switch("caption", "&Caption"))
         self._zoomed = self._add_row("", self._switch("zoomed", "&Zoomed as on the canvas"))
         self._same = self._add_row("Layers", self._switch("same_layers", "As &on the canvas"))
         self._add_layers()
-        rows.setRowVisible(self._subject, mode == "image")
         self._take()
 
     @property
@@ -86,8 +94,8 @@ class Form(QWidget):
         return self._choices
 
     def _add_sweep(self) -> None:
-        tip = "A number from 0 up, or inf"
-        self._add_row("ε f&rom", self._text("start", tip), QLabel("to"), self._text("end", tip))
+        tip = "ε from 0 up, or inf; a time from 0 to 1; or an angle in degrees"
+        self._add_row("F&rom", self._text("start", tip), QLabel("to"), self._text("end", tip))
         duration = self._number("duration", *DURATION_RANGE, 1)
         duration.setSuffix(" s")
         self._add_row("&Duration", duration, self._integer("fps", 1, MAX_FPS, " frames/s"))
@@ -128,10 +136,13 @@ class Form(QWidget):
         new = replace(old, **values, layers=layers)
         if new.unit != old.unit:
             new = self._convert(new, old.unit)
+        if new.is_film:
+            new = self._suit_sweep(new, old)
         self._choices = new
 
         has_cells = not new.subject.endswith("-panel")
         visible = {
+            self._sweep: new.is_film or new.subject == "evolution",
             self._grid: new.subject == "evolution",
             self._steps: new.subject == "comparison",
             self._zoomed: new.subject == "canvas",
@@ -141,12 +152,27 @@ class Form(QWidget):
         }
         for row, shown in visible.items():
             self._rows.setRowVisible(row, shown)
+        sweep = new.sweep if visible[self._sweep] else "eps"
         fixed = OVERLAYS if new.subject == "comparison" else frozenset()
         for name, box in self._layers.items():
             box.setEnabled(name not in fixed)
             if new.same_layers:
-                box.setChecked(name in usual_layers(new.subject, self._canvas_layers))
+                box.setChecked(name in usual_layers(new.subject, self._canvas_layers, sweep))
         self.changed.emit()
+
+    def _suit_sweep(self, new: Choices, old: Choices) -> Choices:
+        """A subject that fixes ε starts by sweeping the time, and each quantity with its whole range."""
+        if new.subject != old.subject and new.subject != "canvas" and new.sweep == "eps":
+            new = replace(new, sweep="time")
+        if new.sweep == old.sweep:
+            return new
+        start, end = map(format_eps, SWEEPS[new.sweep].ends)
+        with QSignalBlocker(self._sweep):
+            self._sweep.setCurrentIndex(self._sweep.findData(new.sweep))
+        for name, text in (("start", start), ("end", end)):
+            with QSignalBlocker(self._fields[name]):
+                self._fields[name].setProperty("text", text)
+        return replace(new, start=start, end=end)
 
     def _convert(self, choices: Choices, unit: str) -> Choices:
         """The same size in the unit now chosen."""

@@ -7,6 +7,7 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from knothe.charts.catalogue import Chart
 from knothe.charts.curves import EPS_LABEL
+from knothe.drawing.colour_by import colour_rows, follows_answer
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.panels.sampler import Sampler
@@ -43,6 +44,7 @@ class Panel(QWidget):
         session.eps_changed.connect(self._move_cursor)
         session.hover_changed.connect(self._light_up)
         session.theme_changed.connect(self._refresh)
+        session.layers_changed.connect(self._refresh_if_settled)
         session.loaded.connect(self._reset_zoom)
         turn.timeout.connect(self._take_turn)
         if sampler is not None:
@@ -95,7 +97,8 @@ class Panel(QWidget):
         status = "" if self._sampler is None else self._sampler.status
         sources = (
             session.theme,
-            session.document.colours,
+            session.document.colouring,
+            self._colours(results),
             session.document.method,
             status,
             *(getattr(results, name) for name in CURVE_DATA if name in self.chart.needs),
@@ -112,6 +115,13 @@ class Panel(QWidget):
         self._light_up()
         self._curves_rest.start()
         self._turn.start()
+
+    def _colours(self, results: Results) -> object:
+        """What the colours of the points' own curves or bars depend on."""
+        if self.chart.of_row is None:
+            return None
+        document = results.document
+        return results.current if follows_answer(document) else colour_rows(document)
 
     def _take_turn(self) -> None:
         if self._queued:

@@ -12,7 +12,7 @@ from PyQt6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.curves import EPS_LABEL
-from knothe.charts.plots import Colour, Dash, Plot, Rule, Series
+from knothe.charts.plots import Colour, Dash, Plot, Rule, Series, ink_of
 from knothe.drawing import primitives
 from knothe.drawing.theme import LIGHT, Theme
 from knothe.gui.panels.axes import Axis
@@ -217,8 +217,7 @@ class PlotView(QWidget):
         if not known.any():
             return []
         if series.kind == "bars":
-            slots = [series.colour] * len(x) if series.slots is None else series.slots[known].tolist()
-            colours = np.array([self._colour(slot) for slot in slots])
+            colours = np.array([*map(self._colour, series.shades or [series.colour] * len(known))])[known]
             for colour in np.unique(colours).tolist():
                 same = colours == colour
                 items.append(pg.BarGraphItem(x=x[same], height=y[same], width=0.7, pen=colour, brush=colour))
@@ -270,8 +269,7 @@ class PlotView(QWidget):
         self.key.show_entries(entries, self._theme or LIGHT)
 
     def _colour(self, colour: Colour) -> str:
-        theme = self._theme or LIGHT
-        return str(getattr(theme, colour)) if isinstance(colour, str) else theme.mark(colour)
+        return ink_of(colour, self._theme or LIGHT)
 
     def _pen(self, colour: Colour, width: float, dash: Dash = "solid") -> QPen:
         pen = QPen(QColor(self._colour(colour)), width, DASHES[dash])

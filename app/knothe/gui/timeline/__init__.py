@@ -1,85 +1,32 @@
-"""The bar under the canvas: playback controls, the ε slider, its thumbnails and the typed ε."""
+"""The bar under the canvas: playback controls, the ε slider, its thumbnails, the typed ε, time and angle."""
 
-import math
 from functools import partial
 
-from PyQt6.QtCore import QSize, Qt, pyqtSignal
-from PyQt6.QtGui import QAction, QKeyEvent, QPalette
+from PyQt6.QtCore import QSize, Qt
+from PyQt6.QtGui import QAction, QPalette
 from PyQt6.QtWidgets import (
     QComboBox,
     QGridLayout,
     QLabel,
     QLayout,
-    QLineEdit,
     QSizePolicy,
     QToolBar,
     QToolButton,
     QWidget,
 )
 
-from knothe.files.numbers import parse_eps
-from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
-from knothe.gui.timeline.player import REPEATS, Player
+from knothe.gui.timeline.angle_field import AngleField
+from knothe.gui.timeline.eps_field import EpsField
+from knothe.gui.timeline.player import REPEATS, Playback, Player, TimePlayer
 from knothe.gui.timeline.slider import TimelineSlider
 from knothe.gui.timeline.thumbnails import Thumbnails
+from knothe.gui.timeline.time_control import TimeSlider
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
-from knothe.transport.errors import InputError
 
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
-
-
-class EpsField(QLineEdit):
-    """Shows ε, except while the user is typing one. A bad entry stays in place, marked, with its reason."""
-
-    done = pyqtSignal()
-    """Enter took the entry, or Esc dropped it."""
-
-    def __init__(self, session: Session, player: Player) -> None:
-        super().__init__()
-        self._session, self._player = session, player
-        self.setAccessibleName("Value of ε")
-        self.setToolTip("The weight of Δx² in the cost: any number from 0 up, or inf (Ctrl+L)")
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("0.0001234") + 20)
-        self.textEdited.connect(player.pause)
-        self.editingFinished.connect(self._commit)
-        session.eps_changed.connect(self._follow)
-        self._follow()
-
-    def take_focus(self) -> None:
-        self._player.pause()
-        self.setFocus()
-        self.selectAll()
-
-    def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        assert event is not None
-        if event.key() == Qt.Key.Key_Escape:
-            self._follow()
-        else:
-            super().keyPressEvent(event)
-        if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter) and not self.isModified():
-            self.done.emit()
-
-    def _follow(self) -> None:
-        eps = self._session.document.eps
-        self.setText("∞" if math.isinf(eps) else f"{eps:.4g}")
-        if self.styleSheet():
-            self.setStyleSheet("")
-
-    def _commit(self) -> None:
-        if not self.isModified():  # the text is rounded: taking it back would change ε
-            return
-        try:
-            self._session.set_eps(parse_eps(self.text()))
-        except InputError as error:
-            self._session.message.emit(str(error))
-            if self.hasFocus():
-                self.setStyleSheet(f"QLineEdit {{ color: {self._session.theme.warning}; }}")
-                self.selectAll()
-                return
-        self._follow()
 
 
 class Timeline(QWidget):
@@ -90,6 +37,11 @@ class Timeline(QWidget):
         self.thumbnails = Thumbnails(window.session, self.player)
         self.field = EpsField(window.session, self.player)
         self.field.done.connect(window.canvas.setFocus)
+        self.time_player = TimePlayer(window.session, self)
+        self.time_slider = TimeSlider(window.session, self.time_player)
+        self.angle = AngleField(window.session)
+        self.angle.done.connect(window.canvas.setFocus)
+        self._window = window
         self.repeat = _chooser("At the end of the sweep", "timeline/repeat", [r.title() for r in REPEATS], 2)
         self.speed = _chooser("Speed of playback", "timeline/speed", list(SPEEDS), 2)
         for index, name in enumerate(REPEATS):
@@ -99,8 +51,13 @@ class Timeline(QWidget):
         self._configure()
 
         back, self.play, forward = self._add_actions(window)
-        self.player.playing_changed.connect(self._show_playing)
-        window.closing.connect(self.player.pause)
+        self.move_mass = self._add_time_actions(window)
+        for player, action, names in (
+            (self.player, self.play, ("&Play", "&Pause")),
+            (self.time_player, self.move_mass, ("&Move the mass", "Pause the &mass")),
+        ):
+            player.playing_changed.connect(partial(_show_playing, player, action, names))
+            window.closing.connect(player.pause)
         self.buttons = [_button(action) for action in (back, self.play, forward)]
 
         layout = QGridLayout(self)
@@ -112,10 +69,55 @@ class Timeline(QWidget):
         layout.addWidget(self.slider, 0, 1)
         layout.addWidget(self.thumbnails, 1, 1)
         layout.addLayout(_row(QLabel("ε"), self.field), 0, 2, Qt.AlignmentFlag.AlignBottom)
-        formula = QLabel("cost  ε·Δx² + Δy²")
-        formula.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-        layout.addWidget(formula, 1, 2, Qt.AlignmentFlag.AlignCenter)
+        self._formula = QLabel()
+        self._formula.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+        layout.addWidget(self._formula, 1, 2, Qt.AlignmentFlag.AlignCenter)
+        self.time_button = _button(self.move_mass)
+        self.time_button.setIconSize(QSize(16, 16))
+        layout.addLayout(
+            _row(QLabel("Time"), self.time_button, self.time_slider), 0, 3, Qt.AlignmentFlag.AlignBottom
+        )
+        layout.addLayout(_row(QLabel("Angle"), self.angle), 1, 3, Qt.AlignmentFlag.AlignLeft)
         layout.setColumnStretch(1, 1)
+        window.session.document_changed.connect(self._write_cost)
+        self._write_cost()
+
+    def _write_cost(self) -> None:
+        turned = bool(self._window.session.document.angle)
+        self._formula.setText("cost  ε·Δu² + Δv²" if turned else "cost  ε·Δx² + Δy²")
+        self._formula.setToolTip("u runs along Knothe's strips, and v across them" if turned else "")
+
+    def _add_time_actions(self, window: MainWindow) -> QAction:
+        add = partial(window.add_action, "Solve")
+        add("Type the ang&le", self.angle.take_focus, shortcut="Ctrl+Shift+L")
+        window.menu("Solve").addSeparator()
+        tip = "Carry each cell to its point, at this ε."
+        play = add("&Move the mass", self.time_player.toggle, icon="play", shortcut="T", tip=tip)
+        rewind = add("Back t&o time 0", self._rewind, shortcut="Shift+T")
+        self._keep_to_canvas(play, rewind)
+        tip = "Play Knothe's transport beside Brenier's."
+        self.beside = window.add_action(
+            "View", "&Knothe beside Brenier", self._compare, shortcut="Ctrl+Shift+B", tip=tip, checkable=True
+        )
+        return play
+
+    def _rewind(self) -> None:
+        self.time_player.pause()
+        self.time_player.seek(0)
+
+    def _compare(self) -> None:
+        self._rewind()
+        self._window.central_area.compare_with_brenier(self.beside.isChecked())
+        if self.beside.isChecked():
+            self.slider.go_to(0.0)
+            self.time_player.toggle()
+
+    def _keep_to_canvas(self, *actions: QAction) -> None:
+        """Plain keys mean something else in a table, so they work only here and on the canvas."""
+        for action in actions:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            for widget in (self._window.canvas, self.slider, self.time_slider):
+                widget.addAction(action)
 
     def _add_actions(self, window: MainWindow) -> tuple[QAction, QAction, QAction]:
         add, player = partial(window.add_action, "Solve"), self.player
@@ -138,22 +140,19 @@ class Timeline(QWidget):
             add("Go to &vertical Knothe, ε = ∞", partial(self.slider.go_to, 1.0), shortcut="V"),
         ]
         add("&Type ε", self.field.take_focus, shortcut="Ctrl+L")
-        # Plain keys mean something else in a table, so they work only here and on the canvas.
-        for action in (play, back, forward, *stops):
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            window.canvas.addAction(action)
-            self.slider.addAction(action)
+        self._keep_to_canvas(play, back, forward, *stops)
         return back, play, forward
 
     def _configure(self) -> None:
-        self.player.repeat = REPEATS[self.repeat.currentIndex()]
-        self.player.speed = SPEEDS[self.speed.currentText()]
+        for player in (self.player, self.time_player):
+            player.repeat = REPEATS[self.repeat.currentIndex()]
+            player.speed = SPEEDS[self.speed.currentText()]
 
-    def _show_playing(self) -> None:
-        name = "Pause" if self.player.playing else "Play"
-        self.play.setText(f"&{name}")
-        self.play.setIcon(icons.icon(name.lower()))
-        self.play.setToolTip(f"{name} (Space)")
+
+def _show_playing(player: Playback, action: QAction, names: tuple[str, str]) -> None:
+    action.setText(names[player.playing])
+    action.setIcon(icons.icon("pause" if player.playing else "play"))
+    action.setToolTip(f"{action.iconText()} ({action.shortcut().toString()})")
 
 
 def install(window: MainWindow) -> None:

@@ -32,6 +32,7 @@ class TimelineSlider(EpsSlider):
         session.eps_changed.connect(self._follow)
         session.results_changed.connect(self._take_steps)
         session.theme_changed.connect(self.update)
+        session.document_changed.connect(self.update)
         player.scale_changed.connect(self._place_ticks)
         self._follow()
 
@@ -87,7 +88,8 @@ class TimelineSlider(EpsSlider):
             painter.drawEllipse(QPointF(handle, y), 6, 6)
 
     def _paint_names(self, painter: QPainter) -> None:
-        names = list(STOPS.values())
+        across = "across" if self._session.document.angle % 180 else "vertical"
+        names = [name.replace("vertical", across) for name in STOPS.values()]
         if self.fontMetrics().horizontalAdvance(names[2] * 2 + names[1]) + 32 > self.width():
             names = [name[-5:] for name in names]
         row = QRectF(4, 0, self.width() - 8, self.fontMetrics().height())

@@ -18,6 +18,7 @@ from knothe.model.eps_scale import THUMBNAILS
 SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
 CLEAR_AFTER_MS = 300
+TIME_REST_MS = 150  # They are painted again once the time has held still this long.
 
 
 class Thumbnails(QWidget):
@@ -29,10 +30,15 @@ class Thumbnails(QWidget):
         self._job = LatestJob(self)
         self._hover: int | None = None
         self._clearing = single_shot(self, CLEAR_AFTER_MS, self._clear)
+        self._look: tuple[str, float] | None = None
+        self._time_rest = single_shot(self, TIME_REST_MS, self._refresh)
         self.setFixedHeight(SIDE + 4)
         self.setMouseTracking(True)
         session.results_changed.connect(self._refresh)
         session.theme_changed.connect(self._refresh)
+        session.layers_changed.connect(self._refresh)
+        session.document_changed.connect(self._follow_columns)
+        session.time_changed.connect(self._time_rest.start)
         session.loaded.connect(self._clear)
 
     def box(self, index: int) -> QRectF:
@@ -89,13 +95,20 @@ class Thumbnails(QWidget):
         self.images, self._painted = {}, ()
         self.update()
 
+    def _follow_columns(self) -> None:
+        """An edit that needs no solve can still change the colours."""
+        if self._session.results.thumbnails:
+            self._refresh()
+
     def _refresh(self) -> None:
         document, theme = self._session.document, self._session.theme
         family, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
-        subject = (family, theme) if len(family) == THUMBNAILS else ()
-        if list(map(id, subject)) == list(map(id, self._painted)):
+        subject = (family, theme, document.attributes) if len(family) == THUMBNAILS else ()
+        time = self._look[1] if self._look and self._time_rest.isActive() else document.time
+        look = (document.colouring, time) if subject else None
+        if look == self._look and list(map(id, subject)) == list(map(id, self._painted)):
             return
-        self._painted = subject
+        self._painted, self._look = subject, (document.colouring, document.time) if subject else None
         self._job.cancel()
         if not subject:
             self._clearing.start()
@@ -108,7 +121,11 @@ class Thumbnails(QWidget):
                 )
                 # Painted large and shrunk, so that lines are in proportion.
                 side = 3 * SIDE
-                image = render(scene, Viewport.fit(scene.domain.bounds, side, side, margin=2), ratio)
+                image = render(
+                    scene,
+                    Viewport.fit(scene.bounds if scene.time else scene.domain.bounds, side, side, margin=2),
+                    ratio,
+                )
                 smooth = Qt.TransformationMode.SmoothTransformation
                 yield index, image.scaledToWidth(round(SIDE * ratio), smooth)
 

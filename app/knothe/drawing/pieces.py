@@ -1,0 +1,71 @@
+"""The cells cut to the domain, so that they can leave it and move towards their points. No Qt."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+
+from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.transport.tessellation import Tessellation
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    rings: Contours
+    """Shells and holes, in the order of their cells."""
+    owners: Rows
+    """The row of each ring."""
+    count: int
+    """Of cells."""
+
+    @classmethod
+    def whole(cls, cells: Contours) -> Self:
+        return cls(cells, np.arange(len(cells)), len(cells))
+
+    def carried(self, points: Floats, time: float) -> "Pieces":
+        """(1 − t)·cell + t·point."""
+        rings = self.rings
+        targets = points.take(np.repeat(self.owners, rings.sizes), axis=0)
+        vertices = targets + (1 - time) * (rings.vertices[: len(targets)] - targets)
+        return Pieces(Contours(vertices, rings.starts), self.owners, self.count)
+
+    def of_row(self, row: int) -> Contours:
+        return self.rings.take(np.flatnonzero(self.owners == row))
+
+    @cached_property
+    def joined(self) -> Contours:
+        """One ring a cell, to fill by the even-odd rule. It goes out to each piece and back the same way."""
+        rings, owners = self.rings, self.owners
+        if np.array_equal(owners, np.arange(self.count)):
+            return rings
+        first = rings.starts[:-1]
+        home = first[np.searchsorted(owners, owners)]
+        returns = np.column_stack([first, home]).ravel()
+        order = np.insert(np.arange(rings.starts[-1]), np.repeat(rings.starts[1:], 2), returns)
+        starts = rings.starts + 2 * np.arange(len(rings) + 1)
+        return Contours(
+            rings.vertices.take(order, axis=0), starts[np.searchsorted(owners, np.arange(self.count + 1))]
+        )
+
+
+_cut: WeakKeyDictionary[Tessellation, Pieces] = WeakKeyDictionary()
+
+
+def pieces_of(answer: Tessellation) -> Pieces:
+    """Cutting is slow, so it is done once for all the times of one answer."""
+    if answer.problem.convex:
+        return Pieces.whole(Contours(*answer.polygons))
+    if (found := _cut.get(answer)) is None:
+        cells = np.array(answer.cells, object)
+        parts, rows = shapely.get_parts(cells, return_index=True)
+        owners = rows[shapely.get_rings(parts, return_index=True)[1]]
+        found = _cut[answer] = Pieces(Contours.around(parts), owners, len(cells))
+    return found
+
+
+def is_cut(answer: Tessellation) -> bool:
+    """Whether `pieces_of` is quick."""
+    return answer.problem.convex or answer in _cut
