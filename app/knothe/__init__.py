@@ -1,11 +1,14 @@
 """Optimal transport in the plane, from Knothe's strips to Brenier's map."""
 
-from knothe.paper.gaussian_case import gaussian_map
-from knothe.transport.api import euler, solve, trace
-from knothe.transport.density import Gaussian
-from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.problem import Problem
-from knothe.transport.tessellation import Tessellation
+# The names are imported when first used, so that the command starts at once. Even `typing` takes time.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from knothe.paper.gaussian_case import gaussian_map
+    from knothe.transport.api import euler, solve, trace
+    from knothe.transport.density import Gaussian
+    from knothe.transport.errors import ConvergenceError, InputError
+    from knothe.transport.problem import Problem
+    from knothe.transport.tessellation import Tessellation
 
 __version__ = "1.0.0"
 
@@ -20,3 +23,27 @@ __all__ = [
     "solve",
     "trace",
 ]
+
+_MODULES = {
+    "ConvergenceError": "transport.errors",
+    "Gaussian": "transport.density",
+    "InputError": "transport.errors",
+    "Problem": "transport.problem",
+    "Tessellation": "transport.tessellation",
+    "euler": "transport.api",
+    "gaussian_map": "paper.gaussian_case",
+    "solve": "transport.api",
+    "trace": "transport.api",
+}
+
+
+def __getattr__(name: str) -> object:
+    from importlib import import_module
+
+    if name not in _MODULES:
+        raise AttributeError(f"module 'knothe' has no attribute {name!r}")
+    return getattr(import_module(f"knothe.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,12 +1,14 @@
 """The `knothe` command: the window, `knothe solve` and `knothe render`."""
 
-import contextlib
+# Ctrl+C prints a traceback until `main` is running, so nothing that takes time is imported before it.
 import os
 import sys
-from collections.abc import Sequence
 
-from knothe.cli.console import Console
-from knothe.transport.errors import ConvergenceError, InputError
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from knothe.cli.console import Console
 
 NOT_SOLVED = 1
 BAD_INPUT = 2
@@ -14,11 +16,28 @@ INTERRUPTED = 130  # What a shell reports for a program ended by SIGINT,
 BROKEN_PIPE = 141  # and by SIGPIPE.
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: "Sequence[str] | None" = None) -> int:
     """Run a command line, by default this process's, and return its exit status."""
-    console = Console()
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv), console)
+        from knothe.cli.console import Console
+        from knothe.cli.interrupts import ending_promptly
+
+        console = Console()
+        if argv is not None:
+            return _report(list(argv), console)
+        with ending_promptly(console, INTERRUPTED):
+            return _report(sys.argv[1:], console)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+
+
+def _report(words: list[str], console: "Console") -> int:
+    import contextlib
+
+    from knothe.transport.errors import ConvergenceError, InputError
+
+    try:
+        return _run(words, console)
     except InputError as error:
         console.warn(str(error))
         return BAD_INPUT
@@ -41,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return BROKEN_PIPE
 
 
-def _run(words: list[str], console: Console) -> int:
+def _run(words: list[str], console: "Console") -> int:
     from knothe.cli.options import parse
 
     try:

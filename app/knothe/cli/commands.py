@@ -1,6 +1,7 @@
 """`knothe solve` and `knothe render`."""
 
 import io
+import os
 import sys
 from argparse import Namespace
 from functools import partial
@@ -9,7 +10,7 @@ from pathlib import Path
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
-from knothe.files.formats import writer_for
+from knothe.files.formats import WRITTEN, writer_for
 from knothe.files.results import write_csv, write_path_csv
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
@@ -20,7 +21,8 @@ from knothe.transport.tessellation import Tessellation
 def solve(arguments: Namespace, console: Console) -> None:
     output = None if arguments.output == Path("-") else arguments.output
     if output is not None and writer_for(output) is None:
-        raise InputError(f"Cannot write {output}: the name must end in .geojson or .csv.")
+        *others, last = WRITTEN
+        raise InputError(f"Cannot write {output}: the name must end in {', '.join(others)} or {last}.")
     if arguments.path is not None and arguments.path.suffix.lower() != ".csv":
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
     _check_targets(arguments, output, arguments.path)
@@ -66,9 +68,17 @@ def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
     for target in targets:
         if target is not None:
             check_writable(target)
-            if any(other is not None and _same_file(target, other) for other in taken):
+            piped = arguments.input == "-" and _is_standard_input(target)
+            if piped or any(other is not None and _same_file(target, other) for other in taken):
                 raise InputError(f"Cannot write {target}: this command already uses that file.")
             taken.append(target)
+
+
+def _is_standard_input(path: Path) -> bool:
+    try:
+        return sys.stdin is not None and os.path.samestat(path.stat(), os.fstat(sys.stdin.fileno()))
+    except (OSError, ValueError):  # There is no such file yet, or the input is no file.
+        return False
 
 
 def _same_file(a: Path, b: Path) -> bool:

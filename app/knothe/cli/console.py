@@ -4,8 +4,10 @@ import contextlib
 import shutil
 import sys
 import time
+from typing import TYPE_CHECKING
 
-from knothe.transport.progress import Progress
+if TYPE_CHECKING:
+    from knothe.transport.progress import Progress
 
 _REFRESH_SECONDS = 0.1
 _BAR = 20
@@ -50,7 +52,7 @@ class Console:
         _write("\r" + line.ljust(self._bar_width))
         self._bar_width = len(line)
 
-    def watch(self, progress: Progress) -> None:
+    def watch(self, progress: "Progress") -> None:
         self.report("Solving", progress.fraction, f"eps {progress.eps:.3g}, error {progress.error:.1e}")
 
     def clear(self) -> None:

@@ -10,6 +10,25 @@ from pathlib import Path
 
 from knothe.transport.errors import InputError
 
+_unfinished: set[Path] = set()
+
+
+@contextlib.contextmanager
+def unfinished(path: Path) -> Iterator[None]:
+    """Remove a temporary file or folder after the block, or at `discard_unfinished` if that comes first."""
+    _unfinished.add(path)
+    try:
+        yield
+    finally:
+        _remove(path)
+        _unfinished.discard(path)
+
+
+def discard_unfinished() -> None:
+    """For a process that is about to end without leaving the blocks that its threads are in."""
+    for path in list(_unfinished):
+        _remove(path)
+
 
 @contextlib.contextmanager
 def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
@@ -20,12 +39,9 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
     try:
         # Replacing a symbolic link would leave the file it points to stale.
         target = Path(os.path.realpath(path))
-        temporary = _reserve_beside(target)
-        try:
+        with _reserved_beside(target) as temporary:
             yield temporary
             _commit(temporary, target)
-        finally:
-            temporary.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {_cause(error)}.") from error
 
@@ -33,20 +49,31 @@ def atomic_path(path: str | os.PathLike[str]) -> Iterator[Path]:
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise now the error that `atomic_path` would raise on entry, before long work is spent."""
     try:
-        _reserve_beside(Path(os.path.realpath(path))).unlink()
+        with _reserved_beside(Path(os.path.realpath(path))):
+            pass
     except OSError as error:
         raise InputError(f"Cannot write {path}: {_cause(error)}.") from error
 
 
-def _reserve_beside(target: Path) -> Path:
+@contextlib.contextmanager
+def _reserved_beside(target: Path) -> Iterator[Path]:
     if target.exists():
         if not target.is_file():
             raise OSError("it is a folder" if target.is_dir() else "it is not an ordinary file")
         if not os.access(target, os.W_OK):
             raise OSError("it is read-only")
     temporary = target.with_name(f".{target.stem[:40]}.{secrets.token_hex(4)}.part{target.suffix[:20]}")
-    temporary.touch(exist_ok=False)
-    return temporary
+    with unfinished(temporary):
+        temporary.touch(exist_ok=False)
+        yield temporary
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        if path.is_dir():
+            shutil.rmtree(path, ignore_errors=True)
+        else:
+            path.unlink()
 
 
 def _commit(temporary: Path, target: Path) -> None:
