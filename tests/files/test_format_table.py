@@ -6,19 +6,14 @@ from knothe.files import formats, results
 from knothe.files.domains import parse_outline
 from knothe.transport.errors import InputError
 
-MAPS = " .shp .zip .gpkg .kml .kmz .gpx .topojson"
 
-
-@pytest.mark.parametrize(
-    ("role", "listed"),
-    [
-        (None, ".knothe .csv .tsv .txt .dat .xlsx .json .jsonl .geojson .npy .wkt .png .jpg .jpeg" + MAPS),
-        ("outline", ".geojson .json .wkt .csv .tsv .txt .xlsx .npy" + MAPS),
-        ("density", ".png .jpg .jpeg .npy"),
-    ],
-)
-def test_suffixes_of_the_file_dialogs(role, listed):
-    assert sorted(formats.suffixes(role)) == sorted(listed.split())
+def test_a_file_dialog_lists_what_can_be_read_in_its_role():
+    everything, outlines, densities = (set(formats.suffixes(role)) for role in (None, "outline", "density"))
+    assert everything == outlines | densities | {".knothe"}
+    assert outlines > {".geojson", ".wkt", ".csv", ".ods", ".gz", ".shp", ".gpkg", ".kml", ".topojson"}
+    assert densities > {".png", ".tif", ".npz", ".zip"}
+    assert ".png" not in outlines and ".csv" not in densities
+    assert formats.suffixes("document") == [".knothe"]
 
 
 def test_the_suffix_selects_the_writer():
@@ -34,8 +29,8 @@ def test_the_suffix_selects_the_writer():
 
 
 def test_a_document_that_is_something_else_says_what():
-    with pytest.raises(InputError, match=r"damaged\. This is a spreadsheet or a zip archive"):
-        formats.parse_document(b"PK\x03\x04")
+    with pytest.raises(InputError, match=r"damaged\. This is a PDF"):
+        formats.parse_document(b"%PDF-1.7")
 
 
 def test_one_row_adds_a_format(monkeypatch):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
-from knothe.files.formats import read_density
+from knothe.files.formats import parse_density, read_density
 from knothe.transport.errors import InputError
 
 GREYS = np.array([[0, 51, 255], [102, 204, 153]], np.uint8)
@@ -82,8 +82,8 @@ def test_an_array_is_taken_as_it_is(tmp_path):
 def test_blank_damaged_and_foreign_files_are_refused(saved):
     with pytest.raises(InputError, match="zero everywhere"):
         read_density(saved(Image.new("L", (4, 4), 255)))
-    with pytest.raises(InputError, match="PNG or JPEG"):
-        read_density(saved(Image.new("L", (4, 4)), "d.bmp"))
+    with pytest.raises(InputError, match="must be an image"):
+        read_density(saved(Image.new("L", (4, 4)), "d.tga"))
     for name in ("d.png", "d.jpg"):
         path = saved(Image.effect_noise((64, 64), 50), name)
         path.write_bytes(path.read_bytes()[:900])
@@ -100,14 +100,19 @@ def test_every_orientation_agrees_with_pillow(orientation, saved):
         assert np.array_equal(read_density(path, invert=True), np.array(ImageOps.exif_transpose(image)) / 255)
 
 
-def deep_png(path, samples):
+def deep_png(path, samples, **extra):
     """A PNG of 16 bits a channel, which Pillow cannot write."""
     height, width, channels = samples.shape
     chunks = {
         b"IHDR": struct.pack(">IIBB3x", width, height, 16, {2: 4, 3: 2, 4: 6}[channels]),
+        **{kind.encode(): body for kind, body in extra.items()},
         b"IDAT": zlib.compress(b"".join(b"\0" + row.astype(">u2").tobytes() for row in samples)),
         b"IEND": b"",
     }
+    return png(path, chunks)
+
+
+def png(path, chunks):
     packed = (
         struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
         for kind, body in chunks.items()
@@ -128,3 +133,49 @@ def test_sixteen_bits_are_kept_in_colour_and_with_alpha(channels, tmp_path):
 def test_sixteen_bit_colour_is_reduced_to_its_luma(tmp_path):
     path = deep_png(tmp_path / "d.png", 1000 * np.eye(3)[None])
     assert 65_535 * read_density(path, invert=True)[0] == pytest.approx([299, 587, 114])
+
+
+@pytest.mark.parametrize("depth", [1, 2, 4, 8, 16])
+def test_a_transparent_grey_is_empty_at_every_depth(depth, tmp_path):
+    white = 2**depth - 1
+    bits = "".join(f"{level:0{depth}b}" for level in (white, 1, 0, white)).ljust(8, "0")
+    chunks = {
+        b"IHDR": struct.pack(">IIBB3x", 4, 1, depth, 0),
+        b"tRNS": struct.pack(">H", white),
+        b"IDAT": zlib.compress(b"\0" + int(bits, 2).to_bytes(len(bits) // 8)),
+        b"IEND": b"",
+    }
+    density = parse_density(png(tmp_path / "d.png", chunks).read_bytes(), invert=True)
+    assert density[0] == pytest.approx([0, 0 if depth == 1 else 1 / white, 0, 0])
+
+
+def test_a_transparent_colour_of_sixteen_bits_is_empty(tmp_path):
+    samples = np.array([[[500, 600, 700], [65_535] * 3]])
+    path = deep_png(tmp_path / "d.png", samples, tRNS=struct.pack(">3H", 500, 600, 700))
+    assert read_density(path, invert=True).tolist() == [[0, 1]]
+
+
+@pytest.mark.parametrize("name", ["d.tif", "d.webp", "d.bmp", "d.gif"])
+def test_other_kinds_of_image(name, saved):
+    path = saved(Image.fromarray(GREYS), name, lossless=True)
+    assert read_density(path).tolist() == [[1, 0.8, 0], [0.6, 0.2, 0.4]]
+    path.write_bytes(path.read_bytes()[:30])
+    with pytest.raises(InputError, match="damaged"):
+        read_density(path)
+
+
+@pytest.mark.parametrize("name", ["d.tif", "d.webp"])
+def test_other_kinds_are_turned_upright_once(name, saved):
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    path = saved(Image.fromarray(GREYS), name, exif=exif, lossless=True)
+    assert np.array_equal(read_density(path, invert=True), np.rot90(GREYS, -1) / 255)
+
+
+def test_a_tiff_of_measurements_is_taken_as_it_is(saved):
+    values = np.array([[2.5, -9999], [np.nan, 700]], np.float32)
+    path = saved(Image.fromarray(values), "d.tif", tiffinfo={42113: "-9999"})
+    assert read_density(path).tolist() == [[2.5, 0], [0, 700]]
+    assert read_density(path, invert=True).tolist() == [[697.5, 0], [0, 0]]
+    levels = np.array([[1, 40_000]], np.uint16)
+    assert np.array_equal(read_density(saved(Image.fromarray(levels), "d.tif"), invert=True), levels / 65_535)

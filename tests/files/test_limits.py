@@ -1,6 +1,7 @@
 """Past a limit, a file is refused before memory is spent on it."""
 
 import base64
+import gzip
 import io
 import json
 import struct
@@ -20,7 +21,7 @@ from knothe.transport.errors import InputError
 
 
 def refused(read, data, message):
-    import openpyxl  # noqa: F401  Its import is not what is being measured.
+    import python_calamine  # noqa: F401  Its import is not what is being measured.
 
     tracemalloc.start()
     try:
@@ -72,10 +73,13 @@ def test_deeply_nested_wkt():
     assert refused(parse_outline, b"GEOMETRYCOLLECTION(" * 100_000, "nested too deeply")
 
 
-def test_an_opendocument_spreadsheet_is_named():
-    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-        archive.writestr("content.xml", b"")
-    assert refused(parse_table, stream.getvalue(), "OpenDocument")
+@pytest.mark.parametrize("read", [parse_table, parse_outline, parse_density, parse_document])
+def test_a_compressed_file_that_expands_hugely(read):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("p.csv", b" " * 30_000_000)
+    assert refused(read, stream.getvalue(), "would expand")
+    with pytest.raises(InputError, match="would expand"):
+        read(gzip.compress(b" " * 30_000_000))
 
 
 def test_a_workbook_that_expands_hugely():

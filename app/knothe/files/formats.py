@@ -8,12 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from knothe.files import images, results, storage
+from knothe.files import archives, images, results, storage
 from knothe.files.format_row import Format, starts
 from knothe.files.gis.formats import GIS_FORMATS
 from knothe.files.limits import MAX_POINTS
-from knothe.files.tables import arrays, delimited, workbook
-from knothe.files.tables.points import OutlineFound, with_wkt_points
+from knothe.files.tables import arrays, delimited, long_text, notations, workbook
+from knothe.files.tables.points import OutlineFound
+from knothe.files.tables.positions import upright, with_positions
+from knothe.files.tables.summaries import with_summaries_marked
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import StrPath, decode, naming, read_bytes
 from knothe.model.coordinates import Floats
@@ -28,12 +30,18 @@ def _unread(refusal: str, *signatures: bytes) -> Format:
     return Format("", (), starts(*signatures), refusal=refusal)
 
 
-_IMAGE = "an image, which can only be a density"
+def _parse_delimited(text: str, reading: Reading) -> Table:
+    long = long_text.parse_long(text.encode("utf-8", "replace"), reading.max_rows)
+    return long or delimited.parse_delimited(text, reading.max_rows)
+
+
+_MOST_WRAPPINGS = 2  # A server may gzip a file that is compressed already.
+_PACKED = Format("Compressed file", (".gz", ".zip"), starts(archives.GZIP, archives.ZIP))
 _DOCUMENT = Format("Knothe document", (SUFFIX,), document=storage.parse_document)
 _DELIMITED = Format(
     "CSV table",
     (".csv", ".tsv", ".txt", ".dat"),
-    table=lambda text, reading: delimited.parse_delimited(text, reading.max_rows),
+    table=_parse_delimited,
     writer=results.write_csv,
     written=(".csv",),
 )
@@ -41,42 +49,51 @@ _DELIMITED = Format(
 FORMATS = (
     _DOCUMENT,
     _DELIMITED,
+    # These two start as JSON and as outlines do.
+    Format("Printed matrix", matches_text=notations.is_matrix, table=notations.parse_matrix),
+    Format("WKT points", (".wkt",), matches_text=notations.is_wkt_points, table=notations.parse_wkt_points),
     *GIS_FORMATS,
+    Format("TSPLIB", (".tsp", ".vrp"), matches_text=notations.is_tsplib, table=notations.parse_tsplib),
     Format(
-        "Excel workbook",
-        (".xlsx",),
-        starts(b"PK\x03\x04"),
+        "Workbook",
+        (".xlsx", ".xls", ".ods"),
+        workbook.is_workbook,
         table=workbook.parse_workbook,
-        refusal="a spreadsheet or a zip archive, not text",
+        refusal="a spreadsheet, not text",
     ),
     Format(
         "NumPy array",
-        (".npy",),
-        starts(b"\x93NUMPY"),
+        (".npy", ".npz"),
+        lambda data: data.startswith(b"\x93NUMPY") or arrays.is_archive(data),
         table=arrays.parse_table,
         density=arrays.parse_density,
         is_density=arrays.is_grid,
     ),
-    Format("PNG image", (".png",), starts(images.PNG), density=images.parse_image, refusal=_IMAGE),
-    Format("JPEG image", (".jpg", ".jpeg"), starts(images.JPEG), density=images.parse_image, refusal=_IMAGE),
-    _unread("an old or password-protected Excel file: save it as plain .xlsx or CSV", b"\xd0\xcf\x11\xe0"),
-    _unread("compressed: unpack it first", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"(\xb5/\xfd"),
-    _unread("a shapefile or a GeoPackage: export it as GeoJSON", b"\x00\x00\x27\x0a", b"SQLite format 3"),
+    Format(
+        "Image",
+        (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".gif"),
+        images.is_image,
+        density=images.parse_image,
+        refusal="an image, which can only be a density",
+    ),
+    _PACKED,
+    Format(
+        "",
+        (),
+        lambda data: data[257:263] in (b"ustar\0", b"ustar "),
+        refusal="a tar archive: unpack it first",
+    ),
+    _unread("compressed: unpack it first", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf", b"(\xb5/\xfd"),
     _unread("a PDF, not a table", b"%PDF-"),
 )
 WRITTEN = {suffix: row.title for row in FORMATS for suffix in row.written}
-# What a file dialog lists first; the other suffixes follow in the order of the table.
-_USUAL = {"outline": (".geojson", ".json", ".wkt"), "density": (".png", ".jpg", ".jpeg")}
-_NOT_OUTLINES = (".dat", ".jsonl")  # An outline is read from these too, but its dialog does not list them.
 
 
 def suffixes(role: Role | None = None) -> list[str]:
-    """What a file dialog lists for one role, or for any."""
-    rows = (row for row in FORMATS if not role or getattr(row, role) or (role == "outline" and row.table))
-    listed = dict.fromkeys(
-        [*_USUAL.get(role or "", ()), *(suffix for row in rows for suffix in row.suffixes)]
-    )
-    return [suffix for suffix in listed if role != "outline" or suffix not in _NOT_OUTLINES]
+    """What a file dialog lists for one role, or for any. An outline may be any table of vertices."""
+    rows = [row for row in FORMATS if not role or getattr(row, role) or (role == "outline" and row.table)]
+    rows += [] if role == "document" else [_PACKED]
+    return list(dict.fromkeys(suffix for row in rows for suffix in row.suffixes))
 
 
 def writer_for(path: StrPath) -> results.Writer | None:
@@ -86,37 +103,51 @@ def writer_for(path: StrPath) -> results.Writer | None:
 
 def is_document(path: StrPath, data: bytes = b"") -> bool:
     """Whether a file is a document, by its name or by the way its contents begin."""
+    data = archives.peek(data) if _binary_format(data) is _PACKED else data
     return Path(path).suffix.lower() in suffixes("document") or storage.has_header(data)
 
 
 def is_density(data: bytes) -> bool:
     """Whether a file that was opened for no stated purpose is a density."""
-    row = _binary_format(data)
+    row, data = _unpacked(data)
     return row is not None and row.density is not None and row.is_density(data)
 
 
 def parse_table(data: bytes, reading: Reading | None = None) -> Table:
     """The table in a file's contents. Raises `OutlineFound` if they hold an outline instead."""
     reading = reading or Reading()
+    table = _raw_table(data, reading)
+    if table.unit in ("line", "row"):  # As people lay tables out, unlike records and features.
+        table = with_summaries_marked(upright(table, reading.max_rows))
+    return with_positions(table)
+
+
+def _raw_table(data: bytes, reading: Reading) -> Table:
+    binary, data = _unpacked(data)
+    # Decoding a long text whole would double the memory that it takes.
+    head = b"" if binary or reading.encoding else long_text.head_of(data)
+    if head and recognise(head)[0] is _DELIMITED and (table := long_text.parse_long(data, reading.max_rows)):
+        return table
     row, content, assumed = recognise(data, reading.encoding)
     if row.table is None:
         raise OutlineFound
     table = row.table(content, reading)
-    return table if row.matches_bytes else replace(with_wkt_points(table), assumed_encoding=assumed)
+    return table if row.matches_bytes else replace(table, assumed_encoding=assumed)
 
 
 def parse_density(data: bytes, invert: bool = False) -> Floats:
     """A read-only density, top row first, which may be zero everywhere."""
-    row = _binary_format(data)
+    row, data = _unpacked(data)
     if row is None or row.density is None:
-        raise InputError("A density must be a PNG or JPEG image, or a .npy array.")
+        raise InputError("A density must be an image (PNG, JPEG, TIFF, WebP, BMP or GIF) or a NumPy array.")
     density = row.density(data, invert)
     density.flags.writeable = False
     return density
 
 
 def parse_document(data: bytes, max_points: int = MAX_POINTS) -> Document:
-    row = _binary_format(data) or _DOCUMENT
+    binary, data = _unpacked(data)
+    row = binary or _DOCUMENT
     if row.document is None and row.refusal:
         raise InputError(f"The document is damaged. This is {row.refusal}.")
     return (row.document or storage.parse_document)(data, max_points)
@@ -140,9 +171,19 @@ def _binary_format(data: bytes) -> Format | None:
     return next((row for row in FORMATS if row.matches_bytes and row.matches_bytes(data)), None)
 
 
+def _unpacked(data: bytes) -> tuple[Format | None, bytes]:
+    """The binary format, if it is one, and the contents, out of any compression that no format claims."""
+    for _ in range(_MOST_WRAPPINGS + 1):
+        if (row := _binary_format(data)) is not _PACKED:
+            return row, data
+        data = archives.unpack(data)
+    raise InputError("This is compressed many times over: unpack it first.")
+
+
 def recognise(data: bytes, encoding: str | None = None) -> tuple[Format, bytes | str, str | None]:
     """The format of a table or an outline, what to give its readers, and any code page that was assumed."""
-    if row := _binary_format(data):
+    row, data = _unpacked(data)
+    if row:
         if not (row.table or row.outline):
             raise InputError(f"This is {row.refusal}.")
         return row, data, None

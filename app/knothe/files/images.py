@@ -1,8 +1,11 @@
-"""Densities from PNG and JPEG images."""
+"""Densities from images."""
 
 from __future__ import annotations
 
+import contextlib
+import importlib
 import io
+import re
 import warnings
 from typing import TYPE_CHECKING, Any
 
@@ -10,34 +13,73 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files.limits import MAX_PIXELS, check_limit
+from knothe.files.tables.arrays import as_density
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-PNG = b"\x89PNG"  # How a PNG file starts.
-JPEG = b"\xff\xd8\xff"  # How a JPEG file starts.
+_PNG = b"\x89PNG"  # How a PNG file starts.
+_SIGNATURES = {
+    "Png": _PNG,
+    "Jpeg": rb"\xff\xd8\xff",
+    "Tiff": rb"II[*+]\0|MM\0[*+]",
+    "WebP": rb"RIFF....WEBP",
+    "Bmp": rb"BM.{12}[\x0c(48@l|]\0\0\0",  # With the size of its header, since a table may start with BMI.
+    "Gif": rb"GIF8[79]a",
+}
+"""By Pillow's name for each format. Only the decoder that a file's signature names is ever tried."""
+_PHOTOMETRIC = 262  # The TIFF tag that is 0 where zero is white.
+_NO_DATA = 42113  # GDAL's TIFF tag for the value that marks a missing pixel.
 _ORIENTATION = 0x0112  # The EXIF tag.
 _DEEP_CHANNELS = {"ya16be": 2, "rgb48be": 3, "rgba64be": 4}  # By FFmpeg's name for a 16-bit pixel format.
+
+
+def is_image(data: bytes) -> bool:
+    return _kind(data) is not None
 
 
 def parse_image(data: bytes, invert: bool) -> Floats:
     """The density, top row first. Dark is heavy, or light with `invert`."""
     image = _open(data)
+    if image.format == "TIFF" and image.mode in ("F", "I"):
+        return _upright(_raster_density(image, invert), image)
+    _scale_transparent_grey(data, image)
     return _upright(_deep_density(data, invert) if _is_deep(data) else _image_density(image, invert), image)
 
 
-def _open(data: bytes) -> Image:
-    """The decoded image. Its size is checked from the header alone."""
-    from PIL import JpegImagePlugin, PngImagePlugin
+def _kind(data: bytes) -> str | None:
+    return next((kind for kind, start in _SIGNATURES.items() if re.match(start, data, re.DOTALL)), None)
 
-    reader = PngImagePlugin.PngImageFile if data.startswith(PNG) else JpegImagePlugin.JpegImageFile
+
+def _scale_transparent_grey(data: bytes, image: Image) -> None:
+    """Pillow stretches 2 and 4 bits of grey to 8, but not the level that a PNG names as transparent."""
+    if data.startswith(_PNG) and image.mode == "L" and isinstance(image.info.get("transparency"), int):
+        white = 2 ** data[24] - 1
+        image.info["transparency"] = (image.info["transparency"] & white) * 255 // white
+
+
+def _raster_density(image: Image, invert: bool) -> Floats:
+    """Floats and signed or 32-bit integers are measurements, not shades. A missing one weighs nothing."""
+    values = np.asarray(image)
+    missing = np.isnan(values)
+    with contextlib.suppress(TypeError, ValueError), np.errstate(over="ignore"):
+        missing |= values == float(image.getexif().get(_NO_DATA, "nan"))
+    density = as_density(np.where(missing, 0, values), invert)
+    density[missing] = 0
+    return density
+
+
+def _open(data: bytes) -> Image:
+    """The first frame, decoded. Its size is checked from the header alone."""
+    kind = _kind(data)
+    reader = getattr(importlib.import_module(f"PIL.{kind}ImagePlugin"), f"{kind}ImageFile")
     try:
         with warnings.catch_warnings():
             # Its warnings are about camera metadata that it cannot read.
             warnings.filterwarnings("ignore", module="PIL")
-            image = reader(io.BytesIO(data))
+            image: Image = reader(io.BytesIO(data))
             check_limit(image.width * image.height, MAX_PIXELS, "pixels")
             image.load()
             image.getexif().get(_ORIENTATION)  # Pillow parses it once, and here its warnings are ignored.
@@ -58,7 +100,7 @@ def _upright(density: Floats, image: Image) -> Floats:
 
 def _is_deep(data: bytes) -> bool:
     """Whether a PNG's header gives several channels of 16 bits, which Pillow cuts to 8."""
-    return data.startswith(PNG) and data[24] == 16 and data[25] != 0
+    return data.startswith(_PNG) and data[24] == 16 and data[25] != 0
 
 
 def _deep_density(data: bytes, invert: bool) -> Floats:
@@ -84,6 +126,8 @@ def _image_density(image: Image, invert: bool) -> Floats:
     if image.mode.startswith("I"):
         # Pillow's own conversion would clip 16 bits at 255.
         grey, white = np.asarray(image), 65535
+        if image.format == "TIFF" and image.getexif().get(_PHOTOMETRIC) == 0:
+            grey = white - grey
         if "transparency" in image.info:
             opacity = np.where(grey == image.info["transparency"], np.uint8(0), np.uint8(255))
     elif image.has_transparency_data:

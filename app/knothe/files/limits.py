@@ -10,7 +10,8 @@ MAX_COLUMNS = 2_000  # Of a table.
 MAX_CELLS = 50_000_000  # Of a table, or values of JSON.
 MAX_FILE_BYTES = 1_000_000_000  # Of any file, and of what a compressed one expands to.
 MAX_EXPANSION = 200
-"""How many times its own size a spreadsheet may expand to; real ones expand 5 to 30 times."""
+"""How many times its own size a compressed file may expand to; real ones expand 2 to 30 times."""
+HARMLESS_BYTES = 20_000_000  # Up to this expanded size, any ratio of compression is accepted.
 MAX_STEPS = 100_000_000  # Of Euler's scheme, in a saved document.
 
 

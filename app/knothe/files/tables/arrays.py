@@ -1,4 +1,4 @@
-"""NumPy's .npy files."""
+"""NumPy's .npy and .npz files."""
 
 import io
 import math
@@ -7,11 +7,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from knothe.files import archives
 from knothe.files.limits import MAX_PIXELS, check_limit
-from knothe.files.tables.table import Column, Reading, Table, as_cell, check_size
+from knothe.files.numbers import quoted
+from knothe.files.tables.names import order_in
+from knothe.files.tables.table import Column, Reading, Table, as_cell, cell_text, check_size
 from knothe.transport.errors import InputError
 
 _GRID_SIDE = 32  # An array at least this long both ways is a density, not a table of points.
+
+
+def is_archive(data: bytes) -> bool:
+    members = archives.member_names(data)
+    return bool(members) and all(name.endswith(".npy") for name in members)
+
+
+def _arrays(data: bytes) -> dict[str, NDArray[Any]]:
+    """Those of an .npz file by name, or that of an .npy file under none."""
+    if not data.startswith(archives.ZIP):
+        return {"": parse_array(data)}
+    with archives.open_zip(data) as archive:
+        arrays = {name[:-4]: parse_array(archive.read(name)) for name in archives.member_names(data)}
+    # A lone number beside the data is a setting.
+    return {name: array for name, array in arrays.items() if array.ndim} or arrays
 
 
 def parse_array(data: bytes) -> NDArray[Any]:
@@ -35,8 +53,30 @@ def parse_array(data: bytes) -> NDArray[Any]:
 
 
 def parse_table(data: bytes, reading: Reading) -> Table:
+    """The table in one array, or in several of one length side by side."""
+    arrays = _arrays(data)
+    if len(arrays) == 1 and not order_in(next(iter(arrays))):
+        return _array_table(next(iter(arrays.values())), reading)
+    columns: list[tuple[str, Column]] = []
+    for name, array in arrays.items():
+        if array.ndim == 1 and array.dtype.kind not in "cV":
+            check_size(len(array), len(columns) + 1, reading.max_rows)
+            columns.append((name, _column(array)))
+        else:
+            part = _array_table(array, reading)
+            titles = (own or f"{name}.{i}" for i, own in enumerate(part.names, 1))
+            columns += zip(titles, part.columns, strict=True)
+    count = len(columns[0][1]) if columns else 0
+    if not count or any(len(cells) != count for _, cells in columns):
+        shapes = ", ".join(f"{quoted(name)} is {array.shape}" for name, array in list(arrays.items())[:6])
+        raise InputError(f"The arrays differ in length: {shapes}.")
+    check_size(count, len(columns), reading.max_rows)
+    names, cells = zip(*columns, strict=True)
+    return Table(tuple(map(cell_text, names)), cells, range(1, count + 1), "record")
+
+
+def _array_table(array: NDArray[Any], reading: Reading) -> Table:
     """One point a row, or a record; x and y as the two rows of a wide array; or complex numbers x + iy."""
-    array = parse_array(data)
     notes: tuple[str, ...] = ()
     if array.dtype.names and array.ndim == 1:
         names = tuple(name for name in array.dtype.names if array[name].ndim == 1)
@@ -55,12 +95,21 @@ def parse_table(data: bytes, reading: Reading) -> Table:
 
 
 def is_grid(data: bytes) -> bool:
-    shape = parse_array(data).shape
-    return len(shape) == 2 and min(shape) >= _GRID_SIDE
+    array, *others = _arrays(data).values()
+    return not others and array.ndim == 2 and min(array.shape) >= _GRID_SIDE
 
 
 def parse_density(data: bytes, invert: bool) -> NDArray[np.float64]:
-    array = parse_array(data)
+    arrays = _arrays(data)
+    grids = [array for array in arrays.values() if array.ndim == 2] or list(arrays.values())[:1]
+    if len(grids) > 1:
+        raise InputError(
+            f"A density must be one array, but there are {', '.join(map(quoted, list(arrays)[:6]))}."
+        )
+    return as_density(grids[0], invert)
+
+
+def as_density(array: NDArray[Any], invert: bool) -> NDArray[np.float64]:
     if array.ndim != 2 or array.dtype.kind not in "fiub":
         raise InputError(
             f"A density must be a 2-D array of numbers, not {array.dtype} of shape {array.shape}."

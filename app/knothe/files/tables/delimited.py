@@ -4,12 +4,13 @@ import csv
 import itertools
 import re
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import cast
 
 from knothe.files.limits import MAX_CELLS, check_limit
-from knothe.files.numbers import is_number
-from knothe.files.tables.names import names_axes
+from knothe.files.tables.names import LABELS, called, names_axes
+from knothe.files.tables.pairs import read_pair
+from knothe.files.tables.quantities import is_quantity
 from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count_numbers, listed, tabulate
 from knothe.transport.errors import InputError
 
@@ -42,9 +43,7 @@ def parse_delimited(text: str, max_rows: int) -> Table:
     delimiter = declared[1] if declared else _sniff(plain or sample)
     if delimiter != " ":
         check_limit(text.count(delimiter), MAX_CELLS, "cells")
-    # Where rows start with a label, "#12" is one; where they start with a number, it is a row commented out.
-    labels_first = not any(count_numbers(_split(line, delimiter)[:1]) for line in plain[1:] or plain)
-    rows = _Rows(text, delimiter, labels_first)
+    rows = _Rows(text, _layout(sample, plain, delimiter))
     table = tabulate(rows, max_rows, delimiter=delimiter)
 
     above = [place for place in rows.comments if place < table.places[0]]
@@ -56,22 +55,62 @@ def parse_delimited(text: str, max_rows: int) -> Table:
     aside = [n for n, line in rows.comments.items() if _holds_point(_uncommented(line), delimiter)]
     if aside:
         table = replace(table, notes=(*table.notes, f"Passed over comments on {listed('line', aside)}."))
+    if rows.labelled:
+        note = f"Read as points, not as comments: {listed('line', rows.labelled)}."
+        table = replace(table, notes=(*table.notes, note))
     return table
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """What the first lines show of a row, by which a label is told from a comment."""
+
+    delimiter: str
+    width: int
+    text_columns: frozenset[int]
+    has_title: bool
+    """Whether anything but a comment comes before the first row."""
+    markers: frozenset[str]
+    """The characters that start comments which could be nothing else."""
+
+    def fits(self, line: str) -> bool:
+        cells = _split(line, self.delimiter)
+        return len(cells) == self.width and count_numbers(cells) >= (2 if self.delimiter == " " else 1)
+
+
+def _layout(sample: list[str], plain: list[str], delimiter: str) -> _Layout:
+    rows = [_split(line, delimiter) for line in plain if _holds_point(line, delimiter)]
+    width = len(rows[0] if rows else _split(plain[0], delimiter) if plain else ())
+    cells = ([row[i] for row in rows if i < len(row) and not _may_have_remark(row[i])] for i in range(width))
+    text_columns = frozenset(i for i, column in enumerate(cells) if 2 * count_numbers(column) < len(column))
+    if not rows and plain and called(_split(plain[0], delimiter)[:1], LABELS):
+        text_columns |= {0}
+    has_title = bool(plain) and not _holds_point(plain[0], delimiter)
+    layout = _Layout(delimiter, width, text_columns, has_title, frozenset())
+    comments = (line for line in sample if _COMMENT.match(line) and not layout.fits(line))
+    return replace(layout, markers=frozenset(line.lstrip()[0] for line in comments))
+
+
+def _may_have_remark(cell: str) -> bool:
+    return " #" in cell and is_quantity(cell.partition(" #")[0])
 
 
 class _Rows:
     """The non-blank rows of a text, each with its line number. Keeps the comments it meets."""
 
-    def __init__(self, text: str, delimiter: str, labels_first: bool) -> None:
+    def __init__(self, text: str, layout: _Layout) -> None:
         self.comments: dict[int, str] = {}
-        self._text, self._delimiter, self._labels_first = text, delimiter, labels_first
+        self.labelled: list[int] = []
+        """The lines that start like comments but are rows."""
+        self._text, self._delimiter, self._layout = text, layout.delimiter, layout
+        self._under_title = not layout.has_title
         self._first_line: int | None = None
 
     def __iter__(self) -> Iterator[Row]:
         delimiter = self._delimiter
         lines = self._data_lines()
         if delimiter == " ":
-            rows: Iterator[list[str]] = map(_split_words, lines)
+            rows: Iterator[list[str]] = map(split_words, lines)
         else:
             rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         try:
@@ -81,8 +120,9 @@ class _Rows:
                 if "\n" in joined:
                     self._check_quotes(cells, place)
                 if "#" in joined:
-                    cells = _without_remark(cells, delimiter)
+                    cells = _without_remark(cells, delimiter, self._layout.text_columns)
                 if joined and not joined.isspace():
+                    self._under_title = True
                     yield cast(Row, (place, cells))
         except csv.Error:
             raise InputError(
@@ -93,21 +133,30 @@ class _Rows:
         for place, line in enumerate(_lines(self._text), 1):
             # Inside a quoted cell, no line is a comment.
             if self._first_line is None:
-                if line[0] in "#/% \t" and self._is_comment(line):
+                if line[0] in "#/% \t" and self._is_comment(line, place):
                     self.comments[place] = line
                     continue
                 self._first_line = place
             yield line
 
-    def _is_comment(self, line: str) -> bool:
+    def _is_comment(self, line: str, place: int) -> bool:
         if not _COMMENT.match(line) or _NOT_COMMENT.match(line):
             return False
-        return not (self._labels_first and re.match(r"\s*#\d", line))
+        # Where rows start with a number, "#12" is a row commented out; where with a label, it is one.
+        layout, line = self._layout, line.lstrip()
+        if 0 not in layout.text_columns or line.startswith(("# ", "#\t", "//")):
+            return True
+        if re.match(r"#\d", line):
+            return False
+        if self._under_title and line[0] not in layout.markers and layout.fits(line):
+            self.labelled.append(place)
+            return False
+        return True
 
     def _check_quotes(self, cells: list[str], place: int) -> None:
         """A stray quote would swallow the rows after it into one cell."""
         swallowed = (line for cell in cells for line in cell.split("\n")[1:])
-        if any(count_numbers(line.split(self._delimiter)) >= 2 for line in swallowed):
+        if any(sum(map(is_quantity, line.split(self._delimiter))) >= 2 for line in swallowed):
             raise InputError(f"Line {place} opens a quote that does not close before the next row.")
 
 
@@ -144,33 +193,42 @@ def _sniff(lines: list[str]) -> str:
 
 def _holds_point(line: str, delimiter: str) -> bool:
     cells = _without_remark(_split(line, delimiter), delimiter)
-    if delimiter == " " and '"' not in line and any(_shows_other_delimiter(cell) for cell in cells):
-        return False
+    if delimiter == " ":
+        quoted = {inside for inside, _ in _WORD.findall(line)} if '"' in line else ()
+        if any(_shows_other_delimiter(cell) for cell in cells if cell not in quoted):
+            return False
+    if len(cells) == 1:  # Without brackets, it is a line that some other delimiter would split.
+        pair = read_pair(cells[0])
+        return pair is not None and (pair.enclosed or line.lstrip().startswith('"'))
     return count_numbers(cells) >= 2
 
 
 def _shows_other_delimiter(word: str) -> bool:
-    return word.endswith(",") or word.startswith(",") or ("," in word and not is_number(word))
+    return word.endswith(",") or word.startswith((",", "((")) or ("," in word and not is_quantity(word))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
-        return _split_words(line)
+        return split_words(line)
     return next(csv.reader([line.rstrip("\n")[:100_000]], delimiter=delimiter, skipinitialspace=True), [])
 
 
-def _split_words(line: str) -> list[str]:
+def split_words(line: str) -> list[str]:
     if '"' not in line:
         return line.split()
     return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
 
 
-def _without_remark(cells: list[str], delimiter: str) -> list[str]:
-    """A row without the "# remark" that follows its last number."""
+def _without_remark(
+    cells: list[str], delimiter: str, text_columns: frozenset[int] = frozenset()
+) -> list[str]:
+    """A row without the "# remark" that follows its last number. "12 #4 Street" is an address."""
     for i, cell in enumerate(cells):
         if delimiter == " ":
-            if cell == "#" and i and is_number(cells[i - 1]):
+            if cell == "#" and i and is_quantity(cells[i - 1]):
                 return cells[:i]
-        elif " #" in cell and is_number(cell.partition(" #")[0]) and not count_numbers(cells[i + 1 :]):
-            return [*cells[:i], cell.partition(" #")[0]]
+        elif " #" in cell and i not in text_columns:
+            number, _, remark = cell.partition(" #")
+            if is_quantity(number) and not remark[:1].isdecimal() and not count_numbers(cells[i + 1 :]):
+                return [*cells[:i], number]
     return cells

@@ -1,18 +1,20 @@
 """Points from any table: from a `Table` of raw cells to checked numbers."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import itertools
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from knothe.files.gis import wkt
 from knothe.files.labels import read_label
-from knothe.files.numbers import is_number, quoted
-from knothe.files.tables.attributes import other_columns
+from knothe.files.numbers import quoted
+from knothe.files.tables import names
+from knothe.files.tables.attributes import other_columns, plain_texts
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
-from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text, listed
+from knothe.files.tables.quantities import is_quantity
+from knothe.files.tables.table import UNSAVED_FORMULA, Cell, Table, cell_text, listed
 from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
@@ -61,38 +63,23 @@ class OutlineFound(InputError):
         super().__init__("This holds no points but an outline, which can only be a domain.")
 
 
-def with_wkt_points(table: Table) -> Table:
-    """A column of POINT (x y), as a GIS writes it, becomes x; its y comes last, so no column moves."""
-    for column, cells in enumerate(table.columns):
-        if any(wkt.POINT.fullmatch(str(cell)) for cell in cells[:SAMPLE_ROWS]):
-            found = [wkt.POINT.fullmatch(str(cell)) for cell in cells]
-            axes = (
-                [point[i] if point else cell for point, cell in zip(found, cells, strict=True)]
-                for i in (1, 2)
-            )
-            names, columns, name = list(table.names), list(table.columns), table.names[column] or "point"
-            (columns[column], y), names[column] = axes, f"{name}.x"
-            table = replace(table, names=(*names, f"{name}.y"), columns=(*columns, y))
-    return table
-
-
 def extract_points(
     table: Table, columns: Columns, *, decimal: str | None = None, skip_bad_rows: bool = False
 ) -> Points:
     """The chosen columns as points. `decimal` is "." or ","; by default the table must show which."""
     used = [columns.x, columns.y] + ([] if columns.mass is None else [columns.mass])
     marks = [decimal or decimal_mark(table, column) for column in used]
-    values = np.column_stack([column_values(table.columns[i], m) for i, m in zip(used, marks, strict=True)])
-    unusable = ~(np.abs(values) < LARGEST)
-    unusable[:, 2:] |= values[:, 2:] < 0
-    bad = np.asarray(unusable.any(axis=1))
+    read = [column_values(table, i, mark, decimal is not None) for i, mark in zip(used, marks, strict=True)]
+    values = [numbers for numbers, _ in read]
+    bad = np.logical_or.reduce(_unusable(values))
     bad[list(table.faults)] = True
 
     notes = list(table.notes)
     if bad.any():
         rows = np.flatnonzero(bad).tolist()
-        first = int(unusable[rows[0]].argmax())
-        complaint = _complaint(table, rows[0], used[first], marks[first], values[rows[0], first])
+        first = int(np.argmax([column[rows[0]] for column in _unusable(values)]))
+        cause = read[first][1].get(rows[0])
+        complaint = _complaint(table, rows[0], used[first], marks[first], values[first][rows[0]], cause)
         others = [table.places[row] for row in rows[1:]]
         if bad.all():
             raise InputError(complaint + (" No other row can be read either." if others else ""))
@@ -100,51 +87,78 @@ def extract_points(
             raise BadRows(complaint + (f" Also bad: {listed(table.unit, others)}." if others else ""), rows)
         skipped = listed(table.unit, [table.places[rows[0]], *others])
         notes.append(f"Skipped {len(rows):,} bad row{'s' * (len(rows) > 1)}: {skipped}.")
-        values = values[~bad]
-    if columns.mass is not None and not values[:, 2].any():
+        values = [column[~bad] for column in values]
+    if columns.mass is not None and not values[2].any():
         raise InputError(f"Every mass in {where(table, columns.mass)} is zero.")
     if "," in marks and decimal is None:
         notes.append("The decimal mark is a comma.")
 
     labels = None
     if columns.label is not None:
-        labels = tuple(_labels(table, columns.label, bad.tolist()))
-        if table.assumed_encoding and not all(map(str.isascii, labels)):
-            notes.append(f"The file is not UTF-8; its labels were read as {table.assumed_encoding}.")
-    xy = np.ascontiguousarray(values[:, :2])
-    if columns.are_degrees(table) and not could_be_degrees(xy) and could_be_degrees(xy[:, ::-1]):
+        labels = _labels(list(itertools.compress(table.columns[columns.label], (~bad).tolist())))
+    attributes = other_columns(table, [*used, columns.label], ~bad)
+    texts = [labels or (), *(attribute.texts for attribute in attributes)]
+    if table.assumed_encoding and not all("".join(column).isascii() for column in texts):
+        notes.append(f"The file is not UTF-8; its text was read as {table.assumed_encoding}.")
+    xy = np.column_stack(values[:2])
+    for axis, column in enumerate(used[:2]):
+        # If none is positive, they have their signs already.
+        if (
+            names.counts_backwards(table.names[column])
+            and xy[:, axis].max() > 0
+            and table.unit_in(column) in "°"
+        ):
+            xy[:, axis] *= -1
+            notes.append(
+                f"{table.title(column)} is counted to the {('west', 'south')[axis]}: its signs were changed."
+            )
+    degrees, position = columns.are_degrees(table), columns.position(table)
+    # A file's system is that of its geometry, not of other columns that may be chosen instead.
+    crs = "" if table.has_geometry and {columns.x, columns.y} != {0, 1} else table.crs
+    crs = crs or (position.crs if position else "")
+    if degrees and not could_be_degrees(xy) and could_be_degrees(xy[:, ::-1]):
         notes.append("Some latitudes are beyond 90°: longitude and latitude may be the wrong way round.")
     return Points(
         xy,
-        None if columns.mass is None else values[:, 2].copy(),
+        None if columns.mass is None else values[2].copy(),
         labels,
         f"{len(xy):,} point{'s' * (len(xy) != 1)}: {columns.describe(table)}.",
         tuple(notes),
-        columns.are_degrees(table) and could_be_degrees(xy),
-        other_columns(table, [*used, columns.label], (~bad).tolist()),
+        degrees and could_be_degrees(xy),
+        attributes,
         columns.axis_names(table),
-        table.crs,
+        crs,
     )
 
 
-def _labels(table: Table, column: int, skipped: list[bool]) -> Iterator[str]:
-    for cell, skip in zip(table.columns[column], skipped, strict=True):
-        if not skip:
-            yield read_label(cell_text(cell))
+def _unusable(values: list[Floats]) -> list[NDArray[np.bool_]]:
+    """For x, y and any mass, the rows whose number is missing or out of range."""
+    in_range = [(v > -LARGEST) & (v < LARGEST) for v in values[:2]] + [
+        (v >= 0) & (v < LARGEST) for v in values[2:]
+    ]
+    return [~sound for sound in in_range]
 
 
-def _complaint(table: Table, row: int, column: int, mark: str, value: float) -> str:
+def _labels(cells: list[Cell]) -> tuple[str, ...]:
+    return plain_texts(cells) or tuple(read_label(cell_text(cell)) for cell in cells)
+
+
+def _complaint(table: Table, row: int, column: int, mark: str, value: float, doubt: str | None) -> str:
     place = f"{table.unit.capitalize()} {table.places[row]}"
     if row in table.faults:
         return f"{place} {table.faults[row]}."
     text = cell_text(table.columns[column][row])
     if not text:
         cause = "the cell is empty"
+    elif doubt:
+        cause = f"{quoted(text)} {doubt}"
+    elif text == UNSAVED_FORMULA:
+        cause = "the workbook's formulas have no saved values; open it in a spreadsheet and save it again"
     elif abs(value) >= LARGEST:
         cause = f"{value:g} is too large"
     elif value < 0:
         cause = f"the mass {text} is negative"
-    elif is_number(text):
+    elif is_quantity(text):
         cause = f"{quoted(text)} is not a number where the decimal mark is {quoted(mark)}"
     else:
         cause = f"{quoted(text)} is not a number"

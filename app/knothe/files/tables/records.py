@@ -6,7 +6,16 @@ from typing import Any
 from knothe.files.gis import geojson
 from knothe.files.numbers import quoted
 from knothe.files.tables.points import OutlineFound
-from knothe.files.tables.table import Cell, Reading, Table, as_cell, cell_text, check_size, tabulate
+from knothe.files.tables.table import (
+    Cell,
+    Reading,
+    Table,
+    as_cell,
+    cell_text,
+    check_size,
+    holds_number,
+    tabulate,
+)
 from knothe.files.text import parse_json
 from knothe.transport.errors import InputError
 
@@ -73,7 +82,7 @@ def _record_table(records: list[Any], max_rows: int) -> Table:
 
     def gather(row: int, prefix: str, members: dict[str, Any], depth: int) -> None:
         for key, item in members.items():
-            if isinstance(item, list) and len(item) in (2, 3) and isinstance(item[0], float):
+            if isinstance(item, list) and len(item) in (2, 3) and holds_number(as_cell(item[0])):
                 item = {str(i): part for i, part in enumerate(item, 1)}
             if isinstance(item, dict) and depth < _NESTING:
                 gather(row, f"{prefix}{key}.", item, depth + 1)

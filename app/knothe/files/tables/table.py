@@ -5,18 +5,22 @@ import json
 import math
 import re
 import unicodedata
+from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.files.gis.wkt import POINT
 from knothe.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_POINTS, check_limit
-from knothe.files.numbers import LongInteger, is_number, quoted, whole_number
+from knothe.files.numbers import LongInteger, whole_number
 from knothe.files.tables.names import LABELS, called, names_axes
+from knothe.files.tables.pairs import read_pair
+from knothe.files.tables.quantities import is_quantity, unit_of
 from knothe.transport.errors import InputError
 
 Cell = str | float
@@ -25,11 +29,11 @@ Row = tuple[int, list[Cell]]
 """A row's number in its file, and its cells."""
 
 SAMPLE_ROWS = 200  # How many rows are looked at to tell the layout of a table and the kinds of its columns.
+UNSAVED_FORMULA = "#FORMULA?"  # Stands in a cell whose formula has no saved value.
 _DEEPEST = 20  # How deep a list or an object in one cell is written out.
 _BATCH = 5_000  # Rows turned into columns at a time.
 _MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+)?\s*", re.I)
 """The ways in which people and programs write that there is no value."""
-_TOTAL = re.compile(r"\s*(?:(?:grand |sub-?)?totals?|sum|summe|gesamt|somme|totale|average|mean):?\s*", re.I)
 # A cell in a row of units.
 _UNIT = re.compile(r"[(\[].+[)\]]|[kcm]?m|k?g|ft|s|min|°.?|deg(?:rees?)?(?:_\w+)?")
 _CONTROLS = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff\ufffe\uffff]")
@@ -44,6 +48,41 @@ class Reading:
     max_rows: int = MAX_POINTS
     path: Path | None = None
     """Where it lies, for a format that keeps parts of itself in other files."""
+
+
+class UnsplitColumn(Sequence[Cell]):
+    """Cells that stay in their file's text until they are asked for."""
+
+    numbers: NDArray[np.float64] | None
+    """Their values with a decimal point, where those are known already; NaN for the others."""
+
+    @abstractmethod
+    def may_hold(self, words: Sequence[str]) -> bool:
+        """False only if no cell holds any of these lower-case ASCII words, in any case."""
+
+    @abstractmethod
+    def at(self, rows: range) -> list[Cell]: ...
+
+    @overload
+    def __getitem__(self, index: int) -> Cell: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Cell]: ...
+    def __getitem__(self, index: int | slice) -> Cell | list[Cell]:
+        rows = range(len(self))[index]
+        return self.at(rows) if isinstance(rows, range) else self.at(range(rows, rows + 1))[0]
+
+
+@dataclass(frozen=True)
+class Position:
+    """Two columns that the file wrote as one."""
+
+    name: str
+    x: int
+    y: int
+    degrees: bool
+    sure: bool = True
+    """Whether something in the file tells which half is x."""
+    crs: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +108,11 @@ class Table:
     assumed_encoding: str | None = None
     crs: str = ""
     """The coordinate system that the file states, if it states one."""
+    positions: tuple[Position, ...] = ()
+    written: Mapping[int, tuple[str, Column] | None] = field(default_factory=dict)
+    """For each column that was split or joined, its name and cells in the file; None if it was added."""
+    spent: frozenset[int] = frozenset()
+    """Columns, such as of hemispheres, that were joined to another."""
 
     def __len__(self) -> int:
         return len(self.places)
@@ -81,11 +125,26 @@ class Table:
         name = name if len(name) <= 40 else name[:40] + "…"
         return name if self.names.count(self.names[column]) == 1 else f"{name} (column {column + 1})"
 
+    def sample(self, column: int) -> list[Cell]:
+        """Some of the column's filled cells, from top to bottom."""
+        cells = self.columns[column]
+        return [cell for cell in cells[:: 1 + len(cells) // SAMPLE_ROWS] if not _is_missing(cell)]
+
     def is_numeric(self, column: int) -> bool:
         """Whether at least half of the column's filled cells are numbers, judged on a sample."""
-        cells = self.columns[column]
-        sample = [cell for cell in cells[:: 1 + len(cells) // SAMPLE_ROWS] if not _is_missing(cell)]
-        return 2 * count_numbers(sample) >= len(sample) > 0
+        if column not in self._numeric:
+            sample = self.sample(column)
+            self._numeric[column] = 2 * sum(map(holds_number, sample)) >= len(sample) > 0
+        return self._numeric[column]
+
+    @cached_property
+    def _numeric(self) -> dict[int, bool]:
+        return {}
+
+    def unit_in(self, column: int) -> str:
+        """The commonest unit among the column's cells, as `read_quantity` names it."""
+        units = Counter(unit_of(cell) for cell in self.sample(column) if isinstance(cell, str))
+        return next((unit for unit, _ in units.most_common() if unit is not None), "")
 
     def is_counter(self, column: int) -> bool:
         """Whether the column starts by counting the rows from 0 or 1."""
@@ -137,12 +196,13 @@ def is_blank(cell: Cell) -> bool:
     return isinstance(cell, str) and not cell.strip()
 
 
+def holds_number(cell: Cell) -> bool:
+    return is_quantity(cell) if isinstance(cell, str) else math.isfinite(cell)
+
+
 def count_numbers(cells: Iterable[Cell]) -> int:
-    """A cell such as POINT (1 2) holds two."""
-    return sum(
-        (is_number(cell) or 2 * bool(POINT.fullmatch(cell))) if isinstance(cell, str) else math.isfinite(cell)
-        for cell in cells
-    )
+    """A cell that is a whole position holds two."""
+    return sum(holds_number(cell) or 2 * (isinstance(cell, str) and bool(read_pair(cell))) for cell in cells)
 
 
 def check_size(rows: int, columns: int, max_rows: int) -> None:
@@ -195,10 +255,6 @@ def tabulate(rows: Iterable[Row], max_rows: int, unit: str = "line", delimiter: 
         for column, part in zip(columns, zip(*(cells for _, cells in batch), strict=True), strict=True):
             column += part
 
-    for row in range(max(1, len(places) - 3), len(places)):
-        for column in columns:
-            if _TOTAL.fullmatch(str(column[row])):
-                faults[row] = f"is a summary row, {quoted(str(column[row]))}, not a point"
     passed = [place for i, (place, _) in enumerate(head[:start]) if i != header]
     notes = (f"Passed over {listed(unit, passed)} above the data.",) if passed else ()
     return Table(names, tuple(columns), places, unit, faults, notes, delimiter)
@@ -270,7 +326,10 @@ def _misfit(cells: list[Cell], width: int, delimiter: str) -> str:
 
 
 def _gives_units(row: list[Cell]) -> bool:
-    return not count_numbers(row) and any(_UNIT.fullmatch(cell_text(cell)) for cell in row)
+    texts = [cell_text(cell) for cell in row]
+    # A dash stands for no unit.
+    dashes = "-" in texts and set(texts) <= {"-", ""}
+    return dashes or (not count_numbers(row) and any(map(_UNIT.fullmatch, texts)))
 
 
 def _filled(row: list[Cell]) -> int:

@@ -1,69 +1,102 @@
-"""Excel workbooks (.xlsx)."""
+"""Workbooks: Excel's .xlsx and .xls, and OpenDocument's .ods."""
+
+from __future__ import annotations
 
 import io
-import warnings
+import itertools
+import re
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from knothe.files.limits import MAX_EXPANSION, MAX_FILE_BYTES
+from knothe.files import archives
 from knothe.files.numbers import quoted
-from knothe.files.tables.table import Reading, Row, Table, as_cell, count_numbers, is_blank, tabulate
+from knothe.files.tables.table import (
+    UNSAVED_FORMULA,
+    Reading,
+    Row,
+    Table,
+    as_cell,
+    count_numbers,
+    is_blank,
+    tabulate,
+)
 from knothe.transport.errors import InputError
 
-_SHEET_ROWS = 1_048_576  # The most that the format allows.
-_HARMLESS_BYTES = 20_000_000  # Up to this expanded size, any ratio of compression is accepted.
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an .xls file starts, and any workbook with a password.
+_SEARCHED_ROWS = 100  # How far down a worksheet numbers are looked for.
+_ERROR_CELL = re.compile(rb'(<c [^<>]*?)t="e"')
+# A formula of type "str" has been worked out, and gave empty text.
+_FORMULA_CELL = rb'<c( r="\w+")?(?![^<>]*t="str")[^<>/]*+><f\b[^<>]*?(?:/>|>[^<]*+</f>)(?:%b)</c>'
+_NO_VALUE = re.compile(_FORMULA_CELL % rb"<v ?/>|<v></v>|")
+_ZERO = re.compile(_FORMULA_CELL % rb"<v>0</v>")
+
+
+def is_workbook(data: bytes) -> bool:
+    members = archives.member_names(data)
+    parts = ("[Content_Types].xml", "content.xml", "xl/")
+    return data.startswith(_OLD_EXCEL) or any(name.startswith(parts) for name in members)
 
 
 def parse_workbook(data: bytes, reading: Reading) -> Table:
     """The chosen worksheet, or else the first visible one that holds a table of numbers."""
-    import openpyxl
+    import python_calamine as calamine
 
+    if data.startswith(archives.ZIP):
+        data = _with_gaps_spelt_out(data)
     try:
-        _check_archive(data)
-        with warnings.catch_warnings():
-            # Its warnings are about styles and extensions that it would drop on saving.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            try:
-                sheets = {sheet.title: sheet for sheet in book.worksheets}
-                visible = [title for title, sheet in sheets.items() if sheet.sheet_state == "visible"]
-                for sheet in sheets.values():
-                    # Some programs declare the wrong size, and rows past it would be dropped unseen.
-                    sheet.reset_dimensions()
-                if reading.worksheet is not None:
-                    title = _find(reading.worksheet, list(sheets))
-                else:
-                    with_data = (t for t in visible if _has_numbers(sheets[t].iter_rows(values_only=True)))
-                    title = next(with_data, (visible or list(sheets))[0])
-                table = tabulate(_rows(sheets[title].iter_rows(values_only=True)), reading.max_rows, "row")
-            finally:
-                book.close()
-    except InputError:
+        with calamine.CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
+            sheets = [
+                sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+            ]
+            titles = [sheet.name for sheet in sheets]
+            visible = [sheet.name for sheet in sheets if sheet.visible == calamine.SheetVisibleEnum.Visible]
+            choices = visible or titles if reading.worksheet is None else [_find(reading.worksheet, titles)]
+            with_data = filter(_has_numbers, map(book.get_sheet_by_name, choices))
+            sheet = next(with_data, None) or book.get_sheet_by_name(choices[0])
+            table = tabulate(_rows(sheet), reading.max_rows, "row")
+    except (InputError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:  # A damaged workbook fails in zipfile, zlib, the XML parser or openpyxl.
-        raise InputError("The workbook is damaged: open it in a spreadsheet and save it again.") from error
-    others = [other for other in visible if other != title]
+    except BaseException as error:  # A panic in Rust is no Exception.
+        if "Cell limit" in str(error):
+            raise InputError("The worksheet spans too many cells: delete any far from the table.") from error
+        raise InputError(
+            "The workbook is damaged or has a password: open it in a spreadsheet and save it again."
+        ) from error
+    others = [other for other in visible if other != sheet.name]
     notes = table.notes
     if others and reading.worksheet is None:
-        notes += (f"Read worksheet {quoted(title)}, not {', '.join(map(quoted, others[:5]))}.",)
-    return replace(table, worksheets=(title, *others), notes=notes)
+        notes += (f"Read worksheet {quoted(sheet.name)}, not {', '.join(map(quoted, others[:5]))}.",)
+    return replace(table, worksheets=(sheet.name, *others), notes=notes)
 
 
-def _check_archive(data: bytes) -> None:
-    """zipfile never yields more than a member's declared size, so the declared sizes can be trusted."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-    if any(member.filename == "content.xml" for member in members):
-        raise InputError("This is an OpenDocument file, such as .ods: save it as .xlsx or CSV.")
-    if not any(member.filename.startswith("xl/") and member.filename.endswith(".xml") for member in members):
-        raise InputError("This is an archive but not an .xlsx workbook: unpack it, or save it as .xlsx.")
-    size = sum(member.file_size for member in members)
-    if size > min(MAX_FILE_BYTES, max(_HARMLESS_BYTES, MAX_EXPANSION * len(data))):
-        raise InputError(
-            f"The workbook would expand from {len(data):,} to {size:,} bytes; the limit is "
-            f"{MAX_EXPANSION} times its size, and {MAX_FILE_BYTES:,} bytes."
-        )
+def _with_gaps_spelt_out(data: bytes) -> bytes:
+    """Errors and formulas with no value as text: calamine gives both as blanks, and blank rows go unseen."""
+    marker = rb'<c\1 t="str"><v>%b</v></c>' % UNSAVED_FORMULA.encode()
+    with archives.open_zip(data) as old:
+        # A program that cannot calculate may save zeros, and ask for them to be worked out on loading.
+        stale = any(b"fullCalcOnLoad" in old.read(n) for n in old.namelist() if n.endswith("workbook.xml"))
+        changed = {}
+        for name in old.namelist():
+            if "worksheets/" in name and name.endswith(".xml"):
+                xml = original = old.read(name)
+                if b't="e"' in xml:
+                    xml = _ERROR_CELL.sub(rb'\1t="str"', xml)
+                if formulas := xml.count(b"<f>") + xml.count(b"<f "):
+                    zeros = stale and len(_ZERO.findall(xml)) == formulas
+                    xml = (_ZERO if zeros else _NO_VALUE).sub(marker, xml)
+                if xml != original:
+                    changed[name] = xml
+        if not changed:
+            return data
+        with zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
+            for name in dict.fromkeys(old.namelist()):
+                new.writestr(name, changed.get(name) or old.read(name))
+    return stream.getvalue()
 
 
 def _find(wanted: str, titles: list[str]) -> str:
@@ -73,19 +106,19 @@ def _find(wanted: str, titles: list[str]) -> str:
     raise InputError(f"There is no worksheet {quoted(wanted)}; there are {', '.join(map(quoted, titles))}.")
 
 
-def _rows(values: Iterable[tuple[object, ...]]) -> Iterator[Row]:
-    for place, row in enumerate(values, 1):
-        if place > _SHEET_ROWS:
-            raise InputError(f"The worksheet runs past row {_SHEET_ROWS:,}, which no workbook may.")
-        cells = [as_cell(value) for value in row]
-        while cells and is_blank(cells[-1]):
-            cells.pop()
-        if cells:
-            yield place, cells
+def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+    if sheet.start is None:
+        return
+    # calamine gives the empty rows above the cells, but not the empty columns to their left.
+    margin = [""] * sheet.start[1]
+    for place, row in enumerate(sheet.iter_rows(), 1):
+        if row.count("") < len(row):
+            cells = [*margin, *map(as_cell, row)]
+            while cells and is_blank(cells[-1]):
+                cells.pop()
+            if cells:
+                yield place, cells
 
 
-def _has_numbers(values: Iterable[tuple[object, ...]]) -> bool:
-    for place, cells in _rows(values):
-        if count_numbers(cells) >= 2 or place > 100:
-            return count_numbers(cells) >= 2
-    return False
+def _has_numbers(sheet: CalamineSheet) -> bool:
+    return any(count_numbers(cells) >= 2 for _, cells in itertools.islice(_rows(sheet), _SEARCHED_ROWS))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QTableView
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QPushButton, QTableView
 
 from knothe.files.tables.columns import Columns
 from knothe.gui.core.jobs import LatestJob
@@ -59,6 +59,10 @@ class TableDialog(ImportDialog):
         elif first.table.assumed_encoding or first.source.reading.encoding:
             self.encoding = self._picker("&Code page", 1, 1, self._read_again)
             _fill(self.encoding, _ENCODINGS.items(), first.source.reading.encoding)
+        self.swap = QPushButton("Sw&ap x and y")
+        self.swap.setAutoDefault(False)
+        self.swap.clicked.connect(self._swap)
+        self._grid.addWidget(self.swap, 3, 3)
         self.skip = QCheckBox()
         self.skip.setChecked(first.choice.skip_bad_rows)
         self.skip.clicked.connect(self._choose)
@@ -97,6 +101,13 @@ class TableDialog(ImportDialog):
         choice = Choice(columns, self.decimal.currentData(), self.skip.isChecked())
         source, table = self.attempt.source, self.attempt.table
         self._try(lambda: attempt(source, table, choice))
+
+    def _swap(self) -> None:
+        x, y = self.pickers["x"], self.pickers["y"]
+        at_x, at_y = x.currentIndex(), y.currentIndex()
+        x.setCurrentIndex(at_y)
+        y.setCurrentIndex(at_x)
+        self._choose()
 
     def _read_again(self) -> None:
         source, choice = self.attempt.source, self.attempt.choice
