@@ -22,6 +22,7 @@ OFFSET = 6.0  # Between the picture and an axis.
 TICK = 4.0
 WIDEST_NUMBER = 36.0  # Beside the upright axis. A longer one is shrunk.
 PITCH = (70.0, 50.0)  # The least room for a tick, across and up.
+FEW_TICKS = 5  # With fewer, a rounded step might leave only one, so they may stand twice as close.
 SAMPLES = 129  # Places along an axis at which a projection is inverted.
 GRATICULE_OPACITY = 0.3
 GRATICULE_CHORDS = 24  # To a meridian or a parallel.
@@ -127,6 +128,7 @@ def _ticks(
     values, places = values[growing], side[growing, axis]
     if len(values) < 2:
         return [], name, np.empty(0)
-    ticks = even_ticks(values[0], values[-1], max(int(abs(places[-1] - places[0]) / PITCH[axis]) + 1, 2))
+    room = abs(places[-1] - places[0]) / PITCH[axis]
+    ticks = even_ticks(values[0], values[-1], max(int(room) + 1, min(int(2 * room), FEW_TICKS), 2))
     found = list(zip(np.interp(ticks.values, values, places).tolist(), ticks.labels, strict=True))
     return found, f"{name}  ({ticks.unit})" if ticks.unit else name, ticks.values

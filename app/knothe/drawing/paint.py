@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import nullcontext
+from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
@@ -35,7 +36,7 @@ PARTS = (*sorted(DEPTHS, key=DEPTHS.__getitem__), "legend")
 MARGIN = 14.0
 SMOOTH_CELLS = 70.0
 """On screen, fills narrower than this are not antialiased: it is slow, and the seams hide the steps."""
-SMOOTH_MOVING = 2000  # On screen, more moving cells than this are not antialiased either.
+SMOOTH_MOVING = 2000  # Up to this many moving cells are always antialiased, or thin ones would flicker.
 HAIRLINE_LENGTH = 20_000.0
 """On screen, a layer with more line than this keeps to one pixel's width, which is five times faster."""
 LONG_OUTLINE = 300  # Qt takes up to a second, with the GIL held, to stroke 10,000 vertices as one path.
@@ -141,19 +142,31 @@ def _paint_moved_cells(painter: QPainter, scene: Scene, viewport: Viewport, scre
     """They no longer tile the domain, nor keep to it. The gaps between them are their borders."""
     if scene.time == 1:
         return
-    room, pixel = styles.spacing(scene, scene.contours("cells"), viewport), pixel_size(painter)
+    room, pixel = partial(styles.spacing, scene, scene.contours("cells"), viewport), pixel_size(painter)
     if scene.inked:
         segments = np.stack(scene.pieces.rings.edges(), axis=1)
-        _draw_lines(painter, segments, styles.stroke(scene, "cells", room), viewport, screen)
+        _draw_lines(painter, segments, styles.stroke(scene, "cells", room()), viewport, screen)
         return
-    smooth = room > 2 * pixel and not (screen and len(scene.points) > SMOOTH_MOVING)
-    _fill_cells(painter, scene, scene.pieces.joined, viewport, smooth, pixel if screen and not smooth else 0)
+    smooth = len(scene.points) <= SMOOTH_MOVING or (not screen and room() > 2 * pixel)
+    pieces, (colours, places) = scene.pieces, scene.fills
+    # A reader of PDF would draw a hairline where one ring of a cell is joined to the next.
+    apart = np.flatnonzero(np.bincount(pieces.owners) > 1)[: 0 if screen else None]
+    _fill_cells(painter, scene, pieces.joined, viewport, smooth, pixel if screen and not smooth else 0, apart)
+    for row in apart.tolist():
+        painter.fillPath(path_of(_on_device(pieces.of_row(row), viewport)), colour(colours[places[row]]))
 
 
 def _fill_cells(
-    painter: QPainter, scene: Scene, cells: Contours, viewport: Viewport, smooth: bool, pixel: float
+    painter: QPainter,
+    scene: Scene,
+    cells: Contours,
+    viewport: Viewport,
+    smooth: bool,
+    pixel: float,
+    left_out: Rows | None = None,
 ) -> None:
     rows = _visible(cells, viewport, pixel)
+    rows = rows if left_out is None else rows[~np.isin(rows, left_out)]
     colours, places = scene.fills
     rows = rows[np.argsort(places[rows].astype(np.int16), kind="stable")]
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
@@ -202,7 +215,7 @@ def _paint_density(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
     if found is None:
         return
     grid, (x0, y0, x1, y1) = found
-    opacity = (grid * 255 + 0.5).astype(np.uint8)
+    opacity = (grid * (255 * styles.density_opacity(scene)) + 0.5).astype(np.uint8)
     # Viewers blur an enlarged image, but the solver takes each pixel as an even square.
     opacity = opacity.repeat(512 // grid.shape[0] or 1, axis=0).repeat(512 // grid.shape[1] or 1, axis=1)
     height, width = opacity.shape

@@ -121,8 +121,15 @@ def overlay_lines(scene: Scene, rings: Contours, stride: int) -> Floats:
 
 
 def fill_opacity(scene: Scene) -> float:
-    """The density shows through the cells, unless their colours are to be read against a scale."""
-    return 0.62 if "density" in scene.layers and "errors" not in scene.layers else 1.0
+    """The density shows through cells that cover it, but less if their colours are read against a key."""
+    if "density" not in scene.layers or "errors" in scene.layers or scene.time > 0:
+        return 1.0
+    return 0.8 if scene.colouring.key else 0.62
+
+
+def density_opacity(scene: Scene) -> float:
+    """Where no cells veil it, its full strength would drown their lines or their moving pieces."""
+    return 0.22 if scene.filled and (scene.inked or scene.time > 0) else 1.0
 
 
 def cell_size(scene: Scene, viewport: Viewport) -> float:

@@ -158,6 +158,7 @@ class _Picture:
         if found is None:
             return
         grid, (x0, y0, x1, y1) = found
+        grid = grid * styles.density_opacity(self.scene)
         (left, top), (right, bottom) = self.viewport.to_device([(x0, y1), (x1, y0)])
         xs = np.linspace(left, right, grid.shape[1] + 1).clip(self.low[0], self.high[0])
         ys = np.linspace(top, bottom, grid.shape[0] + 1).clip(self.low[1], self.high[1])

@@ -85,6 +85,7 @@ class Dial(QWidget):
     def event(self, event: QEvent | None) -> bool:
         if event is not None and event.type() is QEvent.Type.Enter:
             self._session.set_hover(None)
+            self._session.pointer_moved.emit(None, 0.0)
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:

@@ -58,6 +58,11 @@ class Picture(QObject):
         self._seconds = 0.0
         self._job = LatestJob(self)
 
+    @property
+    def busy(self) -> bool:
+        """Whether `ready` is yet to come."""
+        return self._job.running
+
     def abandon(self) -> None:
         """Never show the image that is being painted."""
         self._job.cancel()

@@ -63,10 +63,11 @@ class View(QWidget):
 
         session.document_changed.connect(self._take_document)
         session.results_changed.connect(self._take_results)
+        session.time_changed.connect(self._take_time)
         session.loaded.connect(self._start_again)
         session.method_changed.connect(self.picture.abandon)
         session.selection_changed.connect(self._drop_card)
-        for signal in (session.layers_changed, session.theme_changed, session.time_changed):
+        for signal in (session.layers_changed, session.theme_changed):
             signal.connect(self.refresh)
         for signal in (session.hover_changed, session.selection_changed, camera.moved, self.picture.ready):
             signal.connect(self.update)
@@ -230,6 +231,12 @@ class View(QWidget):
             self.picture.abandon()  # the session announces the next picture, with or without cells
         else:
             self.refresh()
+
+    def _take_time(self) -> None:
+        """Painting the old picture again would only slow down the one that is on its way."""
+        self.scene = self._wanted = self._build_scene()
+        if not self.picture.busy:
+            self.update()
 
     def _take_results(self) -> None:
         """Most reports only lengthen the path, and leave the picture as it is."""

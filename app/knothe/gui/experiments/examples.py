@@ -65,7 +65,7 @@ def _islands() -> dict[str, Any]:
     outline = shapely.from_geojson(resource("examples/islands.geojson").read_text(encoding="utf-8"))
     candidates = patterns.uniform(200, seed=4)
     on_land = candidates[shapely.contains_xy(outline, candidates)]
-    return {"points": on_land[:30], "domain": outline, "layers": CELLS_ALONE}
+    return {"points": on_land[:30], "domain": outline, "layers": CELLS_ALONE, "colouring": "distinct"}
 
 
 def _picture() -> dict[str, Any]:
@@ -103,7 +103,7 @@ def _vector_ranks() -> dict[str, Any]:
 
 
 def _moving_mass() -> dict[str, Any]:
-    return {"points": patterns.circle(240, seed=1), "time": 0.35, "layers": CELLS_ALONE}
+    return _pattern("Clusters", 250) | {"time": 0.35}
 
 
 def _parcel() -> dict[str, Any]:
@@ -215,7 +215,7 @@ PICTURE_EXAMPLES = (
     ),
     Example(
         "Mass in motion",
-        "The square is a third of the way to a ring. Press T to play, and see that no two cells ever "
+        "The square is a third of the way to five clusters. Press T to play, and see that no two cells ever "
         "collide. View > Knothe beside Brenier plays both transports at once.",
         _moving_mass,
     ),
