@@ -123,11 +123,15 @@ def parse_table(data: bytes, reading: Reading | None = None) -> Table:
 
 
 def _raw_table(data: bytes, reading: Reading) -> Table:
+    packed = _binary_format(data) is _PACKED
     binary, data = _unpacked(data)
+    if packed and storage.has_header(data):  # Saving would put plain text under the archive's name.
+        raise InputError("This is a compressed document: unpack it to open it in the window.")
     # Decoding a long text whole would double the memory that it takes.
-    head = b"" if binary or reading.encoding else long_text.head_of(data)
-    if head and recognise(head)[0] is _DELIMITED and (table := long_text.parse_long(data, reading.max_rows)):
-        return table
+    if head := b"" if binary or reading.encoding else long_text.head_of(data):
+        row, _, assumed = recognise(head)
+        if row is _DELIMITED and (table := long_text.parse_long(data, reading.max_rows)):
+            return replace(table, assumed_encoding=assumed)
     row, content, assumed = recognise(data, reading.encoding)
     if row.table is None:
         raise OutlineFound

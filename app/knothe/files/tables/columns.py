@@ -150,6 +150,9 @@ def _axes(
 
     masses = names.called(table.names, names.MASS) if mass_is_open else []
     plain = [i for i in free if i not in masses and i not in (x, y)]
+    # A percentage or a price is no coordinate, if there is anything else.
+    bare = [i for i in plain if table.unit_in(i) in ("", "°", "N", "E")]
+    plain = bare if len(bare) >= 2 else plain
     # Last come the columns that were passed over, which only the user may choose.
     numeric = [i for i in range(len(table.names)) if table.is_numeric(i)]
     ranked = list(dict.fromkeys(i for i in plain + free + numeric if i not in (x, y)))
@@ -163,7 +166,7 @@ def _axes(
     picks = iter(ranked)
     at_x, at_y = next(picks) if x is None else x, next(picks) if y is None else y
     sure = len(plain) == missing or (missing == 2 and _is_x_y_mass(table, plain))
-    # Angles are as often latitude first, and a percentage or a price is no coordinate.
+    # Angles are as often latitude first.
     if missing == 2 and (_rival(table) is not None or table.unit_in(at_x) or table.unit_in(at_y)):
         sure = False
     both = table.names[at_x], table.names[at_y]

@@ -43,17 +43,19 @@ def decimal_mark(table: Table, column: int) -> str:
         return "."
     others = (i for i in range(len(table.names)) if i != column and table.is_numeric(i))
     proven = {mark for i in others for mark in _weigh(table.columns[i])[0]}
-    if len(proven) == 1:
+    text = str(cells[doubtful])
+    # Money seldom has three decimals, and may keep its own marks in a table that has others.
+    is_money = read_quantity(text, ".")[1] not in ("", PERCENT, "°", "N", "E")
+    if len(proven) == 1 and not (is_money and proven <= set(text)):
         return proven.pop()
-    text = str(table.columns[column][doubtful])
-    if "," in text and table.delimiter == ";" and not proven:
+    if "," in text and table.delimiter == ";" and not (proven or is_money):
         return ","
-    if "." in text and table.delimiter != ";" and not _looks_grouped(table, column):
+    if "." in text and table.delimiter != ";" and not (is_money or _looks_grouped(table, column)):
         return "."
     small, large = sorted((read_quantity(text, mark)[0] for mark in ".,"), key=abs)
     raise AmbiguousDecimal(
         f"{table.unit.capitalize()} {table.places[doubtful]}, {where(table, column)}: {quoted(text)} may be "
-        f"{small:g} or {large:g}, and no other cell shows the decimal mark."
+        f"{small:g} or {large:g}, and no other cell settles the decimal mark."
     )
 
 

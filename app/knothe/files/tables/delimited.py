@@ -8,10 +8,11 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 from knothe.files.limits import MAX_CELLS, check_limit
+from knothe.files.tables.layout import tabulate
 from knothe.files.tables.names import LABELS, called, names_axes
 from knothe.files.tables.pairs import read_pair
 from knothe.files.tables.quantities import is_quantity
-from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count_numbers, listed, tabulate
+from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count_numbers, listed
 from knothe.transport.errors import InputError
 
 _DELIMITERS = "\t;| ,"

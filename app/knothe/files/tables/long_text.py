@@ -21,6 +21,7 @@ from knothe.files.text import decode
 from knothe.transport.errors import InputError
 
 _HEAD_LINES = 3 * SAMPLE_ROWS  # Enough to show the layout, even if every other one is blank.
+_CELL_LINES = 50  # How many more are taken so as not to stop inside a quoted cell.
 _LEAST_BYTES = 200_000  # Shorter text is read quickly anyway.
 _BLOCK = 1 << 17  # In bytes: small enough for the processor's cache.
 _COMMENT_STARTS = "#%/"
@@ -29,14 +30,14 @@ _NEWLINE, _QUOTE = b'\n"'
 
 def head_of(data: bytes) -> bytes:
     """The first lines of a long text; nothing if the text is short, or may be UTF-16."""
-    end = 0
-    for _ in range(_HEAD_LINES):
-        end = data.find(b"\n", end) + 1
+    end = quotes = 0
+    for line in range(_HEAD_LINES + _CELL_LINES):
+        start, end = end, data.find(b"\n", end) + 1
         if not end:
             return b""
-    # Stop outside any quoted cell.
-    while data.count(b'"', 0, end) % 2 and 0 <= (later := data.find(b"\n", end)) < _BLOCK:
-        end = later + 1
+        quotes += data.count(b'"', start, end)
+        if line >= _HEAD_LINES and quotes % 2 == 0:
+            break
     return data[:end] if len(data) >= _LEAST_BYTES and b"\0" not in data[:end] else b""
 
 
@@ -44,7 +45,7 @@ def parse_long(data: bytes, max_rows: int) -> Table | None:
     """The table in UTF-8 text, or None if it is short or irregular. One past the limits is refused."""
     head = head_of(data)
     try:
-        top = parse_delimited(decode(head)[0], _HEAD_LINES)
+        top = parse_delimited(decode(head)[0], _HEAD_LINES + _CELL_LINES)
     except InputError:
         return None
     if head.count(b"\r") != head.count(b"\r\n") or not top.delimiter or not top.delimiter.isascii():

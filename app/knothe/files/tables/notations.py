@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from knothe.files.numbers import quoted, read_number
 from knothe.files.tables.columns import NoPositions
-from knothe.files.tables.table import Cell, Column, Reading, Table, check_size, tabulate
+from knothe.files.tables.layout import tabulate
+from knothe.files.tables.table import Cell, Column, Reading, Table, check_size
 from knothe.transport.errors import InputError
 
 _HEAD = 4096  # Characters that tell a notation.

@@ -3,11 +3,12 @@
 import math
 import re
 
-from knothe.files.numbers import is_number, read_number
+from knothe.files.numbers import read_number
 
 PERCENT = "%"
 _LONGEST = 60  # Characters in any quantity; longer text is not searched.
 _DIGIT = re.compile(r"\d")
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")  # Most cells, which need no closer look.
 # With a leading zero it is a date, and with a year on top a season.
 _FRACTION = re.compile(r"([+-]?)(?:(\d+) )?(?!(?:19|20)\d\d/\d\d(?!\d))(0|[1-9]\d*) ?[/⁄] ?([1-9]\d*)")
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿₫₴₦]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|zł|Kč|kr\.?"
@@ -47,7 +48,7 @@ def read_quantity(text: str, mark: str) -> tuple[float, str]:
 
 def is_quantity(text: str) -> bool:
     """Whether `text` is a number, with or without a unit, under either decimal mark."""
-    return is_number(text) or unit_of(text) is not None
+    return bool(_PLAIN.fullmatch(text) or (_DIGIT.search(text) and unit_of(text) is not None))
 
 
 def unit_of(text: str) -> str | None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from knothe.files.gis import geojson
 from knothe.files.numbers import quoted
+from knothe.files.tables.layout import tabulate
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import (
     Cell,
@@ -14,7 +15,6 @@ from knothe.files.tables.table import (
     cell_text,
     check_size,
     holds_number,
-    tabulate,
 )
 from knothe.files.text import parse_json
 from knothe.transport.errors import InputError
@@ -24,10 +24,17 @@ _NESTING = 3  # How deep a record's members become columns of their own, such as
 
 def parse_records(text: str, reading: Reading) -> Table:
     """The table in JSON or JSON Lines."""
+    check_size(_flat_rows(text), 1, reading.max_rows)
     value = parse_json(text, one_per_line=True)
     if geojson.is_outline(value):
         raise OutlineFound
     return _value_table(value, reading.max_rows)
+
+
+def _flat_rows(text: str) -> int:
+    """At least how many rows there are, if they are records with nothing nested. Parsing takes far longer."""
+    nested = text.count("[") > 1 or any(colon + "{" in text for colon in (":", ": "))
+    return 0 if nested else text.count('{"')
 
 
 def _value_table(value: Any, max_rows: int) -> Table:

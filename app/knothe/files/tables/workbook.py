@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from knothe.files import archives
 from knothe.files.numbers import quoted
+from knothe.files.tables.layout import tabulate
 from knothe.files.tables.table import (
     UNSAVED_FORMULA,
     Reading,
@@ -20,7 +21,6 @@ from knothe.files.tables.table import (
     as_cell,
     count_numbers,
     is_blank,
-    tabulate,
 )
 from knothe.transport.errors import InputError
 

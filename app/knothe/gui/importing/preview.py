@@ -28,6 +28,9 @@ class Preview(QAbstractTableModel):
         self.beginResetModel()
         self._table, self._bad_rows = attempt.table, attempt.bad_rows
         self._roles = {column: role for role, column in reversed(vars(attempt.choice.columns).items())}
+        # The second half of a position is the table's last column, but is shown beside the first.
+        beside = {max(p.x, p.y): min(p.x, p.y) for p in attempt.table.positions}
+        self._order = sorted(range(len(attempt.table.names)), key=lambda column: beside.get(column, column))
         self.endResetModel()
 
     def rowCount(self, parent: QModelIndex = _TOP) -> int:
@@ -37,11 +40,12 @@ class Preview(QAbstractTableModel):
         return 0 if parent.isValid() else len(self._table.names)
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> Any:
+        column = self._order[index.column()]
         if role == Role.DisplayRole:
-            return cell_text(self._table.columns[index.column()][index.row()])[:_LONGEST_CELL]
+            return cell_text(self._table.columns[column][index.row()])[:_LONGEST_CELL]
         if role == Role.BackgroundRole and index.row() in self._bad_rows:
             return self._bad
-        if role == Role.BackgroundRole and index.column() in self._roles:
+        if role == Role.BackgroundRole and column in self._roles:
             return self._used
         return None
 
@@ -50,5 +54,6 @@ class Preview(QAbstractTableModel):
             return None
         if orientation == Qt.Orientation.Vertical:
             return str(self._table.places[section])
-        use = f"as {self._roles[section]}" if section in self._roles else ""
-        return f"{self._table.title(section)}\n{use}"
+        column = self._order[section]
+        use = f"as {self._roles[column]}" if column in self._roles else ""
+        return f"{self._table.title(column)}\n{use}"
