@@ -58,6 +58,9 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     if arguments.density is not None:
         document = _with_image(document, arguments, has_domain=points is None or arguments.domain is not None)
     document = _with_coordinates(document, arguments)
+    if arguments.domain is not None or arguments.density_box is not None:
+        for note in assembly.points_outside(document):
+            console.note(note)
     if arguments.density is not None:
         hint = " --density-box pixels, or --density-box X0,Y0,X1,Y1, puts it elsewhere."
         console.note(assembly.where_image_lies(document) + hint * (arguments.density_box is None))

@@ -58,11 +58,19 @@ def with_outline(document: Document, outline: Outline) -> Placed:
         domain = short
         notes.append("The outline was taken the short way, across the 180th meridian, where the points are.")
     warning, outside = _unit_warning(points, domain), count_outside(points, domain)
-    if outside:
-        notes.append(f"Outside the domain: {outside:,} of {len(points):,} points. Each still gets a cell.")
     if not system and not warning and (outside < len(points) or not len(points)):
         system = outline.crs
     return Placed(replace(document.with_domain(domain), crs=system), tuple(notes), warning)
+
+
+def points_outside(document: Document) -> list[str]:
+    """A sentence, if any point lies outside the domain where the cost is measured."""
+    outside = count_outside(document.working_points, document.working_domain)
+    return (
+        [f"Outside the domain: {outside:,} of {len(document):,} points. Each still gets a cell."]
+        if outside
+        else []
+    )
 
 
 def count_outside(points: Floats, domain: Domain) -> int:

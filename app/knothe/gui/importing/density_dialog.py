@@ -12,7 +12,7 @@ from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 from knothe.transport.errors import InputError
 
-_SIDE = 360  # Of the preview, in pixels.
+_SIDE = 320  # Of the preview, in pixels.
 PLACES = ("Over the domain", "In pixels", "In this box")
 ON_DOMAIN, IN_PIXELS, IN_BOX = range(3)
 
@@ -42,8 +42,8 @@ class DensityDialog(ImportDialog):
         self.complaint = plain_label(wrap=True)
         lies = QLabel("&Place")
         lies.setBuddy(self.place)
-        where = row(lies, self.place, (self.corners, 1))
-        controls = (self.invert, where, self.as_domain, self.complaint, self.buttons)
+        where = row(lies, (self.place, 1))
+        controls = (self.invert, where, self.corners, self.as_domain, self.complaint, self.buttons)
         column(about, self._preview, *controls, on=self).setSizeConstraint(
             QVBoxLayout.SizeConstraint.SetFixedSize
         )

@@ -191,7 +191,9 @@ class Importer(QObject):
                 Offer("Features…", "Take other features of the file.", partial(self._ask_about_map, found))
             )
         sentences = [placed.warning, f"{found.source.name}: {outline.summary}", *outline.notes, *placed.notes]
-        self.summary_bar.present(list(filter(None, sentences)), offers)
+        self.summary_bar.present(
+            [*filter(None, sentences), *assembly.points_outside(placed.document)], offers
+        )
 
     def _take_density(
         self, source: Source, invert: bool, box: Bounds | None, as_domain: bool, values: Floats

@@ -19,7 +19,7 @@ from knothe.files.text import naming, read_bytes
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
-_PREVIEW_SIDE = 720  # In pixels: twice the size shown, for dense screens.
+_PREVIEW_SIDE = 640  # In pixels: twice the size shown, for dense screens.
 
 
 @dataclass(frozen=True)
