@@ -114,9 +114,9 @@ def test_the_limit_does_not_count_the_vertex_that_closes_a_ring(form):
 def test_a_column_of_well_known_text(row):
     circle = shapely.Point(0, 0).buffer(1, quad_segs=2000)
     pair = shapely.GeometryCollection([shapely.box(2, 0, 3, 1), shapely.box(4, 0, 5, 1)])
-    lines = [("WKT", "name"), (circle.wkt, "Round (big)"), ("", "Nowhere"), (pair.wkt, "2")]
+    lines = [("WKT", "name"), (circle.wkt, "Round (a|b|c)"), ("", "Nowhere"), (pair.wkt, "2")]
     found = parse_features("\n".join(row.format(*line) for line in lines).encode())
-    assert found.columns == {"name": ["Round (big)", "2"]}
+    assert found.columns == {"name": ["Round (a|b|c)", "2"]}
     assert [outline_of(found, [i]).domain.area for i in (0, 1)] == pytest.approx([np.pi, 2])
 
 

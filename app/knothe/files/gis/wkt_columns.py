@@ -19,6 +19,7 @@ _GEOMETRY = re.compile(
     rf"{_START.pattern}(?:[\d\s.,()+e-]*+(?<=[(, ])(?:{_KIND}|POINT) ?Z?M?)*[\d\s.,()+e-]*\)", re.I | re.M
 )
 _MARK = "\0"  # Stands for a geometry while the cells of its row are parted.
+_BESIDE_MARK = re.compile(rf'([\t;,|]) *"?{_MARK}|{_MARK}"? *([\t;,|])')  # The table's separator.
 
 
 def starts_with_polygons(data: bytes) -> bool:
@@ -41,8 +42,8 @@ def text_table(text: str) -> Table | None:
     text = text.replace(_MARK, "")
     geometries = iter(_GEOMETRY.findall(text))
     lines = _GEOMETRY.sub(_MARK, text).splitlines(keepends=True)
-    first = next((line for line in lines if _MARK in line), "")
-    reader = csv.reader(lines, delimiter=max("\t;,|", key=first.count), skipinitialspace=True)
+    beside = _BESIDE_MARK.search(next((line for line in lines if _MARK in line), ""))
+    reader = csv.reader(lines, delimiter=(beside[1] or beside[2]) if beside else ",", skipinitialspace=True)
     names: list[str] = []
     rows: dict[int, list[str]] = {}
     try:
