@@ -28,7 +28,6 @@ UNUSED_FILES = re.compile(
     | Qt6/plugins/platformthemes/libqgtk3        # it would bring all of GTK; the desktop portal does its job
     | (Qt6?)(EglFS|Network|Pdf)
     | opengl32sw
-    | pyogrio/gdal_data/.*\.(cmake|dgn|dxf|gfs|json|rsc|svg|xml|xsd)$   # of drivers that are switched off
     """,
     re.VERBOSE,
 )

@@ -5,29 +5,24 @@ files to open.
 """
 
 import contextlib
-import io
 import json
 import re
-import zipfile
-import zlib
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from knothe.files import archives
 from knothe.files.gis import crs
-from knothe.files.limits import MAX_EXPANSION, MAX_FILE_BYTES, check_limit
 from knothe.files.text import decode, naming, parse_json, read_bytes
 from knothe.transport.errors import InputError
 
 SHAPEFILE = b"\x00\x00\x27\x0a"
 SQLITE = b"SQLite format 3\x00"
 SIBLINGS = (".shx", ".dbf", ".prj", ".cpg")  # A Shapefile's index, attributes, system and code page.
-_SMALL = 20_000_000  # Bytes to which any archive may expand.
 _HEAD = 10_000  # Characters in which an XML file's root element is looked for.
 _ROOT = re.compile(r"<(?![?!])(?:\w+:)?(\w+)")
 _TOPOLOGY = re.compile(r'"type"\s*:\s*"Topology"')
 _PLAIN_SQL = re.compile(r"CREATE (?:TABLE|(?:UNIQUE )?INDEX)\s", re.I)
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -51,12 +46,7 @@ def is_topojson(text: str) -> bool:
 
 
 def is_zip_of(suffix: str, data: bytes) -> bool:
-    if not data.startswith(b"PK\x03\x04"):
-        return False
-    try:
-        return bool(_members(zipfile.ZipFile(io.BytesIO(data)), suffix))
-    except _ZIP_ERRORS:
-        return False
+    return any(_ends_in(name, suffix) for name in archives.member_names(data))
 
 
 def siblings(path: Path) -> dict[str, Path]:
@@ -166,26 +156,20 @@ def _plain_xml(text: str) -> bytes:
     return re.sub(r"\A\s*(?:<\?xml[^>]*>)?", "", text).encode("utf-8", "replace")
 
 
-def _members(archive: zipfile.ZipFile, *suffixes: str) -> list[zipfile.ZipInfo]:
-    """Without the hidden twins that macOS adds."""
-    names = ((member, PurePosixPath(member.filename)) for member in archive.infolist())
-    return [m for m, name in names if name.suffix.lower() in suffixes and not name.name.startswith(".")]
+def _ends_in(name: str, *suffixes: str) -> bool:
+    """Not so the hidden twins that macOS adds."""
+    path = PurePosixPath(name)
+    return path.suffix.lower() in suffixes and not path.name.startswith(".")
 
 
 def _unzipped(data: bytes, *suffixes: str) -> dict[PurePosixPath, bytes]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members, files = _members(archive, *suffixes), {}
-            most = min(MAX_FILE_BYTES, max(_SMALL, MAX_EXPANSION * len(data)))
-            check_limit(sum(member.file_size for member in members), most, "bytes in it once unpacked")
-            for member in members:
+    with archives.open_zip(data) as archive:
+        files = {}
+        for member in archive.infolist():
+            if _ends_in(member.filename, *suffixes):
                 with archive.open(member) as stream:
                     files[PurePosixPath(member.filename)] = stream.read(member.file_size)
-            return files
-    except InputError:
-        raise
-    except _ZIP_ERRORS:
-        raise InputError("The zip archive is damaged, or protected by a password.") from None
+        return files
 
 
 def _written(path: Path, data: bytes) -> Path:
