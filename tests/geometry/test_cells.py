@@ -11,7 +11,7 @@ from knothe.geometry.clipping import with_room
 from knothe.geometry.integrals import uniform_moments
 
 CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
-FRAME = single_ring(CORNERS)._replace(labels=-1 - np.arange(4, dtype=np.int32))
+SQUARE = single_ring(CORNERS)._replace(labels=-1 - np.arange(4, dtype=np.int32))
 
 
 def diagram(xy, eps, noise=0.0):
@@ -22,13 +22,13 @@ def diagram(xy, eps, noise=0.0):
 
 
 def from_tree(given):
-    tree = build_tree(given, FRAME)
+    tree = build_tree(given, SQUARE)
     nobody = np.zeros(len(given.sites) + 1, np.int64), np.empty(0, np.int32)
-    return with_room(lambda room: cells_from_tree(given, FRAME, tree, *nobody, room))
+    return with_room(lambda room: cells_from_tree(given, SQUARE, tree, *nobody, room))
 
 
-def from_guess(given, earlier):
-    return Rings(*cells_from_guess(given, FRAME, earlier.starts, earlier.labels))
+def from_guess(given, earlier, all_filled=True):
+    return Rings(*cells_from_guess(given, SQUARE, earlier.starts, earlier.labels, all_filled))
 
 
 def brute_areas(given):
@@ -56,7 +56,7 @@ def test_tree_finds_every_cell_even_empty_ones(seed):
 
     positions = rng.uniform(-2, 2, (300, 2))
     offers = positions * (given.eps, 1) @ given.sites[:, :2].T - given.lift[:, 0]
-    assert (owners(given, build_tree(given, FRAME), positions) == offers.argmax(axis=1)).all()
+    assert (owners(given, build_tree(given, SQUARE), positions) == offers.argmax(axis=1)).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -68,7 +68,7 @@ def test_a_stale_guess_is_repaired(seed, earlier_eps):
     assert uniform_moments(cells)[:, 0] == pytest.approx(brute_areas(given), abs=1e-12)
 
 
-def test_a_hopeless_guess_gives_itself_away_by_covering_the_frame_more_than_once():
+def test_a_hopeless_guess_gives_itself_away_by_covering_the_square_more_than_once():
     xy = np.random.default_rng(1).uniform(-1, 1, (50, 2))
     given = diagram(xy, 0.3)
     areas = uniform_moments(from_guess(given, from_tree(diagram(xy, 1e-4))))[:, 0]
@@ -81,6 +81,17 @@ def test_a_vanished_cell_is_reported():
     assert (
         from_guess(diagram(xy, 1.0, 9.0 * np.eye(50)[20]), from_tree(diagram(xy, 1.0))).starts[-1] == VANISHED
     )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_cells_are_repaired_around_those_that_vanish(seed):
+    rng = np.random.default_rng(seed)
+    xy = rng.uniform(-1, 1, (50, 2))
+    given = diagram(xy, 1.0, 0.03 * rng.normal(size=50))
+    areas = brute_areas(given)
+    assert (areas == 0).sum() > 3
+    cells = from_guess(given, from_tree(diagram(xy, 1.0)), all_filled=False)
+    assert uniform_moments(cells)[:, 0] == pytest.approx(areas, abs=1e-12)
 
 
 def test_a_cell_may_have_any_number_of_sides():

@@ -9,6 +9,9 @@ the edge between them, each is clipped by what the other knows:
 
 Once nothing bites, every edge has a cell flush against it, so the cells cover the frame a whole
 number of times. If their areas add up to the frame's, they are the true cells.
+
+A cell that vanishes keeps, as its labels, the sites that together beat it everywhere, and the negative
+of their number as its `sides`. Whoever still has an edge on it is clipped by those.
 """
 
 import numpy as np
@@ -49,10 +52,13 @@ def enclosure_reach(enclosure: Rings) -> tuple[float, float]:
 
 
 @entry
-def cells_from_guess(diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels) -> Flat:
+def cells_from_guess(
+    diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels, all_filled: bool
+) -> Flat:
     """The cells within a convex frame, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i.
 
-    The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
+    The last start is FULL if the guess is too poor to be worth repairing. If `all_filled` is asked for, it is
+    VANISHED as soon as some cell is seen to be empty.
     """
     sites, lift, eps = diagram
     n, reach = len(sites), enclosure_reach(enclosure)
@@ -68,18 +74,34 @@ def cells_from_guess(diagram: Diagram, enclosure: Rings, starts: Ints, guess: La
         ):
             count = len(enclosure.xy)
             load(bench, enclosure.xy, enclosure.labels, 0, count)
-            for k in range(starts[i], starts[i + 1]):
-                if guess[k] >= 0:
-                    at, count = shave(bench, at, count, sites, lift, eps, reach, i, guess[k])
+            at, count = _shave_by(bench, count, sites, lift, eps, reach, i, guess, starts[i], starts[i + 1])
         first[i], sides[i] = used, count
-        used = store(bench, at, count, pool.xy, pool.labels, used) if count else VANISHED
+        used = store(bench, at, abs(count), pool.xy, pool.labels, used) if count else FULL
+        used = VANISHED if all_filled and count < 0 else used
         if used < 0:
             break
     if used >= 0:
-        used = _repair(diagram, reach, bench, pool.xy, pool.labels, first, sides, used)
+        used = _repair(diagram, reach, bench, pool.xy, pool.labels, first, sides, used, all_filled)
     if used < 0:
         pool.starts[n] = used
-    return trimmed(pool if used < 0 else _packed(pool.xy, pool.labels, first, sides))
+    return trimmed(pool if used < 0 else packed(pool.xy, pool.labels, first, sides))
+
+
+@inline
+def _shave_by(
+    bench: Floats, count: int, sites: Floats, lift: Pairs, eps: float,
+    reach: tuple[float, float], i: int, others: Labels, start: int, stop: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Clip the ring at offset 0 by some sites. The count is negative if it vanishes, and 0 if out of room."""
+    at = 0
+    for k in range(start, stop):
+        if others[k] >= 0:
+            after, left = shave(bench, at, count, sites, lift, eps, reach, i, others[k])
+            if left == 0:
+                bench[at + count, 2] = others[k]
+                return at, -count - 1
+            at, count = after, left
+    return at, max(count, 0)
 
 
 @inline
@@ -128,6 +150,8 @@ def _suspects(labels: Labels, first: Ints, sides: Ints) -> NDArray[np.bool_]:
     """The cells whose own account of their edges differs from their neighbours', by checksum."""
     balance = np.zeros(len(first), np.int64)
     for i in range(len(first)):
+        if sides[i] < 0:
+            continue
         start, stop = first[i], first[i] + sides[i]
         before, j, own = labels[max(stop - 2, start)], labels[stop - 1], 0
         for k in range(start, stop):
@@ -150,7 +174,7 @@ def _checksum(across: int, before: int, after: int) -> int:
 @kernel
 def _repair(
     diagram: Diagram, reach: tuple[float, float], bench: Floats,
-    xy: Floats, labels: Labels, first: Ints, sides: Ints, used: int,
+    xy: Floats, labels: Labels, first: Ints, sides: Ints, used: int, all_filled: bool,
 ) -> int:  # fmt: skip
     """Settle disagreements. A changed ring is stored anew; returns the rows used, FULL or VANISHED."""
     sites, lift, eps = diagram
@@ -161,7 +185,7 @@ def _repair(
     for _ in range(SWEEPS):
         changed = False
         for i in range(n):
-            if not suspect[i]:
+            if not suspect[i] or sides[i] < 0:
                 continue
             agreed, found, missing = _disputes(labels, first, sides, i, tried_by, rivals, unaware)
             # Where four cells meet in a point they may never agree, and need not.
@@ -171,22 +195,23 @@ def _repair(
             for task in range(missing + 1):
                 cell = i if task == 0 else unaware[task - 1]
                 start, before = first[cell], sides[cell]
-                at, count, bitten = 0, before, False
-                load(bench, xy, labels, start, count)
-                for k in range(found if task == 0 else 1):
-                    was = at
-                    at, count = shave(
-                        bench, at, count, sites, lift, eps, reach, cell, rivals[k] if task == 0 else i
-                    )
-                    bitten |= at != was
-                if count <= 0:
-                    return VANISHED if count == 0 else FULL
+                if before < 0:
+                    continue
+                load(bench, xy, labels, start, before)
+                if task:
+                    rivals[0], found = i, 1
+                at, count = _shave_by(bench, before, sites, lift, eps, reach, cell, rivals, 0, found)
+                if count == 0 or (count < 0 and all_filled):
+                    return VANISHED if count else FULL
+                bitten = count != before
+                for k in range(count):
+                    bitten = bitten or bench[at + k, 2] != labels[start + k]
                 if bitten:
                     for k in range(start, start + before):
                         if labels[k] >= 0:
                             suspect[labels[k]] = True
                     first[cell], sides[cell], suspect[cell], changed = used, count, True, True
-                    used = store(bench, at, count, xy, labels, used)
+                    used = store(bench, at, abs(count), xy, labels, used)
                     if used == FULL:
                         return FULL
         if not changed:
@@ -210,11 +235,13 @@ def _disputes(
         if j < 0:
             continue
         before, after = labels[k - 1 if k > start else stop - 1], labels[k + 1 if k + 1 < stop else start]
-        low, high = first[j], first[j] + sides[j]
+        low, high = first[j], first[j] + abs(sides[j])
         twin = -1
         for m in range(low, high):
             twin = m if labels[m] == i else twin
-        if twin < 0:
+        if sides[j] < 0:
+            pass
+        elif twin < 0:
             unaware[missing] = j
             missing += 1
         elif (labels[twin - 1 if twin > low else high - 1] == after) & (
@@ -236,9 +263,11 @@ def _disputes(
 
 
 @kernel
-def _packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Rings:
-    out = blank_rings(len(first), sides.sum())
+def packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Rings:
     row = 0
+    for count in sides:
+        row += max(count, 0)
+    out, row = blank_rings(len(first), row), 0
     for i in range(len(first)):
         for k in range(first[i], first[i] + sides[i]):
             out.xy[row, 0], out.xy[row, 1], out.labels[row] = xy[k, 0], xy[k, 1], labels[k]

@@ -7,7 +7,8 @@ import numpy as np
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
 from knothe.geometry.jit import entry, inline, kernel
 
-NODES, WEIGHTS = np.polynomial.legendre.leggauss(10)
+RULES = np.hstack([np.polynomial.legendre.leggauss(count) for count in (4, 6, 10)])
+"""The nodes and the weights of three Gauss–Legendre rules, side by side."""
 SAME_CORNER = 1e-15
 """Two cells' copies of a corner that differ by less than this part of an image share their edge's sums."""
 GAUSSIAN_DEPTH = 80.0  # Beyond r² = nearest² + this, a Gaussian has fallen by e⁻⁴⁰ and is taken as zero.
@@ -79,7 +80,7 @@ def image_integrals(rings: Rings, table: Floats) -> tuple[Moments, Moments]:
                     means[k, column] = means[twin, column]
             else:
                 left, right = (k, following) if xy[k, 0] <= xy[following, 0] else (following, k)
-                sums = _across_rows(table, xy[left, 0], xy[left, 1], xy[right, 0], xy[right, 1])
+                sums = across_rows(table, xy[left, 0], xy[left, 1], xy[right, 0], xy[right, 1])
                 for column in range(6):
                     means[k, column] = sums[column]
             for column in range(3):
@@ -100,7 +101,7 @@ def _twin(starts: Ints, xy: Floats, ring: int, first: int, last: int, rounding: 
 
 
 @kernel
-def _across_rows(table: Floats, x0: float, y0: float, x1: float, y1: float) -> Sums:
+def across_rows(table: Floats, x0: float, y0: float, x1: float, y1: float) -> Sums:
     """Along a segment with x0 ≤ x1. It costs the rows it crosses: whole pixels are read off the table."""
     rows, columns = table.shape[0], table.shape[1] - 1
     dx, dy = x1 - x0, y1 - y0
@@ -216,14 +217,16 @@ def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Moment
 @kernel
 def _along_bell(h: float, start: float, span: float, tail: bool) -> tuple[float, float, float]:
     """The field's flux, ∫ρ and ∫tρ along part of a line, by Gauss–Legendre on short pieces."""
-    pieces = math.ceil(span * (1 + max(abs(start), abs(start + span)) / 3))
+    bends = span * (1 + max(abs(start), abs(start + span)) / 3)
+    pieces = math.ceil(bends)
+    first, last = (0, 4) if bends < 0.05 else (4, 10) if bends < 0.35 else (10, 20)
     flux = rho = t_rho = 0.0
     for piece in range(pieces):
-        for q in range(len(NODES)):
-            t = start + span * (piece + (1 + NODES[q]) / 2) / pieces
-            weight, r2 = WEIGHTS[q] * span / (2 * pieces), max(h * h + t * t, 1e-200)
+        for q in range(first, last):
+            t = start + span * (piece + (1 + RULES[0, q]) / 2) / pieces
+            weight, r2 = RULES[1, q] * span / (2 * pieces), max(h * h + t * t, 1e-200)
             value = math.exp(-r2 / 2)
-            drop = -value if tail else (1 - value if r2 > 1 else -math.expm1(-r2 / 2))
+            drop = -value if tail else (1 - value if r2 > 0.1 else -math.expm1(-r2 / 2))
             flux += weight * h * drop / r2
             rho, t_rho = rho + weight * value, t_rho + weight * t * value
     return flux, rho, t_rho

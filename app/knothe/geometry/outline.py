@@ -10,15 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Diagram, Flat, Floats, Rings
-from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, boxes, cut, load, store, trimmed
-from knothe.geometry.jit import entry, inline
+from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Labels, Pairs, Rings
+from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
+from knothe.geometry.jit import entry, inline, kernel
+
+GRID = 128  # Squares a side.
+BRINK = 1e-6  # An edge this near a square, as a part of its side, counts as crossing it.
+OUTSIDE, INSIDE, CROSSED = range(3)
 
 
 class OutlineIndex(NamedTuple):
     path: Floats
     boxes: Floats
     """A heap: node k has children 2k and 2k + 1, and the second half holds the path's edges."""
+    squares: Labels
+    """For a grid on the path's box, running counts of the squares that are not INSIDE, and not OUTSIDE."""
 
 
 def index_outline(path: Floats) -> OutlineIndex:
@@ -31,37 +37,71 @@ def index_outline(path: Floats) -> OutlineIndex:
         leaves //= 2
         heap[leaves : 2 * leaves, :2] = np.minimum(left[:, :2], right[:, :2])
         heap[leaves : 2 * leaves, 2:] = np.maximum(left[:, 2:], right[:, 2:])
-    return OutlineIndex(np.array(path, order="C"), heap)
+    return OutlineIndex(np.array(path, order="C"), heap, _squares(path, heap[1]))
+
+
+def _squares(path: Floats, box: Floats) -> Labels:
+    covered = coverage((path - box[:2]) / (box[2:] - box[:2]) * GRID, GRID, GRID)
+    counted = np.pad(np.dstack([covered != INSIDE, covered != OUTSIDE]), ((1, 0), (1, 0), (0, 0)))
+    return counted.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
+
+
+@kernel
+def coverage(path: Floats, rows: int, columns: int) -> Labels:
+    """OUTSIDE, INSIDE or CROSSED for each unit square of a grid. Its outer squares reach on for ever."""
+    covered, turns = np.zeros((rows, columns), np.int32), np.zeros((rows, columns), np.int32)
+    for k in range(len(path)):
+        x0, y0, x1, y1 = path[k - 1, 0], path[k - 1, 1], path[k, 0], path[k, 1]
+        low, high = min(y0, y1), max(y0, y1)
+        for row in range(_square(low - BRINK, rows), _square(high + BRINK, rows) + 1):
+            a, b = x0, x1
+            if high - low > 1e-3 and 0 < row < rows - 1:
+                slope = (x1 - x0) / (y1 - y0)
+                a = x0 + (max(row - BRINK, low) - y0) * slope
+                b = x0 + (min(row + 1 + BRINK, high) - y0) * slope
+            for column in range(_square(min(a, b) - BRINK, columns), _square(max(a, b) + BRINK, columns) + 1):
+                covered[row, column] = CROSSED
+            if low <= row + 0.5 < high:
+                column = _square(x0 + (row + 0.5 - y0) / (y1 - y0) * (x1 - x0), columns)
+                turns[row, column] += 1 if y1 < y0 else -1
+    for row in range(rows):
+        winding = 0
+        for column in range(columns):
+            winding += turns[row, column]
+            covered[row, column] = max(covered[row, column], INSIDE if winding else OUTSIDE)
+    return covered
+
+
+@inline
+def _square(place: float, count: int) -> int:
+    return int(min(max(place, 0.0), count - 1.0))
 
 
 @entry
 def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, room: int) -> Flat:
     """Each cell's part inside the outline, as a signed ring. The outline lies within the cells' frame."""
     sites, lift, eps = diagram
-    n, extents = len(sites), boxes(cells)
+    n = len(sites)
     bench = np.empty((room * 8 * (len(outline.path) + n + 16), 3))
     lines = np.empty((len(bench) // 2, 4))
     out = blank_rings(n, room * (2 * len(cells.xy) + 2 * len(outline.path) + 64))
     for i in range(n):
         start, stop = cells.starts[i], cells.starts[i + 1]
-        sides, x, y = 0, 0.0, 0.0
-        for k in range(start, stop):
-            x, y = x + cells.xy[k, 0] / (stop - start), y + cells.xy[k, 1] / (stop - start)
-            if cells.labels[k] >= 0:
-                lines[sides, 0], lines[sides, 1], lines[sides, 2] = bisector(
-                    sites, lift, eps, i, cells.labels[k]
-                )
-                lines[sides, 3] = cells.labels[k]
-                sides += 1
-        at = 0
-        count, crossed = _coarsen(outline.path, outline.boxes, extents, i, lines, sides, bench)
-        if crossed:
-            for k in range(sides):
-                if bites(bench, at, count, lines[k, 0], lines[k, 1], lines[k, 2]):
-                    at, count = cut(bench, at, count, lines[k, 0], lines[k, 1], lines[k, 2], 0.0, lines[k, 3])
-        else:
-            count = stop - start if _winding(bench, count, x, y) else 0
-            load(bench, cells.xy, cells.labels, start, count)
+        at, count = inside(
+            bench,
+            lines,
+            sites,
+            lift,
+            eps,
+            i,
+            cells.xy,
+            cells.labels,
+            start,
+            stop,
+            outline.path,
+            outline.boxes,
+            outline.squares,
+        )
         used = store(bench, at, count, out.xy, out.labels, out.starts[i])
         if used == FULL:
             break
@@ -70,20 +110,62 @@ def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, room: int) -
 
 
 @inline
+def inside(
+    bench: Floats, lines: Floats, sites: Floats, lift: Pairs, eps: float, i: int,
+    xy: Floats, labels: Labels, start: int, stop: int, path: Floats, heap: Floats, squares: Labels,
+) -> tuple[int, int]:  # fmt: skip
+    """Put on the bench the part of cell i, which is `xy[start:stop]`, that lies inside the outline."""
+    sides, x, y = 0, 0.0, 0.0
+    left = bottom = np.inf
+    right = top = -np.inf
+    for k in range(start, stop):
+        x, y = x + xy[k, 0], y + xy[k, 1]
+        left, right, bottom, top = (
+            min(left, xy[k, 0]),
+            max(right, xy[k, 0]),
+            min(bottom, xy[k, 1]),
+            max(top, xy[k, 1]),
+        )
+
+    # Most cells lie well inside or outside, as the grid shows at once.
+    x0, y0, x1, y1 = heap[1, 0], heap[1, 1], heap[1, 2], heap[1, 3]
+    if x0 <= left <= right <= x1 and y0 <= bottom <= top <= y1:
+        across, up = GRID / (x1 - x0), GRID / (y1 - y0)
+        a, b = _square((left - x0) * across, GRID), _square((right - x0) * across, GRID) + 1
+        c, d = _square((bottom - y0) * up, GRID), _square((top - y0) * up, GRID) + 1
+        if squares[d, b, 1] - squares[d, a, 1] == squares[c, b, 1] - squares[c, a, 1]:
+            return 0, 0
+        if squares[d, b, 0] - squares[d, a, 0] == squares[c, b, 0] - squares[c, a, 0]:
+            load(bench, xy, labels, start, stop - start)
+            return 0, stop - start
+
+    for k in range(start, stop):
+        if labels[k] >= 0:
+            lines[sides, 0], lines[sides, 1], lines[sides, 2] = bisector(sites, lift, eps, i, labels[k])
+            lines[sides, 3] = labels[k]
+            sides += 1
+    at = 0
+    count, crossed = _coarsen(path, heap, (left, bottom, right, top), lines, sides, bench)
+    if crossed:
+        for k in range(sides):
+            if bites(bench, at, count, lines[k, 0], lines[k, 1], lines[k, 2]):
+                at, count = cut(bench, at, count, lines[k, 0], lines[k, 1], lines[k, 2], 0.0, lines[k, 3])
+    else:
+        count = stop - start if _winding(bench, count, x / (stop - start), y / (stop - start)) else 0
+        load(bench, xy, labels, start, count)
+    return at, count
+
+
+@inline
 def _coarsen(
-    path: Floats, heap: Floats, extents: Floats, i: int, lines: Floats, sides: int, bench: Floats
+    path: Floats, heap: Floats, extent: Bounds, lines: Floats, sides: int, bench: Floats
 ) -> tuple[int, bool]:
-    """Put the path on the bench, with chords for the runs that miss cell i; tell if an edge may meet it."""
+    """Put the path on the bench, with chords for the runs that miss the cell; tell if an edge may meet it."""
     leaves = len(heap) // 2
     node, width, count, crossed = 1, leaves, 0, False
     while node * width - leaves < len(path):
         left, bottom, right, top = heap[node, 0], heap[node, 1], heap[node, 2], heap[node, 3]
-        meets = (
-            (left <= extents[i, 2])
-            & (right >= extents[i, 0])
-            & (bottom <= extents[i, 3])
-            & (top >= extents[i, 1])
-        )
+        meets = (left <= extent[2]) & (right >= extent[0]) & (bottom <= extent[3]) & (top >= extent[1])
         if meets:
             for k in range(sides):
                 a, b = lines[k, 0], lines[k, 1]

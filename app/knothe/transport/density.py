@@ -100,12 +100,13 @@ class Grid(Density):
             left, bottom, top = left - width, bottom - height, top + height
         # An edge costs the rows that it crosses, so the rows run as nearly along the strips as they can.
         upright = abs(units.x_axis.imag) > abs(units.x_axis.real)
+        values = self.values if self.box is None else np.pad(self.values, 1)
+        values = values.T if upright else values[::-1]
         if (table := vars(self)["_tables"].get(upright)) is None:
-            values = self.values if self.box is None else np.pad(self.values, 1)
-            table = vars(self)["_tables"][upright] = row_table(values.T if upright else values[::-1])
+            table = vars(self)["_tables"][upright] = row_table(values)
         axes = np.array([[0, width], [-height, 0]]) if upright else np.diag([width, height])
         corner = units.inward(np.array([[left, top if upright else bottom]]))[0]
-        return GridIntegrator(table, corner, units.jacobian @ axes)
+        return GridIntegrator(values, corner, units.jacobian @ axes, table)
 
     def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
         """Exact for a change that only shifts and stretches each axis."""

@@ -23,7 +23,10 @@ class Family(Protocol[S, Answer]):
         """Knothe's limit."""
 
     def evaluate(self, eps: float, lift: Pairs, neighbours: Neighbours) -> S | None:
-        """The state of these potentials, given likely neighbours. It may be None if a cell is empty."""
+        """The state of these potentials, given likely neighbours. It may be None if a cell is empty.
+
+        A family may instead mend cells that are empty or nearly so, by changing their potentials.
+        """
 
     def solve_afresh(self, eps: float, watch: Watch) -> S | None:
         """The exact state, found without following the path; None if that fails."""

@@ -1,4 +1,4 @@
-"""Damped Newton steps on the dual (Kitagawa, Mérigot and Thibert, 2019), and the paper's ODE."""
+"""Damped Newton steps on the dual (after Kitagawa, Mérigot and Thibert, 2019), and the paper's ODE."""
 
 import math
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Pairs
+from knothe.geometry.arrays import Couplings, Floats, Pairs
 from knothe.geometry.double_double import combine, pinned
 from knothe.geometry.laplacian import Factor, conjugate_gradients, factorise
 from knothe.transport.continuation.family import Family, S
@@ -16,15 +16,20 @@ from knothe.transport.progress import Progress, Watch
 
 POLISHES = 60  # The most Newton steps from a start that is already near the answer.
 SHORTEST_STEP = 2.0**-60  # Of a full step. Newton has stalled if no longer one helps.
-LOOSEST_SOLVE = 0.02  # The most error, relative to the error it corrects, that a linear solve may leave.
+LOOSEST_SOLVE = 0.1  # The most error, relative to the error it corrects, that a linear solve may leave.
 FRESH_ITERATIONS = 300  # The most conjugate gradient steps with the state's own factor.
 STALE_ITERATIONS = 25  # The most with an earlier state's, before a new one is made.
-STALE_ERROR = 0.3
-"""Below this error the cells move so little in a step that the last factor still preconditions well."""
+STALE_ERROR = 0.3  # Below this error, cells move so little that the last factor still preconditions well.
+
+# A border that lies in a gap of the source moves no mass, so nothing would hold it back. The gaps are
+# therefore given a weight: the mass that is out of place, times a factor that adapts.
+FIRST_CAUTION = 1.5  # That factor at the start.
+MOST_CAUTION = 8.0  # It doubles whenever a step is halved, up to this,
+EASING = 1.2  # and is divided by this after a full step.
 
 
 class Hessian:
-    """Solves systems in a state's Laplacian, reusing the factor of an earlier state where that pays."""
+    """Solves systems in a Laplacian, reusing the factor of an earlier one where that pays."""
 
     def __init__(self) -> None:
         self._factor: Factor | None = None
@@ -32,9 +37,9 @@ class Hessian:
     def forget(self) -> None:
         self._factor = None
 
-    def solve(self, state: State, b: Floats, allowed: Floats) -> Pairs:
-        """x with |L·x − b| ≤ allowed."""
-        ends, weights, _ = state.couplings
+    def solve(self, state: State, b: Floats, allowed: Floats, couplings: Couplings | None = None) -> Pairs:
+        """x with |L·x − b| ≤ allowed. By default L is that of the state's own couplings."""
+        ends, weights, _ = couplings or state.couplings
         # Only a b that adds up to 0 has a solution; the rounding in its sum is spread by share.
         b = b - b.sum() * state.shares
         if self._factor is not None:
@@ -45,41 +50,44 @@ class Hessian:
         return conjugate_gradients(ends, weights, self._factor, b, allowed, FRESH_ITERATIONS)[0]
 
 
-def tangent(state: State, hessian: Hessian, allowed: Floats) -> Pairs:
+def tangent(state: State, hessian: Hessian, allowed: Floats, damping: float = 0.0) -> Pairs:
     """dφ/dε by the paper's ODE, which holds every mass still, to within `allowed` for each unit of ε."""
-    rest = hessian.solve(state, state.couplings.drift, allowed)
+    couplings = state.damped_couplings(damping)
+    rest = hessian.solve(state, couplings.drift, allowed, couplings)
     # A constant in the lift moves no cell, but it would grow with ε until it cost the prices their digits.
     return pinned(state.slope(rest))
 
 
 def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: float = 0.0) -> Iterator[S]:
     """Newton's iterates, until they are exact, or their error is below `goal`, or no step helps."""
-    floor = min(state.ratios.min(), 1.0) / 2
-    step = 1.0
+    floor = min(state.ratios.min() / 2, state.least_ratio)
+    step, caution = 1.0, FIRST_CAUTION
     while floor > 0 and not state.exact and state.error > goal:
         if state.error > STALE_ERROR:
             hessian.forget()
         # A step leaves about the square of the error, so solving more finely than that is wasted.
-        accuracy = max(min(LOOSEST_SOLVE, 0.1 * state.error) * min(state.error, 1.0), goal / 4)
+        accuracy = max(LOOSEST_SOLVE * min(state.error, 1.0) ** 2, goal / 4)
         allowed = np.maximum(accuracy * np.minimum(state.masses, state.shares), state.tolerances / 2)
-        direction = pinned(hessian.solve(state, state.excess, allowed))
-        step = min(1.0, 2 * step)
+        couplings = state.damped_couplings(caution * np.abs(state.excess).sum() * min(1.0, 10 * state.error))
+        direction = pinned(hessian.solve(state, state.excess, allowed, couplings))
+        step = min(1.0, 4 * step)
         while True:
-            lift = combine(1.0, state.lift, step, direction)
-            trial = family.evaluate(state.eps, lift, state.neighbours)
-            if trial is not None and trial.ratios.min() >= floor and _improves(trial, state, step, direction):
+            trial = family.evaluate(state.eps, combine(1.0, state.lift, step, direction), state.neighbours)
+            if trial is not None and trial.ratios.min() >= floor and _improves(trial, state, step):
                 break
+            caution = min(2 * caution, MOST_CAUTION)
             if (step := step / 2) < SHORTEST_STEP:
                 return
+        caution /= EASING if step == 1 else 1
         yield (state := trial)
 
 
-def _improves(trial: State, state: State, step: float, direction: Pairs) -> bool:
+def _improves(trial: State, state: State, step: float) -> bool:
     # Near the end, rounding in the large cells can hide what the small ones gain.
     if trial.worst_over_tolerance <= max(1.0, state.worst_over_tolerance / 2):
         return True
-    # While an edge crosses a gap in the source no mass changes, but the dual, which is concave, still rises.
-    if (trial.excess * direction[:, 0]).sum() > 0:
+    # The dual is concave, so it rose if it is still rising. That shows even where its value is all rounding.
+    if trial.excess @ combine(1.0, trial.lift, -1.0, state.lift)[:, 0] > 0 or trial.dual > state.dual + 1e-15:
         return True
     return bool(np.square(trial.excess).sum() <= (1 - step / 4) * np.square(state.excess).sum())
 

@@ -19,7 +19,7 @@ from knothe.transport.progress import Progress, Watch, unwatched
 
 CLOSEST_NODES = 1.05
 """Nodes are kept at least this ratio of ε apart, which bounds memory where the steps are tiny."""
-INTERPOLATED_POLISHES = 15  # The most Newton steps from the interpolant, before stepping from a node instead.
+INTERPOLATED_POLISHES = 100  # The most Newton steps from the interpolant, before solving afresh instead.
 
 
 class Branch(Generic[Answer]):
@@ -37,11 +37,14 @@ class Branch(Generic[Answer]):
 
     @property
     def complete(self) -> bool:
-        return bool(self._nodes) and self._nodes[-1].eps == 1
+        return self.reaches(1.0)
 
     @property
     def fraction(self) -> float:
         return self._stepper.fraction if self._stepper else 0.0
+
+    def reaches(self, eps: float) -> bool:
+        return bool(self._nodes) and self._nodes[-1].eps >= eps
 
     def extend(self, watch: Watch) -> Step:
         """Add one node."""
@@ -54,11 +57,11 @@ class Branch(Generic[Answer]):
         assert stepper.node
         self._nodes.append(stepper.node)
         eps = unfold(self.family.turned, eps)
-        self.steps.append(self.family.record(arrival.state, eps, arrival.predicted_error, arrival.iterations))
+        self.steps.append(self.family.record(arrival.state, eps, arrival.errors[0], len(arrival.errors) - 1))
         return self.steps[-1]
 
     def at(self, eps: float, watch: Watch) -> State:
-        while not self._nodes or self._nodes[-1].eps < eps:
+        while not self.reaches(eps):
             self.extend(watch)
         family: Family[State, Answer] = self.family
         index = bisect_right(self._nodes, eps, key=lambda node: node.eps) - 1
@@ -73,6 +76,8 @@ class Branch(Generic[Answer]):
             )
         if start and (state := polish(family, start, watch, INTERPOLATED_POLISHES)).exact:
             return state
+        if afresh := family.solve_afresh(eps, watch):
+            return afresh
         origin = below if below.eps < eps else self._nodes[index - 1] if index else None
         return Stepper(family, origin).walk(eps, watch)
 
@@ -88,7 +93,7 @@ def _hermite(below: Node, above: Node, eps: float) -> Pairs:
 
 
 class Path(Generic[Answer]):
-    """Follows the prices from each Knothe map to Brenier's. Use it from one thread at a time."""
+    """Follows the prices from each Knothe map to Brenier's. Only a complete one may be shared by threads."""
 
     stop = None
 
@@ -106,6 +111,11 @@ class Path(Generic[Answer]):
         """The nodes so far, by increasing ε."""
         lower, upper = self._branches
         return (*lower.steps, *(step for step in reversed(upper.steps) if step.eps > 1))
+
+    def reaches(self, eps: float) -> bool:
+        """Whether `at` has the nodes that it needs for this ε."""
+        turned, folded = fold(eps)
+        return self._branches[turned].reaches(folded)
 
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
         """Follow both branches to their end, yielding each new node. It can be abandoned and called again."""

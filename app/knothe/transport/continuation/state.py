@@ -1,8 +1,10 @@
 """What the continuation knows of some potentials: the cells' masses, and how those respond."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -19,6 +21,9 @@ class State(ABC):
     shares: Floats
     tolerances: Floats
 
+    least_ratio: ClassVar[float] = 0.5
+    """Newton's steps keep every cell above this part of its share, or half of what the worst began with."""
+
     @property
     @abstractmethod
     def couplings(self) -> Couplings: ...
@@ -26,6 +31,15 @@ class State(ABC):
     @abstractmethod
     def slope(self, rest: Pairs) -> Pairs:
         """dφ/dε: the part that is known in closed form, plus the `rest`, which makes up for the drift."""
+
+    def damped_couplings(self, damping: float) -> Couplings:
+        """As if that much mass were spread over the source's gaps, if it has any."""
+        return self.couplings
+
+    @property
+    def dual(self) -> float:
+        """The concave function that the answer maximises, up to a constant; NaN if it is not known."""
+        return math.nan
 
     @cached_property
     def excess(self) -> Floats:

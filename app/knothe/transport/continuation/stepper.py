@@ -14,22 +14,24 @@ from knothe.transport.errors import ConvergenceError
 from knothe.transport.progress import Progress, Watch
 
 LOOSE_FROM = 500  # From this many sites on, nodes are corrected only loosely: answers are polished anyway.
-ERROR_A_SITE = 2e-6  # The relative mass error that a loose node may keep, for each site.
-LOOSE_ERROR = 0.02  # The least that is allowed.
-LOOSEST_ERROR = 0.2  # The most.
-CORRECTIONS = 20  # The most Newton steps at a node.
+LOOSE_ERROR = 0.1  # The relative mass error that a loose node may keep.
+LOOSE_CORRECTIONS = 2  # After this many Newton steps, a few small cells are not waited for,
+MISPLACED = 0.04  # if the sum of all the errors is under this part of the whole mass.
+CORRECTIONS = 40  # The most Newton steps at a node.
+TANGENT_DAMPING = (
+    0.1  # The weight of the source's gaps in a prediction. With none it would fling cells across.
+)
 
 FIRST_STRIDE = 1.0  # A stride is a step in log ε.
 LONGEST_STRIDE = 7.0
-SHORTEST_STRIDE = 1e-9  # The continuation gives up below this.
+USUAL_STRIDE = 0.8  # A hard node costs about the same after any stride, so only a failure goes below this.
+SHORTEST_STRIDE = 1e-9  # The continuation gives up below this,
+MOST_STALLS = 12  # or once Newton has failed to correct this many predictions.
 NEARLY_EMPTY = 0.02  # A step is halved if a predicted cell keeps less than this part of its share.
 WELL_PREDICTED = 0.1  # The stride doubles after a prediction with less error than this.
-GROWTH = ((0.5, 1.3), (0.2, 1.0), (0.0, 0.8))
-"""Otherwise it is multiplied by the second number if every predicted cell kept the first of its share."""
-LEAP_BELOW = 0.03
-"""Prices have a kink wherever a cell crosses a gap in the source, or a tiny cell changes neighbours.
-When those hold the stride below this, it is quicker to solve afresh further on."""
-LEAP = 2.0  # The ratio of ε across such a leap.
+ROUGH_ERROR = 0.3
+GROWTH = (1.5, 1.3, 1.1, 1.0, 1.0, 0.9, 0.8)
+"""Otherwise it is multiplied by this, by the number of iterates whose error was above `ROUGH_ERROR`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,8 @@ class Node:
 @dataclass(frozen=True, eq=False)
 class Arrival(Generic[S]):
     state: S
-    predicted_error: float
-    iterations: int
+    errors: list[float]
+    """That of the prediction, and then that after each Newton step."""
 
 
 class Stepper(Generic[S]):
@@ -54,10 +56,9 @@ class Stepper(Generic[S]):
 
     def __init__(self, family: Family[S, object], node: Node | None = None) -> None:
         self.family, self.node = family, node
-        self._stride = FIRST_STRIDE
+        self._stride, self._stalls = FIRST_STRIDE, 0
         self._hessian = Hessian()
-        self._acceptable = min(max(ERROR_A_SITE * len(family.shares), LOOSE_ERROR), LOOSEST_ERROR)
-        self._goal = self._acceptable if len(family.shares) >= LOOSE_FROM else 0.0
+        self._goal = LOOSE_ERROR if len(family.shares) >= LOOSE_FROM else 0.0
 
     @property
     def fraction(self) -> float:
@@ -69,65 +70,53 @@ class Stepper(Generic[S]):
         """Take one step, to no more than `limit`."""
         if self.node is None:
             state = self.family.start()
-            arrival = Arrival(state, state.error, 0)
+            arrival = Arrival(state, [state.error])
         else:
             arrival = self._advance(self.node, limit, watch)
         state = arrival.state
         reach = max(state.eps, self.family.first_eps / 10) * math.expm1(self._stride)
-        slope = tangent(state, self._hessian, (self._goal or 1e-3) * self.family.shares / reach)
+        allowed = (self._goal or 1e-3) * state.shares / reach
+        slope = tangent(state, self._hessian, allowed, TANGENT_DAMPING * min(arrival.errors[0], 1.0))
         self.node = Node(state.eps, state.lift, slope, state.neighbours)
         return arrival
 
     def _advance(self, node: Node, limit: float, watch: Watch) -> Arrival[S]:
-        first, error, may_leap = node.eps == LEAST_EPS, 1.0, True
+        first = node.eps == LEAST_EPS
         eps = self.family.first_eps if first else node.eps * math.exp(self._stride)
         eps = limit if eps * math.exp(self._stride / 4) > limit else eps
-        while True:
-            if may_leap and self._stride < LEAP_BELOW:
-                if leap := self._leap(min(node.eps * LEAP, limit), error, watch):
-                    return leap
-                may_leap = False
-            lift = combine(1.0, node.lift, eps - node.eps, node.tangent)
-            predicted = self.family.evaluate(eps, lift, node.neighbours)
-            least, error = (predicted.ratios.min(), predicted.error) if predicted else (0.0, 1.0)
-            watch(Progress(unfold(self.family.turned, eps), error, self.fraction))
-            if predicted and least > NEARLY_EMPTY and (arrival := self._correct(predicted, watch)):
-                break
+        while not (arrival := self._try(node, eps, watch)):
             self._stride = FIRST_STRIDE if first else math.log(eps / node.eps) / 2
             eps = eps / 8 if first else node.eps * math.exp(self._stride)
-            if self._stride < SHORTEST_STRIDE or eps <= node.eps:
+            if self._stride < SHORTEST_STRIDE or eps <= node.eps or self._stalls >= MOST_STALLS:
                 raise ConvergenceError(
                     f"The continuation cannot get past ε = {unfold(self.family.turned, node.eps):.6g}: "
-                    "a cell empties however short the step."
+                    "a cell is too thin, or the source too uneven, for doubles."
                 )
-        growth = 2.0 if error < WELL_PREDICTED else next(by for kept, by in GROWTH if least > kept)
-        self._stride = min(self._stride * growth, LONGEST_STRIDE)
+        rough = min(sum(error > ROUGH_ERROR for error in arrival.errors), len(GROWTH) - 1)
+        growth = 2.0 if arrival.errors[0] < WELL_PREDICTED else GROWTH[rough]
+        self._stride = min(max(growth * self._stride, min(2 * self._stride, USUAL_STRIDE)), LONGEST_STRIDE)
         return arrival
 
-    def _leap(self, eps: float, predicted_error: float, watch: Watch) -> Arrival[S] | None:
-        iterations = 0
-
-        def count(progress: Progress) -> None:
-            nonlocal iterations
-            iterations += 1
-            watch(Progress(progress.eps, progress.error, self.fraction))
-
-        state = self.family.solve_afresh(eps, count)
-        if state is None:
-            return None
-        self._stride = 4 * LEAP_BELOW
-        self._hessian.forget()
-        return Arrival(state, predicted_error, iterations)
-
-    def _correct(self, predicted: S, watch: Watch) -> Arrival[S] | None:
-        self._hessian.forget()
-        state, count = predicted, 0
-        for state in islice(corrections(self.family, predicted, self._hessian, self._goal), CORRECTIONS):
-            count += 1
-            watch(Progress(unfold(self.family.turned, state.eps), state.error, self.fraction))
-        return (
-            Arrival(state, predicted.error, count) if state.error <= self._acceptable or state.exact else None
+    def _try(self, node: Node, eps: float, watch: Watch) -> Arrival[S] | None:
+        """Predict along the tangent, and correct."""
+        family, shown = self.family, unfold(self.family.turned, eps)
+        predicted = family.evaluate(
+            eps, combine(1.0, node.lift, eps - node.eps, node.tangent), node.neighbours
         )
+        watch(Progress(shown, predicted.error if predicted else 1.0, self.fraction))
+        if predicted is None or predicted.ratios.min() <= NEARLY_EMPTY:
+            return None
+        self._hessian.forget()
+        state, errors = predicted, [predicted.error]
+        for state in islice(corrections(family, predicted, self._hessian, self._goal), CORRECTIONS):
+            errors.append(state.error)
+            watch(Progress(shown, state.error, self.fraction))
+            if self._goal and len(errors) > LOOSE_CORRECTIONS and abs(state.excess).sum() < MISPLACED:
+                return Arrival(state, errors)
+        if state.error <= LOOSE_ERROR or state.exact:
+            return Arrival(state, errors)
+        self._stalls += 1
+        return None
 
     def walk(self, eps: float, watch: Watch) -> S:
         """Go on to exactly this ε, and polish the answer there."""

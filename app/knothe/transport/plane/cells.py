@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from knothe.geometry.clipping import FULL, with_room
 from knothe.geometry.couplings import couple
 from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
+from knothe.geometry.mending import STARVED, Masses, mend
 from knothe.transport.continuation.state import State
 from knothe.transport.plane.sites import Sites
 
 BACKGROUND = 1e-9
 """The share of the geometric couplings that is added across gaps in the source, to keep L invertible."""
 
-OVERLAP = 1e-12  # Cells whose areas exceed the enclosure's by this much have missed a neighbour.
+OVERLAP = 1e-12  # Cells whose areas miss the enclosure's by this much have missed a neighbour.
+
 
 NO_RINGS = Rings(np.zeros(1, np.int64), np.empty((0, 2)), np.empty(0, np.int32))
 NO_EDGES = np.empty((0, 3))
@@ -37,12 +40,27 @@ class PlaneState(State):
     haze: float
     """The share of the source that is spread evenly over the enclosure instead; 0 in every answer."""
 
+    least_ratio: ClassVar[float] = 0.01  # Below `STARVED`, since mending weighs a cell only roughly.
+
     @cached_property
     def couplings(self) -> Couplings:
+        return self._couplings(1.0 if self.sites.source.flat else max(self.haze, BACKGROUND))
+
+    def damped_couplings(self, damping: float) -> Couplings:
+        slight = self.sites.source.flat or damping <= max(self.haze, BACKGROUND)
+        return self.couplings if slight else self._couplings(damping)
+
+    def _couplings(self, spread: float) -> Couplings:
         source = self.sites.source
-        flat, clipped = (1.0, NO_RINGS) if source.flat else (max(self.haze, BACKGROUND), self.clipped_cells)
-        flat /= source.enclosure_area
+        clipped = NO_RINGS if source.flat else self.clipped_cells
+        flat = spread / source.enclosure_area
         return Couplings(*couple(self.diagram, self.shares, self.cells, flat, clipped, self.edge_means))
+
+    @cached_property
+    def dual(self) -> float:
+        x, y, base, _ = self.sites.table.T
+        offers = self.eps * x * self.moments[:, 1] + y * self.moments[:, 2]
+        return float(((base + self.lift[:, 0]) * self.excess - offers).sum())
 
     def slope(self, rest: Pairs) -> Pairs:
         """The known part is lift/ε, under which sites tied in y do not move their boundary."""
@@ -50,24 +68,49 @@ class PlaneState(State):
 
 
 def evaluate(
-    sites: Sites, eps: float, lift: Pairs, guess: Neighbours, haze: float = 0.0
+    sites: Sites, eps: float, lift: Pairs, guess: Neighbours, haze: float = 0.0, *, all_filled: bool = False
 ) -> PlaneState | None:
-    """The state of these potentials, starting from likely neighbours; None if one is soon seen to vanish."""
+    """The state of these potentials, starting from likely neighbours.
+
+    If `all_filled` is asked for, it is None as soon as a cell is seen to vanish.
+    """
     diagram, source = Diagram(sites.table, lift, eps), sites.source
-    cells = Rings(*cells_from_guess(diagram, source.enclosure, *guess))
+    cells = Rings(*cells_from_guess(diagram, source.enclosure, *guess, all_filled))
     if cells.starts[-1] == VANISHED:
         return None
-    if cells.starts[-1] != FULL:
-        areas = uniform_moments(cells)
-        if areas[:, 0].sum() <= source.enclosure_area * (1 + OVERLAP):
-            return _integrated(sites, diagram, cells, areas, haze)
-    return _searched(sites, diagram, guess, haze)
+    state = None if cells.starts[-1] == FULL else _if_tiling(sites, diagram, cells, haze)
+    return state or _searched(sites, diagram, guess, haze)
 
 
 def evaluate_by_search(sites: Sites, eps: float, lift: Pairs, haze: float = 0.0) -> PlaneState:
     """The state of any potentials, with no guess. Cells may be empty."""
     nobody = Neighbours(np.zeros(len(sites) + 1, np.int64), NO_RINGS.labels)
     return _searched(sites, Diagram(sites.table, lift, eps), nobody, haze)
+
+
+def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneState | None:
+    """The state once every starved cell has its mass back; None if that takes too many mends.
+
+    `hints` are the neighbours that the cells had while none was empty.
+    """
+    if state.ratios.min() >= STARVED:
+        return state
+    sites, source = state.sites, state.sites.source
+    masses = Masses(np.ascontiguousarray(state.masses), state.shares, sites.heaviest_first)
+    budget, scales = int(mends_a_site * (len(sites) + 20)), source.scales(state.haze)
+    lift, starts, xy, labels = mend(
+        state.diagram, source.enclosure, state.cells, hints, masses, scales, budget
+    )
+    if starts[-1] == FULL:
+        return None
+    tiling = _if_tiling(sites, state.diagram._replace(lift=lift), Rings(starts, xy, labels), state.haze)
+    return tiling or evaluate(sites, state.eps, lift, Neighbours(starts, labels), state.haze)
+
+
+def _if_tiling(sites: Sites, diagram: Diagram, cells: Rings, haze: float) -> PlaneState | None:
+    areas = uniform_moments(cells)
+    tiling = abs(areas[:, 0].sum() / sites.source.enclosure_area - 1) <= OVERLAP
+    return _integrated(sites, diagram, cells, areas, haze) if tiling else None
 
 
 def _searched(sites: Sites, diagram: Diagram, guess: Neighbours, haze: float) -> PlaneState:

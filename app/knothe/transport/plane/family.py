@@ -4,16 +4,23 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
-from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search
-from knothe.transport.plane.sites import NEGLIGIBLE, sites_of
+from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
+from knothe.transport.plane.coarse import coarse_problem, refined_lift
+from knothe.transport.plane.sites import Sites, sites_of
 from knothe.transport.plane.solution import record, solution_of, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
 from knothe.transport.tessellation import Tessellation
 
-SHRINKS = (1.0, 0.7, 0.45, 0.2)  # How far a start is drawn in, by turns, until no cell is empty.
-ITERATIONS = 200  # The most Newton steps from such a start.
+UNMENDED_SITES = (
+    50  # So few sites on a uniform box seldom starve, and a first launch need not compile mending,
+)
+UNMENDED_SHARES = 10.0  # unless one share is this many times another.
+STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
+START_MENDS = 30.0  # Likewise, a start is too poor.
+COARSE_ERROR = 0.3  # A coarse problem is solved no better than this.
+ITERATIONS = 200  # The most Newton steps from a cold start.
 
 FIRST_HAZE = 0.3  # The haze is a part of the source spread evenly over its enclosure, gaps included.
 THINNING = 0.2  # What is left of it after each stage.
@@ -27,19 +34,25 @@ class PlaneFamily:
 
     record = staticmethod(record)
 
-    def __init__(self, problem: Problem, turned: bool, haze: float = 0.0) -> None:
+    def __init__(self, problem: Problem, turned: bool, haze: float = 0.0, *, rough: bool = False) -> None:
         self.problem, self.turned, self._haze = problem, turned, haze
-        self.sites = sites_of(problem, turned)
+        self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
+        alike = self.shares.max() <= UNMENDED_SHARES * self.shares.min()
+        self._mends = not (alike and self.sites.source.even and len(self.shares) <= UNMENDED_SITES)
 
     def start(self, eps: float = LEAST_EPS) -> PlaneState:
         return self.evaluate_anyway(eps, scaled(eps, self.sites.first_tangent), self.sites.knothe_neighbours)
 
     def evaluate(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState | None:
-        return evaluate(self.sites, eps, lift, neighbours, self._haze)
+        if not self._mends:
+            return evaluate(self.sites, eps, lift, neighbours, self._haze, all_filled=True)
+        return mended(self.evaluate_anyway(eps, lift, neighbours), neighbours, STEP_MENDS)
 
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState:
-        return self.evaluate(eps, lift, neighbours) or evaluate_by_search(self.sites, eps, lift, self._haze)
+        state = evaluate(self.sites, eps, lift, neighbours, self._haze)
+        assert state
+        return state
 
     def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> Tessellation:
         return tessellate(self.problem, state, eps, exact=exact)
@@ -51,21 +64,34 @@ class PlaneFamily:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: Tessellation) -> PlaneState | None:
-        return warm_start(self.sites, eps, solution_of(near))
+        guess = warm_start(self.sites, eps, solution_of(near))
+        return guess and self.evaluate(eps, *guess)
 
-    def cold_start(self, eps: float, shrink: float = 1.0) -> PlaneState:
-        lift = separable_lift(self.problem, self.sites, eps, shrink)
-        return evaluate_by_search(self.sites, eps, lift, self._haze)
+    def cold_start(self, eps: float) -> PlaneState:
+        return evaluate_by_search(self.sites, eps, separable_lift(self.sites, eps), self._haze)
 
     def solve_afresh(self, eps: float, watch: Watch) -> PlaneState | None:
-        # Drawn in, a start would lie on one part of the domain, and reach the others a cell at a time.
-        for shrink in SHRINKS if self.problem.domain.geom_type == "Polygon" else SHRINKS[:1]:
-            if (start := self.cold_start(eps, shrink)).masses.min() > NEGLIGIBLE:
-                watch(progress_of(self, start))
-                if (state := polish(self, start, watch, ITERATIONS)).exact:
-                    return state
-                break
+        if start := self._filled_start(eps, watch):
+            watch(progress_of(self, start))
+            if (state := polish(self, start, watch, ITERATIONS)).exact:
+                return state
         return None if self.sites.source.flat else self._through_haze(eps, watch)
+
+    def _filled_start(self, eps: float, watch: Watch) -> PlaneState | None:
+        """From a coarse problem's answer where that pays, and else separable; then mended."""
+
+        def coarse_watch(progress: Progress) -> None:
+            watch(Progress(progress.eps, 1.0, 0.0))  # A coarse problem's errors say nothing of this one's.
+
+        lift = separable_lift(self.sites, eps)
+        if coarse := coarse_problem(self.problem, self.sites, eps):
+            family = PlaneFamily(coarse, self.turned, rough=True)
+            # While its cells are still strips, it knows no more than the separable start.
+            if eps > 3 * family.first_eps and (state := family._filled_start(eps, coarse_watch)):
+                state = polish(family, state, coarse_watch, ITERATIONS, COARSE_ERROR)
+                lift = refined_lift(state, self.sites, lift)
+        state = evaluate_by_search(self.sites, eps, lift)
+        return mended(state, state.neighbours, START_MENDS) if self._mends else state
 
     def _through_haze(self, eps: float, watch: Watch) -> PlaneState | None:
         """Spread part of the source evenly, so that cells can cross gaps, then thin it out."""

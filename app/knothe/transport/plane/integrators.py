@@ -10,11 +10,14 @@ from shapely.geometry.base import BaseGeometry
 
 from knothe.geometry import integrals
 from knothe.geometry.arrays import Floats, Moments, Positions, Rings, single_ring
+from knothe.geometry.outline import OUTSIDE, coverage
 from knothe.transport.errors import InputError
 
 BAND = 64  # Rows of an image that are copied at a time, so that a turned image is never held whole.
 FARTHEST_TAIL = 30.0  # Standard deviations beyond which a Gaussian is too small for a double to share out.
 WIDEST = 1e4  # Domain sizes beyond which a Gaussian's standard deviation rounds away the cells' differences.
+RASTER = 128  # Pixels a side, where a smooth density is weighed as an image.
+FAINT = 0.05  # An image is cleared outside a domain that holds less than this part of it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +58,18 @@ class Integrator(Protocol):
     def second_moments(self, path: Positions) -> tuple[float, float]:
         """∫x²ρ and ∫y²ρ within a closed path."""
 
+    def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
+        """The density as an image, for `Scales`: its `row_table`, the map to its pixels, and their weight."""
+
+    def confined(self, path: Positions) -> "Integrator":
+        """The same density within a closed path, with as little rounding error from outside it as can be."""
+        return self
+
 
 class UniformIntegrator(Integrator):
+    def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
+        return np.empty((0, 1, 3)), np.empty((2, 3)), 1.0
+
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         return integrals.uniform_moments(rings), integrals.uniform_edge_means(rings)
 
@@ -72,10 +85,22 @@ class GridIntegrator(Integrator):
 
     rounding = 1e-13  # Signed sums leave this much where an image is bright only outside the outline.
 
-    def __init__(self, table: Floats, corner: Floats, axes: Floats) -> None:
+    def __init__(self, values: Floats, corner: Floats, axes: Floats, table: Floats | None = None) -> None:
+        """`values` has its row at p = 0 first. `table` is their `row_table`, if that is at hand."""
+        self._values, table = values, row_table(values) if table is None else table
         self._table, self._corner, self._axes = table, corner, axes
         self._inverse, self._area = np.linalg.inv(axes), float(np.linalg.det(axes))
         self._back = _moment_map(axes, corner)
+
+    def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
+        return self._table, np.column_stack([self._inverse, -self._inverse @ self._corner]), self._area
+
+    def confined(self, path: Positions) -> Integrator:
+        """A row's running sum carries all that lies to its left, which would drown a faint domain."""
+        if self.integrate(single_ring(path))[0][0, 0] > FAINT * self._area * self._table[:, -1, 0].sum():
+            return self
+        values = np.where(coverage(self._in_pixels(path), *self._values.shape) == OUTSIDE, 0, self._values)
+        return GridIntegrator(values, self._corner, self._axes) if values.any() else self
 
     def _in_pixels(self, xy: Positions) -> Positions:
         x, y = xy[:, 0] - self._corner[0], xy[:, 1] - self._corner[1]
@@ -132,6 +157,17 @@ class GaussianIntegrator(Integrator):
             raise InputError(
                 f"The Gaussian is over {WIDEST:g} times as wide as the domain. Use a uniform density."
             )
+
+    def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
+        """Only the part of the box that has any mass to speak of is sampled."""
+        reach = (self._nearest + 7) * np.linalg.norm(self._factor, axis=1)
+        low, high = np.maximum(box[:2], self._mean - reach), np.minimum(box[2:], self._mean + reach)
+        centres = low + (np.mgrid[:RASTER, :RASTER].T + 0.5) * (high - low) / RASTER
+        values = np.exp(-np.square(self._whiten(centres.reshape(-1, 2))).sum(axis=1) / 2).reshape(
+            RASTER, RASTER
+        )
+        table, to_pixels, weight = GridIntegrator(values, low, np.diag(high - low) / RASTER).raster(box)
+        return table, to_pixels, weight * values.max()
 
     def _whiten(self, xy: Floats) -> Floats:
         return np.asarray((xy - self._mean) @ self._inverse.T, float, order="C")

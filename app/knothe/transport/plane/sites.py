@@ -7,7 +7,7 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
-from knothe.transport.plane.slicing import RIGHT, UP, cuts_before, find_cuts, slices
+from knothe.transport.plane.slicing import RIGHT, UP, cuts_before, find_cuts, rough_cuts, slices
 from knothe.transport.plane.source import source_of
 from knothe.transport.problem import Problem
 
@@ -36,7 +36,8 @@ class Sites:
     The sort is Knothe's, and it also keeps neighbouring cells close in memory at every ε.
     """
 
-    def __init__(self, problem: Problem, turned: bool) -> None:
+    def __init__(self, problem: Problem, turned: bool, *, rough: bool = False) -> None:
+        """With `rough` the potentials are only near Knothe's, which is enough for a cold start."""
         self.turned = turned
         self.source = source = source_of(problem, turned)
 
@@ -68,25 +69,30 @@ class Sites:
         # Sites tied in y share a strip, and Knothe's potentials come from the cuts between the strips.
         xy = xy[fresh]
         self._strips: Ints = np.flatnonzero(np.diff(xy[:, 1], prepend=-np.inf, append=np.inf))
-        self.base, self.first_tangent = self._knothe(xy)
+        self.base, self.first_tangent = self._knothe(xy, rough)
         self.table: Floats = np.hstack([xy, self.base])
         """The `sites` of a `Diagram`."""
 
     def __len__(self) -> int:
         return len(self.table)
 
-    def _knothe(self, xy: Positions) -> tuple[Pairs, Pairs]:
+    def _knothe(self, xy: Positions, rough: bool) -> tuple[Pairs, Pairs]:
         """The potentials at ε = 0, and the derivatives in ε that part the sites of one strip.
 
         Across a cut at height c, φⱼ − φᵢ = (yⱼ − yᵢ)·c; within a strip it is ε times the same in x.
         """
         source, strips, sizes = self.source, self._strips, np.diff(self._strips)
         strip_shares = np.add.reduceat(self.shares, strips[:-1])
-        tops = find_cuts(source, source.region, np.array([0, len(sizes)]), strip_shares, UP, even=source.even)
+        if rough:
+            tops = rough_cuts(source, strip_shares, UP)
+        else:
+            tops = find_cuts(
+                source, source.region, np.array([0, len(sizes)]), strip_shares, UP, even=source.even
+            )
         base = np.repeat(running_sum(np.diff(xy[strips[:-1], 1]) * tops[:-1]), sizes, axis=0)
 
         tangent, tied = np.zeros_like(base), np.flatnonzero(sizes > 1)
-        if len(tied):
+        if len(tied) and not rough:
             members = np.flatnonzero(np.repeat(sizes > 1, sizes))
             bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], UP)
             starts = np.concatenate([[0], np.cumsum(sizes[tied])])
@@ -109,6 +115,11 @@ class Sites:
         labels = np.column_stack([below, above, np.arange(n) - 1, np.arange(n) + 1])
         labels[(labels >= n) | (labels == np.arange(n)[:, None])] = WALL
         return Neighbours(4 * np.arange(n + 1), labels.astype(np.int32).ravel())
+
+    @cached_property
+    def heaviest_first(self) -> Ints:
+        """To within a factor of 2, which keeps most neighbours close in memory."""
+        return np.argsort(-np.round(np.log2(self.shares)), kind="stable")
 
     @cached_property
     def first_eps(self) -> float:

@@ -9,6 +9,8 @@ from knothe.transport.plane.source import Source
 
 ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200
+BRANCHES = 12  # A region is cut into this many parts at a time.
+ROUGH_SLICES = 128  # The steps of `rough_cuts`.
 
 Axis = tuple[float, float]
 """A unit vector."""
@@ -22,7 +24,7 @@ def find_cuts(
     """Share region r among `shares[starts[r]:starts[r + 1]]`, in order along an axis.
 
     Returns where each slice ends; a region's last ends at inf. With `even`, the caller knows that each
-    region is a rectangle of uniform density. Otherwise regions are halved again and again, so that a long
+    region is a rectangle of uniform density. Otherwise regions are divided again and again, so that a long
     outline is read once a level rather than once a cut.
     """
     sums = running_sum(shares)
@@ -41,14 +43,37 @@ def find_cuts(
 
     first, last = starts[:-1], starts[1:]
     while len(chosen := np.flatnonzero(last - first > 1)):
-        first, last = first[chosen], last[chosen]
-        middle = (first + last) // 2
+        # Part k of a region takes the shares from `lows[k]` up to `highs[k]`.
+        sizes = (last - first)[chosen]
+        counts = np.minimum(sizes, BRANCHES)
+        parent, size, count = (np.repeat(values, counts) for values in (chosen, sizes, counts))
+        k = np.arange(len(parent)) - np.repeat(np.cumsum(counts) - counts, counts)
+        lows, highs = (first[parent] + size * place // count for place in (k, k + 1))
+        inner = highs < last[parent]
+        region, middle = parent[inner], highs[inner]
         accuracy = np.maximum(1e-11 * np.minimum(shares[middle - 1], shares[middle]), ROUNDING)
-        at = _bisect(source, regions, chosen, between(first, middle) / between(first, last), accuracy, axis)
-        cuts[middle - 1] = at
-        regions = clip(regions, np.tile(chosen, 2), np.vstack([_below(at, axis), -_below(at, axis)]))
-        first, last = np.concatenate([first, middle]), np.concatenate([middle, last])
+        fractions = between(first[region], middle) / between(first[region], last[region])
+        ends = np.full(len(parent), np.inf)
+        cuts[middle - 1] = ends[inner] = _bisect(source, regions, region, fractions, accuracy, axis)
+        going = highs - lows > 1
+        regions = slices(regions, parent[going], cuts_before(ends)[going], ends[going], axis)
+        first, last = lows[going], highs[going]
     return cuts
+
+
+def rough_cuts(source: Source, shares: Floats, axis: Axis) -> Floats:
+    """Where each slice of the source ends, as if the density changed in only a few steps along the axis."""
+    if axis not in source.marginals:
+        count = 1 if source.even else ROUGH_SLICES
+        low, high = _extents(source.region, axis)[:, 0]
+        cuts = np.linspace(low, high, count + 1)
+        masses = source.integrate(
+            slices(source.region, np.zeros(count, np.int64), cuts[:-1], cuts[1:], axis)
+        )[0]
+        before = np.concatenate([[0], np.cumsum(masses[:, 0].clip(ROUNDING))])
+        source.marginals[axis] = before / before[-1], cuts
+    sums = running_sum(shares)[1:, 0]
+    return np.asarray(np.interp(sums / sums[-1], *source.marginals[axis]))
 
 
 def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: Axis) -> Rings:

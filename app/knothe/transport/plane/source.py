@@ -10,7 +10,8 @@ import shapely
 from knothe.geometry.arrays import WALL, Diagram, Floats, Moments, Rings, single_ring
 from knothe.geometry.clipping import with_room
 from knothe.geometry.integrals import uniform_moments
-from knothe.geometry.outline import index_outline, restrict
+from knothe.geometry.mending import Scales
+from knothe.geometry.outline import OutlineIndex, index_outline, restrict
 from knothe.transport.density import UNIFORM, Density
 from knothe.transport.errors import InputError
 from knothe.transport.plane.integrators import Units
@@ -38,7 +39,10 @@ class Source:
         self.even = self.flat and not x_axis.real * x_axis.imag and domain.equals(domain.envelope)
         """Whether it is uniform over its box."""
 
-        self._integrator = density.integrator(self.units, domain)
+        self.marginals: dict[tuple[float, float], tuple[Floats, Floats]] = {}
+        """By axis: the mass before some evenly spaced cuts, and those cuts."""
+
+        self._integrator = density.integrator(self.units, domain).confined(self.region.xy)
         self._total = float(self._integrator.integrate(self.region)[0][0, 0])
 
         if not self._total > self._integrator.rounding * self.enclosure_area:
@@ -53,6 +57,20 @@ class Source:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
         moments, edge_means = self._integrator.integrate(rings)
         return moments / self._total, edge_means / self._total
+
+    def scales(self, haze: float) -> Scales:
+        """The source as the mending weighs it, with that part of it spread over the enclosure."""
+        table, to_pixels, weight = self._raster
+        outline = self._outline or OutlineIndex(
+            np.empty((0, 2)), np.empty((0, 4)), np.empty((0, 0, 2), np.int32)
+        )
+        return Scales(
+            outline, table, to_pixels, (1 - haze) * weight / self._total, haze / self.enclosure_area
+        )
+
+    @cached_property
+    def _raster(self) -> tuple[Floats, Floats, float]:
+        return self._integrator.raster(self.box)
 
     @cached_property
     def second_moments(self) -> Floats:

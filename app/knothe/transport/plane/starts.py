@@ -1,15 +1,15 @@
-"""Potentials from which Newton's method can start, because no cell is empty."""
+"""Potentials from which Newton's method can start."""
 
 import math
 
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Ints, Neighbours, Pairs
-from knothe.geometry.double_double import combine, pinned, scaled
-from knothe.transport.plane.cells import PlaneState, evaluate
-from knothe.transport.plane.sites import Sites, keys, sites_of
+from knothe.geometry.double_double import combine, pinned, running_sum, scaled
+from knothe.transport.plane.cells import PlaneState
+from knothe.transport.plane.sites import Sites, keys
+from knothe.transport.plane.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.solution import Solution
-from knothe.transport.problem import Problem
 
 SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.
 LEAST_WARM_EPS = 1e-14  # Below this, moving a lift to another base would round away what parts tied sites.
@@ -21,23 +21,20 @@ def same_sites(sites: Sites, other: Sites) -> Ints:
     return other.site_of_row[sites.rows[sites.row_starts[:-1]]]
 
 
-def separable_lift(problem: Problem, sites: Sites, eps: float, shrink: float = 1.0) -> Pairs:
+def separable_lift(sites: Sites, eps: float) -> Pairs:
     """Knothe's potential in y plus ε times the one in x: each coordinate is transported on its own.
 
     Each cell then holds the point made of its site's two quantiles. That is the answer for a lattice,
-    and tends to it as ε → 0. `shrink` draws those points towards the source's centroid, for a source
-    that leaves the corners of its box empty.
+    and tends to it as ε → 0.
     """
-    other = sites_of(problem, not sites.turned)
-    lift = combine(eps * shrink, other.base[same_sites(sites, other)], shrink - 1, sites.base)
-    if shrink == 1:
-        return lift
-    centre = (1 - shrink) * sites.source.integrate(sites.source.region)[0][0, 1:]
-    x, y = (np.column_stack([axis, np.zeros(len(sites))]) for axis in sites.table.T[:2])
-    return combine(1.0, lift, 1.0, combine(eps * centre[0], x, centre[1], y))
+    order = np.argsort(sites.table[:, 0], kind="stable")
+    across = np.empty((len(sites), 2))
+    rights = rough_cuts(sites.source, sites.shares[order], RIGHT)
+    across[order] = running_sum(np.diff(sites.table[order, 0]) * rights[:-1])
+    return scaled(eps, across)
 
 
-def warm_start(sites: Sites, eps: float, near: Solution) -> PlaneState | None:
+def warm_start(sites: Sites, eps: float, near: Solution) -> tuple[Pairs, Neighbours] | None:
     """From the answer to a problem on the same source whose points and masses may differ.
 
     A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'
@@ -61,7 +58,7 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> PlaneState | None:
     offsets = sites.table[moved, :2] - old.table[origin[moved], :2]
     rise[moved, 0] = (slopes[origin[moved]] * offsets).sum(axis=1)
     lift = combine(1.0, combine(1.0, potentials[origin], -1.0, sites.base), 1.0, rise)
-    return evaluate(sites, eps, lift, _inherited(near.neighbours, origin, moved))
+    return lift, _inherited(near.neighbours, origin, moved)
 
 
 def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
