@@ -23,6 +23,7 @@ from knothe.geometry.outline import OutlineIndex, inside
 STARVED = 0.05  # A cell with less than this part of its share is mended,
 LEAST_FILL = 0.25  # to hold between this part
 MOST_FILL = 0.8  # and this. More would only starve its neighbours.
+AGAIN_FILL = 0.25  # A cell that was starved again by another's mend gets this part of the usual.
 TRIALS = 40  # The most falls tried for one cell.
 
 
@@ -90,6 +91,7 @@ def mend(
     )
     cells, used = _with_room(rings, spare), len(rings.xy)
     cut_back, mends, last, changed = np.zeros(n, np.bool_), 0, 0, True
+    times = np.zeros(n, np.int64)
     while changed and used >= 0:
         changed = False
         for i in masses.order:
@@ -104,10 +106,14 @@ def mend(
                 rings = packed(cells.xy, cells.labels, cells.first, cells.sides)
                 cells, used = _with_room(rings, spare), len(rings.xy)
             changed, mends = True, mends + 1
+            # Two close sites would take the same patch from each other for ever. So a cell that comes back
+            # takes less, and now and then more, in case the patch is too small for all who share it.
+            times[i] += 1
+            fill = 1.0 if times[i] == 1 else AGAIN_FILL if times[i] % 4 else min(times[i] / 2, 16.0)
             count = _list_around(diagram, cells, hints, work, i, last, mends)
             fall = _first_fall(diagram, cells, work, count, i, held, shares)
             count, fall, size, held[i] = _grow(
-                diagram, enclosure, cells, scales, work, i, count, fall, held[i], shares[i], used, mends
+                diagram, enclosure, cells, scales, work, i, count, fall, held[i], fill * shares[i], used, mends
             )
             if mends > budget or not held[i] >= STARVED * shares[i]:
                 used = FULL

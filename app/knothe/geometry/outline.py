@@ -6,6 +6,7 @@ without changing what the path encloses within the cell, so a cell pays for the 
 the logarithm of the rest.
 """
 
+from knothe.geometry.arrays import Ints
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, lo
 from knothe.geometry.jit import entry, inline, kernel
 
 GRID = 128  # Squares a side.
-BRINK = 1e-6  # An edge this near a square, as a part of its side, counts as crossing it.
 OUTSIDE, INSIDE, CROSSED = range(3)
 
 
@@ -27,7 +27,8 @@ class OutlineIndex(NamedTuple):
     """For a grid on the path's box, running counts of the squares that are not INSIDE, and not OUTSIDE."""
 
 
-def index_outline(path: Floats) -> OutlineIndex:
+def index_outline(path: Floats, rings: Rings) -> OutlineIndex:
+    """`rings` are the path without its bridges."""
     leaves = 1 << (len(path) - 1).bit_length()
     heap = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
     following = np.roll(path, -1, axis=0)
@@ -37,33 +38,37 @@ def index_outline(path: Floats) -> OutlineIndex:
         leaves //= 2
         heap[leaves : 2 * leaves, :2] = np.minimum(left[:, :2], right[:, :2])
         heap[leaves : 2 * leaves, 2:] = np.maximum(left[:, 2:], right[:, 2:])
-    return OutlineIndex(np.array(path, order="C"), heap, _squares(path, heap[1]))
+    return OutlineIndex(np.array(path, order="C"), heap, _squares(rings, heap[1]))
 
 
-def _squares(path: Floats, box: Floats) -> Labels:
-    covered = coverage((path - box[:2]) / (box[2:] - box[:2]) * GRID, GRID, GRID)
+def _squares(rings: Rings, box: Floats) -> Labels:
+    covered = coverage(rings.starts, (rings.xy - box[:2]) / (box[2:] - box[:2]) * GRID, GRID, GRID, 1e-6)
     counted = np.pad(np.dstack([covered != INSIDE, covered != OUTSIDE]), ((1, 0), (1, 0), (0, 0)))
     return counted.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
 
 
 @kernel
-def coverage(path: Floats, rows: int, columns: int) -> Labels:
-    """OUTSIDE, INSIDE or CROSSED for each unit square of a grid. Its outer squares reach on for ever."""
-    covered, turns = np.zeros((rows, columns), np.int32), np.zeros((rows, columns), np.int32)
-    for k in range(len(path)):
-        x0, y0, x1, y1 = path[k - 1, 0], path[k - 1, 1], path[k, 0], path[k, 1]
-        low, high = min(y0, y1), max(y0, y1)
-        for row in range(_square(low - BRINK, rows), _square(high + BRINK, rows) + 1):
+def coverage(starts: Ints, xy: Floats, rows: int, columns: int, margin: float) -> Labels:
+    """OUTSIDE, INSIDE or CROSSED for each unit square of a grid, widened by `margin`, against some rings.
+
+    The outer squares reach on for ever.
+    """
+    covered, turns = np.zeros((rows, columns), np.int32), np.zeros((rows, columns + 1), np.int32)
+    ring = 0
+    for k in range(len(xy)):
+        ring += k == starts[ring + 1]
+        following = k + 1 if k + 1 < starts[ring + 1] else starts[ring]
+        x0, y0, x1, y1 = xy[k, 0], xy[k, 1], xy[following, 0], xy[following, 1]
+        low, high, slope = min(y0, y1), max(y0, y1), (x1 - x0) / (y1 - y0)
+        for row in range(_square(low - margin, rows), _square(high + margin, rows) + 1):
             a, b = x0, x1
-            if high - low > 1e-3 and 0 < row < rows - 1:
-                slope = (x1 - x0) / (y1 - y0)
-                a = x0 + (max(row - BRINK, low) - y0) * slope
-                b = x0 + (min(row + 1 + BRINK, high) - y0) * slope
-            for column in range(_square(min(a, b) - BRINK, columns), _square(max(a, b) + BRINK, columns) + 1):
-                covered[row, column] = CROSSED
+            if high - low > 1e-3:
+                a = x0 + ((max(row - margin, low) if row else low) - y0) * slope
+                b = x0 + ((min(row + 1 + margin, high) if row < rows - 1 else high) - y0) * slope
+            first, last = _square(min(a, b) - margin, columns), _square(max(a, b) + margin, columns)
+            covered[row, first : last + 1] = CROSSED
             if low <= row + 0.5 < high:
-                column = _square(x0 + (row + 0.5 - y0) / (y1 - y0) * (x1 - x0), columns)
-                turns[row, column] += 1 if y1 < y0 else -1
+                turns[row, _square(x0 + (row + 0.5 - y0) * slope + 0.5, columns + 1)] += 1 if y1 < y0 else -1
     for row in range(rows):
         winding = 0
         for column in range(columns):

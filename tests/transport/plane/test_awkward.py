@@ -23,7 +23,7 @@ ISLANDS = shapely.MultiPolygon(
 
 def cases(count):
     rng = np.random.default_rng(7)
-    cloud, edge_means, level = rng.random((count, 2)), rng.random(count), np.full(count, 0.3)
+    cloud, along, level = rng.random((count, 2)), rng.random(count), np.full(count, 0.3)
     side, angles = math.isqrt(count), 2 * np.pi * np.arange(count) / count
     lattice = (np.mgrid[:side, :side].reshape(2, -1).T + 0.5) / side
     image = rng.random((4, 6))
@@ -31,24 +31,24 @@ def cases(count):
         "one point": ([(0.3, 0.4)],),
         "two points": ([(0.3, 0.4), (0.6, 0.4)],),
         "random": (cloud,),
-        "ties": (cloud.round(1), edge_means + 0.1),
-        "lattice with masses": (lattice, edge_means[: side * side] + 0.1),
-        "level line": (np.column_stack([edge_means, level]),),
-        "upright line": (np.column_stack([level, edge_means]) + 5,),
-        "oblique line": (np.column_stack([edge_means, 0.2 + 0.6 * edge_means]),),
+        "ties": (cloud.round(1), along + 0.1),
+        "lattice with masses": (lattice, along[: side * side] + 0.1),
+        "level line": (np.column_stack([along, level]),),
+        "upright line": (np.column_stack([level, along]) + 5,),
+        "oblique line": (np.column_stack([along, 0.2 + 0.6 * along]),),
         "circle": (0.5 + 0.4 * np.column_stack([np.cos(angles), np.sin(angles)]),),
-        "all in one place": (np.full((count, 2), 3.0), edge_means + 0.1),
+        "all in one place": (np.full((count, 2), 3.0), along + 0.1),
         "pairs 1e-9 apart": (np.vstack([cloud[::2], cloud[::2] + 1e-9 * rng.normal(size=(count // 2, 2))]),),
         "twins by rounding, masses 1e6:1": (
             cloud[rng.integers(count // 4, size=count)] + 2e-16 * rng.normal(size=(count, 2)),
-            np.where(edge_means < 0.5, 1e6, 1),
+            np.where(along < 0.5, 1e6, 1),
         ),
         "all within 1e-9": (0.4 + 1e-9 * cloud,),
         "outside the domain": (20 * cloud - 5, None, SQUARE),
         "far from the domain": (cloud + 1e6, None, SQUARE),
-        "masses over six decades": (cloud, 10 ** (6 * edge_means)),
+        "masses over six decades": (cloud, 10 ** (6 * along)),
         "one huge mass": (cloud, np.r_[1e6, np.ones(count - 1)]),
-        "zero masses": (cloud, np.r_[0, 1, edge_means[2:] > 0.3]),
+        "zero masses": (cloud, np.r_[0, 1, along[2:] > 0.3]),
         "map coordinates": (1000 * cloud + (470_000, 5_100_000),),
         "tiny domain": (1e-3 * cloud, None, shapely.box(0, 0, 1e-3, 1e-3)),
         "narrow domain": (cloud * (1e-3, 1), None, shapely.box(0, 0, 1e-3, 1)),
@@ -56,7 +56,7 @@ def cases(count):
         "clockwise triangle": (cloud, None, [(0, 0), (0.3, 1), (1, 0)]),
         "disc": (cloud, None, shapely.Point(0.5, 0.5).buffer(0.5, quad_segs=64)),
         "lattice on an L": (lattice, None, L_SHAPE),
-        "islands": (cloud, edge_means + 0.01, ISLANDS),
+        "islands": (cloud, along + 0.01, ISLANDS),
         "image": (cloud, None, None, image),
         "image half zeros": (cloud, None, None, image * [1, 1, 0, 0, 0, 1]),
         "ties on an image on islands": (cloud.round(1), None, ISLANDS, image),

@@ -1,5 +1,6 @@
 """The plane's side of the continuation."""
 
+from knothe.transport.plane.sites import NEGLIGIBLE
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
@@ -91,7 +92,8 @@ class PlaneFamily:
                 state = polish(family, state, coarse_watch, ITERATIONS, COARSE_ERROR)
                 lift = refined_lift(state, self.sites, lift)
         state = evaluate_by_search(self.sites, eps, lift)
-        return mended(state, state.neighbours, START_MENDS) if self._mends else state
+        state = (self._mends and mended(state, state.neighbours, START_MENDS)) or state
+        return state if state.masses.min() > NEGLIGIBLE else None
 
     def _through_haze(self, eps: float, watch: Watch) -> PlaneState | None:
         """Spread part of the source evenly, so that cells can cross gaps, then thin it out."""

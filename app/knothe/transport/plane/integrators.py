@@ -61,8 +61,8 @@ class Integrator(Protocol):
     def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
         """The density as an image, for `Scales`: its `row_table`, the map to its pixels, and their weight."""
 
-    def confined(self, path: Positions) -> "Integrator":
-        """The same density within a closed path, with as little rounding error from outside it as can be."""
+    def confined(self, outline: Rings) -> "Integrator":
+        """The same density within an outline, with as little rounding error from outside it as can be."""
         return self
 
 
@@ -95,11 +95,13 @@ class GridIntegrator(Integrator):
     def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
         return self._table, np.column_stack([self._inverse, -self._inverse @ self._corner]), self._area
 
-    def confined(self, path: Positions) -> Integrator:
+    def confined(self, outline: Rings) -> Integrator:
         """A row's running sum carries all that lies to its left, which would drown a faint domain."""
-        if self.integrate(single_ring(path))[0][0, 0] > FAINT * self._area * self._table[:, -1, 0].sum():
+        if self.integrate(outline)[0][:, 0].sum() > FAINT * self._area * self._table[:, -1, 0].sum():
             return self
-        values = np.where(coverage(self._in_pixels(path), *self._values.shape) == OUTSIDE, 0, self._values)
+        # A pixel that the outline only grazes, to within rounding, lies outside.
+        covered = coverage(outline.starts, self._in_pixels(outline.xy), *self._values.shape, -1e-12)
+        values = np.where(covered == OUTSIDE, 0, self._values)
         return GridIntegrator(values, self._corner, self._axes) if values.any() else self
 
     def _in_pixels(self, xy: Positions) -> Positions:

@@ -28,8 +28,10 @@ class Source:
         self.units = Units((low + high) / 2, 2.0 ** math.ceil(math.log2((high - low).max())), x_axis)
         shape = shapely.orient_polygons(shapely.transform(domain, self.units.inward))
         self.box: Floats = np.array(shape.bounds)
-        self.region = single_ring(_one_path(shape))
-        self._outline = None if is_plain(domain) else index_outline(self.region.xy)
+        closed = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
+        self.region = single_ring(_one_path(closed))
+        rings = single_ring(np.vstack(closed))._replace(starts=np.cumsum([0, *map(len, closed)]))
+        self._outline = None if is_plain(domain) else index_outline(self.region.xy, rings)
         box = np.array([low, (high[0], low[1]), high, (low[0], high[1])])
         corners = self.units.inward(box) if self._outline else self.region.xy
         self.enclosure = single_ring(corners)._replace(labels=WALL - np.arange(len(corners), dtype=np.int32))
@@ -42,7 +44,7 @@ class Source:
         self.marginals: dict[tuple[float, float], tuple[Floats, Floats]] = {}
         """By axis: the mass before some evenly spaced cuts, and those cuts."""
 
-        self._integrator = density.integrator(self.units, domain).confined(self.region.xy)
+        self._integrator = density.integrator(self.units, domain).confined(rings)
         self._total = float(self._integrator.integrate(self.region)[0][0, 0])
 
         if not self._total > self._integrator.rounding * self.enclosure_area:
@@ -91,9 +93,8 @@ def source_of(problem: Problem, turned: bool) -> Source:
     return source
 
 
-def _one_path(shape: Domain) -> Floats:
+def _one_path(rings: list[Floats]) -> Floats:
     """Every ring in one closed path: out from each ring's start to the next one's, and back the same way."""
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
     if len(rings) == 1:
         return rings[0][:-1]
     # Snaking through bands of y keeps the bridges short, so that they meet few cells.
