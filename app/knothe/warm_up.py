@@ -6,9 +6,11 @@ from knothe.analysis.diagnostics import map_distance, mismatch
 from knothe.transport.density import Gaussian
 from knothe.transport.families import path_of
 from knothe.transport.methods.newton import exact
+from knothe.transport.patterns import lattice
 from knothe.transport.problem import Problem
 
 POINTS = [(0.2, 0.3), (0.7, 0.3), (0.4, 0.8), (0.4, 0.8), (0.9, 0.1)]
+GRID = lattice(36)
 NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.9), (0, 1)]
 
 
@@ -21,3 +23,6 @@ def warm_up() -> None:
             exact(problem, 0.9, near=first).locate(POINTS)
             map_distance(first, second)
             mismatch(first, second)
+            # The heavy point starts with next to none of its share, so its cell is mended.
+            uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
+            exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))

@@ -1,6 +1,7 @@
 """A sweep of ε, the time or the angle as a film, every frame solved at its own value."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -89,16 +90,21 @@ def write_film(solutions: Solutions, film: Film, path: Path, report: Report = un
     middle = film.page(solutions, sorted(values)[len(values) // 2], framing, preparing)
     size = film.pixels(middle)
 
-    def frames() -> Iterator[QImage]:
-        for number, value in enumerate(values):
-            watch = watching(report, number, len(values), f"Frame {number + 1:,} of {len(values):,}")
-            yield film.page(solutions, value, framing, watch).image(size)
+    def frames() -> Generator[QImage, None, None]:
+        exact = film.sweep.quantity == "eps" and solutions.document.solver.exact
+        with closing(solutions.ahead(values, lambda progress: watch(progress))) as solved:
+            for number, value in enumerate(values):
+                watch = watching(report, number, len(values), f"Frame {number + 1:,} of {len(values):,}")
+                if exact:
+                    next(solved)
+                yield film.page(solutions, value, framing, watch).image(size)
         report(1, "Writing")
 
-    if film.kind == "sequence":
-        encoders.write_sequence(frames(), path, len(values))
-    elif film.kind == "mp4":
-        encoders.write_mp4(frames(), path, size, fps)
-    else:
-        early = film.page(solutions, values[len(values) // 8], framing, preparing)
-        encoders.write_gif(frames(), path, size, fps, [early.image(size), middle.image(size)])
+    with closing(frames()) as images:
+        if film.kind == "sequence":
+            encoders.write_sequence(images, path, len(values))
+        elif film.kind == "mp4":
+            encoders.write_mp4(images, path, size, fps)
+        else:
+            early = film.page(solutions, values[len(values) // 8], framing, preparing)
+            encoders.write_gif(images, path, size, fps, [early.image(size), middle.image(size)])

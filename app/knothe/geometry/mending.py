@@ -24,7 +24,7 @@ STARVED = 0.05  # A cell with less than this part of its share is mended,
 LEAST_FILL = 0.25  # to hold between this part
 MOST_FILL = 0.8  # and this. More would only starve its neighbours.
 AGAIN_FILL = 0.25  # A cell that was starved again by another's mend gets this part of the usual.
-TRIALS = 40  # The most falls tried for one cell.
+TRIALS = 80  # The most falls tried for one cell.
 
 
 class Scales(NamedTuple):
@@ -38,8 +38,6 @@ class Scales(NamedTuple):
     """Shape (2, 3): an affine map."""
     weight: float
     """The mass of a unit of area, or of a pixel of value 1."""
-    haze: float
-    """The mass of a unit of area, added all over the enclosure."""
 
 
 class Masses(NamedTuple):
@@ -113,7 +111,18 @@ def mend(
             count = _list_around(diagram, cells, hints, work, i, last, mends)
             fall = _first_fall(diagram, cells, work, count, i, held, shares)
             count, fall, size, held[i] = _grow(
-                diagram, enclosure, cells, scales, work, i, count, fall, held[i], fill * shares[i], used, mends
+                diagram,
+                enclosure,
+                cells,
+                scales,
+                work,
+                i,
+                count,
+                fall,
+                held[i],
+                fill * shares[i],
+                used,
+                mends,
             )
             if mends > budget or not held[i] >= STARVED * shares[i]:
                 used = FULL
@@ -220,6 +229,7 @@ def _grow(
             short, short_root = fall, root
         least = 0.4 if trial > 2 and short_root == 0 else 0.05
         fall = short + (long - short) * min(max((wanted - short_root) / (long_root - short_root), least), 0.9)
+        fall = long if trial == TRIALS - 2 else fall  # Too much is better than too little.
     return count, fall, size, mass
 
 
@@ -280,18 +290,16 @@ def _weigh(
     (sites, lift, eps), xy, labels, bench, lines = diagram, cells.xy, cells.labels, work.bench, work.lines
     if count < 3:
         return 0.0
-    outline, table, to_pixels, weight, haze = scales
+    outline, table, to_pixels, weight = scales
     at, mass = 0, 0.0
     load(bench, xy, labels, start, count)
-    if haze:
-        mass = haze * _area(bench, at, count)
     if len(outline.path):
         path, heap, squares = outline
         at, count = inside(
             bench, lines, sites, lift, eps, i, xy, labels, start, start + count, path, heap, squares
         )
     if not len(table) or count < 3:
-        return mass + weight * _area(bench, at, count)
+        return weight * _area(bench, at, count)
     x0 = y0 = 0.0
     for k in range(-1, count):
         x, y = bench[at + (k if k >= 0 else count - 1), 0], bench[at + (k if k >= 0 else count - 1), 1]

@@ -6,12 +6,11 @@ without changing what the path encloses within the cell, so a cell pays for the 
 the logarithm of the rest.
 """
 
-from knothe.geometry.arrays import Ints
 from typing import NamedTuple
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Labels, Pairs, Rings
+from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
 

@@ -37,7 +37,8 @@ class Results:
     samples: tuple[Sample, ...] = ()
     residuals: tuple[float, ...] = ()
     """The worst relative mass error at each iteration of a method that follows no path."""
-    thumbnails: tuple[Tessellation, ...] = ()
+    thumbnails: Mapping[int, Tessellation] = field(default_factory=dict)
+    """By their place on the timeline, those that the path has reached."""
     stop: Stop | None = None
     ties: int = 0
     """Under Euler's scheme, how many points share their y with another, which the paper assumes none do."""

@@ -1,15 +1,19 @@
 """How a document is solved, for the window, the command line and every export."""
 
-from collections.abc import Set
+from collections.abc import Generator, Sequence, Set
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
+from typing import cast
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_family
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS, Overlay
 from knothe.model.results import Results
+from knothe.transport.continuation.threads import in_order
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
-from knothe.transport.methods import METHODS, Run
+from knothe.transport.methods import METHODS, ExactRun, Run
 from knothe.transport.progress import Progress, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
@@ -20,8 +24,8 @@ KEPT_CELLS = 300_000  # and the most cells that they may hold in all.
 class Solutions:
     """Solves one problem and remembers the answers. Use one from one thread at a time.
 
-    An exact answer comes from the path once that is traced, or if many are expected. Otherwise it costs one
-    solve by Newton's method, from the last answer in the same role if there is one.
+    An exact answer comes from the path where that has been traced, or if many are expected. Otherwise it
+    costs one solve by Newton's method, from the last answer in the same role if there is one.
     """
 
     def __init__(self, document: Document, known: Results | None = None) -> None:
@@ -47,8 +51,8 @@ class Solutions:
         self._answers = {key: answer for key, answer in self._answers.items() if answer.exact}
 
     @property
-    def path(self) -> Run:
-        return self.run("adaptive")
+    def path(self) -> ExactRun:
+        return cast(ExactRun, self.run("adaptive"))
 
     def run(self, method: str | None = None, steps: int | None = None) -> Run:
         """By default, the document's method with its steps."""
@@ -69,7 +73,7 @@ class Solutions:
         from knothe.transport.methods.newton import exact
 
         answer = self._answers.get(("exact", eps))
-        if answer is None and (self.expect_many or self.path.complete):
+        if answer is None and (self.expect_many or self.path.reaches(eps)):
             answer = self.path.at(eps, watch)
         answer = answer or exact(self.problem, eps, near=self.near.get(role), watch=watch)
         self.near[role] = answer
@@ -94,6 +98,15 @@ class Solutions:
         stop = self.run().stop
         known = self._answers.get((self.document.method, min(eps, stop.eps) if stop else eps))
         return known or self._keep(as_far_as(self.run(), eps, watch))
+
+    def ahead(self, values: Sequence[float], watch: Watch) -> Generator[None, None, None]:
+        """Yield for each ε in turn once its exact answer is at hand, while both cores solve the next ones."""
+        for _ in self.path.advance(watch):
+            pass
+        with closing(in_order([partial(self.path.at, eps) for eps in values], watch)) as answers:
+            for answer in answers:
+                self._keep(answer)
+                yield
 
     def stop_before(self, eps: float, watch: Watch) -> Stop | None:
         """Why the document's method does not reach `eps`, if it does not."""

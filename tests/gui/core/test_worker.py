@@ -7,12 +7,14 @@ import pytest
 
 from knothe.gui.canvas.edits import with_point_added, with_points_moved
 from knothe.gui.core import worker
+from knothe.gui.core.schedule import Request, Schedule
 from knothe.gui.core.worker import Activity
 from knothe.gui.timeline import Timeline
 from knothe.model.document import Document
+from knothe.model.eps_scale import EpsScale
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.methods import newton
-from knothe.transport.progress import Progress
+from knothe.transport.progress import Progress, unwatched
 
 
 @pytest.fixture
@@ -166,3 +168,13 @@ def test_the_worker_outlives_a_failure(five, solved, qtbot, monkeypatch, error):
     five.session.set_eps(2)
     assert solved(five).current.exact
     assert not five.central_area.banner.isVisible()
+
+
+def test_thumbnails_come_as_the_path_reaches_them():
+    document = Document.from_points(np.random.default_rng(0).random((40, 2)))
+    request, schedule = Request(document, frozenset({"thumbnails"}), 0, False), Schedule(document)
+    schedule.solve_frame(request, unwatched)
+    seen = [schedule.results_for(request) for _ in schedule.solve_rest(request.wants, unwatched)]
+    half_way = next(results for results in seen if len(results.thumbnails) == 5)
+    assert len(half_way.steps) < len(seen[-1].steps) and {0, 8} <= half_way.thumbnails.keys()
+    assert [seen[-1].thumbnails[index].eps for index in range(9)] == EpsScale(seen[-1].span).thumbnails

@@ -6,6 +6,7 @@ import pathlib
 import subprocess
 import sys
 import threading
+import time
 import weakref
 
 import numpy as np
@@ -14,6 +15,7 @@ import pytest
 import knothe
 from knothe.geometry.arrays import Neighbours
 from knothe.transport.continuation import newton
+from knothe.transport.continuation.threads import in_order
 from knothe.transport.errors import Cancelled
 from knothe.transport.families import path_of
 from knothe.transport.methods.gradient import ascend
@@ -143,3 +145,12 @@ def test_ctrl_c_inside_a_kernel_is_a_keyboard_interrupt_and_not_a_crash():
     assert (
         subprocess.check_output([sys.executable, "-c", INTERRUPTED], cwd=source).split() == [b"stopped"] * 30
     )
+
+
+def test_results_come_in_order_and_no_thread_outlives_them():
+    jobs = [lambda watch, k=k: (time.sleep(0.01 * (k % 2)), k)[1] for k in range(7)]
+    assert list(in_order(jobs, lambda progress: None)) == list(range(7))
+    results = in_order(jobs, lambda progress: None)
+    assert next(results) == 0
+    results.close()
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("knothe-solver")]

@@ -111,15 +111,20 @@ class Schedule:
         yield from self._overlays(wants, watch)
         if solutions.run() is not solutions.path:
             yield from self._follow("method", solutions.run(), watch)
-        yield from self._follow("path", solutions.path, watch)
+        for _ in self._follow("path", solutions.path, watch):
+            yield
+            yield from self._thumbnails(wants, watch)
         yield from self._overlays(FIXED_OVERLAYS, watch)
-        if "thumbnails" in wants and solutions.path.complete:
-            for eps in EpsScale(self._results.span).thumbnails[len(self._results.thumbnails) :]:
-                if not (
-                    cells := self._attempt("thumbnails", partial(solutions.exact, eps, watch, "thumbnails"))
-                ):
-                    break
-                self._note(thumbnails=(*self._results.thumbnails, cells))
+        yield from self._thumbnails(wants, watch)
+
+    def _thumbnails(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
+        solutions = self._solutions
+        for index, eps in enumerate(EpsScale(self._results.span).thumbnails if "thumbnails" in wants else ()):
+            due = index not in self._results.thumbnails and solutions.path.reaches(eps)
+            if due and (
+                cells := self._attempt("thumbnails", partial(solutions.exact, eps, watch, "thumbnails"))
+            ):
+                self._note(thumbnails={**self._results.thumbnails, index: cells})
                 yield
 
     def _fixed_overlays(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
 from knothe.model.eps_scale import THUMBNAILS
+from knothe.transport.tessellation import Tessellation
 
 SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
@@ -26,10 +27,12 @@ class Thumbnails(QWidget):
         super().__init__()
         self._session, self._player = session, player
         self.images: dict[int, QImage] = {}
+        self._drawn: dict[int, Tessellation] = {}
+        """The cells in each image that is up to date."""
         self._painted: tuple[object, ...] = ()
         self._job = LatestJob(self)
         self._hover: int | None = None
-        self._clearing = single_shot(self, CLEAR_AFTER_MS, self._clear)
+        self._clearing = single_shot(self, CLEAR_AFTER_MS, self._drop_stale)
         self._look: tuple[str, float] | None = None
         self._time_rest = single_shot(self, TIME_REST_MS, self._refresh)
         self.setFixedHeight(SIDE + 4)
@@ -103,19 +106,25 @@ class Thumbnails(QWidget):
     def _refresh(self) -> None:
         document, theme = self._session.document, self._session.theme
         family, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
-        subject = (family, theme, document.attributes) if len(family) == THUMBNAILS else ()
+        subject = (family, theme, document.attributes) if family else ()
         time = self._look[1] if self._look and self._time_rest.isActive() else document.time
         look = (document.colouring, time) if subject else None
         if look == self._look and list(map(id, subject)) == list(map(id, self._painted)):
             return
+        # As the path goes on, only the new pictures are painted.
+        same = look == self._look and list(map(id, subject[1:])) == list(map(id, self._painted[1:]))
+        self._drawn = {
+            index: cells for index, cells in self._drawn.items() if same and family.get(index) is cells
+        }
+        due = {index: cells for index, cells in family.items() if index not in self._drawn}
         self._painted, self._look = subject, (document.colouring, document.time) if subject else None
         self._job.cancel()
         if not subject:
             self._clearing.start()
             return
 
-        def paint(job: Job) -> Iterator[tuple[int, QImage]]:
-            for index, cells in enumerate(family):
+        def paint(job: Job) -> Iterator[tuple[int, Tessellation, QImage]]:
+            for index, cells in due.items():
                 scene = build_scene(
                     document, cells, theme=theme, layers={"cells"}, legend=False, caption=False
                 )
@@ -127,11 +136,18 @@ class Thumbnails(QWidget):
                     ratio,
                 )
                 smooth = Qt.TransformationMode.SmoothTransformation
-                yield index, image.scaledToWidth(round(SIDE * ratio), smooth)
+                yield index, cells, image.scaledToWidth(round(SIDE * ratio), smooth)
 
-        self._clearing.stop()
+        # Pictures of an earlier problem go if their successors are slow to come.
+        if not self._clearing.isActive():
+            self._clearing.start()
         self._job.start(paint, yielded=self._show)
 
-    def _show(self, painted: tuple[int, QImage]) -> None:
-        self.images[painted[0]] = painted[1]
+    def _show(self, painted: tuple[int, Tessellation, QImage]) -> None:
+        index, self._drawn[painted[0]], self.images[painted[0]] = painted
+        self.update(self.box(index).toAlignedRect())
+
+    def _drop_stale(self) -> None:
+        known = self._session.results.thumbnails
+        self.images = {index: image for index, image in self.images.items() if index in known}
         self.update()

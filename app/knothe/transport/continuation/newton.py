@@ -16,6 +16,8 @@ from knothe.transport.progress import Progress, Watch
 
 POLISHES = 60  # The most Newton steps from a start that is already near the answer.
 SHORTEST_STEP = 2.0**-60  # Of a full step. Newton has stalled if no longer one helps.
+NEAR_ERROR = 1e-5  # Below this error only rounding can spoil a step,
+SHORTEST_NEAR_STEP = 2.0**-12  # so Newton gives up sooner.
 LOOSEST_SOLVE = 0.1  # The most error, relative to the error it corrects, that a linear solve may leave.
 FRESH_ITERATIONS = 300  # The most conjugate gradient steps with the state's own factor.
 STALE_ITERATIONS = 25  # The most with an earlier state's, before a new one is made.
@@ -76,7 +78,7 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
             if trial is not None and trial.ratios.min() >= floor and _improves(trial, state, step):
                 break
             caution = min(2 * caution, MOST_CAUTION)
-            if (step := step / 2) < SHORTEST_STEP:
+            if (step := step / 2) < (SHORTEST_STEP if state.error > NEAR_ERROR else SHORTEST_NEAR_STEP):
                 return
         caution /= EASING if step == 1 else 1
         yield (state := trial)

@@ -1,8 +1,12 @@
-"""Running the two branches of a path on two cores. The kernels release the GIL."""
+"""Running the two branches of a path, or the frames of a film, on two cores. The kernels release the GIL."""
 
+import math
 import threading
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from itertools import islice
 from typing import TypeVar
 
 from knothe.transport.errors import Cancelled
@@ -10,6 +14,8 @@ from knothe.transport.progress import Progress, Watch
 
 Result = TypeVar("Result")
 
+CORES = 2
+WATCH_SECONDS = 0.05  # How often a thread that waits for another asks whether to cancel.
 WORTH_A_THREAD = 1500  # With fewer sites, too much of the time is Python's, which only one thread can run.
 
 
@@ -17,15 +23,34 @@ def side_by_side(jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: 
     """Run the jobs together. `watch` is called on this thread only, and no thread outlives the call."""
     if len(jobs) == 1 or size < WORTH_A_THREAD:
         return [job(watch) for job in jobs]
+    with _helpers() as (pool, obey):
+        others = [pool.submit(job, obey) for job in jobs[1:]]
+        return [jobs[0](watch), *(other.result() for other in others)]
+
+
+def in_order(jobs: Sequence[Callable[[Watch], Result]], watch: Watch) -> Generator[Result, None, None]:
+    """The jobs' results, with the next few always under way. Closing the iterator ends its threads."""
+    with _helpers() as (pool, obey):
+        started = (pool.submit(job, obey) for job in jobs)
+        running = deque(islice(started, CORES))
+        while running:
+            while not wait([running[0]], WATCH_SECONDS).done:
+                watch(Progress(math.nan, 1.0, 0.0))
+            running.extend(islice(started, 1))
+            yield running.popleft().result()
+
+
+@contextmanager
+def _helpers() -> Iterator[tuple[ThreadPoolExecutor, Watch]]:
+    """Threads, and the `Watch` that cancels their work on the way out."""
     abandoned = threading.Event()
 
     def obey(progress: Progress) -> None:
         if abandoned.is_set():
             raise Cancelled
 
-    with ThreadPoolExecutor(thread_name_prefix="knothe-branch") as pool:
-        others = [pool.submit(job, obey) for job in jobs[1:]]
+    with ThreadPoolExecutor(CORES, "knothe-solver") as pool:
         try:
-            return [jobs[0](watch), *(other.result() for other in others)]
+            yield pool, obey
         finally:
             abandoned.set()

@@ -29,6 +29,11 @@ class Run(Protocol):
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]: ...
 
 
+class ExactRun(Run, Protocol):
+    def reaches(self, eps: float) -> bool:
+        """Whether `at` can answer without following the path any further."""
+
+
 @dataclass(frozen=True)
 class Pathless:
     """The `Run` of a method that solves each ε on its own."""

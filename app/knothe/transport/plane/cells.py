@@ -37,17 +37,15 @@ class PlaneState(State):
     """Within its domain."""
     moments: Moments
     edge_means: Moments
-    haze: float
-    """The share of the source that is spread evenly over the enclosure instead; 0 in every answer."""
 
     least_ratio: ClassVar[float] = 0.01  # Below `STARVED`, since mending weighs a cell only roughly.
 
     @cached_property
     def couplings(self) -> Couplings:
-        return self._couplings(1.0 if self.sites.source.flat else max(self.haze, BACKGROUND))
+        return self._couplings(1.0 if self.sites.source.flat else BACKGROUND)
 
     def damped_couplings(self, damping: float) -> Couplings:
-        slight = self.sites.source.flat or damping <= max(self.haze, BACKGROUND)
+        slight = self.sites.source.flat or damping <= BACKGROUND
         return self.couplings if slight else self._couplings(damping)
 
     def _couplings(self, spread: float) -> Couplings:
@@ -68,7 +66,7 @@ class PlaneState(State):
 
 
 def evaluate(
-    sites: Sites, eps: float, lift: Pairs, guess: Neighbours, haze: float = 0.0, *, all_filled: bool = False
+    sites: Sites, eps: float, lift: Pairs, guess: Neighbours, *, all_filled: bool = False
 ) -> PlaneState | None:
     """The state of these potentials, starting from likely neighbours.
 
@@ -78,14 +76,14 @@ def evaluate(
     cells = Rings(*cells_from_guess(diagram, source.enclosure, *guess, all_filled))
     if cells.starts[-1] == VANISHED:
         return None
-    state = None if cells.starts[-1] == FULL else _if_tiling(sites, diagram, cells, haze)
-    return state or _searched(sites, diagram, guess, haze)
+    state = None if cells.starts[-1] == FULL else _if_tiling(sites, diagram, cells)
+    return state or _searched(sites, diagram, guess)
 
 
-def evaluate_by_search(sites: Sites, eps: float, lift: Pairs, haze: float = 0.0) -> PlaneState:
+def evaluate_by_search(sites: Sites, eps: float, lift: Pairs) -> PlaneState:
     """The state of any potentials, with no guess. Cells may be empty."""
     nobody = Neighbours(np.zeros(len(sites) + 1, np.int64), NO_RINGS.labels)
-    return _searched(sites, Diagram(sites.table, lift, eps), nobody, haze)
+    return _searched(sites, Diagram(sites.table, lift, eps), nobody)
 
 
 def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneState | None:
@@ -97,38 +95,36 @@ def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneSt
         return state
     sites, source = state.sites, state.sites.source
     masses = Masses(np.ascontiguousarray(state.masses), state.shares, sites.heaviest_first)
-    budget, scales = int(mends_a_site * (len(sites) + 20)), source.scales(state.haze)
+    budget, scales = int(mends_a_site * (len(sites) + 20)), source.scales
     lift, starts, xy, labels = mend(
         state.diagram, source.enclosure, state.cells, hints, masses, scales, budget
     )
     if starts[-1] == FULL:
         return None
-    tiling = _if_tiling(sites, state.diagram._replace(lift=lift), Rings(starts, xy, labels), state.haze)
-    return tiling or evaluate(sites, state.eps, lift, Neighbours(starts, labels), state.haze)
+    tiling = _if_tiling(sites, state.diagram._replace(lift=lift), Rings(starts, xy, labels))
+    return tiling or evaluate(sites, state.eps, lift, Neighbours(starts, labels))
 
 
-def _if_tiling(sites: Sites, diagram: Diagram, cells: Rings, haze: float) -> PlaneState | None:
+def _if_tiling(sites: Sites, diagram: Diagram, cells: Rings) -> PlaneState | None:
     areas = uniform_moments(cells)
     tiling = abs(areas[:, 0].sum() / sites.source.enclosure_area - 1) <= OVERLAP
-    return _integrated(sites, diagram, cells, areas, haze) if tiling else None
+    return _integrated(sites, diagram, cells, areas) if tiling else None
 
 
-def _searched(sites: Sites, diagram: Diagram, guess: Neighbours, haze: float) -> PlaneState:
+def _searched(sites: Sites, diagram: Diagram, guess: Neighbours) -> PlaneState:
     enclosure = sites.source.enclosure
     tree = build_tree(diagram, enclosure)
     cells = with_room(lambda room: cells_from_tree(diagram, enclosure, tree, *guess, room))
-    return _integrated(sites, diagram, cells, uniform_moments(cells), haze)
+    return _integrated(sites, diagram, cells, uniform_moments(cells))
 
 
-def _integrated(sites: Sites, diagram: Diagram, cells: Rings, areas: Moments, haze: float) -> PlaneState:
+def _integrated(sites: Sites, diagram: Diagram, cells: Rings, areas: Moments) -> PlaneState:
     source = sites.source
     if source.flat:
         clipped, moments, means = cells, areas / source.enclosure_area, NO_EDGES
     else:
         clipped = source.clipped_cells(diagram, cells)
         moments, means = source.integrate(clipped)
-    if haze:
-        moments, means = (1 - haze) * moments + haze / source.enclosure_area * areas, (1 - haze) * means
     neighbours = Neighbours(cells.starts, cells.labels)
     generic = diagram.eps, diagram.lift, neighbours, moments[:, 0], sites.shares, sites.tolerances
-    return PlaneState(*generic, sites, diagram, cells, clipped, moments, means, haze)
+    return PlaneState(*generic, sites, diagram, cells, clipped, moments, means)

@@ -1,13 +1,12 @@
 """The plane's side of the continuation."""
 
-from knothe.transport.plane.sites import NEGLIGIBLE
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
 from knothe.transport.plane.coarse import coarse_problem, refined_lift
-from knothe.transport.plane.sites import Sites, sites_of
+from knothe.transport.plane.sites import NEGLIGIBLE, Sites, sites_of
 from knothe.transport.plane.solution import record, solution_of, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
@@ -23,20 +22,14 @@ START_MENDS = 30.0  # Likewise, a start is too poor.
 COARSE_ERROR = 0.3  # A coarse problem is solved no better than this.
 ITERATIONS = 200  # The most Newton steps from a cold start.
 
-FIRST_HAZE = 0.3  # The haze is a part of the source spread evenly over its enclosure, gaps included.
-THINNING = 0.2  # What is left of it after each stage.
-LAST_HAZE = 1e-13  # A thinner one is lost in rounding.
-HAZY_ERROR = 0.5  # A stage is solved no better than this.
-CLEAR_RATIO = 0.1  # The haze can go once every cell holds this part of its share of the true source.
-
 
 class PlaneFamily:
     """A `ProblemFamily`."""
 
     record = staticmethod(record)
 
-    def __init__(self, problem: Problem, turned: bool, haze: float = 0.0, *, rough: bool = False) -> None:
-        self.problem, self.turned, self._haze = problem, turned, haze
+    def __init__(self, problem: Problem, turned: bool, *, rough: bool = False) -> None:
+        self.problem, self.turned = problem, turned
         self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
         alike = self.shares.max() <= UNMENDED_SHARES * self.shares.min()
@@ -47,11 +40,11 @@ class PlaneFamily:
 
     def evaluate(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState | None:
         if not self._mends:
-            return evaluate(self.sites, eps, lift, neighbours, self._haze, all_filled=True)
+            return evaluate(self.sites, eps, lift, neighbours, all_filled=True)
         return mended(self.evaluate_anyway(eps, lift, neighbours), neighbours, STEP_MENDS)
 
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> PlaneState:
-        state = evaluate(self.sites, eps, lift, neighbours, self._haze)
+        state = evaluate(self.sites, eps, lift, neighbours)
         assert state
         return state
 
@@ -69,14 +62,14 @@ class PlaneFamily:
         return guess and self.evaluate(eps, *guess)
 
     def cold_start(self, eps: float) -> PlaneState:
-        return evaluate_by_search(self.sites, eps, separable_lift(self.sites, eps), self._haze)
+        return evaluate_by_search(self.sites, eps, separable_lift(self.sites, eps))
 
     def solve_afresh(self, eps: float, watch: Watch) -> PlaneState | None:
         if start := self._filled_start(eps, watch):
             watch(progress_of(self, start))
             if (state := polish(self, start, watch, ITERATIONS)).exact:
                 return state
-        return None if self.sites.source.flat else self._through_haze(eps, watch)
+        return None
 
     def _filled_start(self, eps: float, watch: Watch) -> PlaneState | None:
         """From a coarse problem's answer where that pays, and else separable; then mended."""
@@ -94,21 +87,3 @@ class PlaneFamily:
         state = evaluate_by_search(self.sites, eps, lift)
         state = (self._mends and mended(state, state.neighbours, START_MENDS)) or state
         return state if state.masses.min() > NEGLIGIBLE else None
-
-    def _through_haze(self, eps: float, watch: Watch) -> PlaneState | None:
-        """Spread part of the source evenly, so that cells can cross gaps, then thin it out."""
-
-        def hazy_watch(progress: Progress) -> None:
-            # Against the true source some cell is still almost empty, whatever the error against this one.
-            watch(Progress(progress.eps, max(progress.error, 1 - CLEAR_RATIO), 0.0))
-
-        hazy = PlaneFamily(self.problem, self.turned, FIRST_HAZE)
-        state = hazy.cold_start(eps)
-        while state.haze > LAST_HAZE:
-            state = polish(hazy, state, hazy_watch, 5 * ITERATIONS, HAZY_ERROR)
-            clear = self.evaluate_anyway(eps, state.lift, state.neighbours)
-            if clear.ratios.min() > CLEAR_RATIO and (clear := polish(self, clear, watch, ITERATIONS)).exact:
-                return clear
-            hazy = PlaneFamily(self.problem, self.turned, state.haze * THINNING)
-            state = hazy.evaluate_anyway(eps, state.lift, state.neighbours)
-        return None

@@ -100,7 +100,8 @@ class GridIntegrator(Integrator):
         if self.integrate(outline)[0][:, 0].sum() > FAINT * self._area * self._table[:, -1, 0].sum():
             return self
         # A pixel that the outline only grazes, to within rounding, lies outside.
-        covered = coverage(outline.starts, self._in_pixels(outline.xy), *self._values.shape, -1e-12)
+        rows, columns = self._values.shape
+        covered = coverage(outline.starts, self._in_pixels(outline.xy), rows, columns, -1e-12)
         values = np.where(covered == OUTSIDE, 0, self._values)
         return GridIntegrator(values, self._corner, self._axes) if values.any() else self
 

@@ -60,19 +60,13 @@ class Source:
         moments, edge_means = self._integrator.integrate(rings)
         return moments / self._total, edge_means / self._total
 
-    def scales(self, haze: float) -> Scales:
-        """The source as the mending weighs it, with that part of it spread over the enclosure."""
-        table, to_pixels, weight = self._raster
+    @cached_property
+    def scales(self) -> Scales:
+        table, to_pixels, weight = self._integrator.raster(self.box)
         outline = self._outline or OutlineIndex(
             np.empty((0, 2)), np.empty((0, 4)), np.empty((0, 0, 2), np.int32)
         )
-        return Scales(
-            outline, table, to_pixels, (1 - haze) * weight / self._total, haze / self.enclosure_area
-        )
-
-    @cached_property
-    def _raster(self) -> tuple[Floats, Floats, float]:
-        return self._integrator.raster(self.box)
+        return Scales(outline, table, to_pixels, weight / self._total)
 
     @cached_property
     def second_moments(self) -> Floats:
