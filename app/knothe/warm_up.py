@@ -3,6 +3,7 @@
 import numpy as np
 
 from knothe.analysis.diagnostics import map_distance, mismatch
+from knothe.geometry.raster import fill_rings
 from knothe.transport.density import Gaussian
 from knothe.transport.families import path_of
 from knothe.transport.methods.newton import exact
@@ -16,6 +17,8 @@ NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.9), (0, 1)]
 
 def warm_up() -> None:
     """Solve tiny problems with every kind of source, and use their answers in every way."""
+    square = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
+    fill_rings(np.array([0, 4]), square, np.zeros(1, np.uint32), np.zeros((1, 1), np.uint32))
     for density in (None, np.array([[1.0, 2.0], [3.0, 4.0]]), Gaussian((0.5, 0.5), np.eye(2))):
         for domain in (None, NOTCHED):
             problem = Problem(POINTS, domain=domain, density=density)

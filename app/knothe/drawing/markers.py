@@ -5,17 +5,16 @@ from functools import lru_cache
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QFontMetricsF, QImage, QPainter
+from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
+from knothe.drawing import raster
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.primitives import (
-    brushes,
     colour,
     draw_segments,
     draw_text,
     fill_convex,
-    fill_rects,
     font,
     pen,
     pixel_size,
@@ -54,11 +53,13 @@ def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bo
     marks, places = scene.palette.marks, scene.colouring.places
     if screen:
         specks, rows = rows[radii[rows] < 1.5], rows[radii[rows] >= 1.5]
-        specks = specks[np.argsort(places[specks].astype(np.int16), kind="stable")]
         # Where colours only tell neighbours apart, they say nothing at this size.
         inks = marks if scene.colouring.key else (scene.theme.ink,) * len(marks)
         opacity = 1 if scene.colouring.key or scene.inked else 0.75
-        _paint_specks(painter, centres[specks], radii[specks], brushes(inks, opacity), places[specks])
+        if len(specks):  # Under three units across, a square looks like a disc.
+            sides = np.maximum(np.rint(1.7 * radii[specks] / pixel_size(painter)), 1).astype(np.int64)
+            values = raster.pixel_values(inks, opacity)[places[specks]]
+            raster.paint_squares(painter, viewport, centres[specks], sides, values)
     # The largest go first, so as to hide none.
     rows = rows[np.lexsort((places[rows], -radii[rows]))]
     paint = _stamp_discs if screen and len(rows) > SCREEN_DISCS else _draw_discs
@@ -102,19 +103,6 @@ def _stamp(radius: float, fill: str, rim: str, width: float) -> QImage:
         painter.setBrush(QColor(fill))
         painter.drawEllipse(QPointF(half, half), radius, radius)
     return image
-
-
-def _paint_specks(
-    painter: QPainter, centres: Floats, radii: Floats, fills: list[QBrush], places: Rows
-) -> None:
-    """Under three units across, a square looks like a disc, and thousands go in one call."""
-    pixel = pixel_size(painter)
-    sides = np.maximum(np.rint(1.7 * radii[:, None] / pixel), 1) * pixel
-    with saved(painter):
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        squares = np.hstack([centres - sides / 2, sides, sides])
-        for place, first, last in runs(places):
-            fill_rects(painter, squares[first:last], fills[place])
 
 
 def paint_labels(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

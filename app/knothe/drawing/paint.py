@@ -8,7 +8,7 @@ import numpy as np
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QImage, QPainter
 
-from knothe.drawing import axes, legend, markers, styles
+from knothe.drawing import axes, legend, markers, raster, styles
 from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
@@ -36,6 +36,7 @@ PARTS = (*sorted(DEPTHS, key=DEPTHS.__getitem__), "legend")
 MARGIN = 14.0
 SMOOTH_CELLS = 70.0
 """On screen, fills narrower than this are not antialiased: it is slow, and the seams hide the steps."""
+FAINTEST_SEAM = 0.05  # On screen, borders are left out if their width times their opacity is below this.
 SMOOTH_MOVING = 2000  # Up to this many moving cells are always antialiased, or thin ones would flicker.
 HAIRLINE_LENGTH = 20_000.0
 """On screen, a layer with more line than this keeps to one pixel's width, which is five times faster."""
@@ -82,7 +83,8 @@ def paint_scene(
 
 def _paint_in_domain(painter: QPainter, scene: Scene, viewport: Viewport, part: str, screen: bool) -> None:
     masked = screen and not scene.convex
-    turned = screen and part == "cells" and _are_slivers(scene.cells, viewport, pixel_size(painter))
+    painted = screen and part == "cells" and len(scene.points) <= raster.MANY
+    turned = painted and _are_slivers(scene.cells, viewport, pixel_size(painter))
     indirect = offscreen(painter, scene.domain, viewport, masked=masked, turned=turned)
     with indirect if masked or turned else nullcontext(painter) as painter:
         if not masked and (part == "density" or not scene.convex):
@@ -132,8 +134,9 @@ def _paint_cells(
     if not scene.inked:
         # Antialiased cells of under a few pixels would let the background through at every border.
         smooth = room > (SMOOTH_CELLS / 2 if screen else 8 * pixel)
-        _fill_cells(painter, scene, cells, viewport, smooth, pixel if screen and room < 2 * pixel else 0)
-    if scene.inked or not screen or styles.stride("cells", room):
+        _fill_cells(painter, scene, cells, viewport, smooth, screen)
+    seam = styles.stroke(scene, "cells", room)
+    if scene.inked or not screen or seam.width * seam.opacity > FAINTEST_SEAM:
         for segments, stroke in styles.cell_borders(scene, _near_view(scene, cells, viewport), viewport):
             _draw_lines(painter, segments, stroke, viewport, screen)
 
@@ -151,7 +154,7 @@ def _paint_moved_cells(painter: QPainter, scene: Scene, viewport: Viewport, scre
     pieces, (colours, places) = scene.pieces, scene.fills
     # A reader of PDF would draw a hairline where one ring of a cell is joined to the next.
     apart = np.flatnonzero(np.bincount(pieces.owners) > 1)[: 0 if screen else None]
-    _fill_cells(painter, scene, pieces.joined, viewport, smooth, pixel if screen and not smooth else 0, apart)
+    _fill_cells(painter, scene, pieces.joined, viewport, smooth, screen, apart)
     for row in apart.tolist():
         painter.fillPath(path_of(_on_device(pieces.of_row(row), viewport)), colour(colours[places[row]]))
 
@@ -162,12 +165,16 @@ def _fill_cells(
     cells: Contours,
     viewport: Viewport,
     smooth: bool,
-    pixel: float,
+    screen: bool,
     left_out: Rows | None = None,
 ) -> None:
-    rows = _visible(cells, viewport, pixel)
-    rows = rows if left_out is None else rows[~np.isin(rows, left_out)]
     colours, places = scene.fills
+    if screen and not smooth and len(cells) > raster.MANY:
+        values = raster.pixel_values(colours, styles.fill_opacity(scene))
+        raster.paint_rings(painter, viewport, _on_device(cells, viewport), values[places])
+        return
+    rows = _visible(cells, viewport, pixel_size(painter) if screen and not smooth else 0)
+    rows = rows if left_out is None else rows[~np.isin(rows, left_out)]
     rows = rows[np.argsort(places[rows].astype(np.int16), kind="stable")]
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     fills = brushes(colours, styles.fill_opacity(scene))

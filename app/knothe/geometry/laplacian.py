@@ -34,7 +34,8 @@ class Factor(NamedTuple):
 
 
 def factorise(size: int, ends: Labels, weights: Floats) -> Factor:
-    room = 8 * size + 2 * len(weights)
+    # Elimination fills in more in space, where a cell has over twice the neighbours.
+    room = 8 * size + (2 if len(weights) < 4 * size else 6) * len(weights)
     while not len((factor := Factor(*_eliminate(size, ends, weights, room))).order):
         room *= 2
     return factor

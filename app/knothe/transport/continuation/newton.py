@@ -62,7 +62,7 @@ def tangent(state: State, hessian: Hessian, allowed: Floats, damping: float = 0.
 
 def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: float = 0.0) -> Iterator[S]:
     """Newton's iterates, until they are exact, or their error is below `goal`, or no step helps."""
-    floor = min(state.ratios.min() / 2, state.least_ratio)
+    floor = min(state.least_ratio / 2, state.floor)
     step, caution = 1.0, FIRST_CAUTION
     while floor > 0 and not state.exact and state.error > goal:
         if state.error > STALE_ERROR:
@@ -70,12 +70,12 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
         # A step leaves about the square of the error, so solving more finely than that is wasted.
         accuracy = max(LOOSEST_SOLVE * min(state.error, 1.0) ** 2, goal / 4)
         allowed = np.maximum(accuracy * np.minimum(state.masses, state.shares), state.tolerances / 2)
-        couplings = state.damped_couplings(caution * np.abs(state.excess).sum() * min(1.0, 10 * state.error))
+        couplings = state.damped_couplings(caution * state.misplaced * min(1.0, 10 * state.error))
         direction = pinned(hessian.solve(state, state.excess, allowed, couplings))
         step = min(1.0, 4 * step)
         while True:
             trial = family.evaluate(state.eps, combine(1.0, state.lift, step, direction), state.neighbours)
-            if trial is not None and trial.ratios.min() >= floor and _improves(trial, state, step):
+            if trial is not None and trial.least_ratio >= floor and _improves(trial, state, step):
                 break
             caution = min(2 * caution, MOST_CAUTION)
             if (step := step / 2) < (SHORTEST_STEP if state.error > NEAR_ERROR else SHORTEST_NEAR_STEP):

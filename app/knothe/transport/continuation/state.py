@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from knothe.geometry.arrays import Couplings, Floats, Neighbours, Pairs
+from knothe.geometry.errors import mass_errors
 
 
 @dataclass(eq=False)  # Never changed, but not frozen: that costs a tenth of a step of a small problem.
@@ -21,8 +22,21 @@ class State(ABC):
     shares: Floats
     tolerances: Floats
 
-    least_ratio: ClassVar[float] = 0.5
+    excess: Floats = field(init=False)
+    """Mass minus share: the gradient of the dual in the potentials."""
+    misplaced: float = field(init=False)
+    """The sum of its sizes."""
+    error: float = field(init=False)
+    """The worst relative error of a mass."""
+    worst_over_tolerance: float = field(init=False)
+    least_ratio: float = field(init=False)
+    """The least of mass over share."""
+    floor: ClassVar[float] = 0.5
     """Newton's steps keep every cell above this part of its share, or half of what the worst began with."""
+
+    def __post_init__(self) -> None:
+        figures = mass_errors(np.ascontiguousarray(self.masses), self.shares, self.tolerances)
+        self.excess, self.misplaced, self.error, self.worst_over_tolerance, self.least_ratio = figures
 
     @property
     @abstractmethod
@@ -42,22 +56,8 @@ class State(ABC):
         return math.nan
 
     @cached_property
-    def excess(self) -> Floats:
-        """Mass minus share: the gradient of the dual in the potentials."""
-        return self.masses - self.shares
-
-    @cached_property
     def ratios(self) -> Floats:
         return self.masses / self.shares
-
-    @cached_property
-    def error(self) -> float:
-        """The worst relative error of a mass."""
-        return float(np.abs(self.ratios - 1).max())
-
-    @cached_property
-    def worst_over_tolerance(self) -> float:
-        return float((np.abs(self.excess) / self.tolerances).max())
 
     @property
     def exact(self) -> bool:

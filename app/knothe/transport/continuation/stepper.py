@@ -104,14 +104,14 @@ class Stepper(Generic[S]):
             eps, combine(1.0, node.lift, eps - node.eps, node.tangent), node.neighbours
         )
         watch(Progress(shown, predicted.error if predicted else 1.0, self.fraction))
-        if predicted is None or predicted.ratios.min() <= NEARLY_EMPTY:
+        if predicted is None or predicted.least_ratio <= NEARLY_EMPTY:
             return None
         self._hessian.forget()
         state, errors = predicted, [predicted.error]
         for state in islice(corrections(family, predicted, self._hessian, self._goal), CORRECTIONS):
             errors.append(state.error)
             watch(Progress(shown, state.error, self.fraction))
-            if self._goal and len(errors) > LOOSE_CORRECTIONS and abs(state.excess).sum() < MISPLACED:
+            if self._goal and len(errors) > LOOSE_CORRECTIONS and state.misplaced < MISPLACED:
                 return Arrival(state, errors)
         if state.error <= LOOSE_ERROR or state.exact:
             return Arrival(state, errors)

@@ -38,7 +38,7 @@ class PlaneState(State):
     moments: Moments
     edge_means: Moments
 
-    least_ratio: ClassVar[float] = 0.01  # Below `STARVED`, since mending weighs a cell only roughly.
+    floor: ClassVar[float] = 0.01  # Below `STARVED`, since mending weighs a cell only roughly.
 
     @cached_property
     def couplings(self) -> Couplings:
@@ -91,7 +91,7 @@ def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneSt
 
     `hints` are the neighbours that the cells had while none was empty.
     """
-    if state.ratios.min() >= STARVED:
+    if state.least_ratio >= STARVED:
         return state
     sites, source = state.sites, state.sites.source
     masses = Masses(np.ascontiguousarray(state.masses), state.shares, sites.heaviest_first)

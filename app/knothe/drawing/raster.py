@@ -1,0 +1,59 @@
+"""Thousands of tiny shapes for the screen, written straight into an image."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtGui import QImage, QPainter, qPremultiply
+
+from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.drawing.primitives import colour, pixel_size, saved
+from knothe.drawing.viewport import Viewport
+
+MANY = 2000  # More shapes than this are quicker in an image than through the painter.
+
+Pixels = NDArray[np.uint32]
+
+
+@lru_cache(16)
+def pixel_values(colours: tuple[str, ...], opacity: float) -> Pixels:
+    return np.array([qPremultiply(colour(name, opacity).rgba()) for name in colours], np.uint32)
+
+
+def paint_rings(painter: QPainter, viewport: Viewport, rings: Contours, values: Pixels) -> None:
+    """Rings in device units, with no antialiasing. Cells come from the solver, so numba is loaded by now."""
+    from knothe.geometry.raster import fill_rings
+
+    with _sheet(painter, viewport) as pixels:
+        # A read-only array is another type to numba, which would compile again.
+        fill_rings(rings.starts.copy(), rings.vertices / pixel_size(painter), values, pixels)
+
+
+def paint_squares(
+    painter: QPainter, viewport: Viewport, centres: Floats, sides: Rows, values: Pixels
+) -> None:
+    """Centres in device units, and sides of a few pixels."""
+    left, top = np.rint(centres / pixel_size(painter) - sides[:, None] / 2).astype(np.int64).T
+    with _sheet(painter, viewport) as pixels:
+        for down, across in product(range(sides.max()), repeat=2):
+            x, y = left + across, top + down
+            seen = (sides > max(down, across)) & (x >= 0) & (y >= 0)
+            seen &= (y < pixels.shape[0]) & (x < pixels.shape[1])
+            pixels[y[seen], x[seen]] = values[seen]
+
+
+@contextmanager
+def _sheet(painter: QPainter, viewport: Viewport) -> Iterator[Pixels]:
+    """Clear pixels for the whole view, which are then laid over the painter's."""
+    pixel = pixel_size(painter)
+    width, height = round(viewport.width / pixel), round(viewport.height / pixel)
+    pixels = np.zeros((height, width), np.uint32)
+    yield pixels
+    memory: Any = pixels.data
+    with saved(painter):
+        painter.scale(pixel, pixel)
+        painter.drawImage(0, 0, QImage(memory, width, height, QImage.Format.Format_ARGB32_Premultiplied))
