@@ -1,5 +1,8 @@
 """The seeded inputs that Knothe and its peer are both timed on. Needs only numpy."""
 
+import csv
+import json
+
 import numpy as np
 
 FRAMES = np.geomspace(1e-6, 1e6, 61)
@@ -17,3 +20,11 @@ def point_set(kind, count):
         return (np.mgrid[:side, :side].reshape(2, -1).T + 0.5) / side
     angles = 2 * np.pi * np.arange(count) / count
     return 0.5 + 0.4 * np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def weighted_cities(shared):
+    """The points and populations of the US cities, and the GeoJSON geometry of the country."""
+    with (shared / "data" / "us_cities_2014.csv").open(encoding="utf-8") as file:
+        table = np.array([(row["lon"], row["lat"], row["pop"]) for row in csv.DictReader(file)], float)
+    country = json.loads((shared / "data" / "usa.geo.json").read_text("utf-8"))
+    return table[:, :2], table[:, 2], country["features"][0]["geometry"]

@@ -7,6 +7,7 @@ and panels unless a row says otherwise. Run it with nothing else running, on a d
 `xvfb-run -s "-screen 0 1920x1080x24"`. `hard-stall` takes minutes and runs only when it is named.
 """
 
+import json
 import os
 import subprocess
 import sys
@@ -19,10 +20,11 @@ sys.path.insert(0, str(Path(__file__).parents[1]))  # for the tests' mouse
 sys.path.insert(0, str(Path(__file__).parents[2] / "app"))
 
 import numpy as np
+import shapely
 from PyQt6.QtCore import QEventLoop, QSettings, QStandardPaths, Qt, QTimer
 from PyQt6.QtWidgets import QDockWidget
 
-from benchmarks.point_sets import point_set
+from benchmarks.point_sets import point_set, weighted_cities
 from gui.gestures import Hands
 from knothe.drawing.theme import coloured
 from knothe.gui import app
@@ -31,9 +33,10 @@ from knothe.gui.timeline import Timeline
 from knothe.gui.timeline.slider import x_of
 from knothe.model.document import Document
 
+SHARED = Path(__file__).parents[3] / "shared"
 MOUSE_MS = 8
 # Points, ε, the target in milliseconds, and moves of the mouse.
-DRAGS = ((200, 1, 16, 200), (200, 1e-5, 16, 200), (1000, 1, 33, 100), (10_000, 1, 250, 30))
+DRAGS = ((200, 1, 16, 200), (200, 1e-5, 16, 200), (1000, 1, 33, 100), (10_000, 1, 50, 30))
 
 # The real `main`, which says when the canvas is first painted, and first painted with cells.
 LAUNCH = """
@@ -102,9 +105,9 @@ class Bench:
             dock.show()
         self.open(problem(10))
 
-    def drag(self, count, moves, eps):
+    def drag(self, document, moves):
         """Milliseconds from each mouse event until the window, with its exact cells, has been painted."""
-        self.open(replace(problem(count), eps=eps))
+        self.open(document)
         session, loop, latencies = self.session, QEventLoop(), []
 
         def on_frame():
@@ -114,11 +117,12 @@ class Bench:
                 loop.quit()
 
         points = session.document.points
-        start = points[np.argmin(np.hypot(*(points - (0.7, 0.5)).T))]
+        low, high = np.quantile(points, [0.01, 0.99], axis=0)
+        start = points[np.argmin(np.hypot(*((points - low) / (high - low) - (0.7, 0.5)).T))]
         self.hands.press(start)
         self.on_frame = on_frame
         for turn in 0.06 * np.arange(1, moves + 1):  # round a circle, about 5 pixels a move
-            place = start + 0.2 * np.array([np.cos(turn) - 1, np.sin(turn)])
+            place = start + 0.2 * (high - low) * np.array([np.cos(turn) - 1, np.sin(turn)])
             QTimer.singleShot(0, lambda place=place: self.hands.move(place))
             began = time.perf_counter()
             loop.exec()
@@ -218,7 +222,11 @@ def rows(parts, home):
     if "drag" in parts:
         for count, eps, target, moves in DRAGS:
             name = f"Drag, mouse event to exact cells painted, median, N = {count:,}, ε = {eps:g}"
-            yield name, f"{target} ms", f"{bench.drag(count, moves, eps):.1f} ms"
+            yield name, f"{target} ms", f"{bench.drag(replace(problem(count), eps=eps), moves):.1f} ms"
+    if "cities" in parts and SHARED.is_dir():
+        points, masses, outline = weighted_cities(SHARED)
+        cities = Document.from_points(points, masses, domain=shapely.from_geojson(json.dumps(outline)))
+        yield "Drag of one of the weighted cities, median", "250 ms", f"{bench.drag(cities, 40):.0f} ms"
     if "film" in parts:
         yield "Scrubbing, N = 1,000", "60 frames/s", f"{bench.scrub(1000):.0f} frames/s"
         yield "Playback, N = 1,000", "60 frames/s", f"{bench.play(1000):.0f} frames/s"
@@ -243,5 +251,5 @@ if __name__ == "__main__":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     print("| Work | Target | Measured |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as home:
-        for row in rows(sys.argv[1:] or ("start", "drag", "film", "time", "stall"), home):
+        for row in rows(sys.argv[1:] or ("start", "drag", "cities", "film", "time", "stall"), home):
             print("| " + " | ".join(row) + " |", flush=True)
