@@ -35,6 +35,7 @@ class Toy:
         (root / "tmp").mkdir()
         (self.site / "toy" / "caller.py").write_text(CALLER)
         self.edit_callee(2)
+        self.prelude = ""
 
     def edit_callee(self, factor):
         (self.site / "toy" / "callee.py").write_text(CALLEE.format(factor=factor))
@@ -45,7 +46,7 @@ class Toy:
             "NUMBA_CACHE_DIR": str(self.cache),
             "TMPDIR": str(self.root / "tmp"),
         }
-        command = [sys.executable, "-B", "-W", "error", "-c", PROBE.format(arguments)]
+        command = [sys.executable, "-B", "-W", "error", "-c", self.prelude + PROBE.format(arguments)]
         return subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True)
 
     def run(self, arguments="3.0, 1.0"):
@@ -109,3 +110,17 @@ def test_shipped_kernels_need_no_cache_folder(toy):
     shutil.move(toy.cache / "kernels", toy.site / "toy" / "compiled")
     assert toy.run() == (6, "loaded")
     assert not list(toy.cache.iterdir())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del core.serialize.dumps",
+        "del core.compiler.CompileResult._rebuild",
+        "del core.codegen.CPUCodegen.magic_tuple",
+    ],
+)
+def test_kernels_still_run_when_a_private_part_of_numba_is_gone(toy, change):
+    toy.run()
+    toy.prelude = f"from numba import core, njit; njit(lambda: 0)(); {change}; "
+    assert toy.run() == (6, "compiled")

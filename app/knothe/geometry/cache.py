@@ -31,7 +31,10 @@ CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """What a numba dispatcher asks before it compiles, and tells afterwards. Disk trouble is only a miss."""
+    """What a numba dispatcher asks before it compiles, and tells afterwards.
+
+    Disk trouble is only a miss. So is any error from numba's private calls, which change without notice.
+    """
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
@@ -39,7 +42,16 @@ class KernelCache(NullCache):  # type: ignore[misc]
         self._sources = Path(function.__globals__["__file__"]).parent
         self._edition = _edition(self._sources)
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        with contextlib.suppress(Exception):
+            return self._load(*arguments, **options)
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        with contextlib.suppress(Exception):
+            self._save(*arguments, **options)
+
+    def _load(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
         entry = self._entry(sig, target_context.codegen())
         for root in (self._sources / SHIPPED, *_roots()):
@@ -47,7 +59,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
                 return CompileResult._rebuild(target_context, *pickle.loads(payload))
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
+    def _save(self, sig: Any, cres: Any) -> None:
         if cres.library.has_dynamic_globals:  # the code holds addresses that are valid in this process only
             return
         entry, payload = self._entry(sig, cres.codegen), dumps(cres._reduce())

@@ -1,12 +1,11 @@
 """The decorators that compile kernels."""
 
+import contextlib
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
-
-from knothe.geometry.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,5 +45,9 @@ def _compiled(function: Function, inline: str) -> Function:
     # No fastmath: it would reassociate away the rounding terms of prices kept as a sum of two doubles.
     dispatcher = numba.njit(nogil=True, error_model="numpy", inline=inline)(function)
     # numba has no public way to give one function another cache; `cache=True` sets this same field.
-    dispatcher._cache = KernelCache(function)
+    # With a numba whose private parts have moved, kernels are compiled at each launch.
+    with contextlib.suppress(ImportError, AttributeError, TypeError):
+        from knothe.geometry.cache import KernelCache
+
+        dispatcher._cache = KernelCache(function)
     return cast(Function, dispatcher)
