@@ -19,7 +19,8 @@ from knothe.transport.progress import Progress
 
 STACK_BYTES = 8 << 20  # macOS gives a thread 512 KB, too little for the compiler of the kernels
 # Painting lets go of the GIL hundreds of times a frame, and may wait this long to get it back each time.
-SWITCH_SECONDS = 2e-4
+# Windows rounds the wait down to whole milliseconds, and a wait of 0 would spin.
+SWITCH_SECONDS = 1e-3 if sys.platform == "win32" else 2e-4
 THREAD_PREFIX = "knothe-"  # Marks the application's own threads.
 EXPECTED_ERRORS = (InputError, ConvergenceError, OSError, MemoryError)  # Shown as messages, not as faults.
 
