@@ -12,6 +12,7 @@ from PyQt6.QtWidgets import QApplication, QDockWidget, QMenu, QSlider, QWidget
 from knothe.gui.canvas.view import ZOOM_PER_NOTCH
 from knothe.gui.core.settings import settings
 from knothe.gui.widgets.notices import Notice
+from knothe.gui.widgets.shortcuts import keep_keys_to
 from knothe.gui.window import MainWindow
 
 Standard = QKeySequence.StandardKey
@@ -57,8 +58,7 @@ def add_editing(window: MainWindow) -> None:
             command()
 
         action = window.add_action(menu, text, run, shortcut=keys)
-        action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        canvas.addAction(action)
+        keep_keys_to(window, action, [canvas])
         return action
 
     def pick(direction: int, extend: bool) -> None:

@@ -24,6 +24,7 @@ from knothe.gui.timeline.thumbnails import Thumbnails
 from knothe.gui.timeline.time_control import TimeSlider
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.layouts import row
+from knothe.gui.widgets.shortcuts import keep_keys_to
 from knothe.gui.window import MainWindow
 
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
@@ -115,9 +116,7 @@ class Timeline(QWidget):
     def _keep_to_canvas(self, *actions: QAction) -> None:
         """Plain keys mean something else in a table, so they work only here and on the canvas."""
         for action in actions:
-            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-            for widget in (self._window.canvas, self.slider, self.time_slider):
-                widget.addAction(action)
+            keep_keys_to(self._window, action, (self._window.canvas, self.slider, self.time_slider))
 
     def _add_actions(self, window: MainWindow) -> tuple[QAction, QAction, QAction]:
         add, player = partial(window.add_action, "Solve"), self.player
