@@ -5,6 +5,6 @@ set "interpreter=python"
 where /q py && set "interpreter=py -3"
 %interpreter% "%~dp0packaging\bootstrap.py" %*
 set "status=%errorlevel%"
-if "%status%"=="9009" echo Knothe needs Python 3.11 or later.
+if "%status%"=="9009" echo Knothe needs Python 3.11 to 3.14.
 if not "%status%"=="0" if "%~1"=="" pause
 exit /b %status%

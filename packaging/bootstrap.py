@@ -4,7 +4,7 @@
     python3 packaging/bootstrap.py test [ARGUMENTS]    lint, types, then `pytest ARGUMENTS`
     python3 packaging/bootstrap.py bundle              the self-contained application, in dist/
 
-The environment is kept in .venv, and is brought up to date when the pinned versions change.
+The environment is kept in .venv, and is renewed when the pinned versions or the version of Python change.
 """
 
 import hashlib
@@ -13,8 +13,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-if sys.version_info < (3, 11):  # noqa: UP036 (this file is the one that older versions get to see)
-    sys.exit("Knothe needs Python 3.11 or later, and this is Python " + sys.version.split()[0] + ".")
+import pythons
+
+if __name__ == "__main__":
+    pythons.hand_over_if_unsupported()  # before the imports that an older Python lacks
 
 import tomllib
 import venv
@@ -61,6 +63,11 @@ def prepare(group: str) -> None:
     if not _environment_fits():
         print(f"Setting Knothe up in {ENVIRONMENT}. This is done once.", file=sys.stderr)
         # An environment that someone made by hand is added to, never emptied.
+        if not ORIGIN.is_file() and (other := _version_of_environment()) not in (None, pythons.RUNNING):
+            raise system.SetupError(
+                f"{ENVIRONMENT} was made by hand with Python {other}, and this is Python {pythons.RUNNING}. "
+                "Run the bootstrap with that Python, or remove the folder."
+            )
         venv.create(ENVIRONMENT, clear=ORIGIN.is_file(), symlinks=os.name != "nt", with_pip=True)
         ORIGIN.write_bytes(os.fsencode(ROOT))
     if stamp.is_file() and stamp.read_text() == wanted:
@@ -92,8 +99,26 @@ def test(arguments: list[str]) -> int:
 
 
 def _environment_fits() -> bool:
-    """False for an environment that is absent or half made, has been moved, or has lost its Python."""
-    return PYTHON.exists() and ORIGIN.is_file() and ORIGIN.read_bytes() == os.fsencode(ROOT)
+    """False for one that is absent, half made or moved, has lost its Python, or was made by another."""
+    ours = PYTHON.exists() and ORIGIN.is_file() and ORIGIN.read_bytes() == os.fsencode(ROOT)
+    return ours and _version_of_environment() == pythons.RUNNING and _has_its_python()
+
+
+def _settings_of_environment() -> dict[str, str]:
+    file = ENVIRONMENT / "pyvenv.cfg"
+    lines = file.read_text(encoding="utf-8").splitlines() if file.is_file() else []
+    return {name.strip(): value.strip() for name, _, value in (line.partition("=") for line in lines)}
+
+
+def _version_of_environment() -> str | None:
+    settings = _settings_of_environment()
+    version = settings.get("version") or settings.get("version_info")  # uv writes the second
+    return ".".join(version.split(".")[:2]) if version else None
+
+
+def _has_its_python() -> bool:
+    """On Windows the environment's python.exe is a copy, which outlives the installation that it starts."""
+    return Path(_settings_of_environment().get("home", "")).is_dir()
 
 
 def _pip(*arguments: str) -> None:

@@ -3,12 +3,14 @@ import os
 import shutil
 import subprocess
 import sys
+import venv
 
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import bootstrap
+import pythons
 import system
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="system packages are a Linux matter")
@@ -114,7 +116,7 @@ def test_the_launcher_says_so_when_there_is_no_recent_python(checkout, programs,
     programs(python3=1)
     command = ["/bin/sh", checkout / "packaging" / "launch.sh"]
     done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (1, "Knothe needs Python 3.11 or later.\n")
+    assert (done.returncode, done.stderr) == (1, "Knothe needs Python 3.11 to 3.14.\n")
 
 
 @linux_only
@@ -125,3 +127,84 @@ def test_a_first_double_click_gets_a_terminal(checkout, programs, tmp_path, monk
     monkeypatch.setenv("DISPLAY", "unused")
     subprocess.run([shutil.copy(checkout / "start-linux.sh", tmp_path)], capture_output=True, check=True)
     assert log.read_text() == f"konsole -e /bin/sh {tmp_path}/packaging/launch.sh\n"
+
+
+def start_as(version, checkout, platform=sys.platform):
+    """The bootstrap, under a Python that claims to be another."""
+    script = (
+        f"import runpy, subprocess, sys; sys.version_info, sys.platform = {version}, {platform!r}; "
+        "sys.argv = ['bootstrap.py', 'solve', 'a b.csv']; runpy.run_path('bootstrap.py', run_name='__main__')"
+    )
+    options = {"cwd": checkout / "packaging", "capture_output": True, "text": True}
+    return subprocess.run([sys.executable, "-c", script], **options)
+
+
+@linux_only
+@pytest.mark.parametrize("version", [(3, 10), (3, 15)])
+def test_an_unsupported_python_says_which_to_install(version, checkout, programs):
+    programs(**{"python3.14": 127})
+    done = start_as(version, checkout)
+    assert done.returncode == 1
+    assert done.stderr.startswith(f"Knothe needs Python 3.11 to 3.14, and this is Python 3.{version[1]}.")
+
+
+@linux_only
+@pytest.mark.parametrize(
+    ("platform", "name", "flag"), [("linux", "python3.12", ""), ("win32", "py", "-3.12 ")]
+)
+def test_an_unsupported_python_hands_over_to_a_supported_one(
+    platform, name, flag, checkout, programs, tmp_path
+):
+    (tmp_path / name).write_text(
+        '#!/bin/sh\ncase "$*" in *version_info*) echo 3.12;; *) echo "$@"; exit 7;; esac\n'
+    )
+    (tmp_path / name).chmod(0o755)
+    done = start_as((3, 15), checkout, platform)
+    assert (done.returncode, done.stdout) == (7, f"{flag}bootstrap.py solve a b.csv\n")
+
+
+@pytest.mark.parametrize("name", ["packaging/launch.sh", "start-windows.bat", "docs/install.md"])
+def test_the_supported_versions_are_stated_alike(name, checkout):
+    stated = f"Python {pythons.SUPPORTED[-1]} to {pythons.SUPPORTED[0]}"
+    assert stated in (checkout / name).read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def environment(tmp_path, monkeypatch):
+    """A prepared environment with a file of its own in it. Nothing is really installed."""
+    folder, create = tmp_path / ".venv", venv.create
+    for name in ("ORIGIN", "PYTHON", "ENVIRONMENT"):
+        monkeypatch.setattr(
+            bootstrap, name, folder / getattr(bootstrap, name).relative_to(bootstrap.ENVIRONMENT)
+        )
+    monkeypatch.setattr(
+        venv, "create", lambda place, **options: create(place, **options | {"with_pip": False})
+    )
+    monkeypatch.setattr(bootstrap, "_pip", lambda *arguments: None)
+    bootstrap.prepare("run")
+    (folder / "installed").touch()
+    return folder
+
+
+@pytest.mark.parametrize("setting", ["version = 3.9.1", "home = /uninstalled/python"])
+def test_the_environment_of_another_python_is_made_anew(environment, setting):
+    bootstrap.prepare("run")
+    assert (environment / "installed").exists()
+    with (environment / "pyvenv.cfg").open("a") as settings:
+        print(setting, file=settings)
+    bootstrap.prepare("run")
+    assert not (environment / "installed").exists()
+    assert (environment / "knothe-run.stamp").exists()
+
+
+def test_one_that_was_made_by_hand_with_another_python_is_left_alone(environment):
+    bootstrap.ORIGIN.unlink()
+    (environment / "pyvenv.cfg").write_text("version = 3.9.1\n")
+    with pytest.raises(system.SetupError, match=r"made by hand with Python 3\.9,"):
+        bootstrap.prepare("run")
+    assert (environment / "installed").exists()
+
+
+def test_every_requirement_has_a_lower_bound():
+    for text in {*bootstrap.requirements("test"), *bootstrap.requirements("bundle")} - {"editables"}:
+        assert [bound.operator for bound in Requirement(text).specifier] == [">="], text
