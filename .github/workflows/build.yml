@@ -14,13 +14,25 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        # The oldest Linux sets the oldest glibc that the bundle runs on.
-        os: [ubuntu-22.04, windows-latest, macos-latest]
+        include:
+          # The builder sets the oldest glibc that the bundle runs on, and a container outlives a runner's image.
+          - os: ubuntu-latest
+            container: debian:12
+          - os: windows-latest
+          - os: macos-latest
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     timeout-minutes: 60
     steps:
+      - name: Install Python and git
+        if: runner.os == 'Linux'
+        run: |
+          apt-get update
+          apt-get install -y --no-install-recommends ca-certificates git python3
+          git config --system --add safe.directory '*'
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
+        if: runner.os != 'Linux'
         with:
           python-version: "3.11"
 

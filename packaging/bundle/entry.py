@@ -3,12 +3,15 @@
 import os
 import platform
 import sys
+import sysconfig
 from pathlib import Path
 
 
 def portable_target() -> dict[str, str]:
     """Settings under which numba compiles for, and looks for, code that every supported processor runs."""
-    if platform.machine().lower() in ("x86_64", "amd64"):
+    # On Windows, platform.machine() comes from environment variables, and this from how Python was built.
+    machine = sysconfig.get_platform() if sys.platform == "win32" else platform.machine()
+    if machine.endswith(("x86_64", "amd64")):
         return {"NUMBA_CPU_NAME": "x86-64-v2", "NUMBA_CPU_FEATURES": "+sse4.2"}  # NumPy's own baseline
     return {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "+neon"}
 

@@ -27,6 +27,7 @@ from virtual_screen import VirtualScreen, coloured_box, wait_for
 pytestmark = pytest.mark.bundle
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="Linux packages and X11")
 NOBODY = 65534
+WINDOWS_VARIABLES = ("SYSTEMROOT", "PROCESSOR_ARCHITECTURE")  # Every program there is given these.
 GRID = "x,y\n0.25,0.25\n0.75,0.25\n0.25,0.75\n0.75,0.75\n"
 
 
@@ -59,7 +60,7 @@ class User:
         self.program, self.home, self.folder = program, home, home / "données à moi"
         self.folder.mkdir()
         (self.folder / "grid.csv").write_text(GRID)
-        self.env = {name: os.environ[name] for name in ("SYSTEMROOT",) if name in os.environ}
+        self.env = {name: os.environ[name] for name in WINDOWS_VARIABLES if name in os.environ}
         self.env |= dict.fromkeys(("HOME", "USERPROFILE", "PATH", "TMPDIR", "TEMP"), str(home))
         self.identity = {}
         if sys.platform == "linux" and os.geteuid() == 0:
@@ -151,10 +152,16 @@ def test_with_no_display_it_points_to_the_command_line(user):
     assert process.returncode == 2
 
 
-@pytest.mark.skipif(sys.platform == "linux", reason="there the window is driven for real")
 def test_the_window_stays_open(user):
-    with user.started() as process, pytest.raises(subprocess.TimeoutExpired):
-        process.wait(20)
+    """An error dialog keeps the program running too, but whatever raises one is also on standard error."""
+    display = {"QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
+    with user.started(**display) as process:
+        with pytest.raises(subprocess.TimeoutExpired):
+            process.wait(20)
+        process.kill()
+        complaints = process.communicate()[1]
+    assert "Traceback" not in complaints
+    assert list(user.home.rglob("errors.log")) == []
     assert user.compiled() == []
 
 
@@ -253,6 +260,7 @@ def test_the_licences_are_shipped(program):
     assert {"python", "dejavu", "av", "llvmlite", "numpy", "pyqt6-qt6", "scipy", "shapely"} <= shipped
     assert {"pyogrio", "pyproj", "gdal"} <= shipped
     assert "x264" in (licences / "FFmpeg" / "x264.txt").read_text("utf-8")
+    assert "Lesser General Public" in (licences / "GDAL" / "libiconv.txt").read_text("utf-8")
 
 
 @linux_only

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ import sys
 import pytest
 
 import system
-from bundle import contents, linux
+from bundle import contents, entry, linux
 from bundle.product import RECIPES
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="Linux recipes")
@@ -52,3 +53,24 @@ def test_a_library_that_is_neither_carried_nor_declared_stops_the_build(tmp_path
     shutil.copy(QLibraryInfo.path(QLibraryInfo.LibraryPath.LibrariesPath) + "/libQt6Svg.so.6", tmp_path)
     with pytest.raises(system.SetupError, match=r"libQt6Core\.so\.6"):
         linux.dependencies(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("build", "cpu"), [("MSC v.1938 64 bit (AMD64)", "x86-64-v2"), ("(ARM64)", "generic")]
+)
+def test_windows_gets_its_own_kernels_with_no_word_from_the_environment(build, cpu, monkeypatch):
+    with monkeypatch.context() as windows:
+        windows.setattr(platform, "machine", lambda: "")  # as without PROCESSOR_ARCHITECTURE
+        windows.setattr(sys, "version", build)
+        windows.setattr(sys, "platform", "win32")
+        windows.setattr(os, "name", "nt")
+        target = entry.portable_target()
+    assert target["NUMBA_CPU_NAME"] == cpu
+
+
+def test_the_switch_interval_is_a_whole_millisecond_on_windows(checkout):
+    script = (
+        "import importlib, sys; from knothe.gui.core import jobs; sys.platform = 'win32'; "
+        "importlib.reload(jobs).start_thread(int, 'idle').join(); print(int(1000 * sys.getswitchinterval()))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], cwd=checkout / "app", text=True) == "1\n"
