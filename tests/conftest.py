@@ -1,4 +1,4 @@
-import importlib.util
+import json
 import os
 from pathlib import Path
 
@@ -11,6 +11,7 @@ from knothe.export.page import Page
 from knothe.export.subjects import compose
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
+from transport import certificate
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -19,19 +20,22 @@ SHARED = Path(__file__).parents[2] / "shared"
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder of real data and reference values, which is not part of the repository."""
+    """The folder of real data, which is not part of the repository."""
     if not SHARED.is_dir():
         pytest.skip("needs the real data in ../shared")
     return SHARED
 
 
 @pytest.fixture(scope="session")
-def certifier(shared):
+def certifier():
     """The module that checks optimality with nothing of the solver."""
-    spec = importlib.util.spec_from_file_location("certify", shared / "tools" / "certify.py")
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return certificate
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Exact answers from pysdot 0.2.38, and the errors of an independent Euler scheme, by set of points."""
+    return json.loads((Path(__file__).parent / "transport" / "reference.json").read_bytes())
 
 
 @pytest.fixture

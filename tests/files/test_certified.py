@@ -1,4 +1,4 @@
-"""Real data through the command line, checked for optimality by a program that shares nothing with it."""
+"""Made-up and real data through the command line, checked for optimality with nothing of the solver."""
 
 import json
 
@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 import shapely
 from PIL import Image
-from shapely.geometry import shape
 
 from knothe.cli import main
+from knothe.locations import resource
 
 TOLERANCE = 1e-7
 EPS = ["0", "0.01", "1", "inf"]
+SQUARE = shapely.box(0, 0, 1, 1)
+ISLANDS = resource("examples/islands.geojson")
 POINTS = {
     "snow_pumps.csv": (13, [8.6512012, 17.8915997]),
     "faithful.csv": (272, [3.6, 79]),
@@ -40,12 +42,17 @@ def assert_optimal(errors):
     assert {name: value for name, value in errors.items() if not value <= TOLERANCE} == {}
 
 
-def certify_with_density(certifier, result, density):
-    saved = json.loads(result.read_bytes())
-    masses, prices = np.array(column(result, "mass", "price")).T
-    cells = [shape(feature["geometry"]) for feature in saved["features"]]
-    square, eps = shapely.box(0, 0, 1, 1), float(saved["eps"])
-    return certifier.certify(column(result, "x", "y"), masses, square, eps, prices, cells, density)
+@pytest.mark.parametrize("eps", [*EPS, "1e-6"])
+@pytest.mark.parametrize("domain", [None, ISLANDS], ids=["box", "islands"])
+def test_a_survey_with_ties_repeats_and_uneven_masses(domain, eps, certifier, solve, tmp_path):
+    random = np.random.default_rng(1)
+    places = random.normal(random.uniform(0.2, 0.8, (4, 2)), 0.06, (40, 4, 2)).reshape(-1, 2).round(2)
+    rows = np.column_stack([places, np.ceil(100 * random.pareto(0.8, len(places)))])
+    assert len(np.unique(places, axis=0)) < len(places)
+    np.savetxt(tmp_path / "p.csv", rows, "%.10g", ",", header="x,y,people", comments="")
+    result = solve(tmp_path / "p.csv", "--mass", "people", "--eps", eps, *["--domain", domain] * bool(domain))
+    assert np.array(column(result, "x", "y", "mass")) == pytest.approx(rows / [1, 1, rows[:, 2].sum()])
+    assert_optimal(certifier.certify_file(result, domain and certifier.read_outline(domain)))
 
 
 @pytest.mark.parametrize("eps", [*EPS, "1e-6"])
@@ -96,14 +103,14 @@ def test_the_case_of_the_r_package(eps, shared, certifier, solve, tmp_path):
     density = [[0.7, 0.8], [1.5, 1.0]]
     np.save(tmp_path / "d.npy", density)
     result = solve(shared / "data" / "r_transport_100.csv", "--density", tmp_path / "d.npy", "--eps", eps)
-    assert_optimal(certify_with_density(certifier, result, density))
+    assert_optimal(certifier.certify_file(result, SQUARE, density))
     if eps == "1":
         assert json.loads(result.read_bytes())["cost"] == pytest.approx(0.012617442783, rel=1e-9, abs=0)
 
 
 @pytest.mark.parametrize("eps", EPS)
 @pytest.mark.parametrize("blank", ["one side", "scattered"])
-def test_an_image_that_is_half_zeros(blank, eps, shared, certifier, solve, tmp_path):
+def test_an_image_that_is_half_zeros(blank, eps, certifier, solve, tmp_path):
     random = np.random.default_rng(0)
     greys = random.integers(200, size=(16, 16), dtype=np.uint8)
     order = (
@@ -111,5 +118,6 @@ def test_an_image_that_is_half_zeros(blank, eps, shared, certifier, solve, tmp_p
     )
     greys[order < 128] = 255
     Image.fromarray(greys).save(tmp_path / "d.png")
-    result = solve(shared / "data" / "r_transport_100.csv", "--density", tmp_path / "d.png", "--eps", eps)
-    assert_optimal(certify_with_density(certifier, result, 255 - greys))
+    np.save(tmp_path / "p.npy", random.random((100, 2)))
+    result = solve(tmp_path / "p.npy", "--density", tmp_path / "d.png", "--eps", eps)
+    assert_optimal(certifier.certify_file(result, SQUARE, 255 - greys))

@@ -19,6 +19,20 @@ def pixel_masses(cells, domain, image):
     return masses / total
 
 
+def largest_regret(corners, owners, points, prices, eps, angle=0):
+    """The most that a corner would save by leaving its owner for another point, over the largest cost."""
+    weights = np.array([1, 0] if math.isinf(eps) else [eps, 1])
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    regrets, scales = [], []
+    for some in np.array_split(np.arange(len(corners)), len(corners) // 1000 + 1):
+        costs = ((corners[some, None] - points) @ [[cos, -sin], [sin, cos]]) ** 2 @ weights
+        net = costs - prices
+        regrets.append(np.max(net[np.arange(len(net)), owners[some]] - net.min(axis=1)))
+        scales.append(costs.max())
+    regret = np.max(regrets)
+    return regret and regret / np.max(scales)
+
+
 def assert_optimal(answer, masses=None):
     """The cells tile the domain, hold their shares, and no corner is cheaper for another point.
 
@@ -47,11 +61,9 @@ def assert_optimal(answer, masses=None):
     assert abs(shapely.area(cells).sum() / domain.area - 1) <= 1e-12 + rounding.sum()
     assert shapely.area(shapely.difference(cells, domain)).sum() / domain.area <= 1e-12 + rounding.sum()
 
-    weights = np.array([1, 0] if math.isinf(answer.eps) else [answer.eps, 1])
-    corners, owner = shapely.get_coordinates(cells, return_index=True)
+    corners, owners = shapely.get_coordinates(cells, return_index=True)
     some = slice(None, None, len(corners) // 1000 + 1)
-    cos, sin = math.cos(math.radians(problem.angle)), math.sin(math.radians(problem.angle))
-    costs = ((corners[some, None] - (problem.points - origin)) @ [[cos, -sin], [sin, cos]]) ** 2 @ weights
-    net = costs - answer.prices
-    regret = net[np.arange(len(net)), owner[some]] - net.min(axis=1)
-    assert regret.max() <= (1e-12 + 8 * spacing / math.sqrt(domain.area)) * costs.max()
+    regret = largest_regret(
+        corners[some], owners[some], problem.points - origin, answer.prices, answer.eps, problem.angle
+    )
+    assert regret <= 1e-12 + 8 * spacing / math.sqrt(domain.area)

@@ -1,6 +1,5 @@
 """Against closed forms, and against values computed by pysdot."""
 
-import json
 import math
 
 import numpy as np
@@ -32,10 +31,14 @@ def test_five_points_as_pysdot_has_them(method):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("name", ["five", "ten", "fifteen", "snow_pumps"])
-def test_reference_values(shared, name, method):
-    case = json.loads((shared / "data" / "reference.json").read_text())[name]
+def test_reference_values(reference, name, method, request):
+    case = reference[name]
     points = case.get("points") or np.loadtxt(
-        shared / "data" / case["file"], delimiter=",", skiprows=1, usecols=(3, 4), comments=None
+        request.getfixturevalue("shared") / "data" / case["file"],
+        delimiter=",",
+        skiprows=1,
+        usecols=(3, 4),
+        comments=None,
     )
     problem = knothe.Problem(points, domain=shapely.box(*case["box"]))
     for exact in case["exact"]:

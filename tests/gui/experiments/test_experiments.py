@@ -1,6 +1,5 @@
 import csv
 import io
-import json
 from dataclasses import replace
 
 import numpy as np
@@ -64,8 +63,7 @@ def test_every_opening_point_lies_in_its_own_cell_at_every_eps():
     assert document.layers >= {"cells", "strips", "brenier"}
 
 
-def test_the_samples_are_the_reference_points(shared):
-    reference = json.loads((shared / "data" / "reference.json").read_text())
+def test_the_samples_are_the_reference_points(reference):
     for name in ("five", "ten", "fifteen"):
         assert sample_points(name).tolist() == reference[name]["points"]
 

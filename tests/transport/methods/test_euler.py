@@ -1,4 +1,3 @@
-import json
 import math
 
 import numpy as np
@@ -20,8 +19,8 @@ def test_five_points_as_an_independent_implementation_has_them():
 
 
 @pytest.mark.parametrize("name", ["five", "ten", "fifteen"])
-def test_reference_errors(shared, name):
-    case = json.loads((shared / "data" / "reference.json").read_text())[name]
+def test_reference_errors(reference, name):
+    case = reference[name]
     for steps, errors in case["euler_relative_errors"].items():
         answer = knothe.euler(knothe.Problem(case["points"]), int(steps)).at(1)
         assert answer.masses * len(errors) - 1 == pytest.approx(errors, abs=1e-6)
