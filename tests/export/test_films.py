@@ -6,12 +6,15 @@ import av
 import numpy as np
 import pytest
 from PIL import Image, ImageSequence
+from PyQt6.QtGui import QImage
 
 from knothe.drawing.theme import LIGHT
+from knothe.export.encoders import write_sequence
 from knothe.export.films import Film, write_film
 from knothe.export.options import Size, Style, Subject, Sweep
 from knothe.export.subjects import compose
 from knothe.export.sweep import film_values, sheet_eps
+from knothe.files.atomic import discard_unfinished
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import Cancelled, ConvergenceError, InputError
@@ -158,3 +161,15 @@ def test_a_film_and_a_sheet_keep_one_colour_bar(qapp, seven):
         for scene in scenes:
             distances = np.hypot(*(scene.answer.centroids - seven.points).T)
             assert limits[0] <= distances.min() and distances.max() <= limits[1]
+
+
+def test_an_interrupt_finds_the_frames_written_so_far(tmp_path, qapp):
+    def frames():
+        yield QImage(2, 2, QImage.Format.Format_RGB32)
+        assert list(tmp_path.rglob("*.png"))
+        discard_unfinished()
+        assert not list(tmp_path.iterdir())
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        write_sequence(frames(), tmp_path / "frames", 2)

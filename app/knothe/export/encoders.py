@@ -1,7 +1,6 @@
 """Frames in, a film out. Each encoder holds only a few frames at a time."""
 
 import os
-import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
@@ -13,7 +12,7 @@ from numpy.typing import NDArray
 from PyQt6.QtGui import QImage
 
 from knothe.export.formats import png_bytes
-from knothe.files.atomic import atomic_path
+from knothe.files.atomic import atomic_path, unfinished, when_free
 from knothe.transport.errors import InputError
 
 if TYPE_CHECKING:
@@ -74,7 +73,7 @@ def write_sequence(frames: Iterable[QImage], folder: Path, count: int) -> None:
             raise InputError(f"Cannot write {folder}: the frames need a new or empty folder.")
         existing = target.exists()
         holder = Path(tempfile.mkdtemp(".part", ".knothe-", target if existing else target.parent))
-        try:
+        with unfinished(holder):
             # Made inside the holder, it has a folder's usual permissions and not those of a temporary one.
             (holder / "frames").mkdir()
             for number, image in enumerate(frames, 1):
@@ -82,11 +81,9 @@ def write_sequence(frames: Iterable[QImage], folder: Path, count: int) -> None:
                 (holder / "frames" / name).write_bytes(png_bytes(image))
             if existing:
                 for file in sorted((holder / "frames").iterdir()):
-                    file.rename(target / file.name)
+                    when_free(file.rename, target / file.name)
             else:
-                (holder / "frames").rename(target)
-        finally:
-            shutil.rmtree(holder, ignore_errors=True)
+                when_free((holder / "frames").rename, target)
     except OSError as error:
         raise InputError(f"Cannot write {folder}: {(error.strerror or str(error)).lower()}.") from error
 
@@ -104,7 +101,7 @@ def _encode(
 
     with atomic_path(path) as temporary, av.open(str(temporary), "w", kind, options) as container:
         stream = prepare(container)
-        stream.width, stream.height = size
+        stream.codec_context.width, stream.codec_context.height = size
         for number, frame in enumerate(frames):
             frame.pts, frame.time_base = number, Fraction(1, fps)
             container.mux(stream.encode(frame))

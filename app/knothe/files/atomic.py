@@ -5,10 +5,18 @@ import errno
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
 from knothe.transport.errors import InputError
+
+WINDOWS = sys.platform == "win32"  # There a file that a program has open cannot be renamed or replaced.
+PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)  # Seconds between attempts; a virus scanner lets go within them.
+
+Result = TypeVar("Result")
 
 _unfinished: set[Path] = set()
 
@@ -55,6 +63,20 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"Cannot write {path}: {_cause(error)}.") from error
 
 
+def when_free(action: Callable[..., Result], *arguments: object) -> Result:
+    """Rename or open a file. On Windows, wait briefly for another program to let go of it."""
+    if not WINDOWS:
+        return action(*arguments)
+    for pause in PAUSES:
+        with contextlib.suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(pause)
+    try:
+        return action(*arguments)
+    except PermissionError as error:  # Windows gives one error for both causes.
+        raise OSError("another program has it open, or you are not allowed to replace it") from error
+
+
 @contextlib.contextmanager
 def _reserved_beside(target: Path) -> Iterator[Path]:
     if target.exists():
@@ -62,6 +84,9 @@ def _reserved_beside(target: Path) -> Iterator[Path]:
             raise OSError("it is a folder" if target.is_dir() else "it is not an ordinary file")
         if not os.access(target, os.W_OK):
             raise OSError("it is read-only")
+        if WINDOWS:  # Renaming it to itself changes nothing, and is refused when replacing it would be.
+            with contextlib.suppress(FileExistsError):
+                when_free(target.rename, target)
     temporary = target.with_name(f".{target.stem[:40]}.{secrets.token_hex(4)}.part{target.suffix[:20]}")
     with unfinished(temporary):
         temporary.touch(exist_ok=False)
@@ -78,11 +103,11 @@ def _remove(path: Path) -> None:
 
 def _commit(temporary: Path, target: Path) -> None:
     # Without the sync, a power cut could leave the new name on contents that never reached the disk.
-    with temporary.open("rb+") as written:
+    with when_free(temporary.open, "rb+") as written:
         os.fsync(written.fileno())
     with contextlib.suppress(OSError):
         shutil.copymode(target, temporary)
-    temporary.replace(target)
+    when_free(temporary.replace, target)
 
 
 def _cause(error: OSError) -> str:

@@ -192,3 +192,26 @@ def test_autosave_says_so_when_it_cannot_write(window, work, qtbot):
     recovery_folder().write_text("a file where the folder should be")
     with qtbot.waitSignal(window.session.message, check_params_cb=lambda text: "Autosave failed" in text):
         window.session.edit("Add points", work)
+
+
+LOCKS = {"empty": "", "another machine's": "4242\nknothe\nelsewhere\n0123abcd\n4567-ef\n"}
+
+
+@pytest.mark.parametrize("lock", LOCKS)
+def test_a_copy_is_offered_whatever_its_dead_lock_says(lock, window, work, qtbot):
+    leave_behind(work, "mine").with_suffix(".lock").write_text(LOCKS[lock])
+    choose(window, "File", "Recover unsaved work…")
+    dialog = wait_for(qtbot, RecoveryDialog)
+    assert offered(dialog) == ["mine, 3 points"]
+    click(dialog, "Restore")
+    assert window.session.document == work
+
+
+@pytest.mark.parametrize("lock", LOCKS)
+def test_a_held_lock_is_respected_whatever_it_says(lock, work):
+    running = Backup(recovery_folder())
+    assert running.claim()
+    running.write(work, Origin())
+    running.copy.with_suffix(".lock").write_text(LOCKS[lock])
+    assert recovery.abandoned(recovery_folder()) == []
+    running.release()

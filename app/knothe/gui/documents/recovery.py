@@ -46,7 +46,11 @@ class Backup:
         """Take the lock, unless a running window holds it."""
         with suppress(OSError):
             self.copy.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        return self._lock.isLocked() or self._lock.tryLock(0)
+        if self._lock.isLocked() or self._lock.tryLock(0):
+            return True
+        # Qt cannot tell that the holder is dead from a lock that is empty or names another machine.
+        # The system can: it refuses this removal for as long as a process holds the file.
+        return self._lock.removeStaleLockFile() and self._lock.tryLock(0)
 
     def release(self) -> None:
         self._lock.unlock()
