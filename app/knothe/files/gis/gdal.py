@@ -44,7 +44,11 @@ def _restricted() -> Any:
     unwanted = set(pyogrio.list_drivers()) - DRIVERS
     pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(unwanted) + ",", "LIBKML_EXTERNAL_STYLE": "NO"})
     # GDAL heeds that list only as it registers its drivers, which pyogrio has no public way to repeat.
-    pyogrio.core._register_drivers()
-    if left := set(pyogrio.list_drivers()) - DRIVERS:
-        raise ImportError(f"this version of pyogrio cannot switch off its driver {min(left)}")
+    with contextlib.suppress(AttributeError, TypeError):
+        pyogrio.core._register_drivers()
+    if set(pyogrio.list_drivers()) - DRIVERS:
+        raise InputError(
+            f"This format cannot be used safely with pyogrio {pyogrio.__version__}, which does not let "
+            "GDAL's other drivers be switched off. Install an earlier pyogrio, or use GeoJSON."
+        )
     return pyogrio

@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from knothe.files.atomic import unfinished
 from knothe.files.gis import crs, gdal
 from knothe.files.gis.copies import Copy
 from knothe.files.gis.features import Features
@@ -89,8 +90,9 @@ class LayerReader:
 
     def _layers(self, content: Any, reading: Reading) -> tuple[list[Layer], tuple[str, ...]]:
         try:
-            with tempfile.TemporaryDirectory(prefix="knothe-") as folder:
-                copies = self.copy(content, Path(folder), reading.path)
+            folder = Path(tempfile.mkdtemp(prefix="knothe-"))
+            with unfinished(folder):
+                copies = self.copy(content, folder, reading.path)
                 with gdal.session(f"The {self.title} cannot be read") as pyogrio:
                     layers = [layer for copy in copies for layer in _read(pyogrio, copy, reading)]
         except OSError as error:

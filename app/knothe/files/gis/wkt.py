@@ -11,7 +11,6 @@ from knothe.transport.errors import InputError
 _START = r"(?:(?:MULTI)?(?:POLYGON|LINESTRING)|LINEARRING|GEOMETRYCOLLECTION)\s*(?:ZM|Z|M)?\s*(?:\(|EMPTY)"
 _OUTLINE = re.compile(rf"\s*(?:#.*\n\s*)*(?:SRID=\d+;\s*)?{_START}", re.I)
 _DEPTH = 8  # More than any outline needs. The parser recurses, and deep nesting would overflow its stack.
-POINT = re.compile(r"\s*(?:SRID=\d+;)?POINT\s*Z?M?\s*\(\s*([^\s()]+)\s+([^\s()]+)[^()]*+\)\s*", re.I)
 
 
 def is_outline(text: str) -> bool:
