@@ -16,6 +16,8 @@ PROMISED = {
     "solve": {"problem": ..., "eps": 1.0, "method": "newton"},
     "trace": {"problem": ...},
     "euler": {"problem": ..., "steps": 500},
+    "place": {"parts": ..., "domain": None, "density": None, "seed": 0},
+    "relax": {"problem": ...},
     "gaussian_map": {"cov": ..., "weights": ...},
 }
 

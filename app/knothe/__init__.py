@@ -3,6 +3,8 @@
 # The names are imported when first used, so that the command starts at once. Even `typing` takes time.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from knothe.analysis.placement import place
+    from knothe.analysis.relaxation import relax
     from knothe.paper.gaussian_case import gaussian_map
     from knothe.transport.api import euler, solve, trace
     from knothe.transport.density import Gaussian
@@ -20,6 +22,8 @@ __all__ = [
     "Tessellation",
     "euler",
     "gaussian_map",
+    "place",
+    "relax",
     "solve",
     "trace",
 ]
@@ -32,6 +36,8 @@ _MODULES = {
     "Tessellation": "transport.tessellation",
     "euler": "transport.api",
     "gaussian_map": "paper.gaussian_case",
+    "place": "analysis.placement",
+    "relax": "analysis.relaxation",
     "solve": "transport.api",
     "trace": "transport.api",
 }

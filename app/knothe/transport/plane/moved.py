@@ -1,0 +1,77 @@
+"""Brenier's cells, to a chosen accuracy, for points that have all moved a little."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from knothe.geometry.arrays import WALL, Floats, Neighbours
+from knothe.geometry.double_double import combine
+from knothe.geometry.integrals import uniform_moments
+from knothe.transport.continuation.newton import polish
+from knothe.transport.continuation.stepper import Stepper
+from knothe.transport.plane.cells import PlaneState, evaluate_by_search
+from knothe.transport.plane.family import PlaneFamily
+from knothe.transport.plane.sites import Sites
+from knothe.transport.plane.solution import Solution, solution_of
+from knothe.transport.problem import Problem
+from knothe.transport.progress import Watch
+from knothe.transport.tessellation import Tessellation
+
+ITERATIONS = 25  # The most Newton steps from guessed prices, before a cold solve takes over.
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    answer: Tessellation
+    """Not exact."""
+    widths: Floats
+    """For each row, the root of the area that its cell has in the domain."""
+    error: float
+    """The worst relative error of a mass, where coincident rows count as one."""
+
+    @property
+    def cost(self) -> float:
+        """The dual's value, which misses the least cost only by the square of the masses' errors."""
+        answer = self.answer
+        return answer.cost - float(answer.prices @ (answer.masses - answer.problem.masses))
+
+
+def estimate(
+    problem: Problem, prices: Floats | None, near: Tessellation | None, goal: float, watch: Watch
+) -> Estimate:
+    """The cells at ε = 1 to a relative mass error of `goal`, from a guess at their `prices` if there is one.
+
+    `near` has the same rows, and tells which cells are likely to be neighbours.
+    """
+    family = PlaneFamily(problem, False, rough=True)
+    state = None if prices is None else _guessed(family, prices, near)
+    state = state and polish(family, state, watch, ITERATIONS, goal)
+    if state is None or not (state.error <= goal or state.exact):
+        family = PlaneFamily(problem, False)
+        state = family.solve_afresh(1.0, watch) or Stepper(family).walk(1.0, watch)
+    sites = state.sites
+    areas = uniform_moments(state.clipped_cells)[:, 0].clip(0) / sites.shares
+    widths = np.sqrt(areas[sites.site_of_row] * problem.masses) * sites.source.units.scale
+    return Estimate(family.answer(state, 1.0, exact=False), widths, state.error)
+
+
+def _guessed(family: PlaneFamily, prices: Floats, near: Tessellation | None) -> PlaneState | None:
+    sites = family.sites
+    prices = prices[sites.rows[sites.row_starts[:-1]]] / sites.source.units.scale**2
+    potentials = np.zeros((len(sites), 2))
+    potentials[:, 0] = (np.square(sites.table[:, 0]) + np.square(sites.table[:, 1]) - prices) / 2
+    lift = combine(1.0, potentials, -1.0, sites.base)
+    if near is None:
+        return family.evaluate(1.0, lift, evaluate_by_search(sites, 1.0, lift).neighbours)
+    return family.evaluate(1.0, lift, _renumbered(solution_of(near), sites))
+
+
+def _renumbered(old: Solution, sites: Sites) -> Neighbours:
+    """The old neighbours in the new order of the sites."""
+    origin = old.sites.site_of_row[sites.rows[sites.row_starts[:-1]]]
+    heir = np.full(len(old.sites) + 1, WALL, np.int32)  # The last is for walls.
+    heir[origin] = np.arange(len(sites))
+    counts = np.diff(old.neighbours.starts)[origin]
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    places = np.arange(starts[-1]) + np.repeat(old.neighbours.starts[origin] - starts[:-1], counts)
+    return Neighbours(starts, heir[np.maximum(old.neighbours.labels[places], WALL)])
