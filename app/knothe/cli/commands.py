@@ -53,8 +53,9 @@ def solve(arguments: Namespace, console: Console) -> None:
 
 
 def render(arguments: Namespace, console: Console) -> None:
-    from knothe.cli.render import run
+    from knothe.cli.render import check_early, run
 
+    check_early(arguments)
     if not arguments.sequence:
         _check_targets(arguments, arguments.output)
     document = load_document(arguments, console)
@@ -64,7 +65,7 @@ def render(arguments: Namespace, console: Console) -> None:
 
 def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
     """Fail before the work, not after it, and never write over an input."""
-    taken = [Path(arguments.input), arguments.domain, arguments.density]
+    taken = [arguments.input and Path(arguments.input), arguments.domain, arguments.density]
     for target in targets:
         if target is not None:
             check_writable(target)

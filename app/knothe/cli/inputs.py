@@ -7,47 +7,43 @@ from dataclasses import replace
 from pathlib import Path
 
 from knothe.cli.console import Console
+from knothe.cli.placing import check_parts, check_placing, with_points_placed
 from knothe.files import assembly
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, parse_table, read_density
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
-from knothe.files.tables.columns import AmbiguousColumns, choose_columns
+from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns
 from knothe.files.tables.decimals import AmbiguousDecimal
+from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
-from knothe.files.tables.table import Reading
+from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes, read_stream
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
+from knothe.model.placing import Parts
+from knothe.model.stipple import with_contrast
 from knothe.transport.errors import InputError
 
 _TABLE_OPTIONS = ("x", "y", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
-_NEEDS = {"invert": "density", "density_box": "density", "where": "domain"}  # An option, and what it is for.
+# An option, and what it is for.
+_NEEDS = {"invert": "density", "contrast": "density", "density_box": "density", "where": "domain"}
 _MARKS = {"point": ".", "comma": ",", None: None}
 
 
 def load_document(arguments: Namespace, console: Console) -> Document:
     """The document that the options describe, checked to pose a problem."""
     _check_combinations(arguments)
-    piped = arguments.input == "-"
-    name = "standard input" if piped else Path(arguments.input).name
-    console.report("Reading", 0)
-    with naming(name or arguments.input):
-        data = (
-            read_stream(sys.stdin.buffer if sys.stdin else io.BytesIO())
-            if piped
-            else read_bytes(arguments.input)
-        )
-        if is_document(name, data):
-            for option in _TABLE_OPTIONS:
-                if getattr(arguments, option):
-                    raise InputError(f"--{option.replace('_', '-')} applies to a table, not to a document.")
-            document, points = parse_document(data), None
-        else:
-            points = _read_points(data, arguments)
-            console.note(f"{name}: {points.summary}")
-            for note in (*points.notes, *_offers(points, arguments)):
-                console.note(note)
-            document = assembly.document_of(points)
+    check_placing(arguments)
+    found = _read_input(arguments, console)
+    points, parts = (
+        (found if isinstance(found, Points) else None),
+        (found if isinstance(found, Parts) else None),
+    )
+    check_parts(arguments, parts)
+    if isinstance(found, Document):
+        document = found
+    else:
+        document = Document.from_points() if points is None else assembly.document_of(points)
 
     given = {key: getattr(arguments, key) for key in ("eps", "method", "steps", "angle")}
     document = replace(document, **{key: value for key, value in given.items() if value is not None})
@@ -56,7 +52,8 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     if arguments.domain is not None:
         document = _with_outline(document, arguments, console)
     if arguments.density is not None:
-        document = _with_image(document, arguments, has_domain=points is None or arguments.domain is not None)
+        has_domain = isinstance(found, Document) or arguments.domain is not None
+        document = _with_image(document, arguments, has_domain=has_domain)
     document = _with_coordinates(document, arguments)
     if arguments.domain is not None or arguments.density_box is not None:
         for note in assembly.points_outside(document):
@@ -68,8 +65,37 @@ def load_document(arguments: Namespace, console: Console) -> Document:
         console.warn(f"{assembly.ACROSS_MERIDIAN} --equal-area joins them up.")
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
+    document = with_points_placed(document, parts, arguments, console)
     document.problem()
     return document
+
+
+def _read_input(arguments: Namespace, console: Console) -> Document | Points | Parts:
+    if arguments.input is None:
+        _refuse_table_options(arguments, "--count")
+        return Parts.equal(arguments.count)
+    piped = arguments.input == "-"
+    name = "standard input" if piped else Path(arguments.input).name
+    console.report("Reading", 0)
+    with naming(name or arguments.input):
+        data = (
+            read_stream(sys.stdin.buffer if sys.stdin else io.BytesIO())
+            if piped
+            else read_bytes(arguments.input)
+        )
+        if is_document(name, data):
+            _refuse_table_options(arguments, "a document")
+            return parse_document(data)
+        found, (summary, *notes) = _read_table(data, arguments)
+    for note in (f"{name}: {summary}", *notes):
+        console.note(note)
+    return found
+
+
+def _refuse_table_options(arguments: Namespace, instead: str) -> None:
+    for option in _TABLE_OPTIONS:
+        if getattr(arguments, option):
+            raise InputError(f"--{option.replace('_', '-')} applies to a table, not to {instead}.")
 
 
 def _check_combinations(arguments: Namespace) -> None:
@@ -80,8 +106,8 @@ def _check_combinations(arguments: Namespace) -> None:
             raise InputError(f"--{option.replace('_', '-')} needs --{needed}.")
 
 
-def _read_points(data: bytes, arguments: Namespace) -> Points:
-    """The points, or an error that names the option which would settle the matter."""
+def _read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
+    """The rows with sentences on them, or an error that names the option which would settle the matter."""
     try:
         if arguments.x is None and starts_with_polygons(data):
             raise OutlineFound
@@ -94,15 +120,27 @@ def _read_points(data: bytes, arguments: Namespace) -> Points:
     if arguments.worksheet is not None and not table.worksheets:
         raise InputError("--worksheet applies to a workbook or a file of layers, and this is neither.")
     try:
-        columns = choose_columns(table, arguments.x, arguments.y, arguments.mass, arguments.label)
-        decimal = _MARKS[arguments.decimal]
-        return extract_points(table, columns, decimal=decimal, skip_bad_rows=arguments.skip_bad_rows)
+        return _extracted(table, arguments)
     except AmbiguousColumns as error:
         raise InputError(f"{error} Choose with {' and '.join(f'--{r}' for r in error.roles)}.") from None
     except AmbiguousDecimal as error:
         raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
     except BadRows as error:
         raise InputError(f"{error} Use --skip-bad-rows to leave such rows out.") from None
+
+
+def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
+    decimal, skip = _MARKS[arguments.decimal], arguments.skip_bad_rows
+    try:
+        columns = choose_columns(table, arguments.x, arguments.y, arguments.mass, arguments.label)
+    except NoPositions as error:
+        if arguments.x or arguments.y:
+            raise
+        if not arguments.relax:
+            raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
+        return extract_parts(table, arguments.mass, arguments.label, decimal=decimal, skip_bad_rows=skip)
+    points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
+    return points, (points.summary, *points.notes, *_offers(points, arguments))
 
 
 def _offers(points: Points, arguments: Namespace) -> list[str]:
@@ -134,7 +172,14 @@ def _with_outline(document: Document, arguments: Namespace, console: Console) ->
 
 def _with_image(document: Document, arguments: Namespace, *, has_domain: bool) -> Document:
     values = read_density(arguments.density, arguments.invert)
-    box = assembly.pixel_box(values.shape) if arguments.density_box == "pixels" else arguments.density_box
+    if arguments.contrast is not None or not len(document):
+        with naming(arguments.density.name):
+            values = with_contrast(values, 1.0 if arguments.contrast is None else arguments.contrast)
+    # With no points and no outline, only the image can say where the domain is.
+    in_pixels = arguments.density_box == "pixels" or not (
+        arguments.density_box or has_domain or len(document)
+    )
+    box = assembly.pixel_box(values.shape) if in_pixels else arguments.density_box
     return assembly.with_image(document, values, box, as_domain=not has_domain)
 
 

@@ -4,10 +4,12 @@ import argparse
 import difflib
 import io
 import sys
+from functools import partial
 from pathlib import Path
 from typing import NoReturn
 
 from knothe import __version__
+from knothe.analysis.placement import MOST_PARTS
 from knothe.files.limits import MAX_STEPS
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.transport.errors import InputError
@@ -15,6 +17,7 @@ from knothe.transport.methods import METHODS
 from knothe.transport.problem import check_angle
 
 COMMANDS = ("solve", "render")
+LAST_SEED = 2**63 - 1
 
 _OVERVIEW = """\
 Optimal transport in the plane, from Knothe's strips to Brenier's map.
@@ -32,6 +35,7 @@ examples:
   knothe solve points.csv -o cells.geojson
   knothe solve cities.csv --mass pop --domain country.geojson --equal-area -o cells.geojson
   knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
+  knothe solve --count 7 --domain country.geojson --equal-area -o parts.geojson
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
 exit status: 0 done, 1 no convergence, 2 bad input"""
@@ -108,6 +112,7 @@ def _add_shared(parser: _Parser) -> None:
     add = parser.add_argument
     add(
         "input",
+        nargs="?",
         metavar="INPUT",
         help="points (a text table, workbook, JSON, array or GIS file), a document, or - for standard input",
     )
@@ -133,6 +138,7 @@ def _add_shared(parser: _Parser) -> None:
     )
     add("--angle", type=_angle, metavar="DEG", help="turn Knothe's strips anticlockwise by so many degrees")
     add("--invert", action="store_true", help="in the density, light is heavy")
+    add("--contrast", type=_number, metavar="C", help="raise the density to this power, from 0.25 to 4")
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
     add("--equal-area", action="store_true", help="project longitude and latitude before measuring")
     add(
@@ -143,7 +149,31 @@ def _add_shared(parser: _Parser) -> None:
         help="adaptive (the default) or newton, both exact; euler, the paper's uncorrected scheme; "
         "or gradient, its ascent on the dual",
     )
-    add("--steps", type=_steps, metavar="N", help="euler's steps from eps = 0 to 1 (default: 500)")
+    add(
+        "--steps",
+        type=partial(_whole, 1, MAX_STEPS),
+        metavar="N",
+        help="euler's steps from eps = 0 to 1 (default: 500)",
+    )
+
+    add = parser.add_argument_group("placing the points").add_argument
+    add(
+        "--count",
+        type=partial(_whole, 1, MOST_PARTS),
+        metavar="N",
+        help="place N points, whose cells are compact equal parts; no INPUT",
+    )
+    add(
+        "--relax",
+        action="store_true",
+        help="move the points to their cells' centroids, or place them if INPUT has only masses",
+    )
+    add(
+        "--seed",
+        type=partial(_whole, 0, LAST_SEED),
+        metavar="S",
+        help="the same seed places the same points (default: 0)",
+    )
 
     add = parser.add_argument_group("reading a table (COL is a name, or a number from 1)").add_argument
     add("--x", metavar="COL", help="default: the column named x, lon, ...")
@@ -190,9 +220,16 @@ def _box(text: str) -> str | tuple[float, ...]:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def _steps(text: str) -> int:
-    if not (text.isdecimal() and len(text) < 20 and 1 <= int(text) <= MAX_STEPS):
+def _number(text: str) -> float:
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _whole(least: int, most: int, text: str) -> int:
+    if not (text.isdecimal() and len(text) < 20 and least <= int(text) <= most):
         raise argparse.ArgumentTypeError(
-            f"must be a whole number from 1 to {MAX_STEPS:,}, not {quoted(text)}"
+            f"must be a whole number from {least} to {most:,}, not {quoted(text)}"
         )
     return int(text)

@@ -2,6 +2,7 @@
 
 import re
 from argparse import ArgumentParser, Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from knothe.drawing.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
@@ -16,12 +17,14 @@ from knothe.export.options import (
     Style,
     Subject,
     Sweep,
+    check_range,
 )
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
 from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
+from knothe.model.stipple import DOT_SIZES, is_stipple
 from knothe.paper.error_table import parse_step_counts
 from knothe.transport.errors import InputError
 
@@ -31,8 +34,8 @@ FILMS = (".gif", ".mp4")
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("figures").add_argument
-    add("--subject", choices=SUBJECTS, default="canvas", metavar="NAME", help=f"one of {', '.join(SUBJECTS)}")
-    add("--size", help="a width, or width x height, in px, cm or in: 1600, 1920x1080, 12cm, 6x4in")
+    add("--subject", choices=SUBJECTS, metavar="NAME", help=f"one of {', '.join(SUBJECTS)}")
+    add("--size", help="a width, or width x height, in px, mm, cm or in: 1600, 1920x1080, 190mm, 6x4in")
     add("--dpi", default="300", metavar="N", help="pixels to the inch (default 300)")
     add("--background", choices=BACKGROUNDS, default="white", help="(default white)")
     add("--layers", metavar="A,B", help=f"any of {', '.join(LAYERS)}")
@@ -49,6 +52,12 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--no-caption", action="store_true", help="leave out the value of ε")
     add("--grid", metavar="RxC", help="rows and columns of the evolution sheet (default 3x5)")
     add("--step-counts", metavar="N,N", help="the runs of Euler's scheme on the comparison sheet")
+    add(
+        "--dot-size",
+        metavar="SIZE",
+        help="of a stipple's dots: a diameter such as 0.4mm, or a percentage (default 100%%, at which they "
+        "hold as much ink as the picture)",
+    )
     add = parser.add_argument_group("films").add_argument
     add(
         "--eps-range", nargs=2, metavar=("FROM", "TO"), help="where the sweep starts and ends (default 0 inf)"
@@ -59,20 +68,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--sequence", action="store_true", help="write numbered PNG frames into OUT, a new or empty folder")
 
 
+def check_early(arguments: Namespace) -> None:
+    """Settle and refuse what needs no document, since placing its points may take a minute."""
+    if arguments.subject is None and arguments.dot_size and arguments.layers is None:
+        arguments.subject = "stipple"
+    _dots(arguments, _size(arguments, _film_kind(arguments)))
+
+
 def run(document: Document, arguments: Namespace) -> None:
-    path = Path(arguments.output)
-    suffix = path.suffix.lower()
-    if not arguments.sequence and suffix not in STILLS + FILMS:
-        raise InputError(f"Cannot tell what to write to {path}: end its name in {', '.join(STILLS + FILMS)}.")
-    kind = "sequence" if arguments.sequence else suffix[1:] if suffix in FILMS else None
+    path, kind = Path(arguments.output), _film_kind(arguments)
+    if arguments.subject is None:
+        plain = path.suffix.lower() in STILLS[:3] and not kind and arguments.layers is None
+        arguments.subject = "stipple" if plain and is_stipple(document.layers) else "canvas"
     _refuse_unused(arguments, kind is not None)
     if arguments.colour is not None:
         document = viewed(document, colouring=_colouring(document, arguments.colour))
     if arguments.time is not None:
         document = viewed(document, time=SWEEPS["time"].parse(arguments.time))
-    subject, style = _subject(arguments), _style(arguments)
-    width = Size.width if kind is None else FILM_WIDTHS[kind]
-    size = Size.parse(arguments.size or str(width), parse_number(arguments.dpi))
+    size = _size(arguments, kind)
+    dot_size, dot = _dots(arguments, size)
+    document = viewed(document, dot_size=dot_size or document.dot_size)
+    subject, style = replace(_subject(arguments), dot=dot), _style(arguments)
 
     from knothe.export.films import Film, write_film
     from knothe.export.formats import export_figure
@@ -89,10 +105,39 @@ def run(document: Document, arguments: Namespace) -> None:
         write_film(solutions, Film(kind, _sweep(arguments), style, size, subject=subject.name), path, report)
 
 
+def _film_kind(arguments: Namespace) -> str | None:
+    path = Path(arguments.output)
+    suffix = path.suffix.lower()
+    if not arguments.sequence and suffix not in STILLS + FILMS:
+        raise InputError(f"Cannot tell what to write to {path}: end its name in {', '.join(STILLS + FILMS)}.")
+    return "sequence" if arguments.sequence else suffix[1:] if suffix in FILMS else None
+
+
+def _size(arguments: Namespace, film_kind: str | None) -> Size:
+    width = Size.width if film_kind is None else FILM_WIDTHS[film_kind]
+    return Size.parse(arguments.size or str(width), parse_number(arguments.dpi))
+
+
+def _dots(arguments: Namespace, size: Size) -> tuple[float | None, float | None]:
+    """The document's dot size, or else the subject's dot, if one is given."""
+    if arguments.dot_size is None:
+        return None, None
+    found = re.fullmatch(r"([\d.,]+) ?(%|mm)?", arguments.dot_size.lower())
+    if not found:
+        raise InputError(f"{quoted(arguments.dot_size)} is not a dot size such as 0.4mm or 80%.")
+    value, dotted = parse_number(found[1]), arguments.subject == "stipple"
+    if found[2] == "%" and (dotted or "dots" in (_style(arguments).layers or ())):
+        check_range("The dot size", value, (100 * DOT_SIZES[0], 100 * DOT_SIZES[1]), "percent")
+        return value / 100, None
+    if not dotted:
+        raise InputError("--dot-size is for --subject stipple, or as a percentage for the dots layer.")
+    return None, size.share_of_width(value)
+
+
 def _refuse_unused(arguments: Namespace, film: bool) -> None:
     if film and arguments.subject not in FILM_SUBJECTS:
         raise InputError(
-            "A film shows the canvas or knothe-brenier; write panels and sheets as PNG, SVG or PDF."
+            "A film shows the canvas or knothe-brenier; write panels, sheets and stipples as PNG, SVG or PDF."
         )
     quantity = _quantity(arguments)
     if quantity != "eps" and (film or arguments.sweep) and getattr(arguments, quantity) is not None:
@@ -100,6 +145,9 @@ def _refuse_unused(arguments: Namespace, film: bool) -> None:
     if arguments.eps_range and quantity != "eps":
         raise InputError("--eps-range is for --sweep eps.")
     needs = {
+        **dict.fromkeys(
+            ("layers", "colour", "time"), (arguments.subject != "stipple", "cells, not a stipple")
+        ),
         "sweep": (film or arguments.subject == "evolution", "a film or --subject evolution"),
         "grid": (arguments.subject == "evolution", "--subject evolution"),
         "step_counts": (arguments.subject == "comparison", "--subject comparison"),

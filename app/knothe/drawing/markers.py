@@ -9,6 +9,7 @@ from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
 
 from knothe.drawing import raster
 from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.drawing.dots import paint_dots
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.primitives import (
     colour,
@@ -38,7 +39,8 @@ def paint_marks(painter: QPainter, scene: Scene, layer: str, viewport: Viewport,
     if layer in GLYPHS:
         draw_glyphs(painter, GLYPHS[layer].in_view(scene, viewport, screen), scene.theme.ink)
     else:
-        {"points": paint_points, "labels": paint_labels}[layer](painter, scene, viewport, screen)
+        paint = {"points": paint_points, "dots": paint_dots, "labels": paint_labels}[layer]
+        paint(painter, scene, viewport, screen)
 
 
 def draw_glyphs(painter: QPainter, glyphs: Glyphs, ink: str) -> None:

@@ -18,6 +18,7 @@ from knothe.drawing.viewport import Bounds
 from knothe.drawing.wording import format_angle, scientific
 from knothe.model.document import Document, Domain
 from knothe.model.layers import LAYERS, OVERLAYS, Overlay
+from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.problem import is_plain
 from knothe.transport.tessellation import Tessellation
@@ -70,6 +71,10 @@ class Scene:
     def mark(self, row: int) -> str:
         """The colour of a point. One with no mass is hollow."""
         return self.palette.marks[self.colouring.places[row]] if self.masses[row] else self.theme.background
+
+    @cached_property
+    def dot_radius(self) -> float:
+        return dot_radius(self.document)
 
     @property
     def inked(self) -> bool:

@@ -14,6 +14,7 @@ from knothe.drawing.primitives import FAMILY, end_without_gil
 from knothe.export.figures import Report, unreported
 from knothe.export.options import Size, Style, Subject
 from knothe.export.page import Page
+from knothe.export.stipple import StippleFigure, plain_svg
 from knothe.export.subjects import compose
 from knothe.export.tikz import check_tikz, tikz_document, tikz_picture
 from knothe.files.atomic import atomic_path, check_writable
@@ -49,6 +50,8 @@ def png_bytes(image: QImage) -> bytes:
 
 
 def _svg(page: Page, report: Report) -> bytes:
+    if isinstance(page.figure, StippleFigure):
+        return plain_svg(page.figure, page)
     (width, height), inches, size = page.extent, page.paper(), page.size
     buffer, writer = _buffer(), QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)  # SVG Tiny cannot clip
     writer.setOutputDevice(buffer)

@@ -19,16 +19,19 @@ SUBJECTS = {
     "evolution": "Evolution sheet",
     "comparison": "Comparison sheet",
     "knothe-brenier": "Knothe beside Brenier",
+    "stipple": "Stipple",
     **{f"{name}-panel": f"{chart.title} panel" for name, chart in CHARTS.items()},
 }
 FILM_SUBJECTS = ("canvas", "knothe-brenier")
 BACKGROUNDS = {"white": "White", "transparent": "Transparent", "light": "Light theme", "dark": "Dark theme"}
-UNITS = ("px", "cm", "in")
+UNITS = ("px", "mm", "cm", "in")
+MM_AN_INCH = 25.4
 
 DPI_RANGE = (10, 4800)
 PIXEL_RANGE = (16, 30_000)
 MAX_PIXELS = 200_000_000
 INCH_RANGE = (0.1, 200.0)  # PDF readers open no page over 200 inches.
+DOT_RANGE = (0.01, 100.0)  # In mm.
 MAX_FILM_SIDE = 4096
 FILM_WIDTHS = {"gif": 640, "mp4": 1080, "sequence": 1080}
 """The kinds of film, and the width in pixels of each unless another is asked for."""
@@ -74,7 +77,7 @@ class Size:
     @classmethod
     def parse(cls, text: str, dpi: float) -> Self:
         """From text such as 1600, 1920x1080, 12cm or 6x4in."""
-        found = re.fullmatch(r"([\d.,e+]+)(?:[x×]([\d.,e+]+))?(px|cm|in)?", text.lower().replace(" ", ""))
+        found = re.fullmatch(r"([\d.,e+]+)(?:[x×]([\d.,e+]+))?(px|mm|cm|in)?", text.lower().replace(" ", ""))
         if not found:
             raise InputError(f"{quoted(text)} is not a size such as 1600, 1920x1080, 12cm or 6x4in.")
         width, height, unit = found.groups()
@@ -83,6 +86,11 @@ class Size:
     @property
     def per_inch(self) -> float:
         return per_inch(self.unit, self.dpi)
+
+    def share_of_width(self, millimetres: float) -> float:
+        """That of a dot with this diameter."""
+        check_range("A dot's diameter", millimetres, DOT_RANGE, "mm")
+        return millimetres / MM_AN_INCH * self.per_inch / self.width
 
 
 @dataclass(frozen=True)
@@ -115,6 +123,8 @@ class Subject:
     """The comparison sheet's runs of Euler's scheme; by default, the usual ones for the document."""
     sweep: str = "eps"
     """What changes along the evolution sheet: one of the `SWEEPS`."""
+    dot: float | None = None
+    """The diameter of a stipple's dots over the page's width; by default, as on the canvas."""
 
     def __post_init__(self) -> None:
         if not all(1 <= count <= MAX_GRID for count in self.grid) or math.prod(self.grid) < 2:
@@ -152,7 +162,7 @@ class Sweep:
 
 
 def per_inch(unit: str, dpi: float) -> float:
-    return {"px": dpi, "cm": 2.54, "in": 1.0}[unit]
+    return {"px": dpi, "mm": MM_AN_INCH, "cm": MM_AN_INCH / 10, "in": 1.0}[unit]
 
 
 def check_range(name: str, value: float, limits: tuple[float, float], unit: str) -> None:

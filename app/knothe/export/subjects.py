@@ -1,4 +1,4 @@
-"""The figure of each subject: the canvas, a panel, the paper's two sheets, and Knothe beside Brenier."""
+"""The figure of each subject: the canvas, a panel, the paper's sheets, Knothe beside Brenier, a stipple."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,6 +12,7 @@ from knothe.drawing.wording import format_angle
 from knothe.export.figures import Figure, PlotFigure, Report, SceneFigure, Sheet, unreported
 from knothe.export.options import SWEEPS, Style, Subject
 from knothe.export.scenes import scene_at, scene_of, styled, swept
+from knothe.export.stipple import StippleFigure
 from knothe.export.sweep import sheet_values
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
@@ -33,6 +34,8 @@ def compose(solutions: Solutions, subject: Subject, style: Style, report: Report
     if subject.name == "comparison":
         counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.steps)
         return _comparison(solutions, counts, style, report)
+    if subject.name == "stipple":
+        return StippleFigure(build_scene(solutions.document, theme=style.theme), subject.dot)
     watch = watching(report, 0, 1, "Solving")
     if subject.name == "knothe-brenier":
         return side_by_side(pair_scenes(solutions, solutions.document.time, style, watch), style)

@@ -9,6 +9,7 @@ from PyQt6.QtCore import QRectF
 
 from knothe.drawing import axes, legend, markers, styles
 from knothe.drawing.contours import Contours, Floats, clip_segments
+from knothe.drawing.dots import dots_in_view
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.paint import overflows
 from knothe.drawing.scene import Scene
@@ -172,6 +173,10 @@ class _Picture:
         scene, viewport = self.scene, self.viewport
         for layer in (name for name in GLYPHS if name in scene.layers):
             yield from self.glyphs(GLYPHS[layer].in_view(scene, viewport, False))
+        if "dots" in scene.layers:
+            centres, radius = dots_in_view(scene, viewport)
+            discs = (f"{self.at(x, y)} circle ({self.pt(radius)})" for x, y in centres.tolist())
+            yield from _in_runs(rf"\fill[{self.colour(scene.theme.ink)}]", discs)
         if "points" in scene.layers:
             centres, radii = viewport.to_device(scene.points), styles.point_radii(scene, viewport)
             rows = viewport.shows(centres)

@@ -17,6 +17,7 @@ from knothe.model.attributes import Attribute, are_numbers
 from knothe.model.coordinates import Coordinates, Kind
 from knothe.model.document import DEFAULT_LAYERS, Document, Domain
 from knothe.model.layers import LAYERS
+from knothe.model.stipple import DOT_SIZES
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
@@ -73,6 +74,7 @@ def _pieces(document: Document) -> Iterator[str]:
         "angle": float(document.angle),
         "colouring": document.colouring,
         "time": float(document.time),
+        "dot_size": float(document.dot_size),
         "axis_names": list(document.axis_names),
         "crs": document.crs,
         "frame": None if document.coordinates.is_identity else _frame(document.coordinates),
@@ -144,6 +146,7 @@ def _document(saved: dict[str, Any]) -> Document:
         angle=number(saved, "angle", 0.0),
         colouring=member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
         time=min(number(saved, "time", 0.0, least=0), 1.0),
+        dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
         axis_names=(names[0], names[1]),
         attributes=tuple(map(_attribute, member(saved, "attributes", list, []))),
         crs=_system(member(saved, "crs", str, "")),

@@ -21,6 +21,7 @@ from knothe.gui import (
     layers,
     methods,
     panels,
+    placing,
     status,
     timeline,
 )
@@ -67,11 +68,16 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
 def _install_features(window: MainWindow) -> DocumentController:
     """In the order of their entries in the menus. Each is handed what it needs of the others."""
     controller = documents.install(window)
+    placer = placing.Placer(window, lambda: exporting.open_dialog(window, "image"))
     importer = importing.Importer(window, controller)
+    importer.stipple_wanted.connect(placer.stipple)
+    importer.split_wanted.connect(placer.split)
     editing.install(window, controller, importer.choose_density)
+    glide = placing.install(window, placer)
     importing.install(window, importer)
     exporting.install(window)
     panels.install(window)
+    placing.install_panel(window, glide)
     experiments.install(window, controller)
     help.install(window)
     return controller

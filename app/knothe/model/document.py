@@ -56,6 +56,8 @@ class Document:
     """How the cells are coloured. With "auto" that depends on their number."""
     time: float = 0.0
     """How far each cell is shown carried towards its point, from 0 to 1."""
+    dot_size: float = 1.0
+    """The diameter of a stipple's dots, over that at which they hold as much ink as the density."""
     title: str = ""
     note: str = ""
     """What to look at."""

@@ -56,6 +56,7 @@ LAYERS = {
         "Error colours", "Colour each cell by its relative mass error.", "fill", "cells", 1, (1, "Mass error")
     ),
     "points": Layer("Points", "Show the points, larger for more mass.", "marks", "points", 9),
+    "dots": Layer("Stipple dots", "Show the points as equal dots of ink.", "marks", "points", 9),
     "labels": Layer("Labels", "Write each point's label beside it.", "marks", "points", 10),
     "centroids": Layer(
         "Centroids", "Mark each cell's centre of mass.", "marks", "cells", 8, (7, "Centroids")

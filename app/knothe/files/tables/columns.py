@@ -127,6 +127,19 @@ def choose_columns(
     return columns
 
 
+def choose_mass_and_label(table: Table, mass: str | None, label: str | None) -> tuple[int, int | None]:
+    """As `choose_columns`, for a table with no positions."""
+    given = None if label is None or _is_none(table, label) else _find(table, label)
+    numeric = [i for i in range(len(table.names)) if i != given and table.is_numeric(i)]
+    masses = (
+        names.called(table.names, names.MASS) or [i for i in _measurements(table) if i != given] or numeric
+    )
+    masses = masses if mass is None else [_find(table, mass)]
+    if len(masses) != 1:
+        raise NoPositions("The table has no positions, and no one column of masses to place points by.")
+    return masses[0], _label(table, set(masses)) if label is None else given
+
+
 def _axes(
     table: Table, free: list[int], x: int | None, y: int | None, mass_is_open: bool
 ) -> tuple[int, int, list[int]]:

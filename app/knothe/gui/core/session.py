@@ -10,7 +10,7 @@ from PyQt6.QtGui import QUndoStack
 from knothe.drawing.theme import LIGHT, Theme, coloured
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.schedule import Request
-from knothe.gui.core.undo import Edit, Rows, Snapshot
+from knothe.gui.core.undo import Edit, LayerChange, Rows, Snapshot
 from knothe.gui.core.worker import Activity, Worker
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
@@ -27,8 +27,8 @@ GRACE_MS = 120
 class Session(QObject):
     """The document with its undo history, the selection, and the worker's results.
 
-    ε, the method, its steps, the layers, the colouring and the time are saved with a document but are ways
-    of looking at it: they are not undo steps, and `edit` leaves them alone.
+    ε, the method, its steps, the layers, the colouring, the dot size and the time are saved with a document
+    but are ways of looking at it: they are not undo steps, and `edit` leaves them alone.
     """
 
     document_changed = pyqtSignal()
@@ -39,7 +39,7 @@ class Session(QObject):
     method_changed = pyqtSignal()
     """The method or its number of steps changed."""
     layers_changed = pyqtSignal()
-    """The layers or the colouring changed."""
+    """The layers, the colouring or the dot size changed."""
     time_changed = pyqtSignal()
     pointer_moved = pyqtSignal(object, float)
     """To this place in working coordinates, or off the views for None; and the size of a pixel there."""
@@ -135,6 +135,13 @@ class Session(QObject):
         before = self._before_drag or Snapshot(self._document, self._selection)
         self.undo_stack.push(Edit(name, before, Snapshot(document, _rows(selection)), self._show, merge))
 
+    def edit_with_layers(self, name: str, document: Document, layers: frozenset[str]) -> None:
+        """New points, and the layers that suit them, in one undo step."""
+        self.undo_stack.beginMacro(name)
+        self.undo_stack.push(LayerChange(self._document.layers, layers, self.set_layers))
+        self.edit(name, document, selection=[])
+        self.undo_stack.endMacro()
+
     def preview(self, document: Document) -> None:
         """Show one frame of a drag, with the same rows. End the drag with `commit` or `revert`."""
         self._before_drag = self._before_drag or Snapshot(self._document, self._selection)
@@ -183,6 +190,11 @@ class Session(QObject):
     def set_colouring(self, colouring: str) -> None:
         if colouring != self._document.colouring:
             self._document = viewed(self._document, colouring=colouring)
+            self.layers_changed.emit()
+
+    def set_dot_size(self, dot_size: float) -> None:
+        if dot_size != self._document.dot_size:
+            self._document = viewed(self._document, dot_size=dot_size)
             self.layers_changed.emit()
 
     def set_time(self, time: float) -> None:

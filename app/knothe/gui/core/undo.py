@@ -42,3 +42,19 @@ class Edit(QUndoCommand):
             return False
         self.after = other.after
         return True
+
+
+class LayerChange(QUndoCommand):
+    """Part of a step whose result cannot be made out with the layers that were on before it."""
+
+    def __init__(
+        self, before: frozenset[str], after: frozenset[str], show: Callable[[frozenset[str]], None]
+    ) -> None:
+        super().__init__()
+        self._before, self._after, self._show = before, after, show
+
+    def redo(self) -> None:
+        self._show(self._after)
+
+    def undo(self) -> None:
+        self._show(self._before)

@@ -4,8 +4,8 @@ import numpy as np
 from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
 
+from knothe.drawing.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Rows
-from knothe.drawing.theme import SLOTS
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import (
@@ -38,11 +38,13 @@ class PointsModel(EntryModel):
         self._document = session.document
         self._formats = _formats(self._document)
         self._names = column_names(self._document)
-        self._swatches: list[QIcon] = []
+        self._colouring = colour_rows(self._document)
+        self._swatches: dict[str, QIcon] = {}
         self._timer = single_shot(self, DRAG_REFRESH_MS, self._refresh)
         session.document_changed.connect(self._follow)
-        session.theme_changed.connect(self._recolour)
-        self._recolour()
+        session.theme_changed.connect(self._announce_swatches)
+        session.layers_changed.connect(self._follow)
+        session.results_changed.connect(self._follow_answer)
 
     def rowCount(self, parent: QModelIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self._document.labels)
@@ -62,7 +64,7 @@ class PointsModel(EntryModel):
         if role == Role.TextAlignmentRole:
             return NUMBER_ALIGNMENT if holds_numbers(self._document, column) else None
         if role == Role.DecorationRole:
-            return self._swatches[self._document.colours[row] % SLOTS] if column == LABEL else None
+            return self._swatch(row) if column == LABEL else None
         value = value_at(self._document, row, column)
         if isinstance(value, str):
             return value
@@ -90,9 +92,15 @@ class PointsModel(EntryModel):
         elif not self._timer.isActive():
             self._timer.start()
 
+    def _follow_answer(self) -> None:
+        """Answers come as fast as the frames of a drag while ε moves."""
+        if follows_answer(self._session.document) and not self._timer.isActive():
+            self._timer.start()
+
     def _refresh(self) -> None:
         self._timer.stop()
-        document = self._session.document
+        document, old_colouring = self._session.document, self._colouring
+        self._colouring = colour_rows(document, self._session.results.current)
         if (names := column_names(document)) != self._names:
             self.beginResetModel()
             self._document, self._names = document, names
@@ -113,12 +121,22 @@ class PointsModel(EntryModel):
         self._formats = formats
         if len(rows):
             self._announce(int(rows[0]), int(rows[-1]))
+        if self._colouring is not old_colouring:
+            self._announce_swatches()
         if not self._session.dragging:
             self.refreshed.emit()
 
-    def _recolour(self) -> None:
-        self._swatches = [_swatch(self._session.theme.mark(slot)) for slot in range(SLOTS)]
-        self._announce(0, self.rowCount() - 1)
+    def _swatch(self, row: int) -> QIcon | None:
+        if row >= len(self._colouring.places):  # It is being removed.
+            return None
+        colour = self._colouring.shade(row).mark(self._session.theme)
+        if colour not in self._swatches:
+            self._swatches[colour] = _swatch(colour)
+        return self._swatches[colour]
+
+    def _announce_swatches(self) -> None:
+        if count := self.rowCount():
+            self.dataChanged.emit(self.index(0, LABEL), self.index(count - 1, LABEL))
 
     def _announce(self, first: int, last: int) -> None:
         if first <= last:
@@ -135,8 +153,7 @@ def _changed_rows(old: Document, new: Document) -> Rows:
     if any(before is not after and before[both] != after[both] for before, after in texts):
         return np.arange(both.stop)
     moved = old.points[both] != new.points[both]
-    weighed, coloured = old.masses[both] != new.masses[both], old.colours[both] != new.colours[both]
-    return np.flatnonzero(moved[:, 0] | moved[:, 1] | weighed | coloured)
+    return np.flatnonzero(moved[:, 0] | moved[:, 1] | (old.masses[both] != new.masses[both]))
 
 
 def _formats(document: Document) -> tuple[str, str, str]:

@@ -44,9 +44,13 @@ def scatter(domain: Domain, pattern: str, count: int, seed: int) -> Floats:
 
 def with_points_generated(document: Document, pattern: str, count: int, seed: int, *, add: bool) -> Document:
     """The generated points after the document's own, or in their place."""
-    kept = len(document) if add else 0
+    return with_points(document, scatter(document.working_domain, pattern, count, seed), add=add)
+
+
+def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
+    """Likewise for any points, in working coordinates."""
+    kept, count = len(document) if add else 0, len(fresh)
     check_limit(kept + count, MAX_WINDOW_POINTS, "points")
-    fresh = scatter(document.working_domain, pattern, count, seed)
     masses = document.masses[:kept]
     return replace(
         document,

@@ -47,7 +47,7 @@ def opening_document() -> Document:
 
 
 def sample_points(name: str) -> NDArray[np.float64]:
-    """The "pinwheel", or the "five", "ten" or "fifteen" that stand in for the paper's unpublished points."""
+    """The "pinwheel", the "key", or the "five", "ten" or "fifteen" that stand in for the paper's points."""
     return np.loadtxt(resource(f"examples/{name}.csv"), delimiter=",", skiprows=1)
 
 
@@ -104,6 +104,15 @@ def _vector_ranks() -> dict[str, Any]:
 
 def _moving_mass() -> dict[str, Any]:
     return _pattern("Clusters", 250) | {"time": 0.35}
+
+
+def _key() -> dict[str, Any]:
+    return {
+        "points": sample_points("key"),
+        "colouring": "origin",
+        "time": 0.5,
+        "layers": frozenset({"cells"}),
+    }
 
 
 def _parcel() -> dict[str, Any]:
@@ -218,6 +227,13 @@ PICTURE_EXAMPLES = (
         "The square is a third of the way to five clusters. Press T to play, and see that no two cells ever "
         "collide. View > Knothe beside Brenier plays both transports at once.",
         _moving_mass,
+    ),
+    Example(
+        "A square onto a key",
+        "The 2,000 points are spread evenly over a key, so the cells show the map between two shapes. "
+        "Press T to carry the square there, at ε = 0 for Knothe's map and at 1 for Brenier's. "
+        "Edit > Generate points takes any picture or outline as the target.",
+        _key,
     ),
     Example(
         "Strips on a bearing",

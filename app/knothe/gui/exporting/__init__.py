@@ -14,14 +14,15 @@ DATA = {
 }
 
 
+def open_dialog(window: MainWindow, mode: str) -> None:
+    from knothe.gui.exporting.dialog import open_export_dialog
+
+    open_export_dialog(window, mode)
+
+
 def install(window: MainWindow) -> None:
     menu = QMenu("&Export", window)
     window.menu("File").addMenu(menu)
-
-    def open_dialog(mode: str) -> None:
-        from knothe.gui.exporting.dialog import open_export_dialog
-
-        open_export_dialog(window, mode)
 
     def copy() -> None:
         from knothe.gui.exporting.tasks import copy_image
@@ -35,9 +36,9 @@ def install(window: MainWindow) -> None:
 
     add = partial(window.add_action, menu)
     tip = "Write the canvas, a panel or a sheet as PNG, SVG, PDF or TikZ."
-    image = partial(open_dialog, "image")
+    image = partial(open_dialog, window, "image")
     actions = [add("Export &image…", image, icon="image", shortcut="Ctrl+E", tip=tip, toolbar="export")]
-    tip, film = "Write the sweep of ε as GIF, MP4 or PNG frames.", partial(open_dialog, "film")
+    tip, film = "Write the sweep of ε as GIF, MP4 or PNG frames.", partial(open_dialog, window, "film")
     actions += [add("Export &film…", film, icon="film", shortcut="Ctrl+Shift+E", tip=tip, toolbar="export")]
     tip = "Copy the canvas to the clipboard, in the style of the last image exported."
     actions += [add("&Copy image", copy, icon="copy", shortcut="Ctrl+Shift+C", tip=tip)]

@@ -17,8 +17,11 @@ from knothe.export.options import (
     Sweep,
 )
 from knothe.gui.core.settings import settings
+from knothe.model.document import Document
+from knothe.model.stipple import is_stipple
 from knothe.paper.error_table import parse_step_counts
 
+STIPPLE_MM = 190.0  # A width that fits A4 and Letter paper.
 FORMATS = {
     "image": {"png": "PNG image", "svg": "SVG drawing", "pdf": "PDF document", "tex": "TikZ for LaTeX"},
     "film": {"mp4": "MP4 video", "gif": "Animated GIF", "sequence": "PNG sequence"},
@@ -44,6 +47,8 @@ class Choices:
     rows: int = Subject.grid[0]
     columns: int = Subject.grid[1]
     step_counts: str = ""
+    dot: float = 0.0
+    """The diameter of a stipple's dots in mm; 0 leaves them as on the canvas."""
     colouring: str = ""
     """Empty for that of the canvas."""
     sweep: str = Sweep.quantity
@@ -70,6 +75,8 @@ class Choices:
             return Subject(self.subject, grid=(self.rows, self.columns), sweep=self.sweep)
         if self.subject == "comparison" and self.step_counts.strip():
             return Subject(self.subject, step_counts=parse_step_counts(self.step_counts))
+        if self.subject == "stipple" and self.dot:
+            return Subject(self.subject, dot=self.size().share_of_width(self.dot))
         return Subject(self.subject, view if self.zoomed else None)
 
     def film(self, view: Bounds) -> Film:
@@ -78,6 +85,15 @@ class Choices:
         return Film(
             self.format, sweep, self.style(), self.size(), view if self.zoomed else None, self.subject
         )
+
+
+def suited(choices: Choices, document: Document) -> Choices:
+    """A stipple is first offered as one, for a plotter, and nothing else is."""
+    if choices.is_film or is_stipple(document.layers) == (choices.subject == "stipple"):
+        return choices
+    if choices.subject == "stipple":
+        return replace(choices, subject="canvas")
+    return replace(choices, subject="stipple", format="svg", width=STIPPLE_MM, height=0.0, unit="mm")
 
 
 def remember(mode: str, choices: Choices) -> None:

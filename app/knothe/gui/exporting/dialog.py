@@ -13,7 +13,7 @@ from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
 from knothe.export.sweep import film_values
 from knothe.export.tikz import check_tikz
-from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember
+from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember, suited
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.exporting.form import Form
 from knothe.gui.exporting.preview import Composer, Preview
@@ -42,7 +42,7 @@ class ExportDialog(QDialog):
         self._window, self._mode, self._solutions = window, mode, solutions
         self._known, self._view = known_results(window.session), window.canvas.viewport.window
 
-        self.form = Form(mode, recall(mode), solutions.document)
+        self.form = Form(mode, suited(recall(mode), solutions.document), solutions.document)
         self.preview = Preview()
         self.frame = QSlider(Qt.Orientation.Horizontal)
         self.frame.setRange(0, 100)

@@ -22,6 +22,7 @@ from knothe.drawing import colour_by
 from knothe.drawing.scene import format_eps
 from knothe.export.options import (
     BACKGROUNDS,
+    DOT_RANGE,
     DPI_RANGE,
     DURATION_RANGE,
     FILM_SUBJECTS,
@@ -39,7 +40,7 @@ from knothe.model.document import Document
 from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.paper.error_table import usual_steps
 
-DECIMALS = {"px": 0, "cm": 2, "in": 2}
+DECIMALS = {"px": 0, "mm": 1, "cm": 2, "in": 2}
 
 
 class _Number(QDoubleSpinBox):
@@ -80,10 +81,19 @@ class Form(QWidget):
         if mode == "film":
             self._add_sweep()
         self._add_size()
+        self._dot = self._number("dot", 0, DOT_RANGE[1], 2)
+        self._dot.setSingleStep(0.05)
+        self._dot.setSuffix(" mm")
+        self._dot.setSpecialValueText("As on the canvas")
+        self._add_row("Dot di&ameter", self._dot)
         self._add_row("&Background", self._menu("background", BACKGROUNDS))
         colourings = {name: choice.title for name, choice in colour_by.choices(document).items()}
-        self._add_row("Colour b&y", self._menu("colouring", {"": "As on the canvas"} | colourings))
-        self._add_row("Show", self._switch("legend", "&Legend"), self._switch("caption", "&Caption"))
+        self._colour = self._add_row(
+            "Colour b&y", self._menu("colouring", {"": "As on the canvas"} | colourings)
+        )
+        self._show = self._add_row(
+            "Show", self._switch("legend", "&Legend"), self._switch("caption", "&Caption")
+        )
         self._zoomed = self._add_row("", self._switch("zoomed", "&Zoomed as on the canvas"))
         self._same = self._add_row("Layers", self._switch("same_layers", "As &on the canvas"))
         self._add_layers()
@@ -140,8 +150,12 @@ class Form(QWidget):
             new = self._suit_sweep(new, old)
         self._choices = new
 
-        has_cells = not new.subject.endswith("-panel")
+        dotted = new.subject == "stipple"
+        has_cells = not new.subject.endswith("-panel") and not dotted
         visible = {
+            self._dot: dotted,
+            self._colour: not dotted,
+            self._show: not dotted,
             self._sweep: new.is_film or new.subject == "evolution",
             self._grid: new.subject == "evolution",
             self._steps: new.subject == "comparison",

@@ -2,7 +2,17 @@
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPixmap
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFrame, QLabel, QLineEdit, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialogButtonBox,
+    QFrame,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from knothe.files.assembly import parse_box, pixel_box
 from knothe.geometry.arrays import Bounds
@@ -40,6 +50,10 @@ class DensityDialog(ImportDialog):
         self.as_domain = QCheckBox("Make that box the &domain")
         self.as_domain.setChecked(not has_domain)
         self.complaint = plain_label(wrap=True)
+        self.stipple = QPushButton("&Stipple…")
+        self.stipple.setToolTip("Turn the picture into evenly spread dots instead.")
+        self.stipple.setAutoDefault(False)
+        self.buttons.addButton(self.stipple, QDialogButtonBox.ButtonRole.ResetRole)
         lies = QLabel("&Place")
         lies.setBuddy(self.place)
         where = row(lies, (self.place, 1))

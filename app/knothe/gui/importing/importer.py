@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing.theme import assign_colours, coloured
 from knothe.files import assembly
@@ -23,7 +23,7 @@ from knothe.gui.editing.columns import NAMES
 from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
-from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Map, Picture, Source
+from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Map, Picture, Source, Unplaced
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
@@ -32,8 +32,15 @@ from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
 from knothe.transport.errors import InputError
 
+MOST_OVERLAID = 20  # On more imported points than this, the strips and Brenier's outlines start switched off.
+
 
 class Importer(QObject):
+    stipple_wanted = pyqtSignal(object)
+    """Of a `Picture`."""
+    split_wanted = pyqtSignal(object)
+    """By the name and the `Parts` of a table."""
+
     def __init__(self, window: MainWindow, controller: DocumentController) -> None:
         super().__init__(window)
         self._window, self._session, self._controller = window, window.session, controller
@@ -73,6 +80,8 @@ class Importer(QObject):
             self._ask_about_map(found)
         elif isinstance(found, Picture):
             self._ask_about_picture(found)
+        elif isinstance(found, Unplaced):
+            self.split_wanted.emit((found.source.name, found.parts))
         elif found.points is None or found.doubt:
             self._ask_about_table(found)
         else:
@@ -108,6 +117,8 @@ class Importer(QObject):
         document = self._session.document
         dialog = DensityDialog(self._window, picture, document.domain.bounds, not document.has_default_domain)
         dialog.accepted.connect(read)
+        dialog.stipple.clicked.connect(dialog.reject)
+        dialog.stipple.clicked.connect(lambda: self.stipple_wanted.emit(picture))
         dialog.open()
 
     def _take_table(self, attempt: Attempt) -> None:
@@ -116,7 +127,7 @@ class Importer(QObject):
         if isinstance(origin, Path):
             self._start(
                 attempt.source,
-                lambda: coloured(assembly.document_of(points)),
+                lambda: _as_first_shown(assembly.document_of(points)),
                 partial(self._load, attempt, origin),
             )
         else:
@@ -208,6 +219,11 @@ class Importer(QObject):
         self._session.set_layers(document.layers | {"density"})
         said = f"{source.name}{', inverted' * invert}: {assembly.where_image_lies(document)}"
         self.summary_bar.present([said], self._standing_offers())
+
+
+def _as_first_shown(document: Document) -> Document:
+    hidden = {"strips", "brenier"} if len(document) > MOST_OVERLAID else set()
+    return coloured(replace(document, layers=document.layers - hidden | {"axes"}))
 
 
 def _joined(document: Document, points: Points) -> Document:

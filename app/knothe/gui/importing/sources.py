@@ -12,11 +12,14 @@ from knothe.files.formats import is_density, parse_density, parse_table
 from knothe.files.gis.features import Features
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns
+from knothe.files.tables import names
+from knothe.files.tables.columns import AmbiguousColumns, Columns, NoPositions, choose_columns
+from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes
 from knothe.model.coordinates import Floats
+from knothe.model.placing import Parts
 from knothe.transport.errors import InputError
 
 _PREVIEW_SIDE = 640  # In pixels: twice the size shown, for dense screens.
@@ -91,7 +94,15 @@ class Picture:
     """By whether it is inverted. Dark is heavy; None where the density is zero everywhere."""
 
 
-Imported = Attempt | Map | ImportedOutline | Picture
+@dataclass(frozen=True)
+class Unplaced:
+    """A table that has masses but no positions."""
+
+    source: Source
+    parts: Parts
+
+
+Imported = Attempt | Map | ImportedOutline | Picture | Unplaced
 
 
 def read_anything(source: Source) -> Imported:
@@ -105,7 +116,14 @@ def read_anything(source: Source) -> Imported:
             table = parse_table(data, source.reading)
         except OutlineFound:
             return _map(source, data)
-        return _map(source, data) if holds_outline(table) else _first_attempt(source, table)
+        if holds_outline(table):
+            return _map(source, data)
+        try:
+            return _first_attempt(source, table)
+        except NoPositions:
+            if len(table.names) < 2 and not (table.names and names.called(table.names, names.MASS)):
+                raise  # A bare column of numbers may be anything.
+            return Unplaced(source, extract_parts(table)[0])
 
 
 def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:

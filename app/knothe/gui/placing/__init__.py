@@ -1,0 +1,40 @@
+"""Letting Knothe place the points: relaxing them, splitting the domain, and stippling a picture."""
+
+from PyQt6.QtWidgets import QDockWidget
+
+from knothe.gui.placing.glide import Glide
+from knothe.gui.placing.panel import RelaxationPanel
+from knothe.gui.placing.placer import Placer
+from knothe.gui.window import MainWindow
+
+__all__ = ["Placer", "install", "install_panel"]
+
+
+def install(window: MainWindow, placer: Placer) -> Glide:
+    glide, session = Glide(window), window.session
+    window.add_notice(placer.notice)
+    window.add_notice(placer.stipple_bar)
+    window.menu("Edit").addSeparator()
+    tip = "Move the selected points, or all of them, to the centroids of their cells."
+    relax = window.add_action("Edit", "Re&lax points", glide.toggle, shortcut="Ctrl+K", tip=tip)
+    tip = "Place points whose cells are compact parts, of equal or given mass."
+    window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
+    window.add_action("Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots.")
+
+    def follow() -> None:
+        relax.setText("Stop re&laxing" if glide.running else "Re&lax points")
+        relax.setEnabled(bool(len(session.document)))
+
+    glide.changed.connect(follow)
+    session.document_changed.connect(follow)
+    follow()
+    return glide
+
+
+def install_panel(window: MainWindow, glide: Glide) -> None:
+    """As a tab of the first of the other panels, where it shows once it has something to plot."""
+    first = window.findChild(QDockWidget, "panel-error")
+    panel = RelaxationPanel(window.session, glide)
+    dock = window.add_dock("panel-relaxation", "Relaxation", panel, tab_with=first, shown=False)
+    glide.started.connect(dock.show)
+    glide.started.connect(dock.raise_)

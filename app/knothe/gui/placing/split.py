@@ -1,0 +1,75 @@
+"""The form for splitting the domain."""
+
+from dataclasses import replace
+
+import shapely
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
+
+from knothe.files.limits import MAX_WINDOW_POINTS
+from knothe.gui.importing.dialog import ImportDialog
+from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.layouts import column
+from knothe.gui.widgets.numbers import Remembered, seed_box
+from knothe.model.coordinates import Coordinates, could_be_degrees
+from knothe.model.document import Document
+from knothe.model.placing import Parts
+
+
+class SplitDialog(ImportDialog):
+    def __init__(self, parent: QWidget, document: Document, table: tuple[str, Parts] | None) -> None:
+        """`table` is the name and the rows of a file that has masses but no positions."""
+        super().__init__(parent, "Split the domain")
+        self.accept_button.setText("Split")
+        self.kind = QComboBox()
+        self.kind.addItem("Equal parts", None)
+        if len(document):
+            self.kind.addItem("The present points' names and masses", Parts.of(document))
+        if table is not None:
+            self.kind.addItem(f"The rows of {table[0]}", table[1])
+            self.kind.setCurrentIndex(self.kind.count() - 1)
+        self.count = Remembered("split/count", 1, MAX_WINDOW_POINTS, 7)
+        self._equal_count = self.count.value()
+        self.seed = seed_box("split/seed")
+        self.on_globe = QCheckBox("Equal on the &globe: x and y are longitude and latitude")
+        in_degrees = could_be_degrees(shapely.get_coordinates(document.domain))
+        self._offers_globe = in_degrees and not document.has_default_domain
+        self.on_globe.setChecked(document.coordinates.is_projection or (in_degrees and bool(document.crs)))
+
+        measure = "area" if document.density.given is None else "the density's mass"
+        about = f"Knothe places new points whose cells are compact, and share out {measure} exactly."
+        form = QFormLayout()
+        form.addRow("&Parts", self.kind)
+        form.addRow("Cou&nt", self.count)
+        form.addRow("&Seed", self.seed)
+        form.addRow(self.on_globe)
+        form.setRowVisible(self.on_globe, self._offers_globe)
+        column(plain_label(about, wrap=True), form, self.buttons, on=self)
+        self.kind.currentIndexChanged.connect(self._follow)
+        self.accepted.connect(self._remember)
+        self._follow()
+        self.count.setFocus()
+        self.count.selectAll()
+
+    @property
+    def parts(self) -> Parts:
+        return self.kind.currentData() or Parts.equal(self.count.value())
+
+    def measured(self, document: Document) -> Document:
+        """The document in the coordinates that were chosen."""
+        if not self._offers_globe or self.on_globe.isChecked() == document.coordinates.is_projection:
+            return document
+        if not self.on_globe.isChecked():
+            return replace(document, coordinates=Coordinates())
+        return replace(document, coordinates=Coordinates.equal_area(document.points[:0], document.domain))
+
+    def _follow(self) -> None:
+        if self.count.isEnabled():
+            self._equal_count = self.count.value()
+        given = self.kind.currentData()
+        self.count.setEnabled(given is None)
+        self.count.setValue(self._equal_count if given is None else len(given.masses))
+
+    def _remember(self) -> None:
+        self.seed.remember()
+        if self.count.isEnabled():
+            self.count.remember()
