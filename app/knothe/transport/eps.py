@@ -1,4 +1,7 @@
-"""Values of ε. Past 1 the cost is ε·(Δx² + Δy²/ε): the same problem with its axes swapped, at 1/ε."""
+"""Values of ε. Past 1 the cost is ε·(Δx² + Δy²/ε): the same problem with its axes swapped, at 1/ε.
+
+In space it is ε²·(Δx² + Δy²/ε + Δz²/ε²), and the axes are reversed.
+"""
 
 import math
 

@@ -7,19 +7,18 @@ from typing import Any, Protocol
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
-from knothe.transport.problem import Problem
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.kinds import AnyProblem, AnyTessellation
 
 
-class ProblemFamily(Family[S, Tessellation], Protocol[S]):
+class ProblemFamily(Family[S, AnyTessellation], Protocol[S]):
     def start(self, eps: float = ...) -> S:
         """Knothe's limit, carried along its tangent to a small ε."""
 
     def cold_start(self, eps: float) -> S:
         """A first guess at any ε."""
 
-    def warm_start(self, eps: float, near: Tessellation) -> S | None:
-        """A first guess from the answer to a similar problem, if it is of use."""
+    def warm_start(self, eps: float, near: Any) -> S | None:
+        """A first guess from the answer to a similar problem of the same kind, if it is of use."""
 
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> S:
         """As `evaluate`, even when cells are empty."""
@@ -30,11 +29,11 @@ class ProblemFamily(Family[S, Tessellation], Protocol[S]):
     def row_of(self, site: int) -> int: ...
 
 
-def family_of(problem: Problem, turned: bool) -> ProblemFamily[Any]:
+def family_of(problem: AnyProblem, turned: bool) -> ProblemFamily[Any]:
     """Imported by name, so that one kind of problem never loads the kernels of another."""
     family: ProblemFamily[Any] = resolve_name(f"knothe.transport.{problem.family}")(problem, turned)
     return family
 
 
-def path_of(problem: Problem) -> Path[Tessellation]:
+def path_of(problem: AnyProblem) -> Path[AnyTessellation]:
     return Path(partial(family_of, problem), len(problem))

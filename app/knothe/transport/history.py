@@ -13,7 +13,8 @@ class Step:
     predicted_error: float
     error: float
     cost: float
-    correlation: tuple[float, float]
+    correlation: tuple[float, ...]
+    """One number for each axis."""
     prices: Floats
     iterations: int
     """The Newton corrections that it took."""

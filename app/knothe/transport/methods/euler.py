@@ -17,9 +17,8 @@ from knothe.transport.eps import LEAST_EPS, check_eps
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.families import ProblemFamily, family_of
 from knothe.transport.history import Step, Stop
-from knothe.transport.problem import Problem
+from knothe.transport.kinds import AnyProblem, AnyTessellation
 from knothe.transport.progress import Progress, Watch, unwatched
-from knothe.transport.tessellation import Tessellation
 
 MOST_EULER_STEPS = 10**8
 LEAST_RATIO = 0.5  # In the set O, where the paper shows the ODE to be well posed, mass/share is above this
@@ -41,7 +40,7 @@ class Checkpoint:
 class EulerPath:
     """Step k of n is at ε = k/n. From there on the axes swap roles, and 1/ε falls to 0 in n more steps."""
 
-    def __init__(self, problem: Problem, steps: int) -> None:
+    def __init__(self, problem: AnyProblem, steps: int) -> None:
         try:
             self._count = count = operator.index(steps)
         except TypeError:
@@ -70,7 +69,7 @@ class EulerPath:
         while not self.complete:
             yield self._extend(watch)
 
-    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
+    def at(self, eps: float, watch: Watch = unwatched) -> AnyTessellation:
         """The uncorrected cells. Between two steps, the prices follow the first one's tangent."""
         eps, count = check_eps(eps), self._count
         position = count * (eps if eps <= 1 else 2 - 1 / eps)
@@ -140,9 +139,9 @@ class EulerPath:
             f"holds {max(ratio, 0):.0%} of its share, and O allows 50% to 200%."
         )
         advice = "Try more steps, or the adaptive method."
-        axis = "x" if family.turned else "y"
-        if ties := len(self.problem.tied_rows(0 if family.turned else 1)):
-            reason += f" {ties:,} points are tied in {axis}, while the paper assumes that no two are."
+        axis = 0 if family.turned else self.problem.points.shape[1] - 1
+        if ties := len(self.problem.tied_rows(axis)):
+            reason += f" {ties:,} points are tied in {'xyz'[axis]}, while the paper assumes that no two are."
             if eps == math.inf:
                 advice = "Any error in their prices empties a cell at ∞, so use the adaptive method there."
         return Stop(eps, index, row, ratio, f"{reason} {advice}")

@@ -7,9 +7,8 @@ from knothe.transport.continuation.newton import progress_of
 from knothe.transport.continuation.state import State
 from knothe.transport.eps import check_eps, fold
 from knothe.transport.families import family_of
-from knothe.transport.problem import Problem
+from knothe.transport.kinds import AnyProblem, AnyTessellation
 from knothe.transport.progress import Watch, unwatched
-from knothe.transport.tessellation import Tessellation
 
 SETBACK = 1e4
 """These steps do not improve every time. One that multiplies the best |gradient|² by this is halved."""
@@ -17,8 +16,8 @@ HALVINGS = 60
 
 
 def ascend(
-    problem: Problem, eps: float, *, watch: Watch = unwatched, iterations: int = 20_000
-) -> Tessellation:
+    problem: AnyProblem, eps: float, *, watch: Watch = unwatched, iterations: int = 20_000
+) -> AnyTessellation:
     """The last iterate, which says whether it is exact. Step lengths are Barzilai and Borwein's (1988)."""
     eps = check_eps(eps)
     turned, folded = fold(eps)

@@ -1,0 +1,164 @@
+"""Cells in space from a guess at each one's neighbours: clip by the guess, then repair.
+
+A cell clipped by only some of the other sites holds the true cell, so the cells are right exactly when their
+volumes add up to the domain's. Until they do, two cells that disagree about their common face are each
+clipped by the other's neighbours.
+"""
+
+import numpy as np
+
+from knothe.geometry.arrays import Floats, Ints, Labels
+from knothe.geometry.cells_from_guess import VANISHED
+from knothe.geometry.clipping import FULL
+from knothe.geometry.double_double import exact_sum
+from knothe.geometry.jit import entry, kernel
+from knothe.geometry.space_arrays import FlatCells, Solid, SpaceDiagram
+from knothe.geometry.space_clipping import blank_bench, blank_faces, copy, integrate, load, shave
+
+POOL = 110  # The vertices to a cell beyond which a repair costs more than the tree.
+SWEEPS = 60  # Likewise, the passes over the cells.
+SPARE = 4  # A stored cell has room to gain this many vertices where it lies.
+NOTICES = 8  # The most cells that can tell another, in one pass, that it has overlooked them.
+SETTLED = 2e-15  # An overlap below this part of the domain is rounding, and needs no repair.
+
+# Columns of the table that says where each cell is stored. Its faces start at half its first vertex.
+FIRST, ROOM, VERTICES, FACES, CHANGED, BALANCE, TOLD = range(7)
+
+
+@entry
+def cells_from_guess(
+    diagram: SpaceDiagram, domain: Solid, volume: float, starts: Ints, guess: Labels
+) -> FlatCells:
+    """The cells, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i. They may still overlap.
+
+    The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
+    """
+    sites, weights = diagram
+    n, reach = len(sites), domain.reach
+    xyz, links = blank_bench(n + len(domain.xyz))
+    pool = POOL * (n + 16) + 8 * len(domain.xyz)
+    kept_xyz, kept_links = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
+    labels, faces, checksums = blank_faces(pool)
+    table, moments = np.zeros((n, 7), np.int64), np.empty((n, 4))
+    notices, tried_by = np.empty((n, NOTICES), np.int32), np.full(n, -1, np.int32)
+    rivals = np.empty(n + NOTICES, np.int32)
+    used = 0
+    for sweep in range(SWEEPS):
+        busy = False
+        for i in range(n):
+            if sweep == 0:
+                count = load(domain, xyz, links)
+                for k in range(starts[i], starts[i + 1]):
+                    if guess[k] >= 0:
+                        count = shave(xyz, links, count, sites, weights, reach, i, np.int64(guess[k]))[0]  # type: ignore[arg-type]
+            else:
+                if table[i, BALANCE] == 0:
+                    continue
+                found, told = _disputes(table, labels, checksums, notices, tried_by, rivals, i, sweep)
+                busy |= told
+                if not found:
+                    continue
+                count = copy(kept_xyz, kept_links, table[i, FIRST], table[i, VERTICES], xyz, links, 0 * i)
+                bitten = False
+                for k in range(found):
+                    count, bit = shave(xyz, links, count, sites, weights, reach, i, np.int64(rivals[k]))  # type: ignore[arg-type]
+                    bitten |= bit
+                if not bitten:
+                    continue
+                _enter(table, labels, checksums, i, -1)
+            if count > table[i, ROOM]:
+                table[i, FIRST], table[i, ROOM] = used, count + SPARE
+                used += count + SPARE + 4
+            if count <= 0 or used > pool:
+                return np.full(1, VANISHED if count == 0 else FULL), labels[:0], faces[:0], moments
+            first = table[i, FIRST]
+            copy(xyz, links, 0 * i, count, kept_xyz, kept_links, first)
+            end = integrate(xyz, links, count, i, moments, labels, faces, checksums, first // 2)
+            if end - first // 2 > (table[i, ROOM] + 4) // 2:  # Rounding has broken the cell into pieces.
+                return np.full(1, FULL), labels[:0], faces[:0], moments
+            table[i, VERTICES], table[i, FACES], table[i, CHANGED] = count, end - first // 2, sweep
+            _enter(table, labels, checksums, i, 1)
+            busy = True
+        if not busy or total_volume(moments) <= volume * (1 + SETTLED):
+            break
+    return _packed(table, labels, faces, moments)
+
+
+@kernel
+def total_volume(moments: Floats) -> float:
+    high = low = 0.0
+    for i in range(len(moments)):
+        high, rest = exact_sum(high, moments[i, 0])
+        low += rest
+    return high + low
+
+
+@kernel
+def _enter(table: Ints, labels: Labels, checksums: Ints, i: int, sign: int) -> None:
+    """Add cell i's faces to the balances, or take them out. A cell that all agree with has a balance of 0."""
+    first, own = table[i, FIRST] // 2, 0
+    for k in range(first, first + table[i, FACES]):
+        if labels[k] >= 0:
+            own += checksums[k]
+            table[labels[k], BALANCE] -= sign * checksums[k]
+    table[i, BALANCE] += sign * own
+
+
+@kernel
+def _disputes(
+    table: Ints, labels: Labels, checksums: Ints, notices: Labels, tried_by: Labels, rivals: Labels,
+    i: int, sweep: int,
+) -> tuple[int, bool]:  # fmt: skip
+    """Fill `rivals` with the sites that may bite cell i, and tell the neighbours that have no face on it.
+
+    Returns the number of rivals, and whether any neighbour was told.
+    """
+    start = table[i, FIRST] // 2
+    stop = start + table[i, FACES]
+    tried_by[i] = i
+    for k in range(start, stop):
+        if labels[k] >= 0:
+            tried_by[labels[k]] = i
+    found, told = 0, False
+    for k in range(table[i, TOLD]):
+        if tried_by[notices[i, k]] != i:
+            tried_by[notices[i, k]], rivals[found] = i, notices[i, k]
+            found += 1
+    table[i, TOLD] = 0
+    for k in range(start, stop):
+        j = labels[k]
+        if j < 0 or max(table[i, CHANGED], table[j, CHANGED]) < sweep - 1:
+            continue
+        low = np.uint64(table[j, FIRST] // 2)
+        high = low + np.uint64(table[j, FACES])
+        aware = agreed = False
+        for m in range(low, high):
+            aware |= labels[m] == i
+            agreed |= checksums[m] == checksums[k]
+        if agreed:
+            continue
+        if not aware and table[j, TOLD] < NOTICES:
+            notices[j, table[j, TOLD]], told = i, True
+            table[j, TOLD] += 1
+        for m in range(low, high):
+            other = np.uint32(labels[m] if labels[m] >= 0 else i)
+            rivals[np.uint64(found)] = other
+            found += tried_by[other] != i
+            tried_by[other] = i
+    return found, told
+
+
+@kernel
+def _packed(table: Ints, labels: Labels, faces: Floats, moments: Floats) -> FlatCells:
+    starts = np.zeros(len(table) + 1, np.int64)
+    for i in range(len(table)):
+        starts[i + 1] = starts[i] + table[i, FACES]
+    # The neighbours outlive the rest, so they get an array of their own size.
+    out_labels, out_faces = np.empty(starts[-1], np.int32), np.empty((starts[-1], 4))
+    for i in range(len(table)):
+        first, to = max(table[i, FIRST] // 2, 0), max(starts[i], 0)
+        for k in range(table[i, FACES]):
+            out_labels[to + k] = labels[first + k]
+            for column in range(4):
+                out_faces[to + k, column] = faces[first + k, column]
+    return starts, out_labels, out_faces, moments

@@ -1,0 +1,109 @@
+"""What is to be solved in space, checked once and then immutable."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from knothe.geometry.arrays import Floats, Ints
+from knothe.transport.errors import InputError
+from knothe.transport.numbers import LARGEST, as_numbers
+from knothe.transport.problem import FARTHEST, MARGIN, _onset, _refuse, _shares
+from knothe.transport.space.hull import Hull, hull_of
+from knothe.transport.space.polyhedra import Polyhedra
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem3D:
+    """Points in space with masses, and a convex polyhedron to be shared among them.
+
+    `domain` is a list of vertices, and stands for their convex hull. By default it is the unit cube when
+    that holds every point, and otherwise the points' box with a 5% margin.
+    """
+
+    points: Floats
+    masses: Floats
+    """Each point's share; they add up to 1."""
+    domain: Floats
+    """The vertices of the polyhedron, without any that were given inside it."""
+    hull: Hull = field(init=False)
+
+    def __init__(
+        self, points: ArrayLike, masses: ArrayLike | None = None, domain: ArrayLike | None = None
+    ) -> None:
+        xyz = _checked_points(points)
+        object.__setattr__(self, "points", xyz)
+        object.__setattr__(self, "masses", _shares(masses, len(xyz)))
+        object.__setattr__(self, "hull", hull := hull_of(default_domain(xyz) if domain is None else domain))
+        object.__setattr__(self, "domain", hull.surface.vertices)
+        _refuse(
+            np.abs(xyz - hull.low) > FARTHEST * (hull.high - hull.low).max(),
+            f"lies more than {FARTHEST:g} times the domain's size away from it",
+        )
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __repr__(self) -> str:
+        bounds = (*self.hull.low.tolist(), *self.hull.high.tolist())
+        return f"<Problem3D: {len(self)} points on a domain with bounds {bounds}>"
+
+    @property
+    def family(self) -> str:
+        """The class that solves it, as "module:name" within `transport`."""
+        return "space.family:SpaceFamily"
+
+    @property
+    def surface(self) -> Polyhedra:
+        """The domain's own faces."""
+        return self.hull.surface
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The range of ε outside which the cells look like slabs."""
+        extent = self.hull.high - self.hull.low
+        return _slab_onset(self.points, extent), 1 / _slab_onset(self.points[:, ::-1], extent[::-1])
+
+    def tied_rows(self, axis: int = 2) -> Ints:
+        """The rows that have the same z (or x or y, for axis 0 or 1) as another."""
+        _, group, sizes = np.unique(self.points[:, axis], return_inverse=True, return_counts=True)
+        return np.flatnonzero(sizes[group] > 1)
+
+
+def box_corners(low: ArrayLike, high: ArrayLike) -> Floats:
+    """The domain that is the box between two opposite corners."""
+    return np.array(list(product(*np.array([low, high], float).T)))
+
+
+def default_domain(points: ArrayLike) -> Floats:
+    xyz = _checked_points(points)
+    low, high = xyz.min(axis=0), xyz.max(axis=0)
+    if low.min() >= 0 and high.max() <= 1:
+        return box_corners((0, 0, 0), (1, 1, 1))
+    # Along an axis on which the points do not differ, the box is made as long as its longest side.
+    extent = high - low
+    flat = extent <= 1e-12 * np.maximum(np.abs(low), np.abs(high))
+    side = max(1.0, 1e-6 * np.abs(high).max()) if flat.all() else extent[~flat].max()
+    margin = np.where(flat, (0.5 + MARGIN) * side, MARGIN * extent)
+    return box_corners(low - margin, high + margin)
+
+
+def _checked_points(points: ArrayLike) -> Floats:
+    xyz = as_numbers(points, "The points")
+    if not xyz.size:
+        raise InputError("There are no points.")
+    if xyz.ndim != 2 or xyz.shape[1] != 3:
+        raise InputError(f"The points must be rows of x, y and z, with shape (N, 3), not {xyz.shape}.")
+    _refuse(np.isnan(xyz), "has a coordinate that is NaN")
+    _refuse(np.abs(xyz) >= LARGEST, f"has a coordinate that is infinite or above {LARGEST:g}")
+    return xyz
+
+
+def _slab_onset(points: Floats, extent: Floats) -> float:
+    """The ε at which slabs begin to tilt: towards y as strips do, or towards x, whose weight is ε²."""
+    width, depth, height = extent.tolist()
+    if not np.ptp(points[:, 2]):
+        return _onset(points[:, :2], depth / width)
+    return min(_onset(points[:, 1:], height / depth), float(_onset(points[:, ::2], height / width) ** 0.5))

@@ -1,0 +1,39 @@
+"""Time sdot in space, in its own environment: `space_peer.py KIND COUNT solve|family REPEATS`.
+
+It ends by printing the least solver time in seconds, after a warm-up, and how many solves did not converge.
+"""
+
+import sys
+
+import numpy as np
+from sdot import Box, Iterative, OtNotConverged, OtProblem, SumOfDiracs
+from space_sets import FRAMES, point_set
+
+
+def solved(points, eps, previous=None):
+    """The plan, and whether the solver gave up. Each axis is scaled by the root of its weight."""
+    roots = np.array([eps, eps**0.5, 1]) / max(eps, 1)
+    problem = OtProblem(SumOfDiracs(points * roots), Box([0, 0, 0], roots))
+    try:
+        return problem.solve(Iterative(tol=1e-9 / len(points), ot_plan=previous)), False
+    except OtNotConverged as failure:
+        return failure.solution, True
+
+
+def sweep(points, values):
+    """The solver's own time and its failures, with each solve started from the one before."""
+    plan, seconds, failures = None, 0.0, 0
+    for eps in values:
+        plan, failed = solved(points, eps, plan)
+        seconds, failures = seconds + plan.stats["t_total"], failures + failed
+    return seconds, failures
+
+
+def main(kind, count, work, repeats):
+    points, values = point_set(kind, int(count)), FRAMES if work == "family" else [1.0]
+    solved(points[:1000], 1.0)
+    print(*min(sweep(points, values) for _ in range(int(repeats))))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
