@@ -94,7 +94,7 @@ def cut(
     # Put a new vertex on each edge that crosses the plane.
     total = count
     for k in range(gone):
-        v = np.int64(links[8 * k + LIST])
+        v = int(np.int64(links[8 * k + LIST]))
         for h in range(8 * v, 8 * v + 3):
             back = np.int64(links[h])
             w, new = back >> 3, np.uint32(8 * total)

@@ -12,8 +12,8 @@ from knothe.geometry.cells_from_guess import VANISHED
 from knothe.geometry.clipping import FULL
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
-from knothe.geometry.space_arrays import FlatCells, Solid, SpaceDiagram
-from knothe.geometry.space_clipping import blank_bench, blank_faces, copy, integrate, load, shave
+from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
+from knothe.geometry.space_clipping import blank_bench, copy, integrate, load, shave
 
 POOL = 110  # The vertices to a cell beyond which a repair costs more than the tree.
 SWEEPS = 60  # Likewise, the passes over the cells.
@@ -25,20 +25,28 @@ SETTLED = 2e-15  # An overlap below this part of the domain is rounding, and nee
 FIRST, ROOM, VERTICES, FACES, CHANGED, BALANCE, TOLD = range(7)
 
 
-@entry
 def cells_from_guess(
     diagram: SpaceDiagram, domain: Solid, volume: float, starts: Ints, guess: Labels
-) -> FlatCells:
+) -> Cells:
     """The cells, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i. They may still overlap.
 
     The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
     """
+    # numpy asks the system for large pages and numba does not, which is a third of the time for many cells.
+    pool = POOL * (len(diagram.sites) + 16) + 8 * len(domain.xyz)
+    kept = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
+    lists = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
+    return Cells(*_build(diagram, domain, volume, starts, guess, *kept, *lists))
+
+
+@entry
+def _build(
+    diagram: SpaceDiagram, domain: Solid, volume: float, starts: Ints, guess: Labels,
+    kept_xyz: Floats, kept_links: Links, labels: Labels, faces: Floats, checksums: Ints,
+) -> FlatCells:  # fmt: skip
     sites, weights = diagram
-    n, reach = len(sites), domain.reach
+    n, reach, pool = len(sites), domain.reach, len(kept_xyz)
     xyz, links = blank_bench(n + len(domain.xyz))
-    pool = POOL * (n + 16) + 8 * len(domain.xyz)
-    kept_xyz, kept_links = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
-    labels, faces, checksums = blank_faces(pool)
     table, moments = np.zeros((n, 7), np.int64), np.empty((n, 4))
     notices, tried_by = np.empty((n, NOTICES), np.int32), np.full(n, -1, np.int32)
     rivals = np.empty(n + NOTICES, np.int32)
@@ -153,7 +161,6 @@ def _packed(table: Ints, labels: Labels, faces: Floats, moments: Floats) -> Flat
     starts = np.zeros(len(table) + 1, np.int64)
     for i in range(len(table)):
         starts[i + 1] = starts[i] + table[i, FACES]
-    # The neighbours outlive the rest, so they get an array of their own size.
     out_labels, out_faces = np.empty(starts[-1], np.int32), np.empty((starts[-1], 4))
     for i in range(len(table)):
         first, to = max(table[i, FIRST] // 2, 0), max(starts[i], 0)

@@ -8,19 +8,21 @@ import math
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Ints, Labels
+from knothe.geometry.arrays import WALL, Floats, Ints, Labels
 from knothe.geometry.cells_from_tree import MARGIN, Tree
 from knothe.geometry.clipping import FULL
 from knothe.geometry.jit import entry, inline, kernel
 from knothe.geometry.space_arrays import FlatCells, Solid, SpaceDiagram, Triple
 from knothe.geometry.space_clipping import bisector, blank_bench, blank_faces, integrate, load, shave
 
-LEAF = 12
+LEAF = 8
+NEARBY = 28  # The length of a first guess at a cell's neighbours.
+SORTED = 24  # So many of the nodes that wait to be searched are kept in order of distance.
 ROTATIONS = 9  # Of Jacobi's method. Any axes give a true bound, and these give a tight one.
 
 # Columns of `Tree.bounds`. At position V, no site of a node offers more than
 # V·centre − floor + Σₖ |V·edgeₖ − riseₖ|, where each of the box's three half-edges is followed by its rise.
-CENTRE, FLOOR, EDGES, AXIS, SPLIT, COLUMNS = 0, 3, 4, 16, 17, 18
+CENTRE, FLOOR, EDGES, AXIS, ROOT, SPLIT, COLUMNS = 0, 3, 4, 16, 17, 18, 19
 
 
 def build_tree(diagram: SpaceDiagram, domain: Solid) -> Tree:
@@ -49,7 +51,7 @@ def _split(diagram: SpaceDiagram, reach: Triple) -> tuple[Ints, Ints, Floats, in
         axis = (
             0 if spread[0, 0] > max(spread[1, 1], spread[2, 2]) else 1 if spread[1, 1] > spread[2, 2] else 2
         )
-        bounds[node, AXIS], bounds[node, SPLIT] = axis, mean[axis] / roots[axis]
+        bounds[node, AXIS], bounds[node, ROOT], bounds[node, SPLIT] = axis, roots[axis], mean[axis]
         _diagonalise(spread, axes)
         _fit(lifted, low, high, mean, spread, axes, roots, reach, bounds[node])
         middle = low
@@ -178,12 +180,46 @@ def _threatens(
     return False
 
 
-@inline
-def _push(stack: Ints, waiting: int, bounds: Floats, node: int, child: int, sites: Floats, i: int) -> int:
-    """Stack a node's two children, with the one on site i's side uppermost."""
-    near = sites[i, int(bounds[node, AXIS])] > bounds[node, SPLIT]
-    stack[waiting], stack[waiting + 1] = child + 1 - near, child + near
+@kernel
+def _push(stack: Ints, distances: Floats, waiting: int, child: int, offset: float) -> int:
+    """Replace the node at `stack[waiting]` by its children, keeping the nearest nodes uppermost.
+
+    `offset` is how far the site in hand lies past the split between them.
+    """
+    near, far, place = distances[waiting], distances[waiting] + offset * offset, waiting
+    while place > max(waiting - SORTED, 0) and distances[place - 1] < far:
+        stack[place], distances[place] = stack[place - 1], distances[place - 1]
+        place -= 1
+    stack[place], distances[place] = child + (offset <= 0), far
+    stack[waiting + 1], distances[waiting + 1] = child + (offset > 0), near
     return waiting + 2
+
+
+@inline
+def _offset(bounds: Floats, node: int, sites: Floats, i: int) -> float:
+    offset: float = sites[i, int(bounds[node, AXIS])] * bounds[node, ROOT] - bounds[node, SPLIT]
+    return offset
+
+
+@kernel
+def nearby_sites(diagram: SpaceDiagram, tree: Tree) -> Labels:
+    """Shape (n, NEARBY): sites from the leaves nearest to each site, as a first guess at its neighbours."""
+    sites, order, nodes, bounds = diagram.sites, tree.order, tree.nodes, tree.bounds
+    out = np.full((len(sites), NEARBY), WALL, np.int32)
+    stack, distances = np.empty(len(nodes), np.int64), np.empty(len(nodes))
+    for i in order:
+        stack[0], distances[0], waiting, found = 0, 0.0, 1, 0
+        while waiting and found < NEARBY:
+            waiting -= 1
+            node = stack[waiting]
+            if nodes[node, 2]:
+                waiting = _push(stack, distances, waiting, nodes[node, 2], _offset(bounds, node, sites, i))
+                continue
+            for k in range(nodes[node, 0], nodes[node, 1]):
+                if order[k] != i and found < NEARBY:
+                    out[i, found] = order[k]
+                    found += 1
+    return out
 
 
 @entry
@@ -192,26 +228,27 @@ def cells_from_tree(
 ) -> FlatCells:
     """The cells, some perhaps empty. Likely neighbours only save time. The last start may be FULL."""
     sites, weights = diagram
-    order, nodes, bounds, depth = tree
+    order, nodes, bounds, _ = tree
     n, reach = len(sites), domain.reach
     xyz, links = blank_bench(room * (n + len(domain.xyz)))
     labels, faces, checksums = blank_faces(room * (20 * n + 2 * len(domain.xyz) + 64))
     ends, moments = np.zeros(n + 1, np.int64), np.empty((n, 4))
-    stack, tried_by = np.empty(depth + 2, np.int64), np.full(n, -1, np.int64)
+    stack, distances = np.empty(len(nodes), np.int64), np.empty(len(nodes))
+    tried_by = np.full(n, -1, np.int64)
     for i in range(n):
         count, tried_by[i] = load(domain, xyz, links), i
         for k in range(starts[i], starts[i + 1]):
             if guess[k] >= 0:
                 tried_by[guess[k]] = i
                 count = shave(xyz, links, count, sites, weights, reach, i, np.int64(guess[k]))[0]  # type: ignore[arg-type]
-        stack[0], waiting = 0, 1
+        stack[0], distances[0], waiting = 0, 0.0, 1
         while waiting and count > 0:
             waiting -= 1
             node = stack[waiting]
             if not _threatens(bounds, node, xyz, count, sites, weights, i):
                 continue
             if nodes[node, 2]:
-                waiting = _push(stack, waiting, bounds, node, nodes[node, 2], sites, i)
+                waiting = _push(stack, distances, waiting, nodes[node, 2], _offset(bounds, node, sites, i))
                 continue
             for k in range(nodes[node, 0], nodes[node, 1]):
                 if tried_by[order[k]] != i:
@@ -227,12 +264,16 @@ def cells_from_tree(
 def owners(diagram: SpaceDiagram, tree: Tree, positions: Floats) -> Ints:
     """The site with the best offer at each position."""
     sites, weights = diagram
-    order, nodes, bounds, depth = tree
-    out, stack = np.empty(len(positions), np.int64), np.empty(depth + 2, np.int64)
+    order, nodes, bounds, _ = tree
+    out, stack, distances = (
+        np.empty(len(positions), np.int64),
+        np.empty(len(nodes), np.int64),
+        np.empty(len(nodes)),
+    )
     best = order[0]
     for p in range(len(positions)):
         x, y, z = positions[p, 0], positions[p, 1], positions[p, 2]
-        stack[0], waiting = 0, 1
+        stack[0], distances[0], waiting = 0, 0.0, 1
         while waiting:
             waiting -= 1
             node = stack[waiting]
@@ -241,7 +282,7 @@ def owners(diagram: SpaceDiagram, tree: Tree, positions: Floats) -> Ints:
             ):
                 continue
             if nodes[node, 2]:
-                waiting = _push(stack, waiting, bounds, node, nodes[node, 2], sites, best)
+                waiting = _push(stack, distances, waiting, nodes[node, 2], _offset(bounds, node, sites, best))
                 continue
             for k in range(nodes[node, 0], nodes[node, 1]):
                 a, b, c, d = bisector(sites, weights, best, order[k])

@@ -12,7 +12,7 @@ from knothe.geometry.double_double import combine
 from knothe.geometry.space_arrays import Cells, SpaceDiagram
 from knothe.geometry.space_couplings import couple
 from knothe.geometry.space_from_guess import cells_from_guess, total_volume
-from knothe.geometry.space_from_tree import build_tree, cells_from_tree
+from knothe.geometry.space_from_tree import build_tree, cells_from_tree, nearby_sites
 from knothe.transport.continuation.state import State
 from knothe.transport.space.sites import Sites
 
@@ -40,7 +40,7 @@ class SpaceState(State):
 def evaluate(sites: Sites, eps: float, lift: Pairs, guess: Neighbours) -> SpaceState | None:
     """The state of these potentials, starting from likely neighbours; None if one is soon seen to vanish."""
     diagram, source = sites.diagram(eps, lift), sites.source
-    cells = Cells(*cells_from_guess(diagram, source.solid, source.volume, *guess))
+    cells = cells_from_guess(diagram, source.solid, source.volume, *guess)
     if cells.starts[-1] == VANISHED:
         return None
     if cells.starts[-1] == FULL:
@@ -50,14 +50,23 @@ def evaluate(sites: Sites, eps: float, lift: Pairs, guess: Neighbours) -> SpaceS
     return _state(sites, eps, lift, diagram, cells)
 
 
-def evaluate_by_search(sites: Sites, eps: float, lift: Pairs, guess: Neighbours | None = None) -> SpaceState:
+def evaluate_by_search(sites: Sites, eps: float, lift: Pairs, guess: Neighbours) -> SpaceState:
     """The state of any potentials, however poor the guess. Cells may be empty."""
     diagram, solid = sites.diagram(eps, lift), sites.source.solid
-    guess = guess or Neighbours(np.zeros(len(sites) + 1, np.int64), np.empty(0, np.int32))
     tree, room = build_tree(diagram, solid), 1
     while (cells := Cells(*cells_from_tree(diagram, solid, tree, *guess, room))).starts[-1] == FULL:
         room *= 4
     return _state(sites, eps, lift, diagram, cells)
+
+
+def evaluate_cold(sites: Sites, eps: float, lift: Pairs) -> SpaceState:
+    """The state of any potentials, with no guess. To repair a rough one is quicker than to search."""
+    diagram = sites.diagram(eps, lift)
+    nearby = nearby_sites(diagram, build_tree(diagram, sites.source.solid))
+    # Clusters that know of no other would each fill the domain, with nothing to dispute. A chain joins them.
+    nearby[1:, -1] = np.arange(len(sites) - 1)
+    guess = Neighbours(nearby.shape[1] * np.arange(len(sites) + 1), nearby.ravel())
+    return evaluate(sites, eps, lift, guess) or evaluate_by_search(sites, eps, lift, guess)
 
 
 def _state(sites: Sites, eps: float, lift: Pairs, diagram: SpaceDiagram, cells: Cells) -> SpaceState:

@@ -6,7 +6,7 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.progress import Watch
-from knothe.transport.space.cells import SpaceState, evaluate, evaluate_by_search
+from knothe.transport.space.cells import SpaceState, evaluate, evaluate_by_search, evaluate_cold
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.sites import sites_of
 from knothe.transport.space.solution import Solution, record, tessellate
@@ -51,13 +51,13 @@ class SpaceFamily:
         return int(self.sites.rows[self.sites.row_starts[site]])
 
     def take_over(self, state: SpaceState) -> SpaceState:
-        return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
+        return evaluate_cold(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: Tessellation3D) -> SpaceState | None:
         return warm_start(self.sites, eps, near.solution) if isinstance(near.solution, Solution) else None
 
     def cold_start(self, eps: float) -> SpaceState:
-        return evaluate_by_search(self.sites, eps, separable_lift(self.sites, eps))
+        return evaluate_cold(self.sites, eps, separable_lift(self.sites, eps))
 
     def solve_afresh(self, eps: float, watch: Watch) -> SpaceState | None:
         watch(progress_of(self, start := self.cold_start(eps)))

@@ -62,7 +62,7 @@ class Sites:
         """The site at each position, or any site where there is none."""
         own, wanted = ((rows + 0.0).view("V24").ravel() for rows in (self.xyz, xyz))
         order = np.argsort(own)
-        return order[np.searchsorted(own, wanted, sorter=order).clip(max=len(self) - 1)]
+        return order.take(np.searchsorted(own, wanted, sorter=order), mode="clip")
 
     def diagram(self, eps: float, lift: Pairs) -> SpaceDiagram:
         in_bar = combine(eps * eps, self.bases[X], 1.0, lift)
@@ -79,7 +79,8 @@ class Sites:
         """The potentials that transport one coordinate on its own, and the middle of each site's slice."""
         values, group = np.unique(self.xyz[:, axis], return_inverse=True)
         starts, half = np.array([0, len(values)]), self.source.extent[axis] / 2
-        cuts = find_cuts(self.source.solid, WHOLE, starts, np.bincount(group, self.shares), axis)
+        shares = np.bincount(group, self.shares).astype(float)
+        cuts = find_cuts(self.source.solid, WHOLE, starts, shares, axis)
         middles = (np.maximum(cuts_before(cuts), -half) + np.minimum(cuts, half)) / 2
         return running_sum(np.diff(values) * cuts[:-1])[group], middles[group]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knothe.transport.api import solve, trace
+from knothe.transport.api import euler, solve, trace
 from knothe.transport.space.problem import Problem3D
 
 
@@ -10,5 +10,6 @@ def warm_up_space() -> None:
     """Solve a small problem with ties and coincident points on a domain that is not a box."""
     points = np.random.default_rng(0).integers(1, 5, (24, 3)) / 8
     problem = Problem3D(np.vstack([points, points[:1]]), domain=np.vstack([np.zeros(3), np.eye(3)]))
-    for answer in (solve(problem), trace(problem).at(0.3)):
+    answers = solve(problem), trace(problem).at(0.3), euler(problem, 1).at(1.0)
+    for answer in answers:
         answer.locate(answer.polyhedra.vertices)
