@@ -1,8 +1,8 @@
 """Cells in space from a guess at each one's neighbours: clip by the guess, then repair.
 
-A cell clipped by only some of the other sites holds the true cell, so the cells are right exactly when their
-volumes add up to the domain's. Until they do, two cells that disagree about their common face are each
-clipped by the other's neighbours.
+A cell clipped by only some of the other sites holds the true cell. Two cells that disagree about their common
+face are each clipped by the other's neighbours, until nothing bites. If the volumes then add up to the
+domain's, the cells are right. That alone would not do: a missed corner 1e-5 deep holds only 1e-15.
 """
 
 import numpy as np
@@ -19,15 +19,12 @@ POOL = 110  # The vertices to a cell beyond which a repair costs more than the t
 SWEEPS = 60  # Likewise, the passes over the cells.
 SPARE = 4  # A stored cell has room to gain this many vertices where it lies.
 NOTICES = 8  # The most cells that can tell another, in one pass, that it has overlooked them.
-SETTLED = 2e-15  # An overlap below this part of the domain is rounding, and needs no repair.
 
 # Columns of the table that says where each cell is stored. Its faces start at half its first vertex.
 FIRST, ROOM, VERTICES, FACES, CHANGED, BALANCE, TOLD = range(7)
 
 
-def cells_from_guess(
-    diagram: SpaceDiagram, domain: Solid, volume: float, starts: Ints, guess: Labels
-) -> Cells:
+def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels) -> Cells:
     """The cells, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i. They may still overlap.
 
     The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
@@ -36,12 +33,12 @@ def cells_from_guess(
     pool = POOL * (len(diagram.sites) + 16) + 8 * len(domain.xyz)
     kept = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
     lists = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
-    return Cells(*_build(diagram, domain, volume, starts, guess, *kept, *lists))
+    return Cells(*_build(diagram, domain, starts, guess, *kept, *lists))
 
 
 @entry
 def _build(
-    diagram: SpaceDiagram, domain: Solid, volume: float, starts: Ints, guess: Labels,
+    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels,
     kept_xyz: Floats, kept_links: Links, labels: Labels, faces: Floats, checksums: Ints,
 ) -> FlatCells:  # fmt: skip
     sites, weights = diagram
@@ -87,7 +84,7 @@ def _build(
             table[i, VERTICES], table[i, FACES], table[i, CHANGED] = count, end - first // 2, sweep
             _enter(table, labels, checksums, i, 1)
             busy = True
-        if not busy or total_volume(moments) <= volume * (1 + SETTLED):
+        if not busy:
             break
     return _packed(table, labels, faces, moments)
 

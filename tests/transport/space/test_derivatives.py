@@ -56,13 +56,17 @@ def test_repaired_cells_are_those_that_a_search_finds(kind):
 def test_euler_converges_at_first_order(eps):
     problem = Problem3D(np.random.default_rng(3).random((6, 3)))
     prices = knothe.solve(problem, eps).prices
-    errors = [np.abs(knothe.euler(problem, steps).at(eps).prices - prices).max() for steps in (200, 400, 800)]
+    errors = [
+        np.abs(knothe.euler(problem, steps).at(eps).prices - prices).max() for steps in (400, 800, 1600)
+    ]
     np.testing.assert_allclose(np.log2(np.divide(errors[:-1], errors[1:])), 1, atol=0.1)
 
 
 def test_euler_runs_from_ties_and_names_them_when_it_stops():
     problem = Problem3D(np.random.default_rng(0).integers(4, size=(40, 3)) / 4)
-    assert knothe.euler(problem, 1000).at(1).max_relative_error < 0.02
+    # With ties the error falls as log(n)/n, so by 2.7 or so over these steps.
+    few, many = (knothe.euler(problem, steps).at(1).max_relative_error for steps in (100, 400))
+    assert 2.4 < few / many < 4
     coarse = knothe.euler(Problem3D(awkward("rounded", 0, 200).points), 1)
     with pytest.raises(knothe.ConvergenceError, match="200 points are tied in z"):
         coarse.at(math.inf)

@@ -40,7 +40,7 @@ class SpaceState(State):
 def evaluate(sites: Sites, eps: float, lift: Pairs, guess: Neighbours) -> SpaceState | None:
     """The state of these potentials, starting from likely neighbours; None if one is soon seen to vanish."""
     diagram, source = sites.diagram(eps, lift), sites.source
-    cells = cells_from_guess(diagram, source.solid, source.volume, *guess)
+    cells = cells_from_guess(diagram, source.solid, *guess)
     if cells.starts[-1] == VANISHED:
         return None
     if cells.starts[-1] == FULL:
