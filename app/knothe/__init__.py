@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from knothe.transport.density import Gaussian
     from knothe.transport.errors import ConvergenceError, InputError
     from knothe.transport.problem import Problem
+    from knothe.transport.space.problem import Problem3D
     from knothe.transport.tessellation import Tessellation
 
 __version__ = "1.0.0"
@@ -19,6 +20,7 @@ __all__ = [
     "Gaussian",
     "InputError",
     "Problem",
+    "Problem3D",
     "Tessellation",
     "euler",
     "gaussian_map",
@@ -33,6 +35,7 @@ _MODULES = {
     "Gaussian": "transport.density",
     "InputError": "transport.errors",
     "Problem": "transport.problem",
+    "Problem3D": "transport.space.problem",
     "Tessellation": "transport.tessellation",
     "euler": "transport.api",
     "gaussian_map": "paper.gaussian_case",

@@ -1,4 +1,7 @@
-"""Time the solver in space and print Markdown tables. Every time is the least of a few runs, on a new problem."""
+"""Time the solver in space and print Markdown tables. Every time is the least of a few runs.
+
+With `--cpu`, times are processor time, summed over threads, which other work on the machine disturbs less.
+"""
 
 import argparse
 import statistics
@@ -9,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from solver import PATIENCE, seconds, show, table
+from solver import PATIENCE, show, table
 from space_sets import FRAMES, point_set
 
 import knothe
@@ -19,6 +22,18 @@ from knothe.transport.space.problem import Problem3D, box_corners
 from knothe.transport.space.warm_up import warm_up_space
 
 CUBE = box_corners((0, 0, 0), (1, 1, 1))
+
+
+clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
+
+
+def seconds(work, budget=2.0):
+    times = []
+    while len(times) < 9 and sum(times) < budget:
+        start = clock()
+        work()
+        times.append(clock() - start)
+    return min(times)
 
 
 def solve(points):
@@ -42,6 +57,7 @@ def peer(python, kind, count, work, ours):
         work.__name__,
         str(repeats),
     ]
+    command.append(clock.__name__)
     try:
         output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=PATIENCE).stdout
     except subprocess.TimeoutExpired:
@@ -67,16 +83,16 @@ def drag(arguments):
         points, answer, times = point_set("uniform", count), None, []
         for place in np.linspace(0.2, 0.8, 61):
             points[0] = place, 0.3 + place / 2, 1 - place
-            start = time.perf_counter()
+            start = clock()
             answer = exact(Problem3D(points, domain=CUBE), eps, near=answer)
             polyhedra = answer.polyhedra
-            times.append(time.perf_counter() - start)
+            times.append(clock() - start)
         cutting = seconds(partial(cut_by_plane, polyhedra, (1, 1, 1), 1.5))
         row(str(count), f"{eps:g}", show(statistics.median(times[1:])), show(max(times[1:])), show(cutting))
 
 
 def memory(arguments):
-    command = [sys.executable, __file__, "--child", "--most", str(arguments.most)]
+    command = [sys.executable, __file__, "--child", *sys.argv[1:]]
     elapsed, peak = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     row = table("Work", "N", "Time", "Peak memory")
     row("solve", f"{arguments.most:,}", show(float(elapsed)), f"{float(peak) / 1e9:.2f} GB")
@@ -94,6 +110,7 @@ def main():
     parser.add_argument("--only", choices=tables, action="append")
     parser.add_argument("--sdot", metavar="PYTHON", help="the interpreter of an environment that has sdot")
     parser.add_argument("--most", type=int, default=100_000, metavar="N", help="the most points to try")
+    parser.add_argument("--cpu", action="store_true", help="measure processor time")
     parser.add_argument("--child", action="store_true", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     warm_up_space()

@@ -1,9 +1,11 @@
-"""Time sdot in space, in its own environment: `space_peer.py KIND COUNT solve|family REPEATS`.
+"""Time sdot in space, in its own environment: `space_peer.py KIND COUNT solve|family REPEATS CLOCK`.
 
-It ends by printing the least solver time in seconds, after a warm-up, and how many solves did not converge.
+It takes the solver's own time; with the CLOCK `process_time`, multiplied by the cores that the call used.
+It ends by printing the least time in seconds, after a warm-up, and how many solves did not converge.
 """
 
 import sys
+import time
 
 import numpy as np
 from sdot import Box, Iterative, OtNotConverged, OtProblem, SumOfDiracs
@@ -20,19 +22,22 @@ def solved(points, eps, previous=None):
         return failure.solution, True
 
 
-def sweep(points, values):
-    """The solver's own time and its failures, with each solve started from the one before."""
+def sweep(points, values, clock):
+    """The time and the failures, with each solve started from the one before."""
     plan, seconds, failures = None, 0.0, 0
     for eps in values:
+        used, began = time.process_time(), time.perf_counter()
         plan, failed = solved(points, eps, plan)
-        seconds, failures = seconds + plan.stats["t_total"], failures + failed
+        cores = (time.process_time() - used) / (time.perf_counter() - began) if clock == "process_time" else 1
+        taken = cores * plan.stats["t_total"]
+        seconds, failures = seconds + taken, failures + failed
     return seconds, failures
 
 
-def main(kind, count, work, repeats):
+def main(kind, count, work, repeats, clock):
     points, values = point_set(kind, int(count)), FRAMES if work == "family" else [1.0]
     solved(points[:1000], 1.0)
-    print(*min(sweep(points, values) for _ in range(int(repeats))))
+    print(*min(sweep(points, values, clock) for _ in range(int(repeats))))
 
 
 if __name__ == "__main__":

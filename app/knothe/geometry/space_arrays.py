@@ -52,7 +52,7 @@ FlatCells = tuple[Ints, Labels, Floats, Floats]
 
 
 class Regions(NamedTuple):
-    """Parts of a solid: number i is where a·x + b·y + c·z ≤ d for all of `planes[starts[i]:starts[i + 1]]`."""
+    """Parts of a solid: part i has a·x + b·y + c·z ≤ d for all of `planes[starts[i]:starts[i + 1]]`."""
 
     starts: Ints
     planes: Floats

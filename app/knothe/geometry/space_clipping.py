@@ -6,6 +6,9 @@ sorts the vertices near the plane.
 
 Half-edge h = 8·v + k is the k-th to leave vertex v, counter-clockwise as seen from outside. `links[h]` is the
 half-edge that comes back, and `links[h + FACE]` is the label of the face on its left.
+
+numba compiles a kernel again for each literal or type of integer that it is given, so callers write a zero as
+`0 * i` and widen labels to 64 bits. Unsigned indices spare its test for negative ones.
 """
 
 import numpy as np

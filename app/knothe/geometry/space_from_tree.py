@@ -1,7 +1,7 @@
 """Cells in space, and the owner of a position, with no guess to start from.
 
-The sites are split into a binary tree, as in `cells_from_tree`, in coordinates that are scaled by the roots of
-the weights. Each node keeps a box along its sites' principal axes and a plane that lies under their potentials.
+The sites are split into a binary tree, as in `cells_from_tree`, in coordinates that are scaled by the roots
+of the weights. Each node keeps a box along its sites' principal axes and a plane under their potentials.
 """
 
 import math

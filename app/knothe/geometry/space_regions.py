@@ -100,7 +100,7 @@ def find_cuts(solid: Solid, regions: Regions, starts: Ints, shares: Floats, axis
     labels, faces, checksums = blank_faces(len(xyz))
     cuts, moments = np.full(len(shares), np.inf), np.zeros((1, 4))
     a, b, c = 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)
-    zero = 0 * axis  # numba would compile its callees again for a literal.
+    zero = 0 * axis
     for r in range(len(starts) - 1):
         if starts[r + 1] - starts[r] < 2:
             continue
@@ -141,8 +141,11 @@ def find_cuts(solid: Solid, regions: Regions, starts: Ints, shares: Floats, axis
 
 @entry
 def surfaces(solid: Solid, regions: Regions, room: int) -> tuple[Floats, Ints, Ints, Ints, Ints, Labels]:
-    """The regions' vertices, where each region's begin, their faces' corners, where each face's begin, and each
-    face's region and label. The last of the vertices' starts is FULL if there is too little `room`."""
+    """The regions' surfaces, stored flat. The last vertex start is FULL if there is too little `room`.
+
+    Returns vertices, where each region's begin, corners, where each face's begin, and each face's region
+    and label.
+    """
     n = len(regions.starts) - 1
     xyz, links = blank_bench(len(solid.xyz) + len(regions.labels))
     most = room * (2 * len(regions.labels) + 8 * n + len(solid.xyz))

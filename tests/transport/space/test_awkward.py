@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from transport.space.checks import CUBE, POINTS, assert_optimal, awkward
 
 import knothe
 from knothe.transport.methods.newton import exact
 from knothe.transport.space.family import SpaceFamily
 from knothe.transport.space.problem import Problem3D
+from transport.space.checks import CUBE, POINTS, assert_optimal, awkward
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 import pytest
-from transport.space.checks import awkward
 
 import knothe
 from knothe.geometry.double_double import combine
@@ -13,6 +12,7 @@ from knothe.transport.progress import unwatched
 from knothe.transport.space.cells import evaluate_by_search
 from knothe.transport.space.family import SpaceFamily
 from knothe.transport.space.problem import Problem3D
+from transport.space.checks import awkward
 
 CASES = [("uniform", 0, 0.7), ("uniform", 1, 0.01), ("rounded", 3, 0.2), ("level plane", 4, 1e-3)]
 

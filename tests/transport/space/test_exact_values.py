@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from transport.space.checks import CUBE, TETRAHEDRON, assert_optimal, lattice, weights
 
 import knothe
 from knothe.transport.space.problem import Problem3D
+from transport.space.checks import CUBE, TETRAHEDRON, assert_optimal, lattice, weights
 
 # From sdot 2026.10, in the unit cube: the cost, the prices and the centroids at each ε.
 EIGHT = [

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
-from transport.space.checks import assert_closed, awkward, lattice
 
 import knothe
 from knothe.geometry.arrays import WALL
 from knothe.transport.space.polyhedra import CUT, cut_by_plane
 from knothe.transport.space.problem import Problem3D
+from transport.space.checks import assert_closed, awkward, lattice
 
 
 @pytest.mark.parametrize("eps", [0.5, 3])

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 from scipy.spatial.transform import Rotation
-from transport.space.checks import CUBE, OCTAHEDRON, POINTS, assert_closed, assert_optimal, lattice
 
 import knothe
 from knothe.transport.space.problem import Problem3D
+from transport.space.checks import CUBE, OCTAHEDRON, POINTS, assert_closed, assert_optimal, lattice
 
 ONE = [(0.5, 0.5, 0.5)]
 TURN = Rotation.from_rotvec((0.3, 0.5, 0.7)).as_matrix()
@@ -122,6 +122,7 @@ KernelCache.load_overload = lambda self, *_: sys.exit(f"{self._name} was not war
 for seed, kind in enumerate(POINTS):
     problem = awkward(kind, seed, 12)
     near = knothe.trace(problem).at(3)
-    for answer in (exact(problem, 2.5, near=near), knothe.solve(problem, 0), knothe.euler(problem, 2).at(0.4)):
+    rough = knothe.euler(problem, 2).at(0.4)
+    for answer in (exact(problem, 2.5, near=near), knothe.solve(problem, 0), rough):
         answer.cells, answer.locate(problem.points), answer.locate(np.asfortranarray(problem.points))
 """)

@@ -1,1 +1,1 @@
-"""Three dimensions, at the cost ε²·Δx² + ε·Δy² + Δz². `problem`, `polyhedra` and `tessellation` need no kernel."""
+"""Three dimensions. `problem`, `hull`, `polyhedra` and `tessellation` load no kernel."""

@@ -15,7 +15,7 @@ from knothe.transport.space.tessellation import Tessellation3D
 
 ITERATIONS = 300  # The most Newton steps from a cold start.
 FAINT_EPS = 1e-14
-"""Below this a lift of order ε can round away the ε² that parts the sites of a bar, so none is tried first."""
+"""Below this a lift of order ε can round away the ε² that parts a bar, so Knothe's limit is tried first."""
 
 
 class SpaceFamily:

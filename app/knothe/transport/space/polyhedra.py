@@ -27,7 +27,7 @@ class Polyhedra(NamedTuple):
     """Shape (vertices, 3). Cell i has `vertices[vertex_starts[i]:vertex_starts[i + 1]]`."""
     vertex_starts: Ints
     corners: Ints
-    """Rows of `vertices`. Face k is `corners[face_starts[k]:face_starts[k + 1]]`, counter-clockwise from outside."""
+    """Rows of `vertices`, counter-clockwise from outside. Face k's start at `face_starts[k]`."""
     face_starts: Ints
     cell: Ints
     """The cell that each face bounds, in rising order."""
@@ -81,7 +81,7 @@ def single(vertices: Floats, faces: list[Ints]) -> Polyhedra:
 
 
 def cut_by_plane(polyhedra: Polyhedra, normal: ArrayLike, offset: float) -> Polyhedra:
-    """The parts where normal·position ≤ offset. Each cell that is cut is closed by a face across which is CUT."""
+    """The parts where normal·position ≤ offset. A cell that is cut is closed by a face with CUT across it."""
     axis = as_numbers(normal, "The plane's normal")
     if axis.shape != (3,) or not np.isfinite(axis).all() or not axis.any() or np.isnan(offset):
         raise InputError("A cutting plane needs a normal of three finite numbers, not all 0, and an offset.")

@@ -10,9 +10,12 @@ from numpy.typing import ArrayLike
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
-from knothe.transport.problem import FARTHEST, MARGIN, _onset, _refuse, _shares
+from knothe.transport.problem import FARTHEST, MARGIN, _refuse, _shares
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import Polyhedra
+
+EARLIEST = 1e-9  # The bounds of the ε at which `span` begins.
+LATEST = 0.2
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -102,8 +105,16 @@ def _checked_points(points: ArrayLike) -> Floats:
 
 
 def _slab_onset(points: Floats, extent: Floats) -> float:
-    """The ε at which slabs begin to tilt: towards y as strips do, or towards x, whose weight is ε²."""
-    width, depth, height = extent.tolist()
-    if not np.ptp(points[:, 2]):
-        return _onset(points[:, :2], depth / width)
-    return min(_onset(points[:, 1:], height / depth), float(_onset(points[:, ::2], height / width) ** 0.5))
+    """The ε by which the liveliest faces between slabs have tilted across a quarter of one.
+
+    A face rises by ε·Δy/Δz along y and by ε²·Δx/Δz along x. On one level, the bars stand in for the slabs.
+    """
+    axis = 2 if np.ptp(points[:, 2]) else 1
+    steps = np.abs(np.diff(points[np.argsort(points[:, axis])], axis=0))
+    onset = LATEST
+    for other in range(axis):
+        rise, run = steps[(steps[:, axis] > 0) & (steps[:, other] > 0)][:, [axis, other]].T
+        if len(rise):
+            tilt = np.quantile(rise / run, 0.25) * extent[axis] / extent[other] / (4 * len(points))
+            onset = min(onset, float(tilt ** (1 / (axis - other))))
+    return max(onset, EARLIEST)

@@ -118,7 +118,7 @@ class Sites:
 
     @cached_property
     def knothe_neighbours(self) -> Neighbours:
-        """At ε = 0: the sites to either side, and one as far along each adjacent bar and each adjacent slab."""
+        """At ε = 0: the sites to either side, and one as far along each adjacent bar and slab."""
         n, middles = len(self), np.cumsum(self.shares) - self.shares / 2
         edges = np.append(0.0, np.cumsum(self.shares))
         columns = []

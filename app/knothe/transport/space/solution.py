@@ -151,7 +151,7 @@ def _totals(state: SpaceState, eps: float) -> tuple[float, tuple[float, float, f
 
 
 def _prices(state: SpaceState, eps: float) -> Floats:
-    """pᵢ = ε²·xᵢ² + ε·yᵢ² + zᵢ² − 2φᵢ. A row with no mass gets a price at which it wins nowhere in the box."""
+    """pᵢ = ε²·xᵢ² + ε·yᵢ² + zᵢ² − 2φᵢ. A row with no mass gets a price at which it wins nowhere."""
     sites, weights = state.sites, np.array(state.diagram.weights)
     site_potentials = state.diagram.potentials[:, 0]
     potentials = site_potentials[sites.site_of_row]

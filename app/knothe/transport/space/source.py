@@ -1,4 +1,4 @@
-"""The domain as the solver sees it: centred, scaled by a power of two, and for ε past 1 with x and z swapped."""
+"""The domain for the solver: centred, scaled by a power of two, and past ε = 1 with its axes reversed."""
 
 from functools import lru_cache
 

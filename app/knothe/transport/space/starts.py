@@ -15,7 +15,7 @@ INSIDE = 0.98  # A start that must be drawn in goes this much further than to to
 
 
 def separable_lift(sites: Sites, eps: float) -> Pairs:
-    """Each coordinate is transported on its own, so a cell holds the point made of its site's three quantiles.
+    """Each coordinate is transported on its own, so a cell holds the point made of its three quantiles.
 
     That is the answer for a lattice in a box. On another domain those points are drawn in towards the
     centroid until all are inside it.
