@@ -32,8 +32,8 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     # numpy asks the system for large pages and numba does not, which is a third of the time for many cells.
     pool = POOL * (len(diagram.sites) + 16) + 8 * len(domain.xyz)
     kept = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
-    lists = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
-    return Cells(*_build(diagram, domain, starts, guess, *kept, *lists))
+    labels, faces, checksums = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
+    return Cells(*_build(diagram, domain, starts, guess, *kept, labels, faces, checksums))
 
 
 @entry
