@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.errors import InputError
@@ -14,6 +15,7 @@ from knothe.transport.space.polyhedra import Polyhedra, single
 GRID = 2.0**60  # Vertices are rounded to this many steps across their box, which is finer than a double.
 COPLANAR = 1e-14  # Triangles make one face if they are within this part of the box of one plane.
 FLAT = 1e-12  # A hull that fills less than this part of its box has no volume.
+BLOCK = 4096  # Positions that are tested against every face at once.
 
 Point = tuple[int, int, int]
 Triangle = tuple[int, int, int]
@@ -27,6 +29,14 @@ class Hull:
     high: Floats
     planes: Floats
     """Shape (faces, 4). The hull is where (a, b, c)·(position − low)/(high − low) ≤ d for each row."""
+
+    def clearances(self, positions: Floats) -> Floats:
+        """Shape (positions, faces): how far inside each face's plane a position is, in the units of `planes`."""
+        return self.planes[:, 3] - (positions - self.low) / (self.high - self.low) @ self.planes[:, :3].T
+
+    def holds(self, positions: Floats) -> NDArray[np.bool_]:
+        blocks = np.split(positions, range(BLOCK, len(positions), BLOCK))
+        return np.concatenate([self.clearances(block).min(axis=1) >= -FLAT for block in blocks])
 
 
 def hull_of(domain: object) -> Hull:

@@ -1,0 +1,37 @@
+"""The members that only a document in three dimensions has."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from knothe.files.members import array_of, member, number
+from knothe.files.solids import MOST_VERTICES
+from knothe.files.limits import check_limit
+from knothe.model.document import Document
+from knothe.model.vantage import MOST_SHRINK, Vantage
+from knothe.transport.errors import InputError
+from knothe.transport.space.hull import hull_of
+
+
+def space_members(document: Document) -> dict[str, object]:
+    assert document.solid is not None
+    view = {key: value for key, value in asdict(document.vantage).items() if key != "isolated"}
+    return {"view": view, "domain": {"type": "Polyhedron", "vertices": document.solid.tolist()}}
+
+
+def parse_space(saved: dict[str, Any]) -> dict[str, Any]:
+    """The `Document`'s arguments."""
+    solid, view = array_of(member(saved, "domain", dict), "vertices", (None, 3)), member(saved, "view", dict, {})
+    check_limit(len(solid), MOST_VERTICES, "vertices")
+    hull_of(solid)
+    x, y, z = array_of(view, "normal", (3,)).tolist() if "normal" in view else Vantage.normal
+    if not 0.5 < math.hypot(x, y, z) < 2:
+        raise InputError('The view\'s "normal" must have length 1.')
+    vantage = Vantage(
+        number(view, "azimuth", Vantage.azimuth),
+        min(number(view, "elevation", Vantage.elevation, least=-90), 90.0),
+        min(number(view, "shrink", Vantage.shrink, least=0), MOST_SHRINK),
+        min(number(view, "cut", Vantage.cut, least=0), 1.0),
+        (x, y, z),
+    )
+    return {"domain": Document.ground_of(solid), "solid": solid, "vantage": vantage}

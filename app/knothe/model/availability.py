@@ -1,0 +1,47 @@
+"""What a document cannot do, and why. The window, the command line and the exports all ask here."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from knothe.model.document import Document
+from knothe.transport.errors import InputError
+
+
+class Restriction(NamedTuple):
+    applies: Callable[[Document], bool]
+    reasons: Mapping[str, str]
+    """A sentence for each feature that it rules out. A layer, subject, sweep or chart goes by its own name."""
+
+
+RESTRICTIONS = (
+    Restriction(
+        lambda document: document.in_space,
+        {
+            "angle": "In three dimensions Knothe's slabs always lie across z.",
+            "density": "In three dimensions the source is uniform.",
+            "dots": "A stipple is a picture in the plane.",
+            "gis": "GIS files hold cells in the plane; write polyhedra as .vtu or .obj.",
+            "mismatch": "The mismatch is shaded only in the plane; use the exact cells or the error colours.",
+            "outline": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
+            "placing": "Points are relaxed and placed only in the plane.",
+            "projection": "A map projection has no third axis; standardise the axes instead.",
+            "stipple": "A stipple is a picture in the plane.",
+            "tikz": "TikZ is written only for the plane; use PDF or SVG.",
+        },
+    ),
+    Restriction(
+        lambda document: not document.in_space,
+        {"space": "It needs points in three dimensions, and these lie in the plane."},
+    ),
+)
+
+
+def why_not(document: Document, feature: str) -> str:
+    """Why the document cannot use the feature; "" if it can."""
+    return next((r.reasons[feature] for r in RESTRICTIONS if feature in r.reasons and r.applies(document)), "")
+
+
+def require(document: Document, feature: str, name: str = "") -> None:
+    """Refuse a feature that the document cannot use, by the `name` under which the user asked for it."""
+    if reason := why_not(document, feature):
+        raise InputError(f"{name} does not apply here. {reason}" if name else reason)
