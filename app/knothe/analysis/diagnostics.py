@@ -1,6 +1,7 @@
 """Comparing two answers to one problem, and the conditioning of the paper's ODE."""
 
 import math
+from typing import TYPE_CHECKING, Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -11,11 +12,15 @@ from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
 from knothe.transport.families import family_of
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.plane.slicing import RIGHT, UP, slices
 from knothe.transport.plane.solution import solution_of
 from knothe.transport.plane.source import Source
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Polygons, Tessellation
+
+if TYPE_CHECKING:
+    from knothe.transport.space.tessellation import Tessellation3D
 
 EXACT_DISTANCE_UP_TO = 400
 """Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
@@ -27,8 +32,12 @@ _sampled: WeakKeyDictionary[Problem, tuple[Floats, Floats]] = WeakKeyDictionary(
 _located: WeakKeyDictionary[Tessellation, Ints] = WeakKeyDictionary()
 
 
-def map_distance(a: Tessellation, b: Tessellation) -> float:
+def map_distance(a: AnyTessellation, b: AnyTessellation) -> float:
     """The L² distance, under the source, between the maps of two answers to the same `Problem` object."""
+    if not isinstance(a, Tessellation) or not isinstance(b, Tessellation):
+        from knothe.analysis.space_distance import sampled_distance
+
+        return sampled_distance(cast("Tessellation3D", a), cast("Tessellation3D", b))
     source, points = solution_of(a).sites.source, a.problem.points
     if len(points) > EXACT_DISTANCE_UP_TO:
         if a.problem not in _sampled:
@@ -56,17 +65,22 @@ def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
     return Polygons(vertices, np.concatenate([[0], np.cumsum(counts[solid])]))
 
 
-def least_eigenvalue(answer: Tessellation) -> float:
+def least_eigenvalue(answer: AnyTessellation) -> float:
     """Of the paper's matrix M: minus the dual's Hessian in the prices, less its first row and column.
 
-    Past ε = 1 it is the matrix of the cost Δx² + Δy²/ε. It is NaN for one cell, where M is empty.
+    Past ε = 1 it is the matrix of the cost Δx² + Δy²/ε (+ Δz²/ε²). It is NaN for one cell, where M is empty.
     """
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    sites, (_, lift, eps) = solution_of(answer).sites, solution_of(answer).diagram
+    solution: Any = answer.solution
+    sites = solution.sites
+    if isinstance(answer, Tessellation):
+        (_, lift, eps), scale = solution.diagram, sites.source.units.scale
+    else:
+        lift, eps, scale = solution.lift, solution.eps, sites.source.scale
     if len(sites) == 1:
         return math.nan
-    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, solution_of(answer).neighbours)
+    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, solution.neighbours)
     if state.ratios.min() <= 0:
         return 0.0
     first, hessian = sites.site_of_row[sites.rows.min()], Hessian()
@@ -84,7 +98,7 @@ def least_eigenvalue(answer: Tessellation) -> float:
         operator = LinearOperator((len(ones), len(ones)), inverse, dtype=float)
         largest = eigsh(operator, 1, v0=ones, ncv=min(len(ones), 6), tol=1e-6, return_eigenvectors=False)[0]
     # A price is −2φ in unit coordinates, whose lengths are `scale` of the user's.
-    return float(1 / (2 * largest * sites.source.units.scale**2))
+    return float(1 / (2 * largest * scale**2))
 
 
 def _rings(answer: Tessellation, source: Source) -> Rings:

@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.transport.problem import Problem
+from knothe.transport.kinds import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
@@ -19,14 +19,14 @@ class Sample:
     """The exact solution at one ε. A measure that was not asked for is NaN."""
 
     eps: float
-    correlation: tuple[float, float]
+    correlation: tuple[float, ...]
     prices: NDArray[np.float64]
     to_knothe: float = nan
     to_brenier: float = nan
     eigenvalue: float = nan
 
 
-def sampled_eps(problem: Problem) -> NDArray[np.float64]:
+def sampled_eps(problem: AnyProblem) -> NDArray[np.float64]:
     """Increasing values from 0 to inf, fewer for a larger problem.
 
     They crowd about ε = 1, where the correlations move most and the distance to Brenier's map has a cusp.
@@ -38,7 +38,7 @@ def sampled_eps(problem: Problem) -> NDArray[np.float64]:
 
 
 def sample_family(
-    problem: Problem, diagnostics: Set[str] = frozenset(), watch: Watch = unwatched, *, skip: int = 0
+    problem: AnyProblem, diagnostics: Set[str] = frozenset(), watch: Watch = unwatched, *, skip: int = 0
 ) -> Iterator[Sample]:
     """Samples in order of ε, but for the first `skip`, with those of the `DIAGNOSTICS` that are asked for."""
     from knothe.analysis.diagnostics import least_eigenvalue, map_distance

@@ -10,6 +10,7 @@ from knothe.charts.bars import cell_bar, cell_plot
 from knothe.charts.curves import (
     ERROR_FLOOR,
     are_loose,
+    correlation_of,
     correlation_plot,
     distance_plot,
     eigenvalue_plot,
@@ -48,8 +49,8 @@ def _error_cursor(results: Results) -> Cursor:
 def _supporting_line(results: Results) -> Cursor:
     """The line εz₁ + z₂ = constant that touches the exact curve at z(ε), and the method's own z."""
     current, exact = results.current, results.exact
-    dot = None if current is None else current.correlation
-    if exact is None:
+    dot = None if current is None else correlation_of(current)
+    if exact is None or results.document.in_space:  # There the curve is a shadow, and has another slope.
         return Cursor(dot=dot)
     line = Rule(x=exact.correlation[0], label="slope −ε", dash="solid")
     return Cursor(line if isinf(exact.eps) else replace(line, y=exact.correlation[1], slope=-exact.eps), dot)
@@ -92,7 +93,8 @@ CHARTS = {
     "correlation": Chart(
         "Correlation curve",
         "How strongly source and target agree in x and in y. The exact curve is concave, and the line "
-        "of slope −ε touches it at the optimum for that ε.",
+        "of slope −ε touches it at the optimum for that ε. In three dimensions it is z against x, "
+        "with no line.",
         correlation_plot,
         frozenset({"steps", "exact_steps", "samples", "exact"}),
         _supporting_line,

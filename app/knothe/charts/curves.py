@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from knothe.analysis.sampling import Sample
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.colour_by import colour_rows
+from knothe.drawing.colour_by import colour_rows, growth
 from knothe.drawing.scene import EXACT, format_eps
 from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats
 from knothe.model.results import Results
 from knothe.paper.error_table import NOISE, Run, fitted_order
 from knothe.transport.history import Step
+from knothe.transport.kinds import AnyTessellation
 
 EPS_LABEL = "ε"
 ERROR_FLOOR = 1e-16  # Where a logarithmic axis shows an error of exactly zero.
@@ -67,26 +68,31 @@ def _residual_plot(results: Results) -> Plot:
 def correlation_plot(results: Results) -> Plot:
     """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is."""
     nodes = _exact_nodes(results)
-    exact = np.array([node.correlation for node in nodes]).reshape(-1, 2)
+    exact = np.array([correlation_of(node) for node in nodes]).reshape(-1, 2)
     loose = not results.samples and are_loose(results.exact_steps)
     series = [Series(exact[:, 0], exact[:, 1], "near exact" if loose else "exact", "accent")]
     series = _parted(series, _floats(node.eps for node in nodes))
-    computed = np.array([step.correlation for step in results.steps]).reshape(-1, 2)
+    computed = np.array([correlation_of(step) for step in results.steps]).reshape(-1, 2)
     if _is_uncorrected(results):
         series.append(Series(computed[:, 0], computed[:, 1], results.document.solver.title, "warning"))
     elif results.document.solver.follows_path:
         series.append(Series(computed[:, 0], computed[:, 1], "steps", "warning", "dots"))
     every = np.concatenate([exact, computed])
-    left, bottom, right, top = results.document.working_domain.bounds
+    sides = results.document.working_sides
     return Plot(
         "Correlation curve",
         "∫x₁y₁",
-        "∫x₂y₂",
+        "∫x₃y₃" if results.document.in_space else "∫x₂y₂",
         tuple(series),
-        x_range=_extent(every[:, 0], (right - left) ** 2),
-        y_range=_extent(every[:, 1], (top - bottom) ** 2),
+        x_range=_extent(every[:, 0], sides[0] ** 2),
+        y_range=_extent(every[:, 1], sides[-1] ** 2),
         note=f"axes turned by {format_angle(angle)}" if (angle := results.document.angle) else "",
     )
+
+
+def correlation_of(node: Step | Sample | AnyTessellation) -> tuple[float, float]:
+    """Along the two axes that rule at ε = inf and at ε = 0."""
+    return node.correlation[0], node.correlation[-1]
 
 
 def price_plot(results: Results) -> Plot:
@@ -97,7 +103,7 @@ def price_plot(results: Results) -> Plot:
         curves = _parted(curves, curves[0].x)
     plot = _against_eps(results, "Prices against ε", "price", curves)
     shown = f"; {len(rows)} of {count:,} points" if len(rows) < count else ""
-    return replace(plot, note="divided by ε past ε = 1" + shown)
+    return replace(plot, note=f"divided by {growth(results.document)} past ε = 1{shown}")
 
 
 def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
@@ -105,10 +111,11 @@ def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
     eps = _floats(node.eps for node in nodes)
     prices = np.array([node.prices[rows] for node in nodes]).reshape(len(nodes), len(rows))
     # Past 1 the prices grow like ε. Divided by it they tend to those of Δx², which are given at ε = inf.
-    prices = prices / np.where(np.isinf(eps), 1, np.maximum(eps, 1))[:, None]
+    prices = prices / np.where(np.isinf(eps), 1, np.maximum(eps, 1))[:, None] ** (
+        results.document.dimension - 1
+    )
     # A lattice's prices are all 0, and the axis would blow their rounding errors up to full height.
-    left, bottom, right, top = results.document.working_domain.bounds
-    prices[np.abs(prices) < 1e-13 * max(right - left, top - bottom) ** 2] = 0
+    prices[np.abs(prices) < 1e-13 * results.document.working_sides.max() ** 2] = 0
     colouring = colour_rows(results.document, results.current)
     width = 1.3 if len(rows) <= 12 else 1.0  # Qt draws lines of one pixel several times faster
     return [
@@ -136,7 +143,7 @@ def eigenvalue_plot(results: Results) -> Plot:
     """Past ε = 1 the samples hold ε times the eigenvalue, which shrinks only because the cost grows."""
     eps = _floats(sample.eps for sample in results.samples)
     values = _floats(sample.eigenvalue for sample in results.samples)
-    series = [Series(eps, values, "least; × ε past ε = 1")]
+    series = [Series(eps, values, f"least; × {growth(results.document)} past ε = 1")]
     known = _finite(values)
     rules = [Rule(y=float(known.min()), label=f"lowest {format_eps(known.min())}")] if len(known) else []
     plot = _against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)

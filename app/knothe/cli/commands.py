@@ -10,12 +10,13 @@ from pathlib import Path
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
-from knothe.files.formats import WRITTEN, writer_for
+from knothe.files.formats import WRITTEN, feature_for, writer_for
 from knothe.files.results import write_csv, write_path_csv
+from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.kinds import AnyTessellation
 
 
 def solve(arguments: Namespace, console: Console) -> None:
@@ -27,6 +28,8 @@ def solve(arguments: Namespace, console: Console) -> None:
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
     _check_targets(arguments, output, arguments.path)
     document = load_document(arguments, console)
+    if output is not None:
+        require(document, feature_for(output), f"Writing {output.suffix}")
     if arguments.path is not None and not document.solver.follows_path:
         raise InputError(f"--path needs the adaptive or euler method: {document.method} solves one eps only.")
 
@@ -89,7 +92,7 @@ def _same_file(a: Path, b: Path) -> bool:
         return a.absolute() == b.absolute()
 
 
-def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
+def _tessellate(document: Document, path_csv: Path | None, console: Console) -> AnyTessellation:
     solutions, eps = Solutions(document), document.eps
     if path_csv is not None:
         # First, since the path is worth having even if it stops short of ε.
@@ -102,7 +105,7 @@ def _tessellate(document: Document, path_csv: Path | None, console: Console) -> 
     return solutions.answer(eps, console.watch)
 
 
-def _print_csv(document: Document, tessellation: Tessellation) -> None:
+def _print_csv(document: Document, tessellation: AnyTessellation) -> None:
     if sys.stdout is None:
         raise InputError("There is no standard output: give -o and a file name.")
     if isinstance(sys.stdout, io.TextIOWrapper):

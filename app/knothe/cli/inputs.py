@@ -1,6 +1,7 @@
 """From the options that `solve` and `render` share to a document."""
 
 import io
+import shlex
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -12,21 +13,30 @@ from knothe.files import assembly
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, parse_table, read_density
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
-from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns
+from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns, third_axis
 from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes, read_stream
+from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.model.placing import Parts
 from knothe.model.stipple import with_contrast
 from knothe.transport.errors import InputError
 
-_TABLE_OPTIONS = ("x", "y", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
+_TABLE_OPTIONS = ("x", "y", "z", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
 # An option, and what it is for.
 _NEEDS = {"invert": "density", "contrast": "density", "density_box": "density", "where": "domain"}
+# An option, and the feature that a document must have for it.
+_FEATURES = {
+    "angle": "angle",
+    "density": "density",
+    "equal_area": "projection",
+    "relax": "placing",
+    "where": "outline",
+}
 _MARKS = {"point": ".", "comma": ",", None: None}
 
 
@@ -45,12 +55,15 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     else:
         document = Document.from_points() if points is None else assembly.document_of(points)
 
+    for option, feature in _FEATURES.items():
+        if getattr(arguments, option):
+            require(document, feature, f"--{option.replace('_', '-')}")
     given = {key: getattr(arguments, key) for key in ("eps", "method", "steps", "angle")}
     document = replace(document, **{key: value for key, value in given.items() if value is not None})
     if arguments.steps is not None and document.method != "euler":
         console.note(f"--steps has no effect on the {document.method} method; it is for --method euler.")
     if arguments.domain is not None:
-        document = _with_outline(document, arguments, console)
+        document = (_with_solid if document.in_space else _with_outline)(document, arguments, console)
     if arguments.density is not None:
         has_domain = isinstance(found, Document) or arguments.domain is not None
         document = _with_image(document, arguments, has_domain=has_domain)
@@ -132,15 +145,25 @@ def _read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tupl
 def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
     decimal, skip = _MARKS[arguments.decimal], arguments.skip_bad_rows
     try:
-        columns = choose_columns(table, arguments.x, arguments.y, arguments.mass, arguments.label)
+        columns = choose_columns(
+            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z
+        )
     except NoPositions as error:
-        if arguments.x or arguments.y:
+        if arguments.x or arguments.y or arguments.z:
             raise
         if not arguments.relax:
             raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
         return extract_parts(table, arguments.mass, arguments.label, decimal=decimal, skip_bad_rows=skip)
     points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
-    return points, (points.summary, *points.notes, *_offers(points, arguments))
+    notes = [points.summary, *points.notes, *_offers(points, arguments)]
+    if (
+        columns.z is None
+        and (height := third_axis(table)) is not None
+        and height not in vars(columns).values()
+    ):
+        name = shlex.quote(table.names[height])
+        notes.append(f"The points are taken in the plane; --z {name} solves in three dimensions.")
+    return points, tuple(notes)
 
 
 def _offers(points: Points, arguments: Namespace) -> list[str]:
@@ -149,7 +172,9 @@ def _offers(points: Points, arguments: Namespace) -> list[str]:
     if points.in_degrees:
         return ["Degrees are taken as plane coordinates; --equal-area projects them first."]
     if points.scale_warning:
-        return [f"{points.scale_warning} --standardise puts both on one scale."]
+        return [
+            f"{points.scale_warning} --standardise puts {'both' if points.z is None else 'all'} on one scale."
+        ]
     return []
 
 
@@ -168,6 +193,16 @@ def _with_outline(document: Document, arguments: Namespace, console: Console) ->
     if placed.warning:
         console.warn(placed.warning)
     return placed.document
+
+
+def _with_solid(document: Document, arguments: Namespace, console: Console) -> Document:
+    from knothe.files.solids import parse_solid
+
+    path = arguments.domain
+    with naming(path):
+        solid = parse_solid(read_bytes(path), Reading(path=path), document.axis_names)
+    console.note(f"{path.name}: A convex polyhedron of {len(solid):,} vertices.")
+    return document.with_solid(solid)
 
 
 def _with_image(document: Document, arguments: Namespace, *, has_domain: bool) -> Document:

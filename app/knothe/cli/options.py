@@ -20,7 +20,7 @@ COMMANDS = ("solve", "render")
 LAST_SEED = 2**63 - 1
 
 _OVERVIEW = """\
-Optimal transport in the plane, from Knothe's strips to Brenier's map.
+Optimal transport in the plane and in space, from Knothe's strips to Brenier's map.
 
 commands:
   knothe [FILE]                          open the window
@@ -36,6 +36,7 @@ examples:
   knothe solve cities.csv --mass pop --domain country.geojson --equal-area -o cells.geojson
   knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
   knothe solve --count 7 --domain country.geojson --equal-area -o parts.geojson
+  knothe solve quakes.csv --z depth --standardise -o cells.vtu
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
 exit status: 0 done, 1 no convergence, 2 bad input"""
@@ -91,7 +92,13 @@ def _window_parser() -> _Parser:
 def _solve_parser() -> _Parser:
     parser = _Parser("knothe solve", "knothe solve INPUT [options] [-o OUT]", _SOLVE, _SOLVE_EXAMPLES)
     add = parser.add_argument
-    add("-o", "--output", type=Path, metavar="OUT", help=".geojson, .gpkg or .csv (default: print CSV)")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="OUT",
+        help=".geojson, .gpkg or .csv; in three dimensions .vtu, .obj or .csv (default: print CSV)",
+    )
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)
     return parser
@@ -120,7 +127,12 @@ def _add_shared(parser: _Parser) -> None:
 
     add = parser.add_argument_group("the problem (these override a document's own)").add_argument
     add("--eps", type=_eps, metavar="E", help="from 0 (Knothe) through 1 (Brenier, the default) to inf")
-    add("--domain", type=Path, metavar="FILE", help="an outline: a GIS file, WKT or a list of vertices")
+    add(
+        "--domain",
+        type=Path,
+        metavar="FILE",
+        help="an outline: a GIS file, WKT or a list of vertices; with --z, the vertices of a polyhedron",
+    )
     add(
         "--where",
         type=_condition,
@@ -178,6 +190,7 @@ def _add_shared(parser: _Parser) -> None:
     add = parser.add_argument_group("reading a table (COL is a name, or a number from 1)").add_argument
     add("--x", metavar="COL", help="default: the column named x, lon, ...")
     add("--y", metavar="COL", help="default: the column named y, lat, ...")
+    add("--z", metavar="COL", help="solve in three dimensions, at the cost eps^2*dx^2 + eps*dy^2 + dz^2")
     add("--mass", metavar="COL", help="default: the column named mass or weight; none for equal masses")
     add("--label", metavar="COL", help="default: the column named label, name, ...; none for no labels")
     add("--skip-bad-rows", action="store_true", help="leave out rows with a bad or empty cell")

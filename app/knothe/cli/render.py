@@ -20,6 +20,7 @@ from knothe.export.options import (
     check_range,
 )
 from knothe.files.numbers import parse_eps, parse_number, quoted
+from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
 from knothe.model.looking import viewed
@@ -81,6 +82,9 @@ def run(document: Document, arguments: Namespace) -> None:
         plain = path.suffix.lower() in STILLS[:3] and not kind and arguments.layers is None
         arguments.subject = "stipple" if plain and is_stipple(document.layers) else "canvas"
     _refuse_unused(arguments, kind is not None)
+    for layer in sorted(_style(arguments).layers or ()):
+        require(document, layer, f"The layer {layer}")
+    require(document, _quantity(arguments), f"--sweep {_quantity(arguments)}")
     if arguments.colour is not None:
         document = viewed(document, colouring=_colouring(document, arguments.colour))
     if arguments.time is not None:

@@ -10,7 +10,7 @@ from knothe.drawing import colouring
 from knothe.drawing.colouring import LONGEST_NAME, Colouring, Limits
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.kinds import AnyTessellation
 
 MOST_DISTINCT = 20  # Up to this many points "auto" is "distinct". Saved documents rely on this number.
 COLUMN = "column:"  # Before an attribute's name, which could be that of a row of the table.
@@ -21,27 +21,27 @@ NOISE = 1e-8  # Distances and prices that differ by less, on a domain of size 1,
 class ColourBy:
     title: str
     about: str
-    rule: Callable[[Document, Tessellation | None, Limits | None], Colouring]
+    rule: Callable[[Document, AnyTessellation | None, Limits | None], Colouring]
     """Given the answer, if there is one yet, and the values that a colour bar must reach."""
     follows_answer: bool = False
 
 
 def _directions(document: Document) -> str:
     x, y = (one_line(name, LONGEST_NAME) for name in document.axis_names[:2])
-    return f"{x or 'x'} across, {y or 'y'} up"
+    return f"{x or 'x'} across, {y or 'y'} up" + ", from above" * document.in_space
 
 
-def _position(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+def _position(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
     return colouring.by_rank(document.working_points, f"Point's rank: {_directions(document)}")
 
 
-def _origin(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+def _origin(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
     centroids = answer.centroids if answer else np.full(document.points.shape, np.nan)
     text = f"Cell's centroid: {_directions(document)}"
-    return colouring.by_place(centroids, document.working_domain.bounds, text)
+    return colouring.by_place(centroids, document.working_bounds, text)
 
 
-def _distance(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+def _distance(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
     centroids = answer.centroids if answer else np.nan
     distances = np.linalg.norm(document.working_points - centroids, axis=1)
     coordinates = document.coordinates
@@ -49,16 +49,24 @@ def _distance(document: Document, answer: Tessellation | None, cover: Limits | N
     return colouring.by_value(distances, f"Distance moved{unit}", NOISE * _size(document), cover)
 
 
-def _price(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+def _price(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
     """Past ε = 1 prices grow like ε. Divided by it, as in the Prices panel, they can share one scale."""
     prices = np.where(document.masses > 0, answer.prices if answer else np.nan, np.nan)
     if answer and 1 < answer.eps < math.inf:
-        prices /= answer.eps
-    return colouring.by_value(prices, "Price / max(1, ε)", NOISE * _size(document) ** 2, cover)
+        for _ in range(document.dimension - 1):  # Its square could overflow.
+            prices /= answer.eps
+    return colouring.by_value(
+        prices, f"Price / max(1, {growth(document)})", NOISE * _size(document) ** 2, cover
+    )
 
 
 def _size(document: Document) -> float:
-    return float(np.ptp(np.reshape(document.working_domain.bounds, (2, -1)), axis=0).max())
+    return float(document.working_sides.max())
+
+
+def growth(document: Document) -> str:
+    """What the cost grows as, past ε = 1."""
+    return "ε²" if document.in_space else "ε"
 
 
 COLOURINGS = {
@@ -88,7 +96,7 @@ def choices(document: Document) -> dict[str, ColourBy]:
 
 
 def _column(name: str) -> ColourBy:
-    def rule(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+    def rule(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
         column = next(column for column in document.attributes if column.name == name)
         if column.numeric:
             return colouring.by_value(column.numbers, name)
@@ -105,7 +113,7 @@ def chosen(document: Document) -> str:
 
 
 def colour_rows(
-    document: Document, answer: Tessellation | None = None, cover: Limits | None = None
+    document: Document, answer: AnyTessellation | None = None, cover: Limits | None = None
 ) -> Colouring:
     if answer is not None and len(answer.prices) != len(document):
         answer = None

@@ -1,6 +1,6 @@
 """The one routine that paints a scene, for the screen and for every format."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from functools import partial
 
@@ -59,6 +59,7 @@ def paint_scene(
 
     `screen` trades detail of a few pixels for speed. Any thread may paint on a `QImage` of its own.
     """
+    in_depth = _space_painters() if scene.document.in_space else {}
     for part in sorted(parts, key=PARTS.index):
         if not (part in scene.layers or part in ("outline", "legend") or (part == "cells" and scene.filled)):
             continue
@@ -69,6 +70,10 @@ def paint_scene(
                 backed = screen or overflows(scene, viewport)
                 legend.paint_caption(painter, scene, viewport.width, backed)
                 legend.paint_legend(painter, scene, entries, viewport.width, viewport.height, backed)
+                if in_depth and scene.legend:
+                    in_depth["triad"](painter, scene, viewport, screen)
+            elif part in in_depth:
+                in_depth[part](painter, scene, viewport, screen)
             elif part == "outline":
                 _paint_outline(painter, scene, viewport, screen)
             elif part == "axes":
@@ -79,6 +84,12 @@ def paint_scene(
                 markers.paint_marks(painter, scene, part, viewport, screen)
             else:
                 _paint_in_domain(painter, scene, viewport, part, screen)
+
+
+def _space_painters() -> Mapping[str, Callable[..., None]]:
+    from knothe.drawing.space.paint import PAINTERS
+
+    return PAINTERS
 
 
 def _paint_in_domain(painter: QPainter, scene: Scene, viewport: Viewport, part: str, screen: bool) -> None:

@@ -153,6 +153,19 @@ def fill_convex(painter: QPainter, rings: Contours, fill: QColor) -> None:
         draw(corners[start:end])
 
 
+def fill_each(painter: QPainter, rings: Contours, values: Rows) -> None:
+    """Convex rings in the order given, with the painter's pen, each in its own colour 0xrrggbb."""
+    corners, draw, set_brush = _array(QPointF, rings.vertices), painter.drawConvexPolygon, painter.setBrush
+    for (start, end), value in zip(pairwise(rings.starts.tolist()), values.tolist(), strict=True):
+        set_brush(_plain_brush(value))
+        draw(corners[start:end])
+
+
+@lru_cache(1 << 15)
+def _plain_brush(value: int) -> QBrush:
+    return QBrush(QColor(value))
+
+
 @lru_cache(16)
 def brushes(colours: tuple[str, ...], opacity: float) -> list[QBrush]:
     return [QBrush(colour(name, opacity)) for name in colours]

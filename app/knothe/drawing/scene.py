@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -16,12 +17,14 @@ from knothe.drawing.pieces import Pieces, is_cut, pieces_of
 from knothe.drawing.theme import LIGHT, Theme, channels
 from knothe.drawing.viewport import Bounds
 from knothe.drawing.wording import format_angle, scientific
+from knothe.model.availability import why_not
 from knothe.model.document import Document, Domain
-from knothe.model.layers import LAYERS, OVERLAYS, Overlay
+from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.problem import is_plain
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.tessellation import Polygons, Tessellation
 
 ERROR_SHADES = 33  # Odd, so that one shade means no error.
 EXACT = 1e-9  # The error scale is never finer than this, or it would dress rounding up as a pattern.
@@ -34,7 +37,7 @@ class Scene:
     theme: Theme
     layers: frozenset[str]
     document: Document
-    answer: Tessellation | None
+    answer: AnyTessellation | None
     domain: Domain
     density: Density
     points: Floats
@@ -84,7 +87,7 @@ class Scene:
     @cached_property
     def pieces(self) -> Pieces:
         """The cells at the scene's time. At time 0 they are still to be cut to the domain."""
-        assert self.answer is not None and self.cells is not None
+        assert isinstance(self.answer, Tessellation) and self.cells is not None
         if self.time == 0:
             return Pieces.whole(self.cells)
         return pieces_of(self.answer).carried(self.answer.problem.points, self.time)
@@ -92,7 +95,25 @@ class Scene:
     @property
     def pieces_at_hand(self) -> bool:
         """Whether there are `pieces`, with no long wait."""
-        return self.answer is not None and (self.time == 0 or is_cut(self.answer))
+        return isinstance(self.answer, Tessellation) and (self.time == 0 or is_cut(self.answer))
+
+    @cached_property
+    def tiles(self) -> tuple[Contours, Rows]:
+        """A ring for each part of a cell that is painted, the topmost last, and the row of each."""
+        return self.pieces.joined, np.arange(len(self.points))
+
+    def rings_of(self, row: int) -> Contours:
+        return self.pieces.of_row(row)
+
+    @property
+    def rough(self) -> "Scene":
+        """One that is quicker to paint, to show while things move."""
+        return self
+
+    @cached_property
+    def steady_bounds(self) -> Bounds:
+        """Those that hold the picture from whichever side it is seen."""
+        return self.bounds
 
     @cached_property
     def bounds(self) -> Bounds:
@@ -151,7 +172,7 @@ class Scene:
 
 def build_scene(
     document: Document,
-    current: Tessellation | None = None,
+    current: AnyTessellation | None = None,
     overlays: Mapping[str, Overlay | None] | None = None,
     *,
     theme: Theme = LIGHT,
@@ -164,17 +185,18 @@ def build_scene(
     It copies no geometry, so it is cheap at any size. An answer for another number of points is left out.
     """
     solved = {
-        name: Contours(*(found.polygons if isinstance(found, Tessellation) else found))
+        name: found
         for name, found in {"cells": current, **(overlays or {})}.items()
-        if found is not None and not (isinstance(found, Tessellation) and len(found.prices) != len(document))
+        if found is not None and _suits(found, document)
     }
-    current = current if (cells := solved.pop("cells", None)) is not None else None
+    current = current if solved.pop("cells", None) is not None else None
     has = {
-        "cells": cells is not None,
+        "cells": current is not None,
         "points": len(document),
         "density": document.density.given is not None,
     }
     wanted, time = frozenset(document.layers if layers is None else layers), document.time
+    wanted = frozenset(name for name in wanted if not why_not(document, name))
     if time > 0:  # The overlays show where the mass starts.
         wanted -= OVERLAYS
     if time == 1 and "cells" in wanted:  # All of it has arrived.
@@ -182,19 +204,17 @@ def build_scene(
     shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
     turned = next((found for found in ((overlays or {}).get("strips"), current) if found), None)
     angle = turned.problem.angle if isinstance(turned, Tessellation) else document.angle
-    return Scene(
+    make = _projected_scene if document.in_space else _plane_scene
+    return make(
         theme=_in_black(theme) if chosen(document) == "none" else theme,
         layers=shown,
         document=document,
         answer=current,
         time=time,
         angle=angle,
-        domain=document.working_domain,
         density=document.working_density,
-        points=document.working_points,
         masses=document.masses,
         labels=document.labels,
-        cells=cells,
         overlays={name: solved[name] for name in shown & solved.keys()},
         centroids=None if current is None else _carried(current, time),
         errors=current.relative_errors if current is not None and "errors" in shown else None,
@@ -204,6 +224,32 @@ def build_scene(
     )
 
 
+def _suits(found: Overlay, document: Document) -> bool:
+    answer = answer_in(found)
+    return answer is None or answer.centroids.shape == document.points.shape
+
+
+def _plane_scene(document: Document, answer: Any, overlays: Mapping[str, Any], **common: Any) -> Scene:
+    def rings(found: Tessellation | Polygons) -> Contours:
+        return Contours(*(found.polygons if isinstance(found, Tessellation) else found))
+
+    return Scene(
+        document=document,
+        answer=answer,
+        domain=document.working_domain,
+        points=document.working_points,
+        cells=None if answer is None else rings(answer),
+        overlays={name: rings(found) for name, found in overlays.items()},
+        **common,
+    )
+
+
+def _projected_scene(document: Document, answer: Any, overlays: Mapping[str, Any], **common: Any) -> Scene:
+    from knothe.drawing.space.scene import projected_scene
+
+    return projected_scene(document, overlays, answer=answer, **common)
+
+
 @cache
 def _in_black(theme: Theme) -> Theme:
     """One pen draws every line. On a dark background it is white."""
@@ -211,7 +257,7 @@ def _in_black(theme: Theme) -> Theme:
     return replace(theme, ink=ink, muted=ink, strips=ink, brenier=ink, exact=ink)
 
 
-def _carried(answer: Tessellation, time: float) -> Floats:
+def _carried(answer: AnyTessellation, time: float) -> Floats:
     return answer.centroids + time * (answer.problem.points - answer.centroids) if time else answer.centroids
 
 
@@ -225,7 +271,7 @@ def describe(eps: float, time: float, angle: float) -> str:
     return ",  ".join(filter(None, parts))
 
 
-def inexactness(answer: Tessellation) -> str:
+def inexactness(answer: AnyTessellation) -> str:
     """What a figure of `answer` has to own up to; "" if it is exact."""
     if answer.exact:
         return ""

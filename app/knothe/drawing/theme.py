@@ -170,9 +170,14 @@ def _pair_off(points: NDArray[np.float64]) -> NDArray[np.int64]:
         slots[[i, j]] = slots[[j, i]]
 
 
+def _upright(points: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Points in space are judged by y and z, which order Knothe's slabs and bars."""
+    return np.asarray(points)[..., -2:]
+
+
 def assign_colours(points: NDArray[np.float64]) -> NDArray[np.int64]:
     """A slot for each point, such that cells which meet on the way from ε = 0 to ∞ seldom look alike."""
-    count = len(points)
+    count, points = len(points), _upright(points)
     if count <= SLOTS:
         return np.arange(count, dtype=np.int64)
     if count <= 2 * SLOTS:
@@ -193,7 +198,7 @@ def next_colour(
     points: NDArray[np.float64], colours: NDArray[np.integer], xy: NDArray[np.float64] | tuple[float, float]
 ) -> int:
     """The slot for a point added at `xy`: an unused one, else the least like its neighbours'."""
-    slots = np.asarray(colours) % SLOTS
+    slots, points, xy = np.asarray(colours) % SLOTS, _upright(points), _upright(np.asarray(xy))
     uses = np.bincount(slots, minlength=SLOTS)
     if len(slots) == 0:
         return 0

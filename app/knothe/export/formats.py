@@ -18,6 +18,7 @@ from knothe.export.stipple import StippleFigure, plain_svg
 from knothe.export.subjects import compose
 from knothe.export.tikz import check_tikz, tikz_document, tikz_picture
 from knothe.files.atomic import atomic_path, check_writable
+from knothe.model.availability import require
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import InputError
 
@@ -30,6 +31,7 @@ def export_figure(
     """Solve and write, in the format that the suffix names. What can be refused before solving, is."""
     check_writable(path)
     if path.suffix.lower() in (".tex", ".tikz"):
+        require(solutions.document, "tikz")
         check_tikz(subject.name == "canvas", len(solutions.document))
     write_page(Page(compose(solutions, subject, style, report), style, size), path, report)
 

@@ -5,17 +5,19 @@ from dataclasses import replace
 from knothe.drawing.colour_by import choices
 from knothe.drawing.scene import Scene, build_scene, format_eps
 from knothe.export.options import Style
+from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
 from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.progress import Watch
-from knothe.transport.tessellation import Tessellation
 
 
 def swept(solutions: Solutions, quantity: str, value: float) -> tuple[Solutions, float, float]:
     """What solves the document with one of the `SWEEPS` at `value`, and the ε and the time to show."""
     document = solutions.document
+    require(document, quantity, f"A sweep of the {quantity}")
     shown = {"eps": document.eps, "time": document.time, quantity: value}
     if quantity == "angle" and value != document.angle:
         near, solutions = solutions.near, Solutions(replace(document, angle=value))
@@ -35,7 +37,7 @@ def scene_at(
 
 
 def scene_of(
-    solutions: Solutions, answer: Tessellation, style: Style, watch: Watch, time: float | None = None
+    solutions: Solutions, answer: AnyTessellation, style: Style, watch: Watch, time: float | None = None
 ) -> Scene:
     """By default, at the document's time."""
     document = styled(solutions.document, style)

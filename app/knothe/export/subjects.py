@@ -14,12 +14,13 @@ from knothe.export.options import SWEEPS, Style, Subject
 from knothe.export.scenes import scene_at, scene_of, styled, swept
 from knothe.export.stipple import StippleFigure
 from knothe.export.sweep import sheet_values
+from knothe.model.availability import require
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions, as_far_as
 from knothe.paper.error_table import usual_steps
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.progress import Watch
-from knothe.transport.tessellation import Tessellation
 
 EVOLUTION_TILE = 190.0
 PAIR_TILE = 340.0
@@ -29,6 +30,7 @@ COMPARISON_COLUMNS = (250.0, 250.0, 330.0)
 
 def compose(solutions: Solutions, subject: Subject, style: Style, report: Report = unreported) -> Figure:
     """Solve what the subject shows, and lay it out."""
+    require(solutions.document, subject.name, f"The subject {subject.name}")
     if subject.name == "evolution":
         return _evolution(solutions, subject, style, report)
     if subject.name == "comparison":
@@ -149,7 +151,7 @@ def _comparison(solutions: Solutions, counts: tuple[int, ...], style: Style, rep
 
 def _comparison_row(
     solutions: Solutions, steps: int | None, watch: Watch
-) -> tuple[str, Tessellation, Results]:
+) -> tuple[str, AnyTessellation, Results]:
     """Euler's scheme with so many steps from ε = 0 to 1, or for None the exact path."""
     document = replace(solutions.document, method="newton" if steps is None else "euler")
     results = Results(document, samples=solutions.samples_to_brenier(watch))

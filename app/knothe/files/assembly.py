@@ -12,6 +12,7 @@ from knothe.files.numbers import parse_number, quoted
 from knothe.files.tables.points import Points
 from knothe.geometry.arrays import Bounds, Floats
 from knothe.model import meridian
+from knothe.model.availability import require
 from knothe.model.coordinates import could_be_degrees
 from knothe.model.document import Document, Domain
 from knothe.transport.density import Grid, check_box
@@ -35,7 +36,7 @@ class Placed:
 
 def document_of(points: Points) -> Document:
     return Document.from_points(
-        points.xy,
+        points.positions,
         points.masses,
         points.labels,
         attributes=points.attributes,
@@ -46,6 +47,7 @@ def document_of(points: Points) -> Document:
 
 def with_outline(document: Document, outline: Outline) -> Placed:
     """The outline as the domain, brought into the points' system if both systems are known."""
+    require(document, "outline")
     domain, points, notes = outline.domain, document.points, []
     system = document.crs if len(document) else ""
     in_degrees = could_be_degrees(shapely.get_coordinates(domain))
@@ -65,7 +67,12 @@ def with_outline(document: Document, outline: Outline) -> Placed:
 
 def points_outside(document: Document) -> list[str]:
     """A sentence, if any point lies outside the domain where the cost is measured."""
-    outside = count_outside(document.working_points, document.working_domain)
+    if document.solid is None:
+        outside = count_outside(document.working_points, document.working_domain)
+    else:
+        from knothe.transport.space.hull import hull_of
+
+        outside = int(np.count_nonzero(~hull_of(document.solid).holds(document.points)))
     return (
         [f"Outside the domain: {outside:,} of {len(document):,} points. Each still gets a cell."]
         if outside
@@ -80,6 +87,8 @@ def count_outside(points: Floats, domain: Domain) -> int:
 
 def is_split_by_meridian(document: Document, in_degrees: bool = False) -> bool:
     """Whether longitudes on both sides of 180° are measured as written. `in_degrees` is that of `Points`."""
+    if document.in_space:
+        return False
     points, domain = document.points, None if document.has_default_domain else document.domain
     everything = np.vstack([points, shapely.get_coordinates(domain)])
     if document.coordinates.is_joined or not len(everything) or not could_be_degrees(everything):
@@ -105,6 +114,7 @@ def pixel_box(shape: tuple[int, ...]) -> Bounds:
 
 def with_image(document: Document, values: Floats, box: Bounds | None, *, as_domain: bool) -> Document:
     """The image as the density, in a box of its own or on the domain's. That box may become the domain."""
+    require(document, "density")
     if box is not None and as_domain:
         document = document.with_domain(shapely.box(*box))
     elif box is not None and not _meets(box, document.domain):

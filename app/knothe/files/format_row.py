@@ -30,6 +30,8 @@ class Format:
     writer: results.Writer | None = None
     written: tuple[str, ...] = ()
     """The suffixes that select the writer."""
+    needs: str = ""
+    """The feature that a document must have to be written so."""
     refusal: str = ""
     """Completes "This is …" when the file is given as something that it has no reader for."""
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from knothe.files import archives, images, results, storage
+from knothe.files import archives, images, meshes, results, storage
 from knothe.files.format_row import Format, starts
 from knothe.files.gis.formats import GIS_FORMATS
 from knothe.files.limits import MAX_POINTS
@@ -76,6 +76,8 @@ FORMATS = (
         density=images.parse_image,
         refusal="an image, which can only be a density",
     ),
+    Format("VTK unstructured grid", writer=meshes.write_vtu, written=(".vtu",), needs="space"),
+    Format("Wavefront OBJ", writer=meshes.write_obj, written=(".obj",), needs="space"),
     _PACKED,
     Format(
         "",
@@ -99,6 +101,11 @@ def suffixes(role: Role | None = None) -> list[str]:
 def writer_for(path: StrPath) -> results.Writer | None:
     """The writer of results that the path's suffix selects."""
     return next((row.writer for row in FORMATS if Path(path).suffix.lower() in row.written), None)
+
+
+def feature_for(path: StrPath) -> str:
+    """What a document must have for its results to be written under this suffix."""
+    return next((row.needs for row in FORMATS if Path(path).suffix.lower() in row.written), "")
 
 
 def is_document(path: StrPath, data: bytes = b"") -> bool:

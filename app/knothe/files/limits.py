@@ -12,6 +12,7 @@ MAX_FILE_BYTES = 1_000_000_000  # Of any file, and of what a compressed one expa
 MAX_EXPANSION = 200
 """How many times its own size a compressed file may expand to; real ones expand 2 to 30 times."""
 HARMLESS_BYTES = 20_000_000  # Up to this expanded size, any ratio of compression is accepted.
+MAX_SOLID_VERTICES = 5_000  # Of a polyhedron: every cell is cut from the whole of it.
 MAX_STEPS = 100_000_000  # Of Euler's scheme, in a saved document.
 
 

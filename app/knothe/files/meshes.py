@@ -19,7 +19,11 @@ POLYHEDRON = 42  # VTK's number for that type of cell.
 
 
 def write_obj(
-    document: Document, answer: Tessellation3D, target: StrPath | TextIO, *, progress: OnProgress | None = None
+    document: Document,
+    answer: Tessellation3D,
+    target: StrPath | TextIO,
+    *,
+    progress: OnProgress | None = None,
 ) -> None:
     """An object for each cell that is not empty, named by its row. Faces run anticlockwise from outside."""
     cells = answer.polyhedra
@@ -37,7 +41,11 @@ def write_obj(
 
 
 def write_vtu(
-    document: Document, answer: Tessellation3D, target: StrPath | TextIO, *, progress: OnProgress | None = None
+    document: Document,
+    answer: Tessellation3D,
+    target: StrPath | TextIO,
+    *,
+    progress: OnProgress | None = None,
 ) -> None:
     """An unstructured grid with a polyhedron for each cell that is not empty; "row" says whose it is."""
     cells = answer.polyhedra

@@ -24,6 +24,7 @@ from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
 from knothe.transport.history import Step
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 OnProgress = Callable[[float], object]
@@ -33,6 +34,7 @@ Writer = Callable[..., None]
 
 CELL_COLUMNS = ("x", "y", "mass", "measured", "price")  # What every output says of a point.
 _CSV_COLUMNS = ("row", "label", *CELL_COLUMNS, "relative_error", "centroid_x", "centroid_y", "exact")
+_SPACE_COLUMNS = (*_CSV_COLUMNS[:4], "z", *_CSV_COLUMNS[4:-1], "centroid_z", _CSV_COLUMNS[-1])
 _BLOCK = 2_000  # Points written between two reports of progress.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')  # Quotes are the only sign in CSV that 007 or 1e5 is text.
 
@@ -51,7 +53,7 @@ def write_geojson(
     labelled = any(document.labels)
     names = (*CELL_COLUMNS, *["label"] * labelled, *attribute_names(document))
     keys = [json.dumps(name, ensure_ascii=False) + ":" for name in names]
-    with _opened(target) as stream:
+    with opened(target) as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
         for block in blocks(len(document), progress):
             columns = [_texts(column, "null") for column in cell_columns(document, tessellation, block)]
@@ -70,7 +72,7 @@ def write_geojson(
 
 def write_csv(
     document: Document,
-    tessellation: Tessellation,
+    tessellation: AnyTessellation,
     target: StrPath | TextIO,
     *,
     progress: OnProgress | None = None,
@@ -79,8 +81,8 @@ def write_csv(
     exact, names = "true" if tessellation.exact else "false", attribute_names(document)
     texts = (names, document.labels, *(attribute.texts for attribute in document.attributes))
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
-    with _opened(target, marked=not all(all(map(str.isascii, column)) for column in texts)) as stream:
-        stream.write(",".join([*_CSV_COLUMNS, *map(_field, names)]) + "\n")
+    with opened(target, marked=not all(all(map(str.isascii, column)) for column in texts)) as stream:
+        stream.write(",".join([*_own_columns(document), *map(_field, names)]) + "\n")
         for block in blocks(len(document), progress):
             numbers = [
                 *cell_columns(document, tessellation, block),
@@ -101,9 +103,9 @@ def write_path_csv(
     steps: Sequence[Step], target: StrPath | TextIO, *, progress: OnProgress | None = None
 ) -> None:
     """One row for each step of the solver, with a column for each point's price."""
-    count = len(steps[0].prices) if steps else 0
-    with _opened(target) as stream:
-        stream.write("eps,cost,correlation_x,correlation_y,error,predicted_error")
+    count, axes = (len(steps[0].prices), "xyz"[: len(steps[0].correlation)]) if steps else (0, "xy")
+    with opened(target) as stream:
+        stream.write(f"eps,cost,{','.join(f'correlation_{axis}' for axis in axes)},error,predicted_error")
         for block in blocks(count):
             stream.write("".join(f",price_{i + 1}" for i in range(count)[block]))
         for done, step in enumerate(steps):
@@ -117,7 +119,7 @@ def write_path_csv(
 
 
 @contextlib.contextmanager
-def _opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextIO]:
+def opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextIO]:
     if not isinstance(target, str | os.PathLike):
         yield target
         return
@@ -129,7 +131,7 @@ def _opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextI
         yield stream
 
 
-def summary(document: Document, tessellation: Tessellation) -> dict[str, object]:
+def summary(document: Document, tessellation: AnyTessellation) -> dict[str, object]:
     """What a file of cells says of them all."""
     about: dict[str, object] = {
         "eps": "inf" if math.isinf(tessellation.eps) else float(tessellation.eps),
@@ -144,7 +146,11 @@ def summary(document: Document, tessellation: Tessellation) -> dict[str, object]
 
 def attribute_names(document: Document) -> list[str]:
     """The same in every output, and never that of a column which any output has of its own."""
-    return distinct_names(document.attributes, _CSV_COLUMNS)
+    return distinct_names(document.attributes, _own_columns(document))
+
+
+def _own_columns(document: Document) -> tuple[str, ...]:
+    return _SPACE_COLUMNS if document.in_space else _CSV_COLUMNS
 
 
 def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
@@ -154,8 +160,10 @@ def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
         yield slice(start, min(start + _BLOCK, count))
 
 
-def cell_columns(document: Document, tessellation: Tessellation, block: slice) -> list[NDArray[np.float64]]:
-    """The `CELL_COLUMNS`."""
+def cell_columns(
+    document: Document, tessellation: AnyTessellation, block: slice
+) -> list[NDArray[np.float64]]:
+    """The `CELL_COLUMNS`, with z after y in space."""
     shares = tessellation.problem.masses
     return [*document.points[block].T, shares[block], tessellation.masses[block], tessellation.prices[block]]
 

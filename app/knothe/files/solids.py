@@ -4,6 +4,7 @@ import numpy as np
 
 from knothe.files.formats import parse_table
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
+from knothe.files.limits import MAX_SOLID_VERTICES, check_limit
 from knothe.files.tables.columns import NONE, AmbiguousColumns, choose_columns, third_axis
 from knothe.files.tables.points import OutlineFound, extract_points
 from knothe.files.tables.table import Reading
@@ -11,7 +12,6 @@ from knothe.geometry.arrays import Floats
 from knothe.transport.errors import InputError
 from knothe.transport.space.hull import hull_of
 
-MOST_VERTICES = 5_000  # Every cell is cut from the whole domain, so more would never be solved.
 FLAT = "The domain is flat: points in three dimensions need a table of vertices with x, y and z."
 
 
@@ -34,6 +34,5 @@ def parse_solid(data: bytes, reading: Reading, axis_names: tuple[str, ...]) -> F
         except AmbiguousColumns as error:
             raise InputError(f"{error} Name them x, y and z.") from None
     vertices = extract_points(table, columns).positions
-    if len(vertices) > MOST_VERTICES:
-        raise InputError(f"A polyhedron may have {MOST_VERTICES:,} vertices, not {len(vertices):,}.")
+    check_limit(len(vertices), MAX_SOLID_VERTICES, "vertices")
     return np.array(hull_of(vertices).surface.vertices)

@@ -12,6 +12,7 @@ from knothe.files.gis import crs
 from knothe.files.limits import MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.members import array_of, as_json, member, number, whole
 from knothe.files.saved_density import density_pieces, parse_density
+from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
 from knothe.model.attributes import Attribute, are_numbers
 from knothe.model.coordinates import Coordinates, Kind
@@ -85,11 +86,12 @@ def _pieces(document: Document) -> Iterator[str]:
         block = slice(start, start + _BLOCK)
         numbers = np.column_stack([document.points[block], document.masses[block]])
         as_json(float(np.abs(numbers).max()))
+        row_of = ", ".join(f'"{key}": %r' for key in (*"xyz"[: document.dimension], "mass"))
         rows = zip(numbers.tolist(), document.colours[block].tolist(), document.labels[block], strict=True)
         yield "," * bool(start) + ",".join(
-            f'\n    {{"x": {x!r}, "y": {y!r}, "mass": {mass!r}, "colour": {colour}'
+            f'\n    {{{row_of % tuple(values)}, "colour": {colour}'
             + (f', "label": {as_json(label)}}}' if label else "}")
-            for (x, y, mass), colour, label in rows
+            for values, colour, label in rows
         )
     yield '\n  ],\n  "attributes": ['
     for index, attribute in enumerate(document.attributes):
@@ -98,7 +100,13 @@ def _pieces(document: Document) -> Iterator[str]:
         for start in range(0, len(document), _BLOCK):
             yield ", " * bool(start) + as_json(attribute.texts[start : start + _BLOCK])[1:-1]
         yield "]}"
-    yield f'\n  ],\n  "domain": {as_json(shapely.geometry.mapping(document.domain))},\n  "density": '
+    yield "\n  ],\n"
+    source = (
+        space_members(document)
+        if document.in_space
+        else {"domain": shapely.geometry.mapping(document.domain)}
+    )
+    yield "".join(f'  "{key}": {as_json(value)},\n' for key, value in source.items()) + '  "density": '
     yield from density_pieces(document.density)
     yield "\n}\n"
 
@@ -112,12 +120,13 @@ def _frame(coordinates: Coordinates) -> dict[str, object]:
 
 def _document(saved: dict[str, Any]) -> Document:
     rows = member(saved, "points", list)
-    numbers, colours, labels = np.empty((len(rows), 3)), np.empty(len(rows), np.int64), []
+    axes = "xyz" if member(saved, "domain", dict).get("type") == "Polyhedron" else "xy"
+    numbers, colours, labels = np.empty((len(rows), len(axes) + 1)), np.empty(len(rows), np.int64), []
     for i, row in enumerate(rows):
         try:
             if not isinstance(row, dict):
                 raise InputError("It is not an object.")
-            numbers[i] = number(row, "x"), number(row, "y"), number(row, "mass", 1.0, least=0)
+            numbers[i] = *(number(row, axis) for axis in axes), number(row, "mass", 1.0, least=0)
             colours[i] = whole(row, "colour", 0, 2**53, i)
             labels.append(member(row, "label", str, ""))
         except InputError as error:
@@ -126,19 +135,20 @@ def _document(saved: dict[str, Any]) -> Document:
     if method not in METHODS:
         raise InputError(f'"method" must be one of {", ".join(METHODS)}.')
     layers = member(saved, "layers", list, list(DEFAULT_LAYERS))
-    names = member(saved, "axis_names", list, ["", ""])
-    if len(names) != 2 or not all(isinstance(name, str) for name in names):
-        raise InputError('"axis_names" must be two texts.')
+    names = member(saved, "axis_names", list, [""] * len(axes))
+    if len(names) != len(axes) or not all(isinstance(name, str) for name in names):
+        raise InputError('"axis_names" must be one text for each axis.')
+    source = parse_space(saved) if "z" in axes else {"domain": _domain(member(saved, "domain", dict))}
     return Document(
-        numbers[:, :2],
-        numbers[:, 2],
+        numbers[:, :-1],
+        numbers[:, -1],
         tuple(labels),
         colours,
-        _domain(member(saved, "domain", dict)),
+        **source,
         density=UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict)),
         coordinates=Coordinates()
         if saved.get("frame") is None
-        else _coordinates(member(saved, "frame", dict)),
+        else _coordinates(member(saved, "frame", dict), len(axes)),
         method=method,
         steps=whole(saved, "steps", 1, MAX_STEPS, 500),
         eps=math.inf if saved.get("eps") == "inf" else number(saved, "eps", 1.0, least=0),
@@ -147,7 +157,7 @@ def _document(saved: dict[str, Any]) -> Document:
         colouring=member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
         time=min(number(saved, "time", 0.0, least=0), 1.0),
         dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
-        axis_names=(names[0], names[1]),
+        axis_names=tuple(names),
         attributes=tuple(map(_attribute, member(saved, "attributes", list, []))),
         crs=_system(member(saved, "crs", str, "")),
         title=member(saved, "title", str, ""),
@@ -188,12 +198,12 @@ def _domain(saved: dict[str, Any]) -> Domain:
     return domain
 
 
-def _coordinates(saved: dict[str, Any]) -> Coordinates:
-    (x, y), (sx, sy) = array_of(saved, "centre", (2,)).tolist(), array_of(saved, "scale", (2,)).tolist()
+def _coordinates(saved: dict[str, Any], dimension: int) -> Coordinates:
+    centre, scale = (tuple(array_of(saved, key, (dimension,)).tolist()) for key in ("centre", "scale"))
     if saved.get("kind") not in get_args(Kind):
         raise InputError(f'The frame\'s "kind" must be one of {", ".join(get_args(Kind))}.')
     flags = (member(saved, key, bool, False) for key in ("ellipsoid", "joined"))
-    coordinates = Coordinates(saved["kind"], (x, y), (sx, sy), *flags)
-    if min(sx, sy) <= 0 or (coordinates.is_projection and abs(y) >= 90):
+    coordinates = Coordinates(saved["kind"], centre, scale, *flags)
+    if min(scale) <= 0 or (coordinates.is_projection and abs(centre[1]) >= 90):
         raise InputError('"frame" has an impossible scale or centre.')
     return coordinates

@@ -24,6 +24,7 @@ from knothe.gui import (
     placing,
     status,
     timeline,
+    vantage,
 )
 from knothe.gui.appearance import Appearance
 from knothe.gui.core.jobs import Job, threads_running
@@ -53,7 +54,7 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     commands.add_history(window)
     commands.add_editing(window)
     commands.add_viewing(window)
-    for control in (methods, timeline, status):
+    for control in (vantage, methods, timeline, status):
         control.install(window)
     controller = _install_features(window) if features else None
     layers.install(window)
@@ -72,7 +73,7 @@ def _install_features(window: MainWindow) -> DocumentController:
     importer = importing.Importer(window, controller)
     importer.stipple_wanted.connect(placer.stipple)
     importer.split_wanted.connect(placer.split)
-    editing.install(window, controller, importer.choose_density)
+    editing.install(window, controller, importer.choose_density, importer.choose_solid)
     glide = placing.install(window, placer)
     importing.install(window, importer)
     exporting.install(window)

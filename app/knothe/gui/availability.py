@@ -43,11 +43,11 @@ class Restricted(QObject):
 
 
 def restrict_items(box: QComboBox, document: Document, features: dict[str, str] | None = None) -> None:
-    """For a dialog on one document. An item's feature is its data, unless `features` gives another."""
+    """An item's feature is its data or else its text, unless `features` maps that to another."""
     model = box.model()
     assert isinstance(model, QStandardItemModel)
     for index in range(box.count()):
-        key, item = box.itemData(index), model.item(index)
+        key, item = box.itemData(index) or box.itemText(index), model.item(index)
         if item is not None and (reason := why_not(document, (features or {}).get(key, key))):
             item.setEnabled(False)
             item.setToolTip(reason)

@@ -33,6 +33,10 @@ class CentralArea(QWidget):
     def add_notice(self, widget: QWidget) -> None:
         self._column.insertWidget(0, widget)
 
+    def add_controls(self, widget: QWidget) -> None:
+        """Under the views."""
+        self._column.addWidget(widget)
+
     def compare(self, on: bool) -> None:
         """Show or hide the exact cells beside the method's. The two share one camera."""
         self.exact_view = self._switch(self.exact_view, on, View, "exact")

@@ -119,6 +119,7 @@ def _add_outline_switch(window: MainWindow) -> None:
 
     tip = "Move, add and remove the domain's vertices."
     action = _add_tool(window, "Edit", "Edit the domain's &outline", switch, "domain", "Ctrl+D", tip)
+    window.restrict("outline", action)
     canvas.tool_changed.connect(follow)
 
 

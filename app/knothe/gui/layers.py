@@ -9,7 +9,8 @@ from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLabel, QMenu, QWidget
 from knothe.gui.colours import ColourChooser
 from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
-from knothe.model.layers import LAYERS
+from knothe.model.availability import why_not
+from knothe.model.layers import LAYERS, worded
 
 ROWS = (len(LAYERS) + 1) // 2  # The switches stand in two columns.
 
@@ -36,6 +37,7 @@ class LayerSwitches(QWidget):
             box.setToolTip(tip)
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
             box.clicked.connect(self._actions[layer].trigger)
+            window.restrict(layer, self._actions[layer], box)
             layout.addWidget(box, 1 + index % ROWS, index // ROWS)
         layout.setRowStretch(ROWS + 1, 1)
         self._session.layers_changed.connect(self._follow)
@@ -45,8 +47,12 @@ class LayerSwitches(QWidget):
         self._session.set_layers(self._session.document.layers ^ {layer})
 
     def _follow(self) -> None:
+        document = self._session.document
         for layer, box in self.boxes.items():
-            box.setChecked(layer in self._session.document.layers)
+            title = worded(LAYERS[layer].title, document.in_space)
+            box.setText(title)
+            box.setChecked(layer in document.layers and not why_not(document, layer))
+            self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
 
 

@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from knothe.gui.availability import Restricted
 from knothe.gui.central_area import CentralArea
 from knothe.gui.core.jobs import stop_jobs
 from knothe.gui.core.session import Session
@@ -88,10 +89,12 @@ class MainWindow(QMainWindow):
         tip: str = "",
         toolbar: ToolbarGroup | None = None,
         checkable: bool = False,
+        needs: str = "",
     ) -> QAction:
         """Append an action to a menu, and to a group of the toolbar if one is named.
 
         `slot` takes no arguments; `icon` is a name from `icons`; `tip` is one sentence on what it does.
+        `needs` is a feature, as for `restrict`.
         """
         action = QAction(text, self)
         action.setCheckable(checkable)
@@ -107,7 +110,17 @@ class MainWindow(QMainWindow):
         (self._menus[menu] if isinstance(menu, str) else menu).addAction(action)
         if toolbar:
             self.toolbar.insertAction(self._group_ends.get(toolbar), action)
+        if needs:
+            self.restrict(needs, action)
         return action
+
+    def restrict(self, feature: str, *targets: QAction | QWidget) -> None:
+        """Disable the targets, with the reason as their tip, while the document cannot use the feature.
+
+        `model.availability` says when. An action that belongs in a `QActionGroup` must be put there first.
+        """
+        for target in targets:
+            Restricted(self.session, target, feature)
 
     def add_to_toolbar(self, group: ToolbarGroup, widget: QWidget) -> None:
         self.toolbar.insertWidget(self._group_ends.get(group), widget)

@@ -10,7 +10,7 @@ from knothe.transport.errors import InputError
 class Restriction(NamedTuple):
     applies: Callable[[Document], bool]
     reasons: Mapping[str, str]
-    """A sentence for each feature that it rules out. A layer, subject, sweep or chart goes by its own name."""
+    """A sentence for each feature that it rules out. A layer, subject or sweep goes by its own name."""
 
 
 RESTRICTIONS = (
@@ -31,14 +31,16 @@ RESTRICTIONS = (
     ),
     Restriction(
         lambda document: not document.in_space,
-        {"space": "It needs points in three dimensions, and these lie in the plane."},
+        {"space": "It is for three dimensions, and these points lie in the plane."},
     ),
 )
 
 
 def why_not(document: Document, feature: str) -> str:
     """Why the document cannot use the feature; "" if it can."""
-    return next((r.reasons[feature] for r in RESTRICTIONS if feature in r.reasons and r.applies(document)), "")
+    return next(
+        (r.reasons[feature] for r in RESTRICTIONS if feature in r.reasons and r.applies(document)), ""
+    )
 
 
 def require(document: Document, feature: str, name: str = "") -> None:

@@ -1,7 +1,7 @@
 """The change from a file's own coordinates to the working coordinates in which the cost is measured."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeVar, cast
 
 import numpy as np
@@ -35,8 +35,8 @@ class Coordinates:
     """
 
     kind: Kind = "identity"
-    centre: tuple[float, float] = (0.0, 0.0)
-    scale: tuple[float, float] = (1.0, 1.0)
+    centre: tuple[float, ...] = (0.0, 0.0)
+    scale: tuple[float, ...] = (1.0, 1.0)
     on_ellipsoid: bool = False
     """Whether a projection is of WGS 84. Documents of format version 1 project a sphere."""
     is_joined: bool = False
@@ -46,9 +46,9 @@ class Coordinates:
     def standardised(cls, points: Floats) -> Self:
         """The frame in which each axis of `points` has mean 0 and standard deviation 1."""
         if len(points) == 0 or not np.ptp(points, axis=0).all():
-            raise InputError("The axes cannot be standardised: the points must vary in both x and y.")
-        (x, y), (sx, sy) = points.mean(axis=0).tolist(), points.std(axis=0).tolist()
-        return cls("standardised", (x, y), (sx, sy))
+            axes = "both x and y" if points.shape[1] == 2 else "each of x, y and z"
+            raise InputError(f"The axes cannot be standardised: the points must vary in {axes}.")
+        return cls("standardised", tuple(points.mean(axis=0).tolist()), tuple(points.std(axis=0).tolist()))
 
     @classmethod
     def equal_area(cls, points: Floats, domain: BaseGeometry) -> Self:
@@ -83,6 +83,11 @@ class Coordinates:
     @property
     def is_projection(self) -> bool:
         return self.kind in ("azimuthal", "cylindrical")
+
+    @property
+    def of_plane(self) -> Self:
+        """The change of x and y alone."""
+        return replace(self, centre=self.centre[:2], scale=self.scale[:2]) if len(self.centre) > 2 else self
 
     @property
     def description(self) -> str:

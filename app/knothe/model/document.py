@@ -14,14 +14,17 @@ from numpy.typing import ArrayLike, NDArray
 from knothe.model import meridian
 from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
+from knothe.model.vantage import Vantage
 from knothe.model.working import WorkingSource
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
+from knothe.transport.kinds import AnyProblem
 from knothe.transport.methods import METHODS, Method
 from knothe.transport.problem import Domain as Domain
 from knothe.transport.problem import Problem, as_domain, default_domain
 
 DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
+SPACE_LAYERS = frozenset({"cells", "points"})  # The default in three dimensions.
 SUFFIX = ".knothe"
 
 
@@ -41,6 +44,7 @@ class Document:
     colours: NDArray[np.int64]
     """A palette slot for each point, which it keeps through every edit."""
     domain: Domain
+    """In three dimensions, only the rectangle under `solid`."""
     density: Density = UNIFORM
     coordinates: Coordinates = field(default_factory=Coordinates)
     method: str = "adaptive"
@@ -48,8 +52,8 @@ class Document:
     eps: float = 1.0
     layers: frozenset[str] = DEFAULT_LAYERS
     attributes: tuple[Attribute, ...] = ()
-    axis_names: tuple[str, str] = ("", "")
-    """The columns that x and y came from, if they had names."""
+    axis_names: tuple[str, ...] = ("", "")
+    """The columns that the coordinates came from, if they had names."""
     angle: float = 0.0
     """That of Knothe's strips, in degrees, in working coordinates."""
     colouring: str = "auto"
@@ -63,11 +67,15 @@ class Document:
     """What to look at."""
     crs: str = ""
     """The coordinate system of the points and the domain, if it is known: a code like EPSG:27700, or WKT."""
+    solid: Floats | None = None
+    """In three dimensions, the vertices of the domain, which is their convex hull."""
+    vantage: Vantage = field(default_factory=Vantage)
     _working: WorkingSource | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         settled: dict[str, Any] = {
-            "points": _read_only(self.points if len(self.points) else _NO_POINTS, np.float64),
+            "points": _read_only(self.points if len(self.points) else _NO_POINTS[self.dimension], np.float64),
+            "axis_names": (*self.axis_names, "")[: self.dimension],
             "masses": _read_only(self.masses, np.float64),
             "colours": _read_only(self.colours, np.int64),
             "labels": tuple(self.labels),
@@ -75,14 +83,18 @@ class Document:
             "attributes": tuple(self.attributes),
             "density": as_density(self.density),
         }
-        source = self.domain, settled["density"], self.coordinates
+        if self.solid is not None:
+            settled["solid"] = _read_only(self.solid, np.float64)
+            if self.angle or settled["density"] != UNIFORM or self.coordinates.is_projection:
+                raise InputError("In three dimensions there is no angle, density or map projection.")
+        source = self.domain, settled["density"], self.coordinates.of_plane
         if self._working is None or not self._working.serves(*source):
             settled["_working"] = WorkingSource(*source)
         for name, value in settled.items():
             object.__setattr__(self, name, value)
         count = len(self.points)
-        if self.points.shape != (count, 2):
-            raise InputError("Each point needs exactly two coordinates.")
+        if self.points.shape != (count, self.dimension):
+            raise InputError(f"Each point needs exactly {'three' if self.in_space else 'two'} coordinates.")
         if not self.masses.shape == self.colours.shape == (len(self.labels),) == (count,):
             raise InputError("Each point needs exactly one mass, one label and one colour.")
         if any(len(attribute.texts) != count for attribute in self.attributes):
@@ -99,9 +111,15 @@ class Document:
         colours: ArrayLike | None = None,
         **settings: Any,
     ) -> Self:
-        """A document with equal masses, no labels and the default domain, unless they are given."""
+        """A document with equal masses, no labels and the default domain, unless they are given.
+
+        With three coordinates to a point it is in space, and a domain is the vertices of a polyhedron.
+        """
         xy = np.asarray(points, float)
         count = len(xy)
+        if xy.shape[1:] == (3,):
+            solid = default_solid(xy) if domain is None else np.asarray(domain, float)
+            domain, settings = cls.ground_of(solid), {"layers": SPACE_LAYERS, "solid": solid, **settings}
         if domain is None:
             domain = default_domain(xy) if count else shapely.box(0, 0, 1, 1)
         return cls(
@@ -112,6 +130,11 @@ class Document:
             as_domain(domain),
             **settings,
         )
+
+    @staticmethod
+    def ground_of(solid: Floats) -> Domain:
+        left, bottom, _, right, top, _ = _bounds_of(solid)
+        return shapely.box(left, bottom, right, top)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -132,14 +155,38 @@ class Document:
     def solver(self) -> Method:
         return METHODS[self.method]
 
+    @property
+    def in_space(self) -> bool:
+        return self.solid is not None
+
+    @property
+    def dimension(self) -> int:
+        return 3 if self.in_space else 2
+
+    @property
+    def bounds(self) -> tuple[float, ...]:
+        """The domain's least coordinates, and then its greatest."""
+        return self.domain.bounds if self.solid is None else _bounds_of(self.solid)
+
+    @property
+    def working_bounds(self) -> tuple[float, ...]:
+        return _bounds_of(self.working_solid) if self.in_space else self.working_domain.bounds
+
+    @property
+    def working_sides(self) -> Floats:
+        """Those of the domain's box."""
+        return np.asarray(np.ptp(np.reshape(self.working_bounds, (2, -1)), axis=0))
+
     def poses_same_problem(self, other: Document) -> bool:
         """Whether the two differ at most in labels, colours and settings."""
-        parts = ("coordinates", "domain", "points", "masses", "density", "angle")
+        parts = ("coordinates", "domain", "solid", "points", "masses", "density", "angle")
         return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
 
     @property
     def has_default_domain(self) -> bool:
         """Whether the domain is the one that the points get if none is given."""
+        if self.solid is not None:
+            return _same(self.solid, default_solid(self.points))
         default = default_domain(self.points) if len(self) else shapely.box(0, 0, 1, 1)
         return bool(self.domain.equals_exact(default, 0))
 
@@ -150,6 +197,9 @@ class Document:
             fitted = Coordinates.equal_area(self.points, domain)
             coordinates = replace(fitted, on_ellipsoid=coordinates.on_ellipsoid)
         return replace(self, domain=domain, coordinates=coordinates)
+
+    def with_solid(self, solid: Floats) -> Self:
+        return replace(self, solid=solid, domain=self.ground_of(solid))
 
     def projected(self) -> Self:
         """Measured in an equal-area projection that is fitted to the points and the domain."""
@@ -176,18 +226,43 @@ class Document:
         return self._working.domain
 
     @property
+    def working_solid(self) -> Floats:
+        assert self.solid is not None
+        return self.coordinates.forward(self.solid)
+
+    @property
     def working_density(self) -> Density:
         assert self._working is not None
         return self._working.density
 
-    def problem(self) -> Problem:
+    def problem(self) -> AnyProblem:
         """The transport problem, in working coordinates. Raises `InputError` if there is none to pose."""
         return self._problem
 
+    def plane_problem(self) -> Problem:
+        """For what has no meaning in space."""
+        if not isinstance(self._problem, Problem):
+            raise InputError("This needs points in the plane, and these are in three dimensions.")
+        return self._problem
+
     @cached_property
-    def _problem(self) -> Problem:
+    def _problem(self) -> AnyProblem:
+        if self.in_space:
+            from knothe.transport.space.problem import Problem3D
+
+            return Problem3D(self.working_points, self.masses, self.working_solid)
         source = self.working_domain, self.working_density
         return Problem(self.working_points, self.masses, *source, angle=self.angle)
+
+
+def default_solid(points: Floats) -> Floats:
+    from knothe.transport.space.problem import default_domain
+
+    return default_domain(points if len(points) else np.zeros((1, 3)))
+
+
+def _bounds_of(vertices: Floats) -> tuple[float, ...]:
+    return (*vertices.min(axis=0).tolist(), *vertices.max(axis=0).tolist())
 
 
 def _read_only(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
@@ -206,4 +281,4 @@ def _same(a: object, b: object) -> bool:
     return a == b
 
 
-_NO_POINTS = _read_only(np.empty((0, 2)), np.float64)
+_NO_POINTS = {dimension: _read_only(np.empty((0, dimension)), np.float64) for dimension in (2, 3)}

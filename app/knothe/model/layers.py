@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 
@@ -22,16 +23,23 @@ class Layer:
     """Its place and its text in the legend."""
     eps: float | None = None
     """That of an overlay's answer; by default, that of the cells."""
-    derive: Callable[[Tessellation, Tessellation], Polygons | None] | None = None
+    derive: Callable[[AnyTessellation, AnyTessellation], Polygons | None] | None = None
     """What an overlay shows of the cells and its answer, if not the answer itself."""
     stroke: tuple[str, float, tuple[float, ...]] = ("ink", 1.0, ())
     """An overlay's colour in the theme, and the width and dashes of its lines."""
 
 
-def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
+def worded(text: str, in_space: bool) -> str:
+    """In three dimensions Knothe's strips are slabs."""
+    return text.replace("strips", "slabs") if in_space else text
+
+
+def _mismatch(cells: AnyTessellation, exact: AnyTessellation) -> Polygons | None:
     from knothe.analysis.diagnostics import mismatch
 
-    return None if cells.exact else mismatch(cells, exact)
+    if cells.exact or not isinstance(cells, Tessellation) or not isinstance(exact, Tessellation):
+        return None
+    return mismatch(cells, exact)
 
 
 LAYERS = {
@@ -73,4 +81,9 @@ LAYERS = {
 }  # fmt: skip
 OUTLINE_DEPTH = 6  # That of the domain's outline, which is always painted.
 OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")
-Overlay = Tessellation | Polygons
+Overlay: TypeAlias = AnyTessellation | Polygons
+
+
+def answer_in(overlay: Overlay | None) -> AnyTessellation | None:
+    """The overlay, if it is a whole answer."""
+    return None if isinstance(overlay, Polygons) else overlay

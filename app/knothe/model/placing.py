@@ -48,12 +48,12 @@ def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple
         title="",
         note="",
     )
-    last = _last(lambda watch: placing(unplaced.problem(), seed, watch), report)
+    last = _last(lambda watch: placing(unplaced.plane_problem(), seed, watch), report)
     return moved(unplaced, last.problem.points), last
 
 
 def relaxed(document: Document, report: Report) -> tuple[Document, Round]:
-    last = _last(lambda watch: rounds(document.problem(), watch=watch), report)
+    last = _last(lambda watch: rounds(document.plane_problem(), watch=watch), report)
     return moved(document, last.problem.points), last
 
 
@@ -82,7 +82,7 @@ def pieces_note(document: Document, eps: float, watch: Watch) -> str:
     """A sentence on how many cells are in several pieces."""
     from knothe.transport.methods.newton import exact
 
-    problem = document.problem()
+    problem = document.plane_problem()
     count = 0 if problem.convex else count_in_pieces(exact(problem, eps, watch=watch))
     if not count:
         return "No part is in several pieces."

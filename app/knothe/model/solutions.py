@@ -4,18 +4,18 @@ from collections.abc import Generator, Sequence, Set
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_family
 from knothe.model.document import Document
-from knothe.model.layers import LAYERS, Overlay
+from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
 from knothe.transport.continuation.threads import in_order
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
-from knothe.transport.methods import METHODS, ExactRun, Run
+from knothe.transport.kinds import AnyTessellation
+from knothe.transport.methods import METHODS, ExactRun, RunOf
 from knothe.transport.progress import Progress, Watch, unwatched
-from knothe.transport.tessellation import Tessellation
 
 KEPT_ANSWERS = 32  # The most answers that are remembered,
 KEPT_CELLS = 300_000  # and the most cells that they may hold in all.
@@ -32,17 +32,17 @@ class Solutions:
         """`known` are results for the same problem and method, to save solving again."""
         self.document, self.problem = document, document.problem()
         self.expect_many = False
-        self.near: dict[str, Tessellation] = {}
-        """The latest exact answer in each role, perhaps to an earlier problem."""
+        self.near: dict[str, Any] = {}
+        """The latest exact answer in each role, perhaps to an earlier problem of the same dimension."""
         self.residuals: list[float] = []
         """Those of the latest solve by a method that follows no path."""
-        self._runs: dict[tuple[str, int], Run] = {}
-        self._answers: dict[tuple[str, float], Tessellation] = {}
+        self._runs: dict[tuple[str, int], RunOf[AnyTessellation]] = {}
+        self._answers: dict[tuple[str, float], AnyTessellation] = {}
         self._results: dict[frozenset[str], Results] = {}
         self._samples: list[Sample] = []
         for answer in (known.current, *known.overlays.values()) if known else ():
-            if isinstance(answer, Tessellation):
-                self._keep(answer)
+            if (whole := answer_in(answer)) is not None:
+                self._keep(whole)
 
     def choose_method(self, document: Document) -> None:
         """Go on with another document of the same problem, forgetting what depends on the method."""
@@ -54,7 +54,7 @@ class Solutions:
     def path(self) -> ExactRun:
         return cast(ExactRun, self.run("adaptive"))
 
-    def run(self, method: str | None = None, steps: int | None = None) -> Run:
+    def run(self, method: str | None = None, steps: int | None = None) -> RunOf[AnyTessellation]:
         """By default, the document's method with its steps."""
         name = method or self.document.method
         key = name, (steps or self.document.steps) * METHODS[name].takes_steps
@@ -62,24 +62,24 @@ class Solutions:
             self._runs[key] = METHODS[name].start(self.problem, key[1])
         return self._runs[key]
 
-    def trace(self, watch: Watch) -> Run:
+    def trace(self, watch: Watch) -> RunOf[AnyTessellation]:
         """The method's whole path, or the exact one if it follows none."""
         run = self.run() if self.document.solver.follows_path else self.path
         for _ in run.advance(watch):
             pass
         return run
 
-    def exact(self, eps: float, watch: Watch, role: str = "current") -> Tessellation:
+    def exact(self, eps: float, watch: Watch, role: str = "current") -> AnyTessellation:
         from knothe.transport.methods.newton import exact
 
         answer = self._answers.get(("exact", eps))
         if answer is None and (self.expect_many or self.path.reaches(eps)):
             answer = self.path.at(eps, watch)
-        answer = answer or exact(self.problem, eps, near=self.near.get(role), watch=watch)
+        answer = answer or exact(cast(Any, self.problem), eps, near=self.near.get(role), watch=watch)
         self.near[role] = answer
         return self._keep(answer)
 
-    def answer(self, eps: float, watch: Watch, *, residuals: bool = False) -> Tessellation:
+    def answer(self, eps: float, watch: Watch, *, residuals: bool = False) -> AnyTessellation:
         """By the document's method; where its path stops short of ε, the last cells.
 
         With `residuals`, a method that follows no path starts cold, and records its iterations.
@@ -113,7 +113,7 @@ class Solutions:
         stops = self.document.solver.takes_steps and self.answer(eps, watch).eps != eps
         return self.run().stop if stops else None
 
-    def overlay(self, name: str, current: Tessellation | None, watch: Watch) -> Overlay | None:
+    def overlay(self, name: str, current: AnyTessellation | None, watch: Watch) -> Overlay | None:
         layer = LAYERS[name]
         if layer.eps is not None:
             exact = self.exact(layer.eps, watch, name)
@@ -148,7 +148,7 @@ class Solutions:
         self._results[key] = replace(found, residuals=tuple(self.residuals))
         return self._results[key]
 
-    def _keep(self, answer: Tessellation) -> Tessellation:
+    def _keep(self, answer: AnyTessellation) -> AnyTessellation:
         """The oldest go first, but never the two that overlays show: a film asks for thousands."""
         key = "exact" if answer.exact else self.document.method, answer.eps
         passing = [other for other in self._answers if other[1] not in (0, 1) and other != key]
@@ -158,7 +158,7 @@ class Solutions:
         return answer
 
 
-def as_far_as(run: Run, eps: float, watch: Watch) -> Tessellation:
+def as_far_as(run: RunOf[AnyTessellation], eps: float, watch: Watch) -> AnyTessellation:
     """The cells at ε, or where the run stopped before it."""
     try:
         return run.at(eps, watch)

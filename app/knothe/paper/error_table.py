@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from knothe.transport.api import euler
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.history import Stop
-from knothe.transport.problem import Problem
+from knothe.transport.kinds import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 
 PAPER_STEPS = {5: (100, 500), 10: (2000, 3000), 15: (3000, 10_000)}
@@ -55,7 +55,7 @@ def parse_step_counts(text: str) -> tuple[int, ...]:
     return tuple(sorted({int(word) for word in words}))
 
 
-def run_euler(problem: Problem, steps: int, watch: Watch = unwatched) -> Run:
+def run_euler(problem: AnyProblem, steps: int, watch: Watch = unwatched) -> Run:
     """Follow the scheme from ε = 0 to 1, and time it."""
     start = time.perf_counter()
     path = euler(problem, steps)

@@ -13,10 +13,12 @@ from gui.hands import controller_of, press, save, write
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
 from knothe.gui.canvas.edits import with_points_removed
-from knothe.gui.editing.columns import LABEL, MASS, ROWS_AT_ONCE, X, Y
+from knothe.gui.editing.columns import LABEL, ROWS_AT_ONCE, X, Y
 from knothe.gui.editing.model import PointsModel
 from knothe.gui.editing.panel import PointsPanel
 from knothe.model.document import Document
+
+MASS = 3  # Its column in the plane.
 
 Modifier = Qt.KeyboardModifier
 

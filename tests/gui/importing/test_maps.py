@@ -13,11 +13,13 @@ from PyQt6.QtWidgets import QMessageBox
 from gui.hands import press, write
 from knothe.gui.canvas.edits import with_point_added, with_points_removed
 from knothe.gui.documents.incoming import local_files
-from knothe.gui.editing.columns import FIRST_ATTRIBUTE, as_text
+from knothe.gui.editing.columns import as_text
 from knothe.gui.editing.scatter import with_points_generated
 from knothe.gui.editing.table import PointsTable
 from knothe.gui.importing.density_dialog import DensityDialog
 from knothe.gui.importing.feature_dialog import FeatureDialog
+
+FIRST_ATTRIBUTE = 4  # Its column in the plane.
 
 SAMPLES = Path(__file__).parents[2] / "files" / "gis" / "samples"
 SHOPS = "id,name,x,y,stock\n007,A,0.2,0.2,1.50\n8,B,0.8,0.7,9\n"

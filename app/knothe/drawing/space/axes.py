@@ -36,7 +36,7 @@ def axis_directions(scene: SpaceScene) -> dict[int, Floats]:
     return {axis: along for axis, along in enumerate(directions) if np.hypot(*along) > END_ON}
 
 
-def paint_triad(painter: QPainter, scene: SpaceScene, viewport: Viewport) -> None:
+def paint_triad(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen: bool) -> None:
     below = legend.legend_height(legend.legend_entries(scene), viewport.width)
     origin = np.array([TRIAD_INSET, viewport.height - below - TRIAD_INSET + 6])
     for axis, along in axis_directions(scene).items():

@@ -12,7 +12,7 @@ from PyQt6.QtGui import QPainter, QPen
 from knothe.drawing import styles
 from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.primitives import colour, draw_segments, fill_convex, fill_each, pen, pixel_size
-from knothe.drawing.space.axes import paint_axes
+from knothe.drawing.space.axes import paint_axes, paint_triad
 from knothe.drawing.space.scene import SpaceScene
 from knothe.drawing.space.solids import Faces, shown_faces
 from knothe.drawing.theme import channels
@@ -66,7 +66,10 @@ def _edge_pen(scene: SpaceScene, viewport: Viewport, widest: float) -> QPen:
 
 def paint_overlay(name: str, painter: QPainter, scene: SpaceScene, viewport: Viewport, screen: bool) -> None:
     """Its traces on the near walls and on the cut; of isolated rows, the whole cells as wire frames."""
-    room, edges = styles.spacing(scene, scene.overlays[name], viewport), scene.overlay_faces[name].single_edges
+    room, edges = (
+        styles.spacing(scene, scene.overlays[name], viewport),
+        scene.overlay_faces[name].single_edges,
+    )
     stride = styles.stride(name, room) if screen else styles.figure_stride(scene, name)
     if scene.isolated:
         stride, room = 1, math.inf
@@ -82,7 +85,9 @@ def _thinned_slabs(edges: Floats, stride: int, height: float) -> Floats:
     """The level edges at one in `stride` of the heights that have any."""
     level = edges[np.abs(edges[:, 1, 2] - edges[:, 0, 2]) < 1e-9 * height]
     level = level[np.argsort(level[:, 0, 2])]
-    return np.asarray(level[np.cumsum(np.diff(level[:, 0, 2], prepend=-np.inf) > 1e-9 * height) % stride == 0])
+    return np.asarray(
+        level[np.cumsum(np.diff(level[:, 0, 2], prepend=-np.inf) > 1e-9 * height) % stride == 0]
+    )
 
 
 def paint_outline(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen: bool) -> None:
@@ -118,6 +123,7 @@ PAINTERS: dict[str, Callable[[QPainter, SpaceScene, Viewport, bool], None]] = {
     "cells": paint_cells,
     "outline": paint_outline,
     "axes": paint_axes,
+    "triad": paint_triad,
     **{name: partial(paint_overlay, name) for name, layer in LAYERS.items() if layer.kind == "lines"},
 }
 """The other parts are flat, and painted as in the plane."""

@@ -113,7 +113,7 @@ def projected_scene(
     isolated = tuple(row for row in vantage.isolated if row < len(document))
     faces = {name: shown_faces(found, 0.0, 0.0, plane, isolated) for name, found in overlays.items()}
     front = {name: found.take(found.facing(projection.eye)) for name, found in faces.items()}
-    outline = shapely.convex_hull(shapely.multipoints(projection.flat(solid.surface.vertices)))
+    outline = shapely.LineString(projection.flat(solid.surface.vertices)).convex_hull
     return SpaceScene(
         document=document,
         # A thin domain seen edge-on has no area left.

@@ -52,7 +52,7 @@ class Faces:
 
     @property
     def single_edges(self) -> Floats:
-        """Each shared edge once, so that dashes do not fill each other's gaps. Some of the rim is left out."""
+        """Each shared edge once, lest dashes fill each other's gaps. Some of the rim is left out."""
         return np.asarray(self.edges[(self.edges[:, 1] - self.edges[:, 0]) @ ASKEW > 0])
 
 
@@ -77,8 +77,8 @@ def shown_faces(
 def far_to_near(answer: Tessellation3D, eye: Floats) -> Rows:
     """Each row's turn to be painted, such that no cell is painted over one that hides it.
 
-    The face between cells i and j has the normal A·(pointⱼ − pointᵢ), with A the cost's weights, so every line
-    of sight meets the cells in the order of (A·point)·eye. Shrinking and moving them keeps that order.
+    The face between cells i and j has the normal A·(pointⱼ − pointᵢ), with A the cost's weights, so every
+    line of sight meets the cells in the order of (A·point)·eye. Shrinking and moving them keeps that order.
     """
     terms, eps = answer.problem.points * eye, answer.eps
     least, middle, most = terms.T if eps <= 1 else terms.T[::-1]

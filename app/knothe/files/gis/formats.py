@@ -46,6 +46,7 @@ GIS_FORMATS = (
         matches_bytes=starts(copies.SQLITE),
         writer=write_geopackage,
         written=(".gpkg",),
+        needs="gis",
     ),
     _row(
         LayerReader("KMZ file", copies.copy_kmz, has_folders=True),
@@ -75,6 +76,7 @@ GIS_FORMATS = (
         outline=outlines.json_features,
         writer=results.write_geojson,
         written=(".geojson", ".json"),
+        needs="gis",
     ),
     Format("Well-known text", (".wkt",), matches_text=wkt.is_outline, outline=outlines.wkt_features),
 )

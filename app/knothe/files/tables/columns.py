@@ -1,4 +1,4 @@
-"""Which columns of a table are x, y, the mass and the label."""
+"""Which columns of a table are x, y, any z, the mass and the label."""
 
 import re
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
 NONE = "none"  # Given for the mass or the label, it means that no column is used.
+HEIGHTS = ("z", "depth", "altitude", "elevation")  # The names of a third axis, the likeliest first.
 _SURE_COUNT = 5  # From this many rows, a column that reads 1, 2, 3, … is taken to number them.
 _ROUNDING = 1e-6  # The relative difference between two spellings of one coordinate.
 # Two decimals, an angle, a geometry or its binary form in hexadecimal, somewhere in a text.
@@ -30,10 +31,12 @@ class Columns:
     y: int
     mass: int | None = None
     label: int | None = None
+    z: int | None = None
+    """Only for points in three dimensions."""
 
     def describe(self, table: Table) -> str:
         """Such as "x = lon, y = lat, equal masses, label = name (not used: pop)"."""
-        roles = {"x": self.x, "y": self.y, "mass": self.mass, "label": self.label}
+        roles = {"x": self.x, "y": self.y, "z": self.z, "mass": self.mass, "label": self.label}
         parts = [
             "equal masses" if column is None else f"{role} = {table.title(column)}"
             for role, column in roles.items()
@@ -84,27 +87,32 @@ def choose_columns(
     y: str | None = None,
     mass: str | None = None,
     label: str | None = None,
+    z: str | None = None,
 ) -> Columns:
     """The columns given, by name or by number from 1, and for the other roles those the table suggests."""
     if len(table.names) < 2:
         raise NoPositions("The table has no positions: there is only one column, and x and y need two.")
-    given_x, given_y = (None if name is None else _find(table, name) for name in (x, y))
+    given_x, given_y, at_z = (None if name is None else _find(table, name) for name in (x, y, z))
     given_mass, given_label = (
         None if n is None or _is_none(table, n) else _find(table, n) for n in (mass, label)
     )
-    free = [i for i in _measurements(table) if i not in (given_mass, given_label)]
+    free = [i for i in _measurements(table) if i not in (given_mass, given_label, at_z)]
     at_x, at_y, doubt = _axes(table, free, given_x, given_y, mass is None)
     if at_x == at_y:
         raise InputError(f"x and y cannot both be {table.title(at_x)}.")
+    if at_z is not None and at_z in (at_x, at_y):
+        raise InputError(f"{'xy'[at_z == at_y]} and z cannot both be {table.title(at_z)}.")
 
     masses = [] if given_mass is None else [given_mass]
     if mass is None:
-        masses = [i for i in names.called(table.names, names.MASS) if i not in (at_x, at_y, given_label)]
+        masses = [
+            i for i in names.called(table.names, names.MASS) if i not in (at_x, at_y, at_z, given_label)
+        ]
         if not any(table.names) and len(free) == 3 and [at_x, at_y] == free[:2] and x is None and y is None:
             masses = free[2:]
     if label is None:
-        given_label = _label(table, {at_x, at_y, *masses})
-    columns = Columns(at_x, at_y, masses[0] if masses else None, given_label)
+        given_label = _label(table, {at_x, at_y, at_z, *masses})
+    columns = Columns(at_x, at_y, masses[0] if masses else None, given_label, at_z)
     if doubt == sorted((at_x, at_y)) and (position := columns.position(table)):
         first, second = (table.title(i) for i in doubt)
         message = (
@@ -138,6 +146,13 @@ def choose_mass_and_label(table: Table, mass: str | None, label: str | None) -> 
     if len(masses) != 1:
         raise NoPositions("The table has no positions, and no one column of masses to place points by.")
     return masses[0], _label(table, set(masses)) if label is None else given
+
+
+def third_axis(table: Table, *, by_place: bool = False) -> int | None:
+    """The column that is named like a z; or, with `by_place`, the third of a table with no names."""
+    numeric = _measurements(table)
+    named = [i for word in HEIGHTS for i in names.called(table.names, [word]) if i in numeric]
+    return next(iter(named + (numeric[2:] if by_place and not any(table.names) else [])), None)
 
 
 def _axes(
@@ -277,7 +292,7 @@ def _measurements(table: Table) -> list[int]:
     return others if len(others) >= 2 else unnamed if has_header else numeric
 
 
-def _label(table: Table, taken: set[int]) -> int | None:
+def _label(table: Table, taken: set[int | None]) -> int | None:
     free = [
         i
         for i, cells in enumerate(table.columns)

@@ -37,16 +37,21 @@ class Points:
     in_degrees: bool
     """Whether they are longitudes and latitudes, for which a projection is worth offering."""
     attributes: tuple[Attribute, ...] = ()
-    axis_names: tuple[str, str] = ("", "")
+    axis_names: tuple[str, ...] = ("", "")
     crs: str = ""
+    z: Floats | None = None
+
+    @cached_property
+    def positions(self) -> Floats:
+        return self.xy if self.z is None else np.column_stack([self.xy, self.z])
 
     @cached_property
     def scale_warning(self) -> str | None:
         """A sentence, if the axes' ranges differ so widely that standardising is worth offering."""
-        ratio = range_ratio(self.xy)
+        ratio = range_ratio(self.positions)
         if ratio < WIDE_RATIO:
             return None
-        wide, narrow = ("x", "y") if np.ptp(self.xy[:, 0]) > np.ptp(self.xy[:, 1]) else ("y", "x")
+        wide, narrow = ("xyz"[axis] for axis in np.ptp(self.positions, axis=0).argsort()[[-1, 0]])
         return f"The range of {wide} is {ratio:,.0f} times that of {narrow}, and the cost depends on units."
 
 
@@ -67,17 +72,18 @@ def extract_points(
     table: Table, columns: Columns, *, decimal: str | None = None, skip_bad_rows: bool = False
 ) -> Points:
     """The chosen columns as points. `decimal` is "." or ","; by default the table must show which."""
-    used = [columns.x, columns.y] + ([] if columns.mass is None else [columns.mass])
+    axes = [columns.x, columns.y] + ([] if columns.z is None else [columns.z])
+    used = axes + ([] if columns.mass is None else [columns.mass])
     marks = [decimal or decimal_mark(table, column) for column in used]
     read = [column_values(table, i, mark, decimal is not None) for i, mark in zip(used, marks, strict=True)]
     values = [numbers for numbers, _ in read]
-    bad = np.logical_or.reduce(_unusable(values))
+    bad = np.logical_or.reduce(_unusable(values, len(axes)))
     bad[list(table.faults)] = True
 
     notes = list(table.notes)
     if bad.any():
         rows = np.flatnonzero(bad).tolist()
-        first = int(np.argmax([column[rows[0]] for column in _unusable(values)]))
+        first = int(np.argmax([column[rows[0]] for column in _unusable(values, len(axes))]))
         cause = read[first][1].get(rows[0])
         complaint = _complaint(table, rows[0], used[first], marks[first], values[first][rows[0]], cause)
         others = [table.places[row] for row in rows[1:]]
@@ -88,7 +94,7 @@ def extract_points(
         skipped = listed(table.unit, [table.places[rows[0]], *others])
         notes.append(f"Skipped {len(rows):,} bad row{'s' * (len(rows) > 1)}: {skipped}.")
         values = [column[~bad] for column in values]
-    if columns.mass is not None and not values[2].any():
+    if columns.mass is not None and not values[-1].any():
         raise InputError(f"Every mass in {where(table, columns.mass)} is zero.")
     if "," in marks and decimal is None:
         notes.append("The decimal mark is a comma.")
@@ -120,21 +126,22 @@ def extract_points(
         notes.append("Some latitudes are beyond 90°: longitude and latitude may be the wrong way round.")
     return Points(
         xy,
-        None if columns.mass is None else values[2].copy(),
+        None if columns.mass is None else values[-1].copy(),
         labels,
         f"{len(xy):,} point{'s' * (len(xy) != 1)}: {columns.describe(table)}.",
         tuple(notes),
-        degrees and could_be_degrees(xy),
+        degrees and could_be_degrees(xy) and columns.z is None,
         attributes,
-        columns.axis_names(table),
+        (*columns.axis_names(table), *(table.names[column] for column in axes[2:])),
         crs,
+        None if columns.z is None else values[2].copy(),
     )
 
 
-def _unusable(values: list[Floats]) -> list[NDArray[np.bool_]]:
-    """For x, y and any mass, the rows whose number is missing or out of range."""
-    in_range = [(v > -LARGEST) & (v < LARGEST) for v in values[:2]] + [
-        (v >= 0) & (v < LARGEST) for v in values[2:]
+def _unusable(values: list[Floats], axes: int) -> list[NDArray[np.bool_]]:
+    """For each coordinate and any mass, the rows whose number is missing or out of range."""
+    in_range = [(v > -LARGEST) & (v < LARGEST) for v in values[:axes]] + [
+        (v >= 0) & (v < LARGEST) for v in values[axes:]
     ]
     return [~sound for sound in in_range]
 

@@ -12,6 +12,7 @@ from knothe.drawing.primitives import colour, draw_segments, pen
 from knothe.gui.canvas.tool import CLICK_SLACK
 from knothe.gui.canvas.view import position
 from knothe.gui.core.session import Session
+from knothe.model.availability import why_not
 from knothe.transport.problem import direction
 
 SIDE = 42  # In pixels.
@@ -107,7 +108,7 @@ class Dial(QWidget):
             painter.drawEllipse(QPointF(*(middle + RADIUS * along)), KNOB, KNOB)
 
     def _follow(self) -> None:
-        self.setVisible(len(self._session.document) > 0)
+        self.setVisible(len(self._session.document) > 0 and not why_not(self._session.document, "angle"))
         self.update()
 
     def _end(self, *, keep: bool) -> None:

@@ -22,7 +22,8 @@ from knothe.gui.canvas.tool import Gesture, Tool, until_dragged
 from knothe.gui.canvas.view import NOTCH, View, position
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
-from knothe.transport.tessellation import Tessellation
+from knothe.model.document import Document
+from knothe.transport.kinds import AnyTessellation
 
 Modifier, Button, Key = Qt.KeyboardModifier, Qt.MouseButton, Qt.Key
 
@@ -40,7 +41,14 @@ GESTURES = (
     ("Esc", "Cancel a drag, clear the selection, or stop editing the outline"),
     ("While editing the outline", "Drag a vertex, click an edge to add one, right-click to remove one"),
 )
-INVITATION = "Click anywhere to add the first point,\nor drop a file of points here."
+SPACE_GESTURES = (
+    ("Drag the background or a cell", "Orbit; so do the arrows, while nothing is selected"),
+    ("Click a cell", "Show it alone, until the next click or Esc"),
+    ("Ctrl+click", "Add a point: on the cut, or else halfway through the domain"),
+    ("Drag a point", "Move it in the plane of the view"),
+    ("Drag x, y or z", "Move the selection along that axis"),
+    ("Shift+drag", "Select with a rubber band"),
+)
 PREPARING = "Preparing the solver…\nThis takes longest on the first launch."
 
 ARROWS = {Key.Key_Left: (-1, 0), Key.Key_Right: (1, 0), Key.Key_Up: (0, 1), Key.Key_Down: (0, -1)}
@@ -74,7 +82,7 @@ class Canvas(View):
         self._preparing = False
 
     @property
-    def cells(self) -> Tessellation | None:
+    def cells(self) -> AnyTessellation | None:
         return self.session.results.current
 
     @property
@@ -82,13 +90,14 @@ class Canvas(View):
         """What the canvas says while it has no cells to show."""
         if self._preparing and self.cells is None:
             return PREPARING
-        return INVITATION if len(self.session.document) == 0 and self.tool is self.point_tool else ""
+        inviting = len(self.session.document) == 0 and self.tool is self.point_tool
+        return self.point_tool.invitation if inviting else ""
 
     def layers(self) -> frozenset[str]:
         return self.session.document.layers
 
     def fit(self) -> None:
-        self.camera.fit(self.scene.bounds)
+        self.camera.fit(self.scene.steady_bounds)
 
     def set_snapping(self, snapping: bool) -> None:
         self.grid.snapping = snapping
@@ -121,7 +130,7 @@ class Canvas(View):
 
     def paint_marks(self, painter: QPainter, viewport: Viewport) -> None:
         theme, stop = self.scene.theme, self.session.results.stop
-        if self.grid.snapping:
+        if self.grid.snapping and not self.session.document.in_space:
             marks.paint_grid(painter, theme, viewport, self.grid.step(viewport))
         if stop is not None and self.cells is not None and self.cells.eps == stop.eps:
             marks.paint_stop(painter, self.scene, viewport, stop)
@@ -255,7 +264,7 @@ class Canvas(View):
 
     def _out_of_sight(self) -> bool:
         """Whether an edit made elsewhere has left the view badly placed."""
-        viewport, bounds = self.viewport, self.scene.bounds
+        viewport, bounds = self.viewport, self.scene.steady_bounds
         corners = viewport.to_world([(0, viewport.height), (viewport.width, 0)])
         seen, whole = shapely.box(*corners.ravel()), shapely.box(*bounds)
         if not self.camera.fitted:
@@ -264,7 +273,7 @@ class Canvas(View):
 
     def _follow_load(self) -> None:
         self.edit_outline(False)
-        self.point_tool.crosshair = None
+        self.tool = self.point_tool = _point_tool_for(self.session.document)(self, self.grid)
         self.fit()
         self.setFocus()
 
@@ -281,3 +290,11 @@ class Canvas(View):
         self.camera.leave_room(
             below + max(legend.legend_height(entries, self.width()), legend.LINE_HEIGHT), left
         )
+
+
+def _point_tool_for(document: Document) -> type[PointTool]:
+    if not document.in_space:
+        return PointTool
+    from knothe.gui.canvas.space_tool import SpaceTool
+
+    return SpaceTool

@@ -15,8 +15,8 @@ from knothe.drawing.viewport import Viewport
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
 from knothe.transport.history import Stop
+from knothe.transport.kinds import AnyTessellation
 from knothe.transport.problem import direction
-from knothe.transport.tessellation import Tessellation
 
 MOST_RINGS = 400  # a larger selection is shown as dots
 MOST_DOTS = 20_000
@@ -27,7 +27,7 @@ LINK_HEAD = 9.0
 def paint_cell(painter: QPainter, scene: Scene, viewport: Viewport, row: int, ink: str) -> None:
     if not scene.pieces_at_hand:
         return
-    rings = scene.pieces.of_row(row)
+    rings = scene.rings_of(row)
     with saved(painter):
         if not scene.convex and scene.time == 0:
             painter.setClipPath(
@@ -169,16 +169,16 @@ def paint_card(
     painter.drawText(box.adjusted(9, 6, -9, -6), flags, text)
 
 
-def describe(document: Document, scene: Scene, cells: Tessellation | None, row: int) -> str:
+def describe(document: Document, scene: Scene, cells: AnyTessellation | None, row: int) -> str:
     """A point's label, position, mass, price and error, in the file's own coordinates."""
-    west, south, east, north = document.domain.bounds
+    sides = np.ptp(np.reshape(document.bounds, (2, -1)), axis=0)
     # Enough figures to tell apart places a ten-thousandth of the domain from each other.
-    reach = np.abs(document.points[row]).max() / min(east - west, north - south)
+    reach = np.abs(document.points[row]).max() / sides.min()
     figures = 4 + int(np.ceil(np.log10(max(reach, 1))))
-    (x, y), mass = document.points[row], document.masses[row]
+    mass = document.masses[row]
     lines = [
         label_text(scene, row) if document.labels[row].strip() else f"Point {row + 1:,}",
-        f"at  {x:.{figures}g},  {y:.{figures}g}",
+        "at  " + ",  ".join(f"{value:.{figures}g}" for value in document.points[row]),
         f"mass  {mass:.{4 if mass < 1e4 else 10}g}"
         + (f"  ({100 * _share(document.masses, row):.3g}%)" if mass else ""),
     ]

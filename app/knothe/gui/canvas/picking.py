@@ -31,7 +31,7 @@ def point_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:
 def cell_at(scene: Scene, xy: Floats) -> int | None:
     if not scene.pieces_at_hand or not (scene.time or shapely.intersects_xy(scene.domain, *xy)):
         return None
-    cells = scene.pieces.joined
+    cells, owners = scene.tiles
     rows, low, high = cells.boxes
     x, y = xy
     rows = rows[(low[:, 0] <= x) & (x <= high[:, 0]) & (low[:, 1] <= y) & (y <= high[:, 1])]
@@ -43,7 +43,7 @@ def cell_at(scene: Scene, xy: Floats) -> int | None:
     turn = tails[:, 0] * heads[:, 1] - tails[:, 1] * heads[:, 0]
     crossing = ((tails[:, 1] > 0) != (heads[:, 1] > 0)) & ((turn > 0) == (heads[:, 1] > 0))
     inside = rows[np.logical_xor.reduceat(crossing, rings.starts[:-1])]
-    return int(inside[0]) if len(inside) else None
+    return int(owners[inside[-1]]) if len(inside) else None
 
 
 def rows_between(points: Floats, corner: Floats, opposite: Floats) -> Rows:

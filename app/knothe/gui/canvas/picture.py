@@ -10,11 +10,12 @@ from knothe.drawing.colour_by import follows_answer
 from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
-from knothe.gui.core.jobs import LatestJob
+from knothe.gui.core.jobs import LatestJob, single_shot
 from knothe.model.layers import LAYERS
 
 QUICK_POINTS = 3000
 QUICK_SECONDS = 0.04
+REST_MS = 150  # A rough image is painted again in full once it has stood this long.
 BODY = PARTS[:-1]  # the legend does not move with the view, so it is painted on top
 UNDER, OVER = BODY[: BODY.index("strips")], BODY[BODY.index("strips") :]
 MOVES_WITH_EPS = frozenset(
@@ -56,7 +57,8 @@ class Picture(QObject):
         self._view: tuple[Viewport, float] | None = None
         self._over: QImage | None = None
         self._seconds = 0.0
-        self._job = LatestJob(self)
+        self._job, self._refining = LatestJob(self), LatestJob(self)
+        self._rest = single_shot(self, REST_MS, self._refine)
 
     @property
     def busy(self) -> bool:
@@ -67,8 +69,13 @@ class Picture(QObject):
         """Never show the image that is being painted."""
         self._job.cancel()
 
+    @property
+    def is_rough(self) -> bool:
+        return self._rest.isActive() or self._refining.wanted
+
     def clear(self) -> None:
         self.abandon()
+        self._stop_refining()
         self.scene = self._image = self._view = self._over = None
 
     def paint(self, painter: QPainter, scene: Scene, viewport: Viewport, ratio: float) -> None:
@@ -88,14 +95,15 @@ class Picture(QObject):
             return  # `ready` brings us back
         # While only ε or the time moves, the overlays and the points are painted once and then reused.
         still = self._view == (viewport, ratio) and self.scene is not None and _same_over(self.scene, scene)
-        kept = self._over if still else None
+        kept, rough = self._over if still else None, scene.rough
+        self._stop_refining()
 
         def work(check: Callable[[], None]) -> tuple[QImage, QImage | None, float]:
             began = time.thread_time()
             over = kept or (
                 render(scene, viewport, ratio, OVER, opaque=False, check=check) if still else None
             )
-            image = render(scene, viewport, ratio, UNDER if still else BODY, check=check)
+            image = render(rough, viewport, ratio, UNDER if still else BODY, check=check)
             if over is not None:
                 with QPainter(image) as painter:
                     painter.drawImage(0, 0, over)
@@ -104,12 +112,28 @@ class Picture(QObject):
         def keep(painted: tuple[QImage, QImage | None, float]) -> None:
             self._image, self._over, self._seconds = painted
             self.scene, self._view = scene, (viewport, ratio)
+            if rough is not scene:
+                self._rest.start()
 
         uncut = scene.answer is not None and not scene.pieces_at_hand
         if not uncut and len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
             keep(work(lambda: None))
             return
         self._job.start(lambda job: work(job.check), succeeded=keep, finished=self.ready)
+
+    def _refine(self) -> None:
+        assert self.scene is not None and self._view is not None
+        scene, (viewport, ratio) = self.scene, self._view
+
+        def keep(image: QImage) -> None:
+            self._image = image
+            self.ready.emit()
+
+        self._refining.start(lambda job: render(scene, viewport, ratio, check=job.check), succeeded=keep)
+
+    def _stop_refining(self) -> None:
+        self._rest.stop()
+        self._refining.cancel()
 
 
 def _same_over(a: Scene, b: Scene) -> bool:

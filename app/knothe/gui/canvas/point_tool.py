@@ -15,10 +15,12 @@ PIXELS_TO_DOUBLE_MASS = 60.0
 
 
 class PointTool:
+    invitation = "Click anywhere to add the first point,\nor drop a file of points here."
+
     def __init__(self, view: View, grid: picking.Grid) -> None:
         self._view, self._session, self._grid = view, view.session, grid
         self.crosshair: Floats | None = None
-        """Where the keyboard adds a point, in working coordinates."""
+        """Where the keyboard adds a point, in the scene's coordinates."""
         self._band: Floats | None = None
         self._picked = -1
 
@@ -77,7 +79,7 @@ class PointTool:
         row = self._picked = (self._picked + direction) % count
         self.crosshair = None
         self._session.set_selection(np.append(selection, row) if extend else [row])
-        self._view.reveal(self._session.document.working_points[row])
+        self._view.reveal(self._view.scene.points[row])
         self._view.describe(row)
 
     def nudge(self, offset: Floats, merge: object) -> None:
@@ -91,7 +93,7 @@ class PointTool:
             return
         self.crosshair = None
         start = document.working_points[rows]
-        target = self._grid.snapped(start[0] + offset, self._view.viewport)
+        target = self._grid.snapped(self._shifted(start[0], offset), self._view.viewport)
         moved = edits.with_points_moved(document, rows, start - start[0] + target)
         self._session.edit(edits.name_of("Nudge", rows), moved, merge=merge)
 
@@ -111,7 +113,7 @@ class PointTool:
     def _move(self, press: Floats, row: int) -> Gesture:
         session, start, rows = self._session, self._session.document, self._session.selection
         origin = start.working_points[row]
-        grip = origin - self._view.viewport.to_world(press)
+        grip = self._view.viewport.to_world(press)
         at = yield from until_dragged(press)
         if at is None:
             session.set_selection([row])
@@ -120,7 +122,7 @@ class PointTool:
         self._view.setCursor(Qt.CursorShape.ClosedHandCursor)
         while at is not None:
             viewport = self._view.viewport
-            target = self._grid.snapped(viewport.to_world(at) + grip, viewport)
+            target = self._grid.snapped(self._shifted(origin, viewport.to_world(at) - grip), viewport)
             session.preview(
                 edits.with_points_moved(start, rows, start.working_points[rows] - origin + target)
             )
@@ -153,7 +155,7 @@ class PointTool:
         try:
             while at is not None:
                 self._band = np.array([corner, self._view.viewport.to_world(at)])
-                caught = picking.rows_between(session.document.working_points, *self._band)
+                caught = picking.rows_between(self._view.scene.points, *self._band)
                 session.set_selection(np.union1d(before, caught) if extend else caught)
                 self._view.update()
                 at = yield
@@ -166,12 +168,21 @@ class PointTool:
     def _add(self, xy: Floats, *, select: bool) -> None:
         session = self._session
         try:
-            document = edits.with_point_added(session.document, self._grid.snapped(xy, self._view.viewport))
+            place = self._grid.snapped(self._place_at(xy), self._view.viewport)
+            document = edits.with_point_added(session.document, place)
         except InputError as error:
             session.message.emit(str(error))
             return
         session.edit("Add point", document, selection=[len(document) - 1] if select else [])
         session.set_layers(document.layers | {"points"})
+
+    def _place_at(self, xy: Floats) -> Floats:
+        """The working coordinates of what the scene shows at `xy`."""
+        return xy
+
+    def _shifted(self, place: Floats, offset: Floats) -> Floats:
+        """Working coordinates, moved by an offset in the scene's."""
+        return place + offset
 
     def _remove(self, rows: Rows) -> None:
         if len(rows):

@@ -64,7 +64,10 @@ class SpaceTool(PointTool):
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         theme, knobs = self._session.theme, self._knobs()
         for axis, knob in knobs.items():
-            at, ink = viewport.to_device(self._scene.points[self._session.selection[0]]), axis_colours(theme)[axis]
+            at, ink = (
+                viewport.to_device(self._scene.points[self._session.selection[0]]),
+                axis_colours(theme)[axis],
+            )
             along = (knob - at) / np.hypot(*(knob - at))
             if axis == self._guide:
                 line = at + GUIDE_LENGTH * np.array([[-along, along]])
@@ -81,7 +84,7 @@ class SpaceTool(PointTool):
         return np.asarray(place + offset @ self._scene.projection.basis[:2])
 
     def _place_at(self, xy: Floats) -> Floats:
-        """On the cut if that is in view there, or else halfway through the domain, or level with its middle."""
+        """On the cut if that is in view there, or halfway through the domain, or else beside its middle."""
         scene = self._scene
         start, eye = scene.projection.raised(xy), scene.projection.eye
         reach = scene.steady_bounds[2]
@@ -138,7 +141,9 @@ class SpaceTool(PointTool):
         if not len(rows) or "points" not in scene.layers:
             return {}
         at = self._view.viewport.to_device(scene.points[rows[0]])
-        return {axis: at + HANDLE_ARM * along / np.hypot(*along) for axis, along in axis_directions(scene).items()}
+        return {
+            axis: at + HANDLE_ARM * along / np.hypot(*along) for axis, along in axis_directions(scene).items()
+        }
 
     def _knob_at(self, at: Floats) -> int | None:
         knobs = self._knobs()

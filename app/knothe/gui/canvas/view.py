@@ -26,8 +26,8 @@ from knothe.gui.canvas.picture import Picture
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.model.document import Document
-from knothe.model.layers import OVERLAYS, Overlay
-from knothe.transport.tessellation import Tessellation
+from knothe.model.layers import OVERLAYS, Overlay, answer_in
+from knothe.transport.kinds import AnyTessellation
 
 ZOOM_PER_NOTCH = 1.2
 NOTCH = 120  # Qt's unit for one click of a wheel
@@ -63,7 +63,8 @@ class View(QWidget):
 
         session.document_changed.connect(self._take_document)
         session.results_changed.connect(self._take_results)
-        session.time_changed.connect(self._take_time)
+        session.time_changed.connect(self._take_motion)
+        session.vantage_changed.connect(self._take_motion)
         session.loaded.connect(self._start_again)
         session.method_changed.connect(self.picture.abandon)
         session.selection_changed.connect(self._drop_card)
@@ -77,7 +78,7 @@ class View(QWidget):
         return self.camera.viewport(self.width(), self.height())
 
     @property
-    def cells(self) -> Tessellation | None:
+    def cells(self) -> AnyTessellation | None:
         return self.session.results.exact
 
     def set_title(self, title: str) -> None:
@@ -186,7 +187,7 @@ class View(QWidget):
         self.session.pointer_moved.emit(None, 0.0)
 
     def event(self, event: QEvent | None) -> bool:
-        if isinstance(event, QMouseEvent):
+        if isinstance(event, QMouseEvent) and not self.session.document.in_space:
             self.session.pointer_moved.emit(self.viewport.to_world(position(event)), 1 / self.viewport.scale)
         if (
             isinstance(event, QNativeGestureEvent)
@@ -232,7 +233,7 @@ class View(QWidget):
         else:
             self.refresh()
 
-    def _take_time(self) -> None:
+    def _take_motion(self) -> None:
         """Painting the old picture again would only slow down the one that is on its way."""
         self.scene = self._wanted = self._build_scene()
         if not self.picture.busy:
@@ -262,6 +263,6 @@ class BrenierView(View):
     """Shows the exact cells at ε = 1, whatever the slider says."""
 
     @property
-    def cells(self) -> Tessellation | None:
+    def cells(self) -> AnyTessellation | None:
         found = self._overlays().get("brenier")
-        return found if isinstance(found, Tessellation) else None
+        return answer_in(found)

@@ -9,15 +9,15 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
 from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
-from knothe.transport.api import solve
 from knothe.transport.errors import ConvergenceError
-from knothe.transport.methods import Run
-from knothe.transport.problem import Problem
+from knothe.transport.methods import METHODS, RunOf
 from knothe.transport.progress import Watch
 
 # Up to this many points a frame of a drag brings its overlays along; beyond, they wait for the mouse to rest.
@@ -39,9 +39,10 @@ class Request:
 
 
 @cache
-def prepare() -> None:
+def prepare(dimension: int) -> None:
     """Load the kernels that every solve needs, so that the first one is timed like any other."""
-    solve(Problem([(0.2, 0.3), (0.7, 0.4), (0.4, 0.8)]), 0.5)
+    points = np.array([(0.2, 0.3, 0.6), (0.7, 0.4, 0.2), (0.4, 0.8, 0.9)])[:, :dimension]
+    _drawable(METHODS["newton"].start(Document.from_points(points).problem()).at(0.5))
     # The libraries' objects stay for good, and a full collection would hold the GIL for 50 ms to visit them.
     gc.freeze()
 
@@ -63,7 +64,8 @@ class Schedule:
         if previous and previous._results.document.poses_same_problem(document):
             return previous
         schedule = cls(document)
-        schedule._solutions.near = previous._solutions.near if previous else {}
+        alike = previous is not None and previous._results.document.dimension == document.dimension
+        schedule._solutions.near = previous._solutions.near if alike and previous else {}
         schedule._turned = previous is not None and previous._results.document.angle != document.angle
         return schedule
 
@@ -137,7 +139,7 @@ class Schedule:
             self._note(overlays={**self._results.overlays, name: found})
             yield
 
-    def _follow(self, role: str, run: Run, watch: Watch) -> Iterator[None]:
+    def _follow(self, role: str, run: RunOf[Any], watch: Watch) -> Iterator[None]:
         steps = run.advance(watch)
         while self._attempt(role, lambda: next(steps, None)):
             yield
@@ -145,7 +147,7 @@ class Schedule:
     def _attempt(self, role: str, solve: Callable[[], T]) -> T | None:
         """The answer, or None if there is none; what failed once is not tried again."""
         try:
-            return None if role in self._failures else solve()
+            return None if role in self._failures else _drawable(solve())
         except ConvergenceError as error:
             self._failures[role] = str(error)
             return None
@@ -153,6 +155,12 @@ class Schedule:
     def _note(self, **found: Any) -> None:
         if any(getattr(self._results, name) is not value for name, value in found.items()):
             self._results = replace(self._results, **found)
+
+
+def _drawable(found: T) -> T:
+    """An answer in space builds its polyhedra on first use, which must not fall to the window's thread."""
+    getattr(found, "polyhedra", None)
+    return found
 
 
 def _method_of(document: Document) -> tuple[str, int]:

@@ -16,6 +16,7 @@ from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
 from knothe.model.looking import WAYS, viewed
 from knothe.model.results import Results
+from knothe.model.vantage import Vantage
 from knothe.transport.eps import check_eps
 from knothe.transport.tessellation import check_time
 
@@ -27,8 +28,8 @@ GRACE_MS = 120
 class Session(QObject):
     """The document with its undo history, the selection, and the worker's results.
 
-    ε, the method, its steps, the layers, the colouring, the dot size and the time are saved with a document
-    but are ways of looking at it: they are not undo steps, and `edit` leaves them alone.
+    The `WAYS` of looking at a document, such as ε, the layers and the time, are saved with it but are not
+    undo steps, and `edit` leaves them alone.
     """
 
     document_changed = pyqtSignal()
@@ -41,6 +42,8 @@ class Session(QObject):
     layers_changed = pyqtSignal()
     """The layers, the colouring or the dot size changed."""
     time_changed = pyqtSignal()
+    vantage_changed = pyqtSignal()
+    """The way of looking at three dimensions changed."""
     pointer_moved = pyqtSignal(object, float)
     """To this place in working coordinates, or off the views for None; and the size of a pixel there."""
     selection_changed = pyqtSignal()
@@ -202,6 +205,11 @@ class Session(QObject):
         if time != self._document.time:
             self._document = viewed(self._document, time=time)
             self.time_changed.emit()
+
+    def set_vantage(self, vantage: Vantage) -> None:
+        if vantage != self._document.vantage:
+            self._document = viewed(self._document, vantage=vantage)
+            self.vantage_changed.emit()
 
     def set_selection(self, rows: ArrayLike) -> None:
         selection = _rows(rows)

@@ -60,7 +60,7 @@ class Worker(QObject):
         self._collected = True
         # Only the worker's thread touches the rest.
         self._schedule: Schedule | None = None
-        self._prepared = False
+        self._prepared: set[int] = set()
         self._activity = Activity.IDLE
         self._piece_began = 0.0
         self._reported_at = 0.0
@@ -126,11 +126,11 @@ class Worker(QObject):
             self._schedule = None
             self._send(request, Results(request.document), 0.0)
             return
-        if not self._prepared:
+        if (dimension := request.document.dimension) not in self._prepared:
             self._activity = Activity.PREPARING
             self._send(request, None, 0.0)
-            prepare()
-            self._prepared = True
+            prepare(dimension)
+            self._prepared.add(dimension)
         self._activity = Activity.SOLVING
 
         fraction = 0.0

@@ -34,6 +34,8 @@ def install(window: MainWindow) -> DocumentController:
     add = partial(window.add_action, menu)
     add_tool = partial(add, toolbar="file")
     add_tool("&New", controller.new, icon="new", shortcut=Key.New, tip="Start with no points.")
+    tip = "Start with no points, in a cube."
+    add("New &3-D document", partial(controller.new, dimension=3), shortcut="Ctrl+Shift+N", tip=tip)
     tip = "Open a document, a table of points, an outline or a density image."
     add_tool("&Open…", controller.choose_and_open, icon="open", shortcut=Key.Open, tip=tip)
     recent = RecentMenu(window)

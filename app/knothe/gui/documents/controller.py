@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing.theme import coloured
@@ -57,8 +58,8 @@ class DocumentController(QObject):
     def modified(self) -> bool:
         return not self._session.undo_stack.isClean()
 
-    def new(self) -> None:
-        self.replace(Document.from_points())
+    def new(self, dimension: int = 2) -> None:
+        self.replace(Document.from_points(np.empty((0, dimension))))
 
     def replace(self, document: Document, source: Path | None = None) -> bool:
         """Ask about unsaved work, then show `document`; False if the user would rather not.

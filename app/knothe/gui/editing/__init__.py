@@ -20,7 +20,7 @@ from knothe.gui.editing.shapes import SHAPES, preset
 from knothe.gui.editing.vertices import VerticesDialog
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
-from knothe.model.document import Domain
+from knothe.model.document import Domain, default_solid
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
@@ -29,11 +29,16 @@ Key = QKeySequence.StandardKey
 WIDEST_SHARE = 0.3  # How much of the window's width the table may take unasked.
 
 
-def install(window: MainWindow, controller: DocumentController, import_image: Callable[[], None]) -> None:
+def install(
+    window: MainWindow,
+    controller: DocumentController,
+    import_image: Callable[[], None],
+    import_solid: Callable[[], None],
+) -> None:
     menu = window.menu("Edit")
     panel = PointsPanel(window.session)
     _add_points(window, menu, panel, Clipboard(window, panel, controller))
-    menu.addMenu(_domain_menu(window))
+    menu.addMenu(_domain_menu(window, import_solid))
     menu.addMenu(_density_menu(window, import_image))
 
 
@@ -82,13 +87,17 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
     follow()
 
 
-def _domain_menu(window: MainWindow) -> QMenu:
+def _domain_menu(window: MainWindow, import_solid: Callable[[], None]) -> QMenu:
     menu, session = QMenu("Do&main", window), window.session
 
     def reshape(name: str | None) -> None:
         """To a preset, or with None to the box around the points."""
         document = session.document
         domain: Domain
+        if document.in_space:
+            if not document.has_default_domain:
+                session.edit("Fit domain to points", document.with_solid(default_solid(document.points)))
+            return
         try:
             if name is None:
                 domain = document.box_round_points(on_globe=document.coordinates.is_joined)
@@ -103,12 +112,14 @@ def _domain_menu(window: MainWindow) -> QMenu:
             show_error(window, "Domain", str(error))
 
     for name in SHAPES:
-        window.add_action(menu, f"&{name}", partial(reshape, name), tip="Give the domain this shape.")
+        window.add_action(
+            menu, f"&{name}", partial(reshape, name), tip="Give the domain this shape.", needs="outline"
+        )
     around = window.add_action(
         menu,
         "&Around the points",
         partial(reshape, None),
-        tip="The unit square if it holds every point, or else their box with a margin.",
+        tip="The unit square or cube if it holds every point, or else their box with a margin.",
     )
     menu.aboutToShow.connect(lambda: around.setEnabled(bool(len(session.document))))
     menu.addSeparator()
@@ -118,7 +129,10 @@ def _domain_menu(window: MainWindow) -> QMenu:
         lambda: VerticesDialog(window, session).open(),
         shortcut="Ctrl+Shift+D",
         tip="Change, add and remove the domain's vertices in a table.",
+        needs="outline",
     )
+    tip = "Take the convex hull of a table of vertices with x, y and z."
+    window.add_action(menu, "Import a pol&yhedron…", import_solid, tip=tip, needs="space")
     return menu
 
 
@@ -140,5 +154,6 @@ def _density_menu(window: MainWindow, import_image: Callable[[], None]) -> QMenu
     group = QActionGroup(menu)
     for action in choices.values():
         group.addAction(action)
+    window.restrict("density", choices["gaussian"], choices["grid"])
     menu.aboutToShow.connect(lambda: choices[session.document.density.kind].setChecked(True))
     return menu

@@ -15,31 +15,44 @@ from knothe.model.attributes import distinct_names
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
-NAMES = ("label", "x", "y", "mass")
-LABEL, X, Y, MASS, FIRST_ATTRIBUTE = range(5)
+LABEL, X, Y = range(3)  # Then come any z, the mass, and the attributes.
 ROWS_AT_ONCE = 2000  # Writing out this many rows holds the GIL for a few milliseconds.
 
 
+def own_names(document: Document) -> tuple[str, ...]:
+    return "label", *"xyz"[: document.dimension], "mass"
+
+
+def mass_column(document: Document) -> int:
+    return X + document.dimension
+
+
 def column_names(document: Document) -> tuple[str, ...]:
-    return (*NAMES, *distinct_names(document.attributes, NAMES))
+    return (*own_names(document), *distinct_names(document.attributes, own_names(document)))
 
 
 def holds_numbers(document: Document, column: int) -> bool:
-    return document.attributes[column - FIRST_ATTRIBUTE].numeric if column > MASS else column != LABEL
+    return (
+        document.attributes[column - mass_column(document) - 1].numeric
+        if column > mass_column(document)
+        else column != LABEL
+    )
 
 
 def value_at(document: Document, row: int, column: int) -> float | str:
-    if column > MASS:
-        return document.attributes[column - FIRST_ATTRIBUTE].texts[row]
+    if column > mass_column(document):
+        return document.attributes[column - mass_column(document) - 1].texts[row]
     if column == LABEL:
         return document.labels[row]
-    return float(document.masses[row] if column == MASS else document.points[row, column - X])
+    return float(
+        document.masses[row] if column == mass_column(document) else document.points[row, column - X]
+    )
 
 
 def parse_entry(document: Document, column: int, text: str) -> float | str:
-    if column == LABEL or column > MASS:
+    if column == LABEL or column > mass_column(document):
         return text.strip()
-    if column == MASS:
+    if column == mass_column(document):
         mass = parse_number(text)
         if mass < 0:
             raise InputError("A mass cannot be negative.")
@@ -52,15 +65,15 @@ def parse_entry(document: Document, column: int, text: str) -> float | str:
 
 def with_entries(document: Document, rows: Rows, column: int, values: Sequence[float | str]) -> Document:
     """One value for each row, or one for them all."""
-    if column > MASS:
-        attributes, at = list(document.attributes), column - FIRST_ATTRIBUTE
+    if column > mass_column(document):
+        attributes, at = list(document.attributes), column - mass_column(document) - 1
         attributes[at] = attributes[at].with_texts(rows, list(map(str, values)))
         return replace(document, attributes=tuple(attributes))
     if column == LABEL:
         labels = np.array(document.labels, object)
         labels[rows] = np.array(values, object)
         return replace(document, labels=tuple(labels.tolist()))
-    if column == MASS:
+    if column == mass_column(document):
         masses = document.masses.copy()
         masses[rows] = values
         return replace(document, masses=masses)

@@ -18,18 +18,18 @@ from PyQt6.QtWidgets import (
 from knothe.drawing.paint import fit_scene, paint_scene
 from knothe.drawing.scene import Scene, build_scene
 from knothe.files.limits import MAX_WINDOW_POINTS
+from knothe.gui.availability import restrict_items
 from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
 from knothe.gui.documents.questions import choose_open_path
-from knothe.gui.editing.scatter import with_points, with_points_generated
+from knothe.gui.editing.scatter import patterns_for, with_points, with_points_generated
 from knothe.gui.editing.shaped import SHAPE_KINDS
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.widgets.layouts import column, row
 from knothe.gui.widgets.numbers import Remembered
 from knothe.model.document import Document
 from knothe.model.placing import points_on
-from knothe.transport.patterns import PATTERNS
 
 MOST_PREVIEWED = 1500  # Points in the dialog's preview,
 MOST_PLACED = 600  # and those on a shape, which take longer.
@@ -59,8 +59,9 @@ class GenerateDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._owner, self._session = parent, session
         self.pattern = QComboBox()
-        self.pattern.addItems([*PATTERNS, *SHAPE_KINDS])
+        self.pattern.addItems([*patterns_for(session.document), *SHAPE_KINDS])
         self.pattern.setCurrentText(str(settings().value("generate/pattern", "")))
+        restrict_items(self.pattern, session.document, dict.fromkeys(SHAPE_KINDS, "placing"))
         self.count = Remembered("generate/count", 1, MAX_WINDOW_POINTS, 100)
         self.seed = Remembered("generate/seed", 0, 2**31 - 1, 1)
         self.seed.setToolTip("The same seed gives the same points.")
@@ -116,10 +117,10 @@ class GenerateDialog(QDialog):
         self.file.setText(
             self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 160).replace("&", "&&")
         )
-        self._generate.setEnabled(pattern in PATTERNS or shape is not None)
+        self._generate.setEnabled(pattern not in SHAPE_KINDS or shape is not None)
         self._previewing.cancel()
         document = self._session.document
-        if pattern in PATTERNS:
+        if pattern not in SHAPE_KINDS:
             count = min(count, MOST_PREVIEWED)
             self._show(with_points_generated(document, pattern, count, self.seed.value(), add=False))
         elif shape is None:
@@ -135,7 +136,7 @@ class GenerateDialog(QDialog):
 
     def _maker(self, count: int, *, add: bool) -> Maker:
         pattern, seed = self.pattern.currentText(), self.seed.value()
-        if pattern in PATTERNS:
+        if pattern not in SHAPE_KINDS:
             return lambda document, _: with_points_generated(document, pattern, count, seed, add=add)
         _, shape = self._shapes[pattern]
         return lambda document, job: with_points(

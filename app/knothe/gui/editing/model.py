@@ -10,9 +10,9 @@ from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import (
     LABEL,
-    MASS,
     column_names,
     holds_numbers,
+    mass_column,
     parse_entry,
     value_at,
     with_entries,
@@ -71,7 +71,7 @@ class PointsModel(EntryModel):
         return self.shown(column, value) if role == Role.DisplayRole else exact_text(value)
 
     def shown(self, column: int, value: float) -> str:
-        if column == MASS:
+        if column == mass_column(self._document):
             return f"{value:.0f}" if 1e3 <= value < 1e10 else f"{value:.4g}"
         return format(value, self._formats[column] if abs(value) < 1e12 else ".5g")
 
@@ -103,7 +103,7 @@ class PointsModel(EntryModel):
         self._colouring = colour_rows(document, self._session.results.current)
         if (names := column_names(document)) != self._names:
             self.beginResetModel()
-            self._document, self._names = document, names
+            self._document, self._names, self._formats = document, names, _formats(document)
             self.endResetModel()
         before, after = len(self._document), len(document)
         # Qt is told that the last rows were added or removed, since a reset would lose the scroll position.
@@ -153,13 +153,12 @@ def _changed_rows(old: Document, new: Document) -> Rows:
     if any(before is not after and before[both] != after[both] for before, after in texts):
         return np.arange(both.stop)
     moved = old.points[both] != new.points[both]
-    return np.flatnonzero(moved[:, 0] | moved[:, 1] | (old.masses[both] != new.masses[both]))
+    return np.flatnonzero(moved.any(axis=1) | (old.masses[both] != new.masses[both]))
 
 
-def _formats(document: Document) -> tuple[str, str, str]:
-    """By column, as far as y."""
-    x0, y0, x1, y1 = document.domain.bounds
-    return "", coordinate_format(x1 - x0), coordinate_format(y1 - y0)
+def _formats(document: Document) -> tuple[str, ...]:
+    """By column, as far as the last coordinate."""
+    return "", *map(coordinate_format, np.ptp(np.reshape(document.bounds, (2, -1)), axis=0).tolist())
 
 
 def _swatch(colour: str) -> QIcon:

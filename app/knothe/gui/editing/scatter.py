@@ -4,47 +4,77 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from knothe.drawing.contours import Floats
 from knothe.drawing.theme import assign_colours
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.gui.canvas.edits import typical_mass
 from knothe.model.document import Document, Domain
-from knothe.transport.patterns import generate
+from knothe.transport.patterns import PATTERNS, generate
 
 RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})  # Drawn again if outside the domain.
-ROUND_PATTERNS = frozenset({"Circle", "Spiral"})  # Fitted to a square, so that they stay round.
+ROUND_PATTERNS = frozenset(
+    {"Circle", "Spiral", "Sphere", "Helix"}
+)  # Given equal sides, so that they stay round.
 MOST_DRAWS = 1_000_000  # Random points tried at once to fill a domain.
 
 
-def scatter(domain: Domain, pattern: str, count: int, seed: int) -> Floats:
+def patterns_for(document: Document) -> list[str]:
+    if not document.in_space:
+        return list(PATTERNS)
+    from knothe.transport.space import patterns
+
+    return list(patterns.PATTERNS)
+
+
+def scatter(domain: Domain | Floats, pattern: str, count: int, seed: int) -> Floats:
     """A lattice spans the domain's box, a round pattern stays round in it, and a random one keeps inside.
 
-    Only a domain too thin for `MOST_DRAWS` draws to fill is left with random points outside it.
+    In space the domain is its vertices. Only one too thin for `MOST_DRAWS` draws to fill is left with random
+    points outside it.
     """
-    box = domain.bounds
-    if pattern in ROUND_PATTERNS:
-        corners = np.reshape(box, (2, 2))
-        (x, y), reach = corners.mean(axis=0), np.ptp(corners, axis=0).min() / 2
-        box = (x - reach, y - reach, x + reach, y + reach)
-    if pattern not in RANDOM_PATTERNS:
-        return generate(pattern, count, seed, box)
-    # A copy of its own: the worker may be using the document's, and preparing a geometry changes it.
-    region = shapely.from_wkb(domain.wkb)
-    shapely.prepare(region)
     draws = count
     while True:
-        points = generate(pattern, draws, seed, box)
-        outside = ~shapely.intersects_xy(region, points)
-        kept = draws - np.count_nonzero(outside)
+        points, outside = _pattern_in(domain, pattern, draws, seed)
+        kept = draws - int(np.count_nonzero(outside))
+        if pattern not in RANDOM_PATTERNS:
+            return points
         if kept >= count or draws >= MOST_DRAWS:
             return points[np.argsort(outside, kind="stable")[:count]]
         draws = min(MOST_DRAWS, int(1.2 * draws * (count + 1) / (kept + 1)) + 1)
 
 
+def _pattern_in(
+    domain: Domain | Floats, pattern: str, count: int, seed: int
+) -> tuple[Floats, NDArray[np.bool_]]:
+    """The pattern over the domain's box, and which of its points lie outside the domain."""
+    if isinstance(domain, np.ndarray):
+        from knothe.transport.space import hull, patterns
+
+        solid = hull.hull_of(domain)
+        sides = solid.high - solid.low
+        size = sides.min() if pattern in ROUND_PATTERNS else sides
+        points = solid.low + (sides - size) / 2 + size * patterns.PATTERNS[pattern](count, seed)
+        return points, ~solid.holds(points)
+    box = domain.bounds
+    if pattern in ROUND_PATTERNS:
+        corners = np.reshape(box, (2, 2))
+        (x, y), reach = corners.mean(axis=0), np.ptp(corners, axis=0).min() / 2
+        box = (x - reach, y - reach, x + reach, y + reach)
+    # A copy of its own: the worker may be using the document's, and preparing a geometry changes it.
+    region, points = shapely.from_wkb(domain.wkb), generate(pattern, count, seed, box)
+    shapely.prepare(region)
+    return points, np.asarray(~shapely.intersects_xy(region, points))
+
+
+def _region(document: Document) -> Domain | Floats:
+    return document.working_solid if document.in_space else document.working_domain
+
+
 def with_points_generated(document: Document, pattern: str, count: int, seed: int, *, add: bool) -> Document:
     """The generated points after the document's own, or in their place."""
-    return with_points(document, scatter(document.working_domain, pattern, count, seed), add=add)
+    return with_points(document, scatter(_region(document), pattern, count, seed), add=add)
 
 
 def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
@@ -68,9 +98,9 @@ def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
 
 def free_place(document: Document) -> Floats:
     """Of a few positions in the domain, the farthest from the points, in working coordinates."""
-    places = scatter(document.working_domain, "Gaussian", 12, len(document))
+    places = scatter(_region(document), "Gaussian", 12, len(document))
     if not len(document):
         return np.array(places[0])
     points = document.working_points
-    gaps = [np.hypot(*(points - place).T).min() for place in places]
+    gaps = [np.linalg.norm(points - place, axis=1).min() for place in places]
     return np.array(places[np.argmax(gaps)])

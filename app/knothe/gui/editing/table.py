@@ -32,7 +32,7 @@ from PyQt6.QtWidgets import (
 from knothe.drawing import primitives
 from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
-from knothe.gui.editing.columns import FIRST_ATTRIBUTE, LABEL, MASS, X, Y, column_names
+from knothe.gui.editing.columns import LABEL, X, column_names, mass_column
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.model import PointsModel
 
@@ -117,7 +117,7 @@ class PointsTable(EntryTable):
         """How much wider the table would have to be to show its numbers, and labels of ordinary length."""
         viewport = self.viewport()
         assert viewport is not None
-        return self._label_width() + sum(map(self.columnWidth, (X, Y, MASS))) - viewport.width()
+        return self._label_width() + self._numbers_width() - viewport.width()
 
     def go_to(self, row: int, column: int) -> None:
         """Put the cursor on a cell and bring it into view, leaving the selection alone."""
@@ -241,16 +241,12 @@ class PointsTable(EntryTable):
         """Wide enough for the extremes, since a number cut short reads as another number."""
         document, metrics = self._session.document, self.fontMetrics()
         widths = []
-        for column, values in (
-            (X, document.points[:, 0]),
-            (Y, document.points[:, 1]),
-            (MASS, document.masses),
-        ):
+        for column, values in enumerate((*document.points.T, document.masses), X):
             samples = [values.min(initial=0), values.max(initial=0), *values[:: len(values) // 20 + 1]]
             texts = ["0.000", *(self._model.shown(column, value) for value in samples)]
             widths.append(max(map(metrics.horizontalAdvance, texts)) + CELL_PADDING)
         for name, attribute in zip(
-            column_names(document)[FIRST_ATTRIBUTE:], document.attributes, strict=True
+            column_names(document)[mass_column(document) + 1 :], document.attributes, strict=True
         ):
             longest = max((name + " ", *attribute.texts[:SAMPLED_ROWS]), key=len)
             widths.append(
@@ -269,10 +265,13 @@ class PointsTable(EntryTable):
 
     def _fit_label(self) -> None:
         if viewport := self.viewport():
-            rest = viewport.width() - sum(map(self.columnWidth, (X, Y, MASS)))
+            rest = viewport.width() - self._numbers_width()
             if self._session.document.attributes:  # They get the room that the labels do not need.
                 rest = min(rest, self._label_width())
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
+
+    def _numbers_width(self) -> int:
+        return sum(map(self.columnWidth, range(X, mass_column(self._session.document) + 1)))
 
     def _label_width(self) -> int:
         longest = max(map(self._text_width, ("", *self._session.document.labels[:SAMPLED_ROWS])))

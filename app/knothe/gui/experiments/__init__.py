@@ -10,6 +10,7 @@ from knothe.gui.experiments.examples import (
     SOURCE_EXAMPLES,
     Example,
 )
+from knothe.gui.experiments.examples_3d import SPACE_EXAMPLES
 from knothe.gui.widgets.dialogs import dialog_opener
 from knothe.gui.window import MainWindow
 
@@ -42,7 +43,7 @@ def install(window: MainWindow, controller: DocumentController) -> None:
     window.add_action(menu, "Gaussian example…", dialog_opener(gaussian), tip=tip)
     tip = "A target on one line, where the optimal maps do not tend to Knothe's."
     window.add_action(menu, "Counterexample…", dialog_opener(counterexample), tip=tip)
-    for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES):
+    for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES, SPACE_EXAMPLES):
         menu.addSeparator()
         for example in group:
             add_example(example)

@@ -7,11 +7,14 @@ from PyQt6.QtWidgets import QMenu
 from knothe.gui.window import MainWindow
 
 DATA = {
-    "cells": ("Cells as &GeoJSON…", "Write the cells at this ε for a GIS."),
-    "package": ("Cells as GeoPac&kage…", "Write the cells at this ε for a GIS, in one database file."),
-    "results": ("&Results as CSV…", "Write each point's mass, price and error."),
-    "path": ("&Path as CSV…", "Write ε, cost, correlations and prices at each step."),
+    "cells": ("Cells as &GeoJSON…", "Write the cells at this ε for a GIS.", "gis"),
+    "package": ("Cells as GeoPac&kage…", "Write the cells at this ε for a GIS, in one database file.", "gis"),
+    "grid": ("Cells as &VTK…", "Write the polyhedra at this ε, with their figures, for ParaView.", "space"),
+    "mesh": ("Cells as &OBJ…", "Write the polyhedra at this ε for a modelling program.", "space"),
+    "results": ("&Results as CSV…", "Write each point's mass, price and error.", ""),
+    "path": ("&Path as CSV…", "Write ε, cost, correlations and prices at each step.", ""),
 }
+"""Each with its menu entry, its tip, and the feature that it needs."""
 
 
 def open_dialog(window: MainWindow, mode: str) -> None:
@@ -43,7 +46,9 @@ def install(window: MainWindow) -> None:
     tip = "Copy the canvas to the clipboard, in the style of the last image exported."
     actions += [add("&Copy image", copy, icon="copy", shortcut="Ctrl+Shift+C", tip=tip)]
     menu.addSeparator()
-    actions += [add(text, partial(write, kind), tip=tip) for kind, (text, tip) in DATA.items()]
+    actions += [
+        add(text, partial(write, kind), tip=tip, needs=needs) for kind, (text, tip, needs) in DATA.items()
+    ]
 
     def enable() -> None:
         for action in actions:

@@ -34,10 +34,12 @@ from knothe.export.options import (
     per_inch,
 )
 from knothe.export.subjects import usual_layers
+from knothe.gui.availability import restrict_items
 from knothe.gui.exporting.choices import FORMATS, Choices
 from knothe.gui.layers import ROWS
+from knothe.model.availability import why_not
 from knothe.model.document import Document
-from knothe.model.layers import LAYERS, OVERLAYS
+from knothe.model.layers import LAYERS, OVERLAYS, worded
 from knothe.paper.error_table import usual_steps
 
 DECIMALS = {"px": 0, "mm": 1, "cm": 2, "in": 2}
@@ -62,6 +64,7 @@ class Form(QWidget):
     def __init__(self, mode: str, choices: Choices, document: Document) -> None:
         super().__init__()
         self._choices, self._canvas_layers = choices, document.layers
+        self._document = document
         self._fields: dict[str, QWidget] = {}
         self._rows = rows = QFormLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
@@ -126,7 +129,9 @@ class Form(QWidget):
         grid = QGridLayout(self._layer_box)
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
-        self._layers = {name: QCheckBox(layer.title) for name, layer in LAYERS.items()}
+        self._layers = {
+            name: QCheckBox(worded(layer.title, self._document.in_space)) for name, layer in LAYERS.items()
+        }
         chosen = self._canvas_layers if self._choices.same_layers else self._choices.layers.split()
         for index, (name, box) in enumerate(self._layers.items()):
             box.setObjectName(f"layer-{name}")
@@ -169,7 +174,8 @@ class Form(QWidget):
         sweep = new.sweep if visible[self._sweep] else "eps"
         fixed = OVERLAYS if new.subject == "comparison" else frozenset()
         for name, box in self._layers.items():
-            box.setEnabled(name not in fixed)
+            box.setToolTip(reason := why_not(self._document, name))
+            box.setEnabled(name not in fixed and not reason)
             if new.same_layers:
                 box.setChecked(name in usual_layers(new.subject, self._canvas_layers, sweep))
         self.changed.emit()
@@ -216,6 +222,7 @@ class Form(QWidget):
         for key, text in items.items():
             field.addItem(text, key)
         field.setCurrentIndex(max(field.findData(getattr(self._choices, name)), 0))
+        restrict_items(field, self._document, {"tex": "tikz"})
         self._bind(name, field, field.currentIndexChanged)
         return field
 

@@ -28,6 +28,8 @@ CLIPBOARD_SIDE = 4000
 _DATA_FILES = {
     "cells": ("cells", (".geojson", ".json", ".gpkg")),
     "package": ("cells", (".gpkg", ".geojson", ".json")),
+    "grid": ("cells", (".vtu", ".obj")),
+    "mesh": ("cells", (".obj", ".vtu")),
     "results": ("results", (".csv",)),
     "path": ("path", (".csv",)),
 }
@@ -71,7 +73,7 @@ def copy_image(window: MainWindow) -> None:
 
 
 def export_data(window: MainWindow, kind: str) -> None:
-    """The "cells", also as a "package", the "results" for each point, or the solver's "path"."""
+    """The "cells", also as a "package", "grid" or "mesh"; each point's "results"; the solver's "path"."""
     document, known = window.session.document, known_results(window.session)
     name, suffixes = _DATA_FILES[kind]
     path = choose_destination(window, document, name, suffixes[0], {s: WRITTEN[s] for s in suffixes})

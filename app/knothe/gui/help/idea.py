@@ -61,7 +61,7 @@ class FamilyRow(QWidget):
     def _solve(self, job: Job) -> list[Tessellation]:
         from knothe.transport.methods.newton import exact
 
-        return [exact(self._document.problem(), eps, watch=job.watch) for eps in CAPTIONS]
+        return [exact(self._document.plane_problem(), eps, watch=job.watch) for eps in CAPTIONS]
 
     def _take(self, answers: list[Tessellation | None]) -> None:
         self.answers = answers

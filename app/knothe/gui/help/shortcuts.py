@@ -17,7 +17,11 @@ Section = tuple[str, Sequence[Entry]]
 
 
 def gestures() -> list[Section]:
-    return [("On the canvas", editor.GESTURES), ("In the table of points", table.GESTURES)]
+    return [
+        ("On the canvas", editor.GESTURES),
+        ("In three dimensions", editor.SPACE_GESTURES),
+        ("In the table of points", table.GESTURES),
+    ]
 
 
 def menu_keys(window: MainWindow) -> list[Section]:

@@ -9,7 +9,11 @@ __all__ = ["Importer", "install"]
 def install(window: MainWindow, importer: Importer) -> None:
     window.add_notice(importer.summary_bar)
     tip = "Take the domain from a GIS file, WKT or a list of vertices."
-    window.add_action("File", "Import o&utline…", importer.choose_outline, icon="domain", tip=tip)
+    window.add_action(
+        "File", "Import o&utline…", importer.choose_outline, icon="domain", tip=tip, needs="outline"
+    )
     tip = "Take the source's density from an image or an array."
-    window.add_action("File", "Import &density image…", importer.choose_density, icon="import", tip=tip)
+    window.add_action(
+        "File", "Import &density image…", importer.choose_density, icon="import", tip=tip, needs="density"
+    )
     window.menu("File").addSeparator()

@@ -53,6 +53,7 @@ class CoordinatesMenu(QMenu):
         }
         for action in self._actions.values():
             group.addAction(action)
+        window.restrict("projection", self._actions["projected"])
         window.menu("Solve").addSeparator()
         window.menu("Solve").addMenu(self)
         self._session.document_changed.connect(self._follow)

@@ -13,13 +13,15 @@ from knothe.drawing.theme import assign_colours, coloured
 from knothe.files import assembly
 from knothe.files.formats import parse_density
 from knothe.files.limits import MAX_WINDOW_POINTS
+from knothe.files.tables.columns import third_axis
 from knothe.files.tables.points import Points
+from knothe.files.text import naming
 from knothe.geometry.arrays import Bounds
 from knothe.gui.canvas.edits import typical_mass
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.documents.questions import choose_open_path
-from knothe.gui.editing.columns import NAMES
+from knothe.gui.editing.columns import own_names
 from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
@@ -28,11 +30,19 @@ from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
 from knothe.model.attributes import stacked
+from knothe.model.availability import why_not
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
 from knothe.transport.errors import InputError
 
 MOST_OVERLAID = 20  # On more imported points than this, the strips and Brenier's outlines start switched off.
+_FEATURES: dict[type, str] = {
+    ImportedOutline: "outline",
+    Map: "outline",
+    Picture: "density",
+    Unplaced: "placing",
+}
+"""What the open document must have to take each kind of import."""
 
 
 class Importer(QObject):
@@ -56,7 +66,7 @@ class Importer(QObject):
 
     def read(self, origin: Path | str, reader: Callable[[Source], Imported] = sources.read_anything) -> None:
         """A file of points replaces the document; a text, an outline or an image is one edit of it."""
-        source = Source(origin)
+        source = Source(origin, in_space=isinstance(origin, str) and self._session.document.in_space)
         self._start(source, lambda: reader(source), self._take)
 
     def choose_outline(self) -> None:
@@ -67,6 +77,25 @@ class Importer(QObject):
         if path := choose_open_path(self._window, "Import density image", "Images and arrays", "density"):
             self.read(path, sources.read_as_picture)
 
+    def choose_solid(self) -> None:
+        from knothe.files.solids import parse_solid
+
+        if not (path := choose_open_path(self._window, "Import a polyhedron", "Tables of vertices", "table")):
+            return
+        source, names = Source(path), self._session.document.axis_names
+
+        def read() -> Floats:
+            with naming(source.name):
+                return parse_solid(source.contents(), source.reading, names)
+
+        def take(solid: Floats) -> None:
+            document = self._session.document.with_solid(solid)
+            self._session.edit("Import polyhedron", document)
+            said = f"{source.name}: A convex polyhedron of {len(solid):,} vertices."
+            self.summary_bar.present([said, *assembly.points_outside(document)], self._standing_offers())
+
+        self._start(source, read, take)
+
     def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         # The newest file wins, but every paste counts.
         if isinstance(source.origin, Path):
@@ -74,7 +103,9 @@ class Importer(QObject):
         self._job.job = run_with_progress(self._window, f"Reading {source.name}", lambda _: work(), done)
 
     def _take(self, found: Imported) -> None:
-        if isinstance(found, ImportedOutline):
+        if reason := why_not(self._session.document, _FEATURES.get(type(found), "")):
+            show_error(self._window, "Import", reason)
+        elif isinstance(found, ImportedOutline):
             self._take_outline(found)
         elif isinstance(found, Map):
             self._ask_about_map(found)
@@ -143,6 +174,16 @@ class Importer(QObject):
         if outline is not None and had_outline and _suits(outline, document):
             keep = partial(self._take_outline, outline)
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
+        columns, height = attempt.choice.columns, third_axis(attempt.table)
+        if columns.z is None and height is not None and height not in vars(columns).values():
+            raised = replace(attempt.choice, columns=replace(columns, z=height))
+            again = partial(
+                self._start,
+                attempt.source,
+                partial(sources.attempt, attempt.source, attempt.table, raised),
+                self._take,
+            )
+            offers.append(Offer("Read in 3-D", f"Take {attempt.table.title(height)} as z.", again))
         choose = partial(self._ask_about_table, replace(attempt, doubt=""))
         offers.append(Offer("Columns…", "Read the file again with other columns.", choose))
         self.summary_bar.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
@@ -178,6 +219,10 @@ class Importer(QObject):
         if count > MAX_WINDOW_POINTS:
             text = f"That would make {count:,} points; the limit in the window is {MAX_WINDOW_POINTS:,}."
             show_error(self._window, "Paste", text)
+            return
+        if points.positions.shape[1] != before.dimension:
+            needed = "x, y and z" if before.in_space else "only x and y"
+            show_error(self._window, "Paste", f"Points that are pasted into this document need {needed}.")
             return
         name = f"Paste {len(points.xy):,} point{'s' * (len(points.xy) > 1)}"
         self._session.edit(name, _joined(before, points), selection=np.arange(len(before), count))
@@ -234,10 +279,11 @@ def _joined(document: Document, points: Points) -> Document:
     untouched = len(document) == 0 and document.domain.equals(Document.from_points().domain)
     return replace(
         document,
+        solid=new.solid if untouched else document.solid,
         points=xy,
         masses=np.concatenate([document.masses, usual * new.masses]),
         labels=document.labels + new.labels,
-        attributes=stacked(document.attributes, len(document), new.attributes, len(new), NAMES),
+        attributes=stacked(document.attributes, len(document), new.attributes, len(new), own_names(document)),
         colours=np.concatenate([document.colours, assign_colours(xy)[len(document) :]]),
         domain=new.domain if untouched else document.domain,
         axis_names=new.axis_names if untouched else document.axis_names,

@@ -13,7 +13,7 @@ from knothe.files.gis.features import Features
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables import names
-from knothe.files.tables.columns import AmbiguousColumns, Columns, NoPositions, choose_columns
+from knothe.files.tables.columns import AmbiguousColumns, Columns, NoPositions, choose_columns, third_axis
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
@@ -31,6 +31,8 @@ class Source:
 
     origin: Path | str
     reading: Reading = field(default_factory=lambda: Reading(max_rows=MAX_WINDOW_POINTS))
+    in_space: bool = False
+    """Whether its points are to join others in three dimensions."""
 
     def __post_init__(self) -> None:
         if isinstance(self.origin, Path):
@@ -155,6 +157,8 @@ def attempt(source: Source, table: Table, choice: Choice) -> Attempt:
     tried = Attempt(source, table, choice)
     if choice.columns.x == choice.columns.y:
         return replace(tried, complaint="x and y must be different columns.")
+    if choice.columns.z in (choice.columns.x, choice.columns.y):
+        return replace(tried, complaint="z must be another column than x and y.")
     try:
         try:
             return replace(tried, points=extract_points(table, choice.columns, decimal=choice.decimal))
@@ -169,8 +173,11 @@ def attempt(source: Source, table: Table, choice: Choice) -> Attempt:
 
 
 def _first_attempt(source: Source, table: Table) -> Attempt:
+    height = third_axis(table, by_place=True) if source.in_space else None
     try:
-        return attempt(source, table, Choice(choose_columns(table)))
+        return attempt(
+            source, table, Choice(choose_columns(table, z=None if height is None else str(height + 1)))
+        )
     except AmbiguousColumns as error:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
 

@@ -46,7 +46,7 @@ class TableDialog(ImportDialog):
         self.pickers = {
             role: self._picker(text, 0, i, self._choose)
             for i, (role, text) in enumerate(
-                {"x": "&x", "y": "&y", "mass": "&Mass", "label": "&Label"}.items()
+                {"x": "&x", "y": "&y", "z": "&z", "mass": "&Mass", "label": "&Label"}.items()
             )
         }
         self.decimal = self._picker("&Decimal mark", 1, 0, self._choose)
@@ -62,7 +62,7 @@ class TableDialog(ImportDialog):
         self.swap = QPushButton("Sw&ap x and y")
         self.swap.setAutoDefault(False)
         self.swap.clicked.connect(self._swap)
-        self._grid.addWidget(self.swap, 3, 3)
+        self._grid.addWidget(self.swap, 3, 4)
         self.skip = QCheckBox()
         self.skip.setChecked(first.choice.skip_bad_rows)
         self.skip.clicked.connect(self._choose)
@@ -82,7 +82,7 @@ class TableDialog(ImportDialog):
         layouts.column(self._grid, (self._view, 1), self.trouble, self.outcome, footer, on=self).setSpacing(
             10
         )
-        self.resize(720, 540)
+        self.resize(800, 540)
         self._show(first)
 
     def _picker(self, text: str, row: int, column: int, changed: Callable[[], None]) -> QComboBox:
@@ -130,7 +130,11 @@ class TableDialog(ImportDialog):
     def _show(self, tried: Attempt) -> None:
         self.attempt, table, points = tried, tried.table, tried.points
         titles = [(table.title(column), column) for column in range(len(table.names))]
-        absent = {"mass": [("Equal masses", None)], "label": [("No labels", None)]}
+        absent = {
+            "z": [("In the plane", None)],
+            "mass": [("Equal masses", None)],
+            "label": [("No labels", None)],
+        }
         for role, picker in self.pickers.items():
             _fill(picker, [*absent.get(role, []), *titles], getattr(tried.choice.columns, role))
         self.decimal.setCurrentIndex(list(_MARKS.values()).index(tried.choice.decimal))

@@ -6,7 +6,7 @@ from knothe.analysis.sampling import Sample, sample_family, sampled_eps
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
-from knothe.transport.problem import Problem
+from knothe.transport.kinds import AnyProblem
 
 MOST_POINTS_TO_SMOOTH = 1500
 """With more points the solver's own steps are many enough for a curve, and samples are slow."""
@@ -21,7 +21,7 @@ class Sampler(QObject):
         super().__init__(session)
         self._session, self._diagnostics = session, diagnostics
         self._users: set[object] = set()
-        self._problem: Problem | None = None
+        self._problem: AnyProblem | None = None
         self._samples: tuple[Sample, ...] = ()
         self._total = 0
         self._error = ""
@@ -64,7 +64,7 @@ class Sampler(QObject):
         if unfinished and not self._job.wanted and (playing or not session.busy):
             self._start(problem)
 
-    def _start(self, problem: Problem) -> None:
+    def _start(self, problem: AnyProblem) -> None:
         diagnostics, skip = self._diagnostics, len(self._samples)
         self._job.start(
             lambda job: sample_family(problem, diagnostics, job.watch, skip=skip),

@@ -18,8 +18,13 @@ def install(window: MainWindow, placer: Placer) -> Glide:
     tip = "Move the selected points, or all of them, to the centroids of their cells."
     relax = window.add_action("Edit", "Re&lax points", glide.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."
-    window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
-    window.add_action("Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots.")
+    split = window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
+    stipple = window.add_action(
+        "Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots."
+    )
+
+    window.restrict("placing", relax, split)
+    window.restrict("stipple", stipple)
 
     def follow() -> None:
         relax.setText("Stop re&laxing" if glide.running else "Re&lax points")

@@ -84,7 +84,9 @@ class Glide(QObject):
         self._start, self._points, self._round, self._step = start, start.working_points, None, None
         self.costs, self.status = [], "Relaxing…"
         self._job.start(
-            lambda job: rounds(start.problem(), rows, job.watch), yielded=self._receive, failed=self._fail
+            lambda job: rounds(start.plane_problem(), rows, job.watch),
+            yielded=self._receive,
+            failed=self._fail,
         )
         self._window.canvas.installEventFilter(self)
         self._timer.start()

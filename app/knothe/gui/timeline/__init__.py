@@ -42,6 +42,7 @@ class Timeline(QWidget):
         self.time_slider = TimeSlider(window.session, self.time_player)
         self.angle = AngleField(window.session)
         self.angle.done.connect(window.canvas.setFocus)
+        window.restrict("angle", self.angle)
         self._window = window
         self.repeat = _chooser("At the end of the sweep", "timeline/repeat", [r.title() for r in REPEATS], 2)
         self.speed = _chooser("Speed of playback", "timeline/speed", list(SPEEDS), 2)
@@ -85,12 +86,13 @@ class Timeline(QWidget):
 
     def _write_cost(self) -> None:
         turned = bool(self._window.session.document.angle)
-        self._formula.setText("cost  ε·Δu² + Δv²" if turned else "cost  ε·Δx² + Δy²")
+        flat = "cost  ε·Δu² + Δv²" if turned else "cost  ε·Δx² + Δy²"
+        self._formula.setText("ε²·Δx² + ε·Δy² + Δz²" if self._window.session.document.in_space else flat)
         self._formula.setToolTip("u runs along Knothe's strips, and v across them" if turned else "")
 
     def _add_time_actions(self, window: MainWindow) -> QAction:
         add = partial(window.add_action, "Solve")
-        add("Type the ang&le", self.angle.take_focus, shortcut="Ctrl+Shift+L")
+        add("Type the ang&le", self.angle.take_focus, shortcut="Ctrl+Shift+L", needs="angle")
         window.menu("Solve").addSeparator()
         tip = "Carry each cell to its point, at this ε."
         play = add("&Move the mass", self.time_player.toggle, icon="play", shortcut="T", tip=tip)

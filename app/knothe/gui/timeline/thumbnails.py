@@ -14,12 +14,13 @@ from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
 from knothe.model.eps_scale import THUMBNAILS
-from knothe.transport.tessellation import Tessellation
+from knothe.model.vantage import Vantage
+from knothe.transport.kinds import AnyTessellation
 
 SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
 CLEAR_AFTER_MS = 300
-TIME_REST_MS = 150  # They are painted again once the time has held still this long.
+TIME_REST_MS = 150  # They are painted again once the time and the vantage have held still this long.
 
 
 class Thumbnails(QWidget):
@@ -27,13 +28,13 @@ class Thumbnails(QWidget):
         super().__init__()
         self._session, self._player = session, player
         self.images: dict[int, QImage] = {}
-        self._drawn: dict[int, Tessellation] = {}
+        self._drawn: dict[int, AnyTessellation] = {}
         """The cells in each image that is up to date."""
         self._painted: tuple[object, ...] = ()
         self._job = LatestJob(self)
         self._hover: int | None = None
         self._clearing = single_shot(self, CLEAR_AFTER_MS, self._drop_stale)
-        self._look: tuple[str, float] | None = None
+        self._look: tuple[str, float, Vantage] | None = None
         self._time_rest = single_shot(self, TIME_REST_MS, self._refresh)
         self.setFixedHeight(SIDE + 4)
         self.setMouseTracking(True)
@@ -42,6 +43,7 @@ class Thumbnails(QWidget):
         session.layers_changed.connect(self._refresh)
         session.document_changed.connect(self._follow_columns)
         session.time_changed.connect(self._time_rest.start)
+        session.vantage_changed.connect(self._time_rest.start)
         session.loaded.connect(self._clear)
 
     def box(self, index: int) -> QRectF:
@@ -107,8 +109,9 @@ class Thumbnails(QWidget):
         document, theme = self._session.document, self._session.theme
         family, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
         subject = (family, theme, document.attributes) if family else ()
-        time = self._look[1] if self._look and self._time_rest.isActive() else document.time
-        look = (document.colouring, time) if subject else None
+        now = document.colouring, document.time, document.vantage
+        moving = self._look[1:] if self._look and self._time_rest.isActive() else now[1:]
+        look = (document.colouring, *moving) if subject else None
         if look == self._look and list(map(id, subject)) == list(map(id, self._painted)):
             return
         # As the path goes on, only the new pictures are painted.
@@ -117,13 +120,13 @@ class Thumbnails(QWidget):
             index: cells for index, cells in self._drawn.items() if same and family.get(index) is cells
         }
         due = {index: cells for index, cells in family.items() if index not in self._drawn}
-        self._painted, self._look = subject, (document.colouring, document.time) if subject else None
+        self._painted, self._look = subject, now if subject else None
         self._job.cancel()
         if not subject:
             self._clearing.start()
             return
 
-        def paint(job: Job) -> Iterator[tuple[int, Tessellation, QImage]]:
+        def paint(job: Job) -> Iterator[tuple[int, AnyTessellation, QImage]]:
             for index, cells in due.items():
                 scene = build_scene(
                     document, cells, theme=theme, layers={"cells"}, legend=False, caption=False
@@ -143,7 +146,7 @@ class Thumbnails(QWidget):
             self._clearing.start()
         self._job.start(paint, yielded=self._show)
 
-    def _show(self, painted: tuple[int, Tessellation, QImage]) -> None:
+    def _show(self, painted: tuple[int, AnyTessellation, QImage]) -> None:
         index, self._drawn[painted[0]], self.images[painted[0]] = painted
         self.update(self.box(index).toAlignedRect())
 

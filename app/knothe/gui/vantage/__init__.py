@@ -41,7 +41,7 @@ def install(window: MainWindow) -> None:
     ]
     menu.addSeparator()
     tip = "Show only the cells of the selected points. A click on a cell does the same."
-    isolate = add(
+    isolate: QAction = add(
         "&Isolate", lambda: isolate_selection(isolate.isChecked()), shortcut="Ctrl+I", tip=tip, checkable=True
     )
     session.selection_changed.connect(follow_selection)

@@ -115,9 +115,12 @@ class Banner(Notice):
         if results.stop is not None:
             return results.stop.reason
         if results.ties:
+            axis, start = (
+                ("z", "slab, cut into bars") if results.document.in_space else ("y", "strip, cut vertically")
+            )
             return (
-                f"{results.ties:,} points are tied in y, while the paper assumes that no two are. They "
-                "start in a shared strip, cut vertically, and the paper's guarantee does not cover this."
+                f"{results.ties:,} points are tied in {axis}, while the paper assumes that no two are. They "
+                f"start in a shared {start}, and the paper's guarantee does not cover this."
             )
         cells, method = results.current, self._session.document.solver
         if cells is not None and not cells.exact and not method.follows_path:

@@ -31,7 +31,7 @@ class Hull:
     """Shape (faces, 4). The hull is where (a, b, c)·(position − low)/(high − low) ≤ d for each row."""
 
     def clearances(self, positions: Floats) -> Floats:
-        """Shape (positions, faces): how far inside each face's plane a position is, in the units of `planes`."""
+        """Shape (positions, faces): how far inside each face a position is, in the units of `planes`."""
         return self.planes[:, 3] - (positions - self.low) / (self.high - self.low) @ self.planes[:, :3].T
 
     def holds(self, positions: Floats) -> NDArray[np.bool_]:

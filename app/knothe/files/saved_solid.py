@@ -4,13 +4,11 @@ import math
 from dataclasses import asdict
 from typing import Any
 
+from knothe.files.limits import MAX_SOLID_VERTICES, check_limit
 from knothe.files.members import array_of, member, number
-from knothe.files.solids import MOST_VERTICES
-from knothe.files.limits import check_limit
 from knothe.model.document import Document
 from knothe.model.vantage import MOST_SHRINK, Vantage
 from knothe.transport.errors import InputError
-from knothe.transport.space.hull import hull_of
 
 
 def space_members(document: Document) -> dict[str, object]:
@@ -21,8 +19,13 @@ def space_members(document: Document) -> dict[str, object]:
 
 def parse_space(saved: dict[str, Any]) -> dict[str, Any]:
     """The `Document`'s arguments."""
-    solid, view = array_of(member(saved, "domain", dict), "vertices", (None, 3)), member(saved, "view", dict, {})
-    check_limit(len(solid), MOST_VERTICES, "vertices")
+    from knothe.transport.space.hull import hull_of
+
+    solid, view = (
+        array_of(member(saved, "domain", dict), "vertices", (None, 3)),
+        member(saved, "view", dict, {}),
+    )
+    check_limit(len(solid), MAX_SOLID_VERTICES, "vertices")
     hull_of(solid)
     x, y, z = array_of(view, "normal", (3,)).tolist() if "normal" in view else Vantage.normal
     if not 0.5 < math.hypot(x, y, z) < 2:
