@@ -11,7 +11,7 @@ import knothe
 ROOT = Path(__file__).parents[1]
 
 PROMISED = {
-    "Problem": {"points": ..., "masses": None, "domain": None, "density": None, "angle": 0.0},
+    "Problem": {"points": ..., "masses": None, "domain": None, "density": None, "angle": 0.0, "power": 2.0},
     "Problem3D": {"points": ..., "masses": None, "domain": None},
     "Gaussian": {"mean": ..., "cov": ...},
     "solve": {"problem": ..., "eps": 1.0, "method": "newton"},

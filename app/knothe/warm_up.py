@@ -29,3 +29,13 @@ def warm_up() -> None:
             # The heavy point starts with next to none of its share, so its cell is mended.
             uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
             exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))
+
+
+def warm_up_everything() -> None:
+    """The plane, other powers and space, as the bundle needs them."""
+    from knothe.transport.separable import warm_up_powers
+    from knothe.transport.space.warm_up import warm_up_space
+
+    warm_up()
+    warm_up_powers()
+    warm_up_space()

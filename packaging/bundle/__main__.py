@@ -36,7 +36,7 @@ def main() -> None:
 def compile_kernels() -> None:
     print("Compiling the kernels", flush=True)
     settings = os.environ | portable_target() | {"NUMBA_CACHE_DIR": str(KERNELS.parent)}
-    script = "from knothe.warm_up import warm_up; warm_up()"
+    script = "from knothe.warm_up import warm_up_everything; warm_up_everything()"
     subprocess.run([sys.executable, "-c", script], env=settings, check=True)
 
 

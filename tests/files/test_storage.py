@@ -156,6 +156,8 @@ def test_the_sample_of_version_2_still_opens():
         {"attributes": [7]},
         {"axis_names": ["a", 1]},
         {"angle": "steep"},
+        {"power": "high"},
+        {"power": 9},
         {"time": -1},
         {"crs": "+init=./other:1"},
         {"density": {"kind": "grid", "rows": [[1]], "box": [0, 0, 0, 1]}},

@@ -6,17 +6,21 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from knothe.analysis import curved_overlay
 from knothe.geometry.arrays import WALL, Floats, Ints, Rings
 from knothe.geometry.clipping import boxes
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
+from knothe.transport.continuation.state import State
 from knothe.transport.families import family_of
 from knothe.transport.kinds import AnyTessellation
+from knothe.transport.plane.sites import sites_of
 from knothe.transport.plane.slicing import RIGHT, UP, slices
 from knothe.transport.plane.solution import solution_of
-from knothe.transport.plane.source import Source
+from knothe.transport.plane.source import Source, source_of
 from knothe.transport.problem import Problem
+from knothe.transport.separable.answers import PowerTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 if TYPE_CHECKING:
@@ -24,6 +28,7 @@ if TYPE_CHECKING:
 
 EXACT_DISTANCE_UP_TO = 400
 """Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
+CURVED_DISTANCE_UP_TO = 60  # The same for curved cells, which are slower to lay over each other.
 SAMPLES_A_SIDE = 160
 SLIVER = 1e-8  # Two exact answers differ by less than this part of a mean cell.
 
@@ -38,13 +43,16 @@ def map_distance(a: AnyTessellation, b: AnyTessellation) -> float:
         from knothe.analysis.space_distance import sampled_distance
 
         return sampled_distance(cast("Tessellation3D", a), cast("Tessellation3D", b))
-    source, points = solution_of(a).sites.source, a.problem.points
-    if len(points) > EXACT_DISTANCE_UP_TO:
+    source, points = source_of(a.problem, a.eps > 1), a.problem.points
+    curved = isinstance(a, PowerTessellation)
+    if len(points) > (CURVED_DISTANCE_UP_TO if curved else EXACT_DISTANCE_UP_TO):
         if a.problem not in _sampled:
             _sampled[a.problem] = _samples(source)
         positions, weights = _sampled[a.problem]
         _located.update({one: one.locate(positions) for one in (a, b) if one not in _located})
         i, j = _located[a], _located[b]
+    elif curved:
+        i, j, weights = curved_overlay.overlaps(a, b)
     else:
         first, second = _rings(a, source), _rings(b, source)
         filled = np.flatnonzero(np.diff(first.starts))
@@ -56,7 +64,9 @@ def map_distance(a: AnyTessellation, b: AnyTessellation) -> float:
 
 
 def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
-    """Convex pieces of the enclosure that the two maps send to different rows."""
+    """Pieces of the enclosure that the two maps send to different rows; convex ones if the power is 2."""
+    if isinstance(a, PowerTessellation):
+        return curved_overlay.differences(a, b, SLIVER)
     source = solution_of(a).sites.source
     pieces = differences(_rings(a, source), _rings(b, source))
     solid = uniform_moments(pieces)[:, 0] > SLIVER * source.enclosure_area / len(a.problem)
@@ -68,19 +78,14 @@ def mismatch(a: Tessellation, b: Tessellation) -> Polygons:
 def least_eigenvalue(answer: AnyTessellation) -> float:
     """Of the paper's matrix M: minus the dual's Hessian in the prices, less its first row and column.
 
-    Past ε = 1 it is the matrix of the cost Δx² + Δy²/ε (+ Δz²/ε²). It is NaN for one cell, where M is empty.
+    Past ε = 1 it is the matrix of the cost divided by its weight along x. It is NaN for one cell, where M is
+    empty.
     """
     from scipy.sparse.linalg import LinearOperator, eigsh
 
-    solution: Any = answer.solution
-    sites = solution.sites
-    if isinstance(answer, Tessellation):
-        (_, lift, eps), scale = solution.diagram, sites.source.units.scale
-    else:
-        lift, eps, scale = solution.lift, solution.eps, sites.source.scale
+    sites, state, unit = _state_of(answer)
     if len(sites) == 1:
         return math.nan
-    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, solution.neighbours)
     if state.ratios.min() <= 0:
         return 0.0
     first, hessian = sites.site_of_row[sites.rows.min()], Hessian()
@@ -97,8 +102,23 @@ def least_eigenvalue(answer: AnyTessellation) -> float:
     else:
         operator = LinearOperator((len(ones), len(ones)), inverse, dtype=float)
         largest = eigsh(operator, 1, v0=ones, ncv=min(len(ones), 6), tol=1e-6, return_eigenvectors=False)[0]
-    # A price is −2φ in unit coordinates, whose lengths are `scale` of the user's.
-    return float(1 / (2 * largest * scale**2))
+    return float(1 / (largest * unit))
+
+
+def _state_of(answer: AnyTessellation) -> tuple[Any, State, float]:
+    """The sorted sites, the solver's state, and the user's price for one unit of its potentials."""
+    # A price is −2φ in unit coordinates, whose lengths are `scale` of the user's; or −φ, with curved cells.
+    if isinstance(answer, PowerTessellation):
+        sorted_sites = sites_of(answer.problem, answer.eps > 1)
+        return sorted_sites, answer.solution.state, sorted_sites.source.units.scale**answer.problem.power
+    solution: Any = answer.solution
+    sites = solution.sites
+    if isinstance(answer, Tessellation):
+        (_, lift, eps), scale = solution.diagram, sites.source.units.scale
+    else:
+        lift, eps, scale = solution.lift, solution.eps, sites.source.scale
+    state = family_of(answer.problem, sites.turned).evaluate_anyway(eps, lift, solution.neighbours)
+    return sites, state, 2 * scale**2
 
 
 def _rings(answer: Tessellation, source: Source) -> Rings:

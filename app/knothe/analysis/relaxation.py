@@ -72,6 +72,8 @@ def check_relaxable(problem: object) -> None:
     """Every way to relax or place points comes through here. Centroids are best only for a squared cost."""
     if not isinstance(problem, Problem):
         raise InputError(f"Relaxation needs a Problem in the plane, not a {type(problem).__name__}.")
+    if problem.power != 2:
+        raise InputError(f"Relaxation needs the power 2, not {problem.power:g}.")
 
 
 def relax(problem: Problem) -> Problem:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from knothe.transport.kinds import AnyProblem
 from knothe.transport.progress import Watch, unwatched
+from knothe.transport.separable.answers import PowerTessellation
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
 """What a sample holds only on request, because it costs more than the solution itself."""
@@ -24,6 +25,8 @@ class Sample:
     to_knothe: float = nan
     to_brenier: float = nan
     eigenvalue: float = nan
+    cost_parts: tuple[float, float] = (nan, nan)
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
 
 
 def sampled_eps(problem: AnyProblem) -> NDArray[np.float64]:
@@ -50,4 +53,5 @@ def sample_family(
         cells = path.at(eps, watch)
         to_knothe, to_brenier = [map_distance(cells, end) for end in ends] or (nan, nan)
         eigenvalue = least_eigenvalue(cells) if "eigenvalue" in diagnostics else nan
-        yield Sample(eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue)
+        parts = cells.cost_parts if isinstance(cells, PowerTessellation) else (nan, nan)
+        yield Sample(eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, parts)

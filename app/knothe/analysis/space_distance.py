@@ -11,9 +11,8 @@ from knothe.transport.space.hull import Hull
 from knothe.transport.space.tessellation import Tessellation3D
 
 SAMPLES = 20_000
-SPREAD = (
-    1.1673039782614187  # The root of x⁵ = x + 1, whose powers spread a sequence evenly in four dimensions.
-)
+# The root of x⁵ = x + 1, whose powers spread a sequence evenly in four dimensions.
+SPREAD = 1.1673039782614187
 
 # A curve of distances compares many answers with the same two.
 _located: WeakKeyDictionary[Tessellation3D, Ints] = WeakKeyDictionary()

@@ -10,8 +10,8 @@ from knothe.charts.bars import cell_bar, cell_plot
 from knothe.charts.curves import (
     ERROR_FLOOR,
     are_loose,
-    correlation_of,
     correlation_plot,
+    curve_point,
     distance_plot,
     eigenvalue_plot,
     error_plot,
@@ -49,11 +49,12 @@ def _error_cursor(results: Results) -> Cursor:
 def _supporting_line(results: Results) -> Cursor:
     """The line εz₁ + z₂ = constant that touches the exact curve at z(ε), and the method's own z."""
     current, exact = results.current, results.exact
-    dot = None if current is None else correlation_of(current)
+    dot = None if current is None else curve_point(current, results.document)
     if exact is None or results.document.in_space:  # There the curve is a shadow, and has another slope.
         return Cursor(dot=dot)
-    line = Rule(x=exact.correlation[0], label="slope −ε", dash="solid")
-    return Cursor(line if isinf(exact.eps) else replace(line, y=exact.correlation[1], slope=-exact.eps), dot)
+    x, y = curve_point(exact, results.document)
+    line = Rule(x=x, label="slope −ε", dash="solid")
+    return Cursor(line if isinf(exact.eps) else replace(line, y=y, slope=-exact.eps), dot)
 
 
 @dataclass(frozen=True)
@@ -93,8 +94,8 @@ CHARTS = {
     "correlation": Chart(
         "Correlation curve",
         "How strongly source and target agree in x and in y. The exact curve is concave, and the line "
-        "of slope −ε touches it at the optimum for that ε. In three dimensions it is z against x, "
-        "with no line.",
+        "of slope −ε touches it at the optimum for that ε. In three dimensions it is z against x, with no "
+        "line. Under a power other than 2 the two parts of the cost are plotted, and their curve is convex.",
         correlation_plot,
         frozenset({"steps", "exact_steps", "samples", "exact"}),
         _supporting_line,

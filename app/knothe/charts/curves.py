@@ -12,7 +12,9 @@ from knothe.drawing.colour_by import colour_rows, growth
 from knothe.drawing.scene import EXACT, format_eps
 from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats
+from knothe.model.document import Document
 from knothe.model.results import Results
+from knothe.model.wording import for_cost
 from knothe.paper.error_table import NOISE, Run, fitted_order
 from knothe.transport.history import Step
 from knothe.transport.kinds import AnyTessellation
@@ -66,33 +68,41 @@ def _residual_plot(results: Results) -> Plot:
 
 
 def correlation_plot(results: Results) -> Plot:
-    """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is."""
+    """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is.
+
+    Under another power the correlations have no such place in the cost, so its two parts are plotted.
+    """
+    document = results.document
     nodes = _exact_nodes(results)
-    exact = np.array([correlation_of(node) for node in nodes]).reshape(-1, 2)
+    exact = np.array([curve_point(node, document) for node in nodes]).reshape(-1, 2)
     loose = not results.samples and are_loose(results.exact_steps)
     series = [Series(exact[:, 0], exact[:, 1], "near exact" if loose else "exact", "accent")]
     series = _parted(series, _floats(node.eps for node in nodes))
-    computed = np.array([correlation_of(step) for step in results.steps]).reshape(-1, 2)
+    computed = np.array([curve_point(step, document) for step in results.steps]).reshape(-1, 2)
     if _is_uncorrected(results):
         series.append(Series(computed[:, 0], computed[:, 1], results.document.solver.title, "warning"))
     elif results.document.solver.follows_path:
         series.append(Series(computed[:, 0], computed[:, 1], "steps", "warning", "dots"))
     every = np.concatenate([exact, computed])
-    sides = results.document.working_sides
+    sides, power, (u, v) = document.working_sides, document.power, "uv" if document.angle else "xy"
+    parts = f"Parts of the cost, p = {power:g}", f"∫|Δ{u}|ᵖ", f"∫|Δ{v}|ᵖ"
+    correlations = "Correlation curve", "∫x₁y₁", "∫x₃y₃" if document.in_space else "∫x₂y₂"
+    title, across, up = correlations if power == 2 else parts
     return Plot(
-        "Correlation curve",
-        "∫x₁y₁",
-        "∫x₃y₃" if results.document.in_space else "∫x₂y₂",
+        title,
+        across,
+        up,
         tuple(series),
-        x_range=_extent(every[:, 0], sides[0] ** 2),
-        y_range=_extent(every[:, 1], sides[-1] ** 2),
+        x_range=_extent(every[:, 0], sides[0] ** power),
+        y_range=_extent(every[:, 1], sides[-1] ** power),
         note=f"axes turned by {format_angle(angle)}" if (angle := results.document.angle) else "",
     )
 
 
-def correlation_of(node: Step | Sample | AnyTessellation) -> tuple[float, float]:
-    """Along the two axes that rule at ε = inf and at ε = 0."""
-    return node.correlation[0], node.correlation[-1]
+def curve_point(node: Step | Sample | AnyTessellation, document: Document) -> tuple[float, float]:
+    """Where it lies in the `correlation_plot`: along the two axes that rule at ε = inf and at ε = 0."""
+    along = node.correlation if document.power == 2 else getattr(node, "cost_parts", (np.nan, np.nan))
+    return along[0], along[-1]
 
 
 def price_plot(results: Results) -> Plot:
@@ -115,7 +125,7 @@ def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
         results.document.dimension - 1
     )
     # A lattice's prices are all 0, and the axis would blow their rounding errors up to full height.
-    prices[np.abs(prices) < 1e-13 * results.document.working_sides.max() ** 2] = 0
+    prices[np.abs(prices) < 1e-13 * results.document.working_sides.max() ** results.document.power] = 0
     colouring = colour_rows(results.document, results.current)
     width = 1.3 if len(rows) <= 12 else 1.0  # Qt draws lines of one pixel several times faster
     return [
@@ -131,9 +141,10 @@ def price_curve(results: Results, row: int) -> Series:
 def distance_plot(results: Results) -> Plot:
     samples = results.samples
     eps = _floats(sample.eps for sample in samples)
+    to_middle = for_cost("to Brenier's map", results.document)
     series = [
         Series(eps, _floats(sample.to_knothe for sample in samples), "to Knothe's map", "warning"),
-        Series(eps, _floats(sample.to_brenier for sample in samples), "to Brenier's map", "accent"),
+        Series(eps, _floats(sample.to_brenier for sample in samples), to_middle, "accent"),
     ]
     plot = _against_eps(results, "L² distance against ε", "L² distance", series)
     return replace(plot, note=_exact_note(results))

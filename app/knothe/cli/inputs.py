@@ -32,6 +32,7 @@ _NEEDS = {"invert": "density", "contrast": "density", "density_box": "density", 
 # An option, and the feature that a document must have for it.
 _FEATURES = {
     "angle": "angle",
+    "count": "placing",
     "density": "density",
     "equal_area": "projection",
     "relax": "placing",
@@ -55,6 +56,10 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     else:
         document = Document.from_points() if points is None else assembly.document_of(points)
 
+    if arguments.power not in (None, 2):
+        require(document, "power", "--power")
+    if arguments.power is not None:
+        document = replace(document, power=arguments.power)
     for option, feature in _FEATURES.items():
         if getattr(arguments, option):
             require(document, feature, f"--{option.replace('_', '-')}")

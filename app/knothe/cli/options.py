@@ -4,6 +4,7 @@ import argparse
 import difflib
 import io
 import sys
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import NoReturn
@@ -14,7 +15,7 @@ from knothe.files.limits import MAX_STEPS
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
-from knothe.transport.problem import check_angle
+from knothe.transport.problem import check_angle, check_power
 
 COMMANDS = ("solve", "render")
 LAST_SEED = 2**63 - 1
@@ -149,6 +150,7 @@ def _add_shared(parser: _Parser) -> None:
         help="where the image lies: pixels, or X0,Y0,X1,Y1 (default: on the domain's box)",
     )
     add("--angle", type=_angle, metavar="DEG", help="turn Knothe's strips anticlockwise by so many degrees")
+    add("--power", type=_power, metavar="P", help="the cost eps*|dx|^P + |dy|^P, for P from 1.25 to 6")
     add("--invert", action="store_true", help="in the density, light is heavy")
     add("--contrast", type=_number, metavar="C", help="raise the density to this power, from 0.25 to 4")
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
@@ -203,18 +205,21 @@ def _add_shared(parser: _Parser) -> None:
     )
 
 
-def _eps(text: str) -> float:
-    try:
-        return parse_eps(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+def _argument(read: Callable[[str], float]) -> Callable[[str], float]:
+    """A type for argparse, which then names the option in the error."""
+
+    def convert(text: str) -> float:
+        try:
+            return read(text)
+        except InputError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return convert
 
 
-def _angle(text: str) -> float:
-    try:
-        return check_angle(parse_number(text))
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
+_eps = _argument(parse_eps)
+_angle = _argument(lambda text: check_angle(parse_number(text)))
+_power = _argument(lambda text: check_power(parse_number(text)))
 
 
 def _condition(text: str) -> tuple[str, str]:

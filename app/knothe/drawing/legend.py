@@ -13,7 +13,8 @@ from knothe.drawing.markers import draw_glyphs
 from knothe.drawing.primitives import colour, draw_segments, draw_text, pen, text_width
 from knothe.drawing.scene import Scene, error_shades, format_error
 from knothe.drawing.viewport import Viewport
-from knothe.model.layers import LAYERS, worded
+from knothe.model.layers import LAYERS
+from knothe.model.wording import for_cost
 
 CAPTION_SIZE = 14
 LEGEND_SIZE = 11
@@ -78,8 +79,8 @@ def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
         patches = tuple(tuple(fills[shade.place] for shade in row) for row in shades)
         entries.append(Entry("cells", before, after, patches))
     named = [(*text, layer) for layer in scene.layers if scene.legend and (text := LAYERS[layer].legend)]
-    for _, text_in_plane, layer in sorted(named):
-        name = worded(text_in_plane, scene.document.in_space)
+    for _, usual, layer in sorted(named):
+        name = for_cost(usual, scene.document)
         if layer == "errors":
             end = format_error(scene.error_scale)
             entries.append(Entry(layer, f"{name}  −{end}", f"+{end}", (error_shades(theme),)))

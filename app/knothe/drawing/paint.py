@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtGui import QBrush, QColor, QImage, QPainter
 
 from knothe.drawing import axes, legend, markers, raster, styles
 from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
@@ -15,7 +15,6 @@ from knothe.drawing.primitives import (
     brushes,
     colour,
     draw_segments,
-    fill_convex,
     fill_rings,
     path_of,
     pen,
@@ -126,7 +125,7 @@ def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: 
         rows = _visible(rings, viewport, pixel_size(painter) if screen and len(rings) > 3000 else 0)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, not screen or len(rows) < 1000)
         fill = colour(styles.sample_stroke(scene, part).colour, styles.OVERLAY_OPACITY)
-        fill_convex(painter, _on_device(rings.take(rows), viewport), fill)
+        fill_rings(painter, _on_device(rings.take(rows), viewport), [QBrush(fill)], np.zeros_like(rows))
         return
     room = styles.spacing(scene, rings, viewport)
     if part == "cells":
@@ -145,7 +144,7 @@ def _paint_cells(
     if not scene.inked:
         # Antialiased cells of under a few pixels would let the background through at every border.
         smooth = room > (SMOOTH_CELLS / 2 if screen else 8 * pixel)
-        _fill_cells(painter, scene, cells, viewport, smooth, screen)
+        _fill_cells(painter, scene, viewport, smooth, screen)
     seam = styles.stroke(scene, "cells", room)
     if scene.inked or not screen or seam.width * seam.opacity > FAINTEST_SEAM:
         for segments, stroke in styles.cell_borders(scene, _near_view(scene, cells, viewport), viewport):
@@ -162,34 +161,25 @@ def _paint_moved_cells(painter: QPainter, scene: Scene, viewport: Viewport, scre
         _draw_lines(painter, segments, styles.stroke(scene, "cells", room()), viewport, screen)
         return
     smooth = len(scene.points) <= SMOOTH_MOVING or (not screen and room() > 2 * pixel)
-    pieces, (colours, places) = scene.pieces, scene.fills
-    # A reader of PDF would draw a hairline where one ring of a cell is joined to the next.
-    apart = np.flatnonzero(np.bincount(pieces.owners) > 1)[: 0 if screen else None]
-    _fill_cells(painter, scene, pieces.joined, viewport, smooth, screen, apart)
-    for row in apart.tolist():
-        painter.fillPath(path_of(_on_device(pieces.of_row(row), viewport)), colour(colours[places[row]]))
+    _fill_cells(painter, scene, viewport, smooth, screen)
 
 
-def _fill_cells(
-    painter: QPainter,
-    scene: Scene,
-    cells: Contours,
-    viewport: Viewport,
-    smooth: bool,
-    screen: bool,
-    left_out: Rows | None = None,
-) -> None:
-    colours, places = scene.fills
+def _fill_cells(painter: QPainter, scene: Scene, viewport: Viewport, smooth: bool, screen: bool) -> None:
+    pieces, cells, (colours, places) = scene.pieces, scene.pieces.joined, scene.fills
     if screen and not smooth and len(cells) > raster.MANY:
         values = raster.pixel_values(colours, styles.fill_opacity(scene))
         raster.paint_rings(painter, viewport, _on_device(cells, viewport), values[places])
         return
     rows = _visible(cells, viewport, pixel_size(painter) if screen and not smooth else 0)
-    rows = rows if left_out is None else rows[~np.isin(rows, left_out)]
+    # A reader of PDF would draw a hairline where one ring of a cell is joined to the next.
+    apart = np.flatnonzero(np.bincount(pieces.owners) > 1)[: 0 if screen else None]
+    rows = rows[~np.isin(rows, apart)]
     rows = rows[np.argsort(places[rows].astype(np.int16), kind="stable")]
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, smooth)
     fills = brushes(colours, styles.fill_opacity(scene))
     fill_rings(painter, _on_device(cells.take(rows), viewport), fills, places[rows])
+    for row in apart.tolist():
+        painter.fillPath(path_of(_on_device(pieces.of_row(row), viewport)), fills[places[row]])
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from knothe.drawing.contours import Contours, Floats, Rows
+from knothe.transport.separable.answers import PowerTessellation
 from knothe.transport.tessellation import Tessellation
 
 
@@ -56,6 +57,8 @@ _cut: WeakKeyDictionary[Tessellation, Pieces] = WeakKeyDictionary()
 
 def pieces_of(answer: Tessellation) -> Pieces:
     """Cutting is slow, so it is done once for all the times of one answer."""
+    if isinstance(answer, PowerTessellation):
+        return Pieces(Contours(*answer.polygons), answer.polygon_rows, len(answer.prices))
     if answer.problem.convex:
         return Pieces.whole(Contours(*answer.polygons))
     if (found := _cut.get(answer)) is None:
@@ -68,4 +71,4 @@ def pieces_of(answer: Tessellation) -> Pieces:
 
 def is_cut(answer: Tessellation) -> bool:
     """Whether `pieces_of` is quick."""
-    return answer.problem.convex or answer in _cut
+    return isinstance(answer, PowerTessellation) or answer.problem.convex or answer in _cut

@@ -24,6 +24,7 @@ from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.kinds import AnyTessellation
 from knothe.transport.problem import is_plain
+from knothe.transport.separable.answers import PowerTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 ERROR_SHADES = 33  # Odd, so that one shade means no error.
@@ -44,7 +45,7 @@ class Scene:
     masses: Floats
     labels: tuple[str, ...]
     cells: Contours | None
-    """Where they start, at time 0."""
+    """Where they start, at time 0. Curved cells may have several rings each."""
     time: float
     angle: float
     """That of the strips, which in a drag may be a frame behind the document's."""
@@ -89,7 +90,11 @@ class Scene:
         """The cells at the scene's time. At time 0 they are still to be cut to the domain."""
         assert isinstance(self.answer, Tessellation) and self.cells is not None
         if self.time == 0:
-            return Pieces.whole(self.cells)
+            return (
+                pieces_of(self.answer)
+                if isinstance(self.answer, PowerTessellation)
+                else Pieces.whole(self.cells)
+            )
         return pieces_of(self.answer).carried(self.answer.problem.points, self.time)
 
     @property
@@ -133,8 +138,8 @@ class Scene:
 
     @cached_property
     def convex(self) -> bool:
-        """As `Problem.convex`: whether the rings are the cells themselves."""
-        return is_plain(self.domain)
+        """Whether the rings are the cells themselves."""
+        return isinstance(self.answer, PowerTessellation) or is_plain(self.domain)
 
     @cached_property
     def error_scale(self) -> float:
@@ -219,7 +224,7 @@ def build_scene(
         centroids=None if current is None else _carried(current, time),
         errors=current.relative_errors if current is not None and "errors" in shown else None,
         legend=legend,
-        caption=None if not caption else "" if current is None else describe(current.eps, time, angle),
+        caption=None if not caption else "" if current is None else describe(current, time, angle),
         warning="" if current is None else inexactness(current),
     )
 
@@ -261,10 +266,11 @@ def _carried(answer: AnyTessellation, time: float) -> Floats:
     return answer.centroids + time * (answer.problem.points - answer.centroids) if time else answer.centroids
 
 
-def describe(eps: float, time: float, angle: float) -> str:
-    """The caption, which leaves out a time or an angle of 0."""
+def describe(answer: AnyTessellation, time: float, angle: float) -> str:
+    """The caption, which leaves out a time or an angle of 0, and a power of 2."""
     parts = (
-        f"ε = {format_eps(eps)}",
+        f"ε = {format_eps(answer.eps)}",
+        f"p = {answer.problem.power:g}" if isinstance(answer, PowerTessellation) else "",
         f"angle {format_angle(angle)}" * bool(angle),
         f"time {time:.2f}" * bool(time),
     )

@@ -18,6 +18,7 @@ from knothe.model.availability import require
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions, as_far_as
+from knothe.model.wording import for_cost
 from knothe.paper.error_table import usual_steps
 from knothe.transport.kinds import AnyTessellation
 from knothe.transport.progress import Watch
@@ -71,7 +72,9 @@ def pair_scenes(solutions: Solutions, time: float, style: Style, watch: Watch) -
         for name, eps in PAIR.items()
     }
     return [
-        replace(scene, caption=f"{name},  {scene.caption}" if style.caption else name)
+        replace(
+            scene, caption=for_cost(f"{name},  {scene.caption}" if style.caption else name, scene.document)
+        )
         for name, scene in scenes.items()
     ]
 

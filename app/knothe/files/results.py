@@ -10,7 +10,6 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import TextIO
 
 import numpy as np
@@ -25,7 +24,7 @@ from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
 from knothe.transport.history import Step
 from knothe.transport.kinds import AnyTessellation
-from knothe.transport.tessellation import Polygons, Tessellation
+from knothe.transport.tessellation import Tessellation
 
 OnProgress = Callable[[float], object]
 """Given the share written so far. It may raise, and then no file is left."""
@@ -139,6 +138,9 @@ def summary(document: Document, tessellation: AnyTessellation) -> dict[str, obje
         "exact": bool(tessellation.exact),
         "max_relative_error": _finite(tessellation.max_relative_error),
     }
+    # A file says nothing of an axis or a power that is the usual one.
+    about |= {"angle": float(document.angle)} if document.angle else {}
+    about |= {"power": float(document.power)} if document.power != 2 else {}
     if not document.coordinates.is_identity:
         about["distances_in"] = document.coordinates.description
     return about
@@ -170,10 +172,7 @@ def cell_columns(
 
 def cell_shapes(document: Document, tessellation: Tessellation, block: slice) -> NDArray[np.object_]:
     """Some of the cells, in the file's coordinates; None if empty. Outer rings run anticlockwise."""
-    vertices, starts = tessellation.polygons
-    starts = starts[block.start : block.stop + 1]
-    some = Polygons(vertices[starts[0] : starts[-1]], starts - starts[0])
-    cells = document.coordinates.inverse_shapes(np.array(replace(tessellation, polygons=some).cells, object))
+    cells = document.coordinates.inverse_shapes(np.array(tessellation.some_cells(block), object))
     cells[shapely.is_empty(cells)] = None
     return cells
 

@@ -22,7 +22,7 @@ from knothe.model.stipple import DOT_SIZES
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
-from knothe.transport.problem import as_domain
+from knothe.transport.problem import as_domain, check_power
 
 VERSION = 2  # The newest version of the format, and the one that is written.
 _BLOCK = 2_000  # Points turned into text at a time.
@@ -73,6 +73,7 @@ def _pieces(document: Document) -> Iterator[str]:
         "eps": "inf" if math.isinf(document.eps) else float(document.eps),
         "layers": [layer for layer in LAYERS if layer in document.layers],
         "angle": float(document.angle),
+        "power": float(document.power),
         "colouring": document.colouring,
         "time": float(document.time),
         "dot_size": float(document.dot_size),
@@ -154,6 +155,7 @@ def _document(saved: dict[str, Any]) -> Document:
         eps=math.inf if saved.get("eps") == "inf" else number(saved, "eps", 1.0, least=0),
         layers=frozenset(layer for layer in LAYERS if layer in layers),
         angle=number(saved, "angle", 0.0),
+        power=check_power(number(saved, "power", 2.0)),
         colouring=member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
         time=min(number(saved, "time", 0.0, least=0), 1.0),
         dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),

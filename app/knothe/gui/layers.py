@@ -10,7 +10,8 @@ from knothe.gui.colours import ColourChooser
 from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.model.availability import why_not
-from knothe.model.layers import LAYERS, worded
+from knothe.model.layers import LAYERS
+from knothe.model.wording import for_cost
 
 ROWS = (len(LAYERS) + 1) // 2  # The switches stand in two columns.
 
@@ -41,6 +42,7 @@ class LayerSwitches(QWidget):
             layout.addWidget(box, 1 + index % ROWS, index // ROWS)
         layout.setRowStretch(ROWS + 1, 1)
         self._session.layers_changed.connect(self._follow)
+        self._session.document_changed.connect(self._follow)
         self._follow()
 
     def _toggle(self, layer: str) -> None:
@@ -49,7 +51,7 @@ class LayerSwitches(QWidget):
     def _follow(self) -> None:
         document = self._session.document
         for layer, box in self.boxes.items():
-            title = worded(LAYERS[layer].title, document.in_space)
+            title = for_cost(LAYERS[layer].title, document)
             box.setText(title)
             box.setChecked(layer in document.layers and not why_not(document, layer))
             self._actions[layer].setText(title)

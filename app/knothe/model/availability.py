@@ -18,15 +18,25 @@ RESTRICTIONS = (
         lambda document: document.in_space,
         {
             "angle": "In three dimensions Knothe's slabs always lie across z.",
+            "concave": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
             "density": "In three dimensions the source is uniform.",
             "dots": "A stipple is a picture in the plane.",
             "gis": "GIS files hold cells in the plane; write polyhedra as .vtu or .obj.",
             "mismatch": "The mismatch is shaded only in the plane; use the exact cells or the error colours.",
             "outline": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
             "placing": "Points are relaxed and placed only in the plane.",
+            "power": "In three dimensions the power is 2.",
             "projection": "A map projection has no third axis; standardise the axes instead.",
             "stipple": "A stipple is a picture in the plane.",
             "tikz": "TikZ is written only for the plane; use PDF or SVG.",
+        },
+    ),
+    Restriction(
+        lambda document: document.power != 2,
+        {
+            "concave": "A power other than 2 needs a convex domain in one piece, with no holes.",
+            "density": "A power other than 2 needs a uniform source.",
+            "placing": "Points are relaxed and placed only under the power 2.",
         },
     ),
     Restriction(

@@ -56,6 +56,8 @@ class Document:
     """The columns that the coordinates came from, if they had names."""
     angle: float = 0.0
     """That of Knothe's strips, in degrees, in working coordinates."""
+    power: float = 2.0
+    """p in the cost ε·|Δu|^p + |Δv|^p."""
     colouring: str = "auto"
     """How the cells are coloured. With "auto" that depends on their number."""
     time: float = 0.0
@@ -85,8 +87,13 @@ class Document:
         }
         if self.solid is not None:
             settled["solid"] = _read_only(self.solid, np.float64)
-            if self.angle or settled["density"] != UNIFORM or self.coordinates.is_projection:
-                raise InputError("In three dimensions there is no angle, density or map projection.")
+            if (
+                self.angle
+                or self.power != 2
+                or settled["density"] != UNIFORM
+                or self.coordinates.is_projection
+            ):
+                raise InputError("In three dimensions there is no angle, power, density or map projection.")
         source = self.domain, settled["density"], self.coordinates.of_plane
         if self._working is None or not self._working.serves(*source):
             settled["_working"] = WorkingSource(*source)
@@ -179,7 +186,7 @@ class Document:
 
     def poses_same_problem(self, other: Document) -> bool:
         """Whether the two differ at most in labels, colours and settings."""
-        parts = ("coordinates", "domain", "solid", "points", "masses", "density", "angle")
+        parts = ("coordinates", "domain", "solid", "points", "masses", "density", "angle", "power")
         return all(_same(getattr(self, name), getattr(other, name)) for name in parts)
 
     @property
@@ -252,7 +259,7 @@ class Document:
 
             return Problem3D(self.working_points, self.masses, self.working_solid)
         source = self.working_domain, self.working_density
-        return Problem(self.working_points, self.masses, *source, angle=self.angle)
+        return Problem(self.working_points, self.masses, *source, angle=self.angle, power=self.power)
 
 
 def default_solid(points: Floats) -> Floats:

@@ -29,11 +29,6 @@ class Layer:
     """An overlay's colour in the theme, and the width and dashes of its lines."""
 
 
-def worded(text: str, in_space: bool) -> str:
-    """In three dimensions Knothe's strips are slabs."""
-    return text.replace("strips", "slabs") if in_space else text
-
-
 def _mismatch(cells: AnyTessellation, exact: AnyTessellation) -> Polygons | None:
     from knothe.analysis.diagnostics import mismatch
 

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats, Ints, Positions
-from knothe.transport.density import Density, as_density
+from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
 
@@ -21,6 +21,13 @@ FARTHEST = 1e12  # How many times the domain's size a point may lie from it.
 FEW_SIDES = 8
 """Cells are cut straight from a convex domain with no more sides than this, and otherwise from its box."""
 
+LEAST_POWER = 1.25
+MOST_POWER = 6.0
+MOST_CURVED_CELLS = 2000  # The most points with a power other than 2.
+FARTHEST_CURVED = 100.0  # `FARTHEST` with such a power, whose borders lose a digit for each tenfold distance.
+LARGEST_CURVED = 1e40  # The domain's size then lies between this and its inverse, so that costs are doubles.
+DENT = 1e-12  # A domain that lacks less than this part of its hull is convex but for rounding.
+
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
@@ -29,7 +36,8 @@ class Problem:
     `domain` is a shapely polygon, a multipolygon or a list of vertices. By default it is the unit square
     when that holds every point, and otherwise the points' box with a 5% margin. `density` is None for a
     uniform source, a 2-D array stretched over the domain's box (top row first), or a `Gaussian`.
-    `angle` turns the axes of the cost anticlockwise, in degrees.
+    `angle` turns the axes of the cost anticlockwise, in degrees. `power` is p in the cost
+    ε·|Δu|^p + |Δv|^p; any but 2 needs a uniform source on a convex domain.
     """
 
     points: Positions
@@ -38,6 +46,7 @@ class Problem:
     domain: Domain
     density: Floats | Density | None
     angle: float
+    power: float
     source_density: Density = field(init=False)
     """`density` as an object of its kind."""
 
@@ -49,6 +58,7 @@ class Problem:
         density: ArrayLike | Density | None = None,
         *,
         angle: float = 0.0,
+        power: float = 2.0,
     ) -> None:
         xy = _checked_points(points)
         object.__setattr__(self, "points", xy)
@@ -62,6 +72,9 @@ class Problem:
             np.abs(xy - (left, bottom)) > FARTHEST * max(right - left, top - bottom),
             f"lies more than {FARTHEST:g} times the domain's size away from it",
         )
+        object.__setattr__(self, "power", check_power(power))
+        if reason := power_refusal(self.power, xy, self.domain, self.source_density):
+            raise InputError(reason)
 
     def __len__(self) -> int:
         return len(self.points)
@@ -72,7 +85,7 @@ class Problem:
     @property
     def family(self) -> str:
         """The class that solves it, as "module:name" within `transport`."""
-        return "plane.family:PlaneFamily"
+        return "plane.family:PlaneFamily" if self.power == 2 else "separable.family:PowerFamily"
 
     @cached_property
     def convex(self) -> bool:
@@ -84,7 +97,8 @@ class Problem:
         """The range of ε outside which the cells look like strips."""
         width, height = np.ptp(along_axes(shapely.get_coordinates(self.domain), self.angle), axis=0).tolist()
         points = along_axes(self.points, self.angle)
-        return _onset(points, height / width), 1 / _onset(points[:, ::-1], width / height)
+        low = _onset(points, height / width, self.power)
+        return low, 1 / _onset(points[:, ::-1], width / height, self.power)
 
     def tied_rows(self, axis: int = 1) -> Ints:
         """The rows that have the same y (or x, for axis 0) as another, along the turned axes."""
@@ -101,6 +115,45 @@ def check_angle(value: float) -> float:
     if not math.isfinite(angle):
         raise InputError(f"The angle must be a finite number of degrees, not {value!r}.")
     return angle
+
+
+def check_power(value: float) -> float:
+    try:
+        power = float(value)
+    except (TypeError, ValueError, OverflowError):
+        power = math.nan
+    if not LEAST_POWER <= power <= MOST_POWER:
+        raise InputError(f"The power must be a number from {LEAST_POWER:g} to {MOST_POWER:g}, not {value!r}.")
+    return power
+
+
+def power_refusal(
+    power: float, points: Positions, domain: Domain, density: Floats | Density | None = None
+) -> str | None:
+    """Why a problem cannot have this power, as a sentence, or None if it can. There may be no points."""
+    try:
+        if check_power(power) == 2:
+            return None
+    except InputError as error:
+        return str(error)
+    needs = "A power other than 2 needs"
+    if density is not None and density is not UNIFORM:
+        return f"{needs} a uniform source, and this one has a density."
+    if shapely.get_num_geometries(domain) > 1 or domain.area < (1 - DENT) * domain.convex_hull.area:
+        return f"{needs} a convex domain in one piece, with no holes."
+    if len(points) > MOST_CURVED_CELLS:
+        return f"{needs} at most {MOST_CURVED_CELLS:,} points, and there are {len(points):,}."
+    low, high = np.reshape(domain.bounds, (2, 2))
+    size = (high - low).max()
+    if not 1 / LARGEST_CURVED < size < LARGEST_CURVED:
+        return f"{needs} a domain whose size is from {1 / LARGEST_CURVED:g} to {LARGEST_CURVED:g}."
+    if len(far := np.argwhere(np.maximum(low - points, points - high) > FARTHEST_CURVED * size)):
+        row = int(far[0, 0])
+        return (
+            f"{needs} every point within {FARTHEST_CURVED:g} times the domain's size of it, "
+            f"and row {row + 1} (index {row}) is further."
+        )
+    return None
 
 
 def direction(angle: float) -> complex:
@@ -203,7 +256,7 @@ def _shares(masses: ArrayLike | None, count: int) -> Floats:
     return shares
 
 
-def _onset(points: Floats, aspect: float) -> float:
+def _onset(points: Floats, aspect: float, power: float) -> float:
     """The ε by which the liveliest borders between strips have tilted across a quarter of one."""
     count = len(points)
     run, rise = np.abs(np.diff(points[np.argsort(points[:, 1])], axis=0)).T
@@ -211,5 +264,7 @@ def _onset(points: Floats, aspect: float) -> float:
     # A border's slope is ε·Δx/Δy, and a strip's height is aspect/N of its width.
     onsets = rise[tilting] / run[tilting] * aspect / count
     onset = float(np.quantile(onsets, 0.25)) / 4 if len(onsets) else 1.0
-    # A cell's height is about ε^¼/√(N·aspect) of the domain's, and under a two-thousandth nothing shows.
-    return min(max(onset, (count * aspect / 2000**2) ** 2, 1e-12), 0.2)
+    # Another power divides the slope by a power of the border's distance from its points, about aspect/√N.
+    onset *= math.pow(aspect / math.sqrt(count), power - 2)
+    # A cell's height is about ε^(1/2p)/√(N·aspect) of the domain's, and under a two-thousandth nothing shows.
+    return min(max(onset, math.pow(count * aspect / 2000**2, power), math.pow(1e-12, power / 2)), 0.2)

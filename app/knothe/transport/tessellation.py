@@ -1,6 +1,6 @@
 """The answer at one ε, in the user's own coordinates and row order."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -54,6 +54,12 @@ class Tessellation:
         if not self.problem.convex:
             shapes = _within(shapes, self.problem.domain)
         return tuple(shapely.orient_polygons(shapes))
+
+    def some_cells(self, rows: slice) -> tuple[Domain, ...]:
+        """`cells[rows]`, without building the others."""
+        vertices, starts = self.polygons
+        starts = starts[rows.start : rows.stop + 1]
+        return replace(self, polygons=Polygons(vertices[starts[0] : starts[-1]], starts - starts[0])).cells
 
     def cells_at(self, time: float) -> tuple[Domain, ...]:
         """Each cell carried that part of the way to its point: (1 − time)·cell + time·point.

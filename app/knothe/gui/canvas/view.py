@@ -27,6 +27,7 @@ from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS, Overlay, answer_in
+from knothe.model.wording import for_cost
 from knothe.transport.kinds import AnyTessellation
 
 ZOOM_PER_NOTCH = 1.2
@@ -206,7 +207,7 @@ class View(QWidget):
         scene = build_scene(document, self.cells, self._overlays(), theme=self.session.theme, layers=layers)
         if beside is not None and follows_answer(document):
             scene = replace(scene, least_limits=colour_rows(document, beside.cells).limits)
-        title = self._title or ("Knothe" if beside and document.eps == 0 else "")
+        title = for_cost(self._title, document) or ("Knothe" if beside and document.eps == 0 else "")
         return replace(scene, caption=f"{title},  {scene.caption}".rstrip(", ")) if title else scene
 
     def _overlays(self) -> Mapping[str, Overlay | None]:
@@ -214,7 +215,7 @@ class View(QWidget):
         results = self.session.results
         if (found := results.overlays.get("brenier")) is not None:
             self._brenier = results.document, found
-        elif self._brenier is not None:
+        elif self._brenier is not None and results.document.power == 2:
             solved, found = self._brenier
             if replace(solved, angle=results.document.angle).poses_same_problem(results.document):
                 return {**results.overlays, "brenier": found}

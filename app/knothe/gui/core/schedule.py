@@ -25,6 +25,8 @@ OVERLAID_FRAME_POINTS = 300
 FIXED_OVERLAYS = frozenset(name for name in OVERLAYS if LAYERS[name].eps is not None)
 
 T = TypeVar("T")
+Kind = tuple[int, bool]
+"""The dimension, and whether cells are curved. Each kind of problem has kernels of its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +40,17 @@ class Request:
     dragging: bool
 
 
+def kind_of(document: Document) -> Kind:
+    return document.dimension, document.power != 2
+
+
 @cache
-def prepare(dimension: int) -> None:
+def prepare(kind: Kind) -> None:
     """Load the kernels that every solve needs, so that the first one is timed like any other."""
+    dimension, curved = kind
     points = np.array([(0.2, 0.3, 0.6), (0.7, 0.4, 0.2), (0.4, 0.8, 0.9)])[:, :dimension]
-    _drawable(METHODS["newton"].start(Document.from_points(points).problem()).at(0.5))
+    problem = Document.from_points(points, power=3 if curved else 2).problem()
+    _drawable(METHODS["newton"].start(problem).at(0.5))
     # The libraries' objects stay for good, and a full collection would hold the GIL for 50 ms to visit them.
     gc.freeze()
 
@@ -64,7 +72,7 @@ class Schedule:
         if previous and previous._results.document.poses_same_problem(document):
             return previous
         schedule = cls(document)
-        alike = previous is not None and previous._results.document.dimension == document.dimension
+        alike = previous is not None and kind_of(previous._results.document) == kind_of(document)
         schedule._solutions.near = previous._solutions.near if alike and previous else {}
         schedule._turned = previous is not None and previous._results.document.angle != document.angle
         return schedule

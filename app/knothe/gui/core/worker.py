@@ -9,7 +9,7 @@ from enum import Enum, auto
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.gui.core.jobs import EXPECTED_ERRORS, describe, start_thread
-from knothe.gui.core.schedule import Request, Schedule, prepare
+from knothe.gui.core.schedule import Kind, Request, Schedule, kind_of, prepare
 from knothe.model.results import Results
 from knothe.transport.errors import Cancelled
 from knothe.transport.progress import Progress
@@ -60,7 +60,7 @@ class Worker(QObject):
         self._collected = True
         # Only the worker's thread touches the rest.
         self._schedule: Schedule | None = None
-        self._prepared: set[int] = set()
+        self._prepared: set[Kind] = set()
         self._activity = Activity.IDLE
         self._piece_began = 0.0
         self._reported_at = 0.0
@@ -126,11 +126,11 @@ class Worker(QObject):
             self._schedule = None
             self._send(request, Results(request.document), 0.0)
             return
-        if (dimension := request.document.dimension) not in self._prepared:
+        if (kind := kind_of(request.document)) not in self._prepared:
             self._activity = Activity.PREPARING
             self._send(request, None, 0.0)
-            prepare(dimension)
-            self._prepared.add(dimension)
+            prepare(kind)
+            self._prepared.add(kind)
         self._activity = Activity.SOLVING
 
         fraction = 0.0

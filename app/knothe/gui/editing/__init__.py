@@ -16,7 +16,7 @@ from knothe.gui.editing.forms import checked
 from knothe.gui.editing.gaussian import GaussianDialog
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.panel import PointsPanel
-from knothe.gui.editing.shapes import SHAPES, preset
+from knothe.gui.editing.shapes import SHAPES, is_convex, preset
 from knothe.gui.editing.vertices import VerticesDialog
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
@@ -112,8 +112,9 @@ def _domain_menu(window: MainWindow, import_solid: Callable[[], None]) -> QMenu:
             show_error(window, "Domain", str(error))
 
     for name in SHAPES:
+        needs = "outline" if is_convex(name) else "concave"
         window.add_action(
-            menu, f"&{name}", partial(reshape, name), tip="Give the domain this shape.", needs="outline"
+            menu, f"&{name}", partial(reshape, name), tip="Give the domain this shape.", needs=needs
         )
     around = window.add_action(
         menu,

@@ -14,9 +14,7 @@ from knothe.model.document import Document, Domain
 from knothe.transport.patterns import PATTERNS, generate
 
 RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})  # Drawn again if outside the domain.
-ROUND_PATTERNS = frozenset(
-    {"Circle", "Spiral", "Sphere", "Helix"}
-)  # Given equal sides, so that they stay round.
+ROUND_PATTERNS = frozenset({"Circle", "Spiral", "Sphere", "Helix"})  # Given equal sides, to stay round.
 MOST_DRAWS = 1_000_000  # Random points tried at once to fill a domain.
 
 

@@ -23,6 +23,11 @@ SHAPES: dict[str, Callable[[], NDArray[np.float64]]] = {
 }
 
 
+def is_convex(name: str) -> bool:
+    shape = shapely.Polygon(SHAPES[name]())
+    return bool(shape.equals(shape.convex_hull))
+
+
 def preset(name: str, bounds: tuple[float, float, float, float]) -> shapely.Polygon:
     """The shape, undistorted and centred, with its longer side as long as that of the box `bounds`.
 

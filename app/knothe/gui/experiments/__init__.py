@@ -31,6 +31,11 @@ def install(window: MainWindow, controller: DocumentController) -> None:
 
         return CounterexampleDialog(window, controller)
 
+    def powers() -> QDialog:
+        from knothe.gui.experiments.powers import PowersDialog
+
+        return PowersDialog(window, controller)
+
     def error_table() -> QDialog:
         from knothe.gui.experiments.error_table import ErrorTableDialog
 
@@ -43,6 +48,8 @@ def install(window: MainWindow, controller: DocumentController) -> None:
     window.add_action(menu, "Gaussian example…", dialog_opener(gaussian), tip=tip)
     tip = "A target on one line, where the optimal maps do not tend to Knothe's."
     window.add_action(menu, "Counterexample…", dialog_opener(counterexample), tip=tip)
+    tip = "Three powers of the distance side by side, with one limit."
+    window.add_action(menu, "Other costs…", dialog_opener(powers), tip=tip)
     for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES, SPACE_EXAMPLES):
         menu.addSeparator()
         for example in group:

@@ -112,9 +112,9 @@ class EpsControl(QWidget):
 
     changed = pyqtSignal()
 
-    def __init__(self, eps: float) -> None:
+    def __init__(self, eps: float, span: tuple[float, float] = EpsScale.span) -> None:
         super().__init__()
-        self._scale = EpsScale()
+        self._scale = EpsScale(span)
         self._direction = 1
         self._clock = QTimer(self)
         self._clock.setInterval(FRAME_MS)

@@ -23,8 +23,7 @@ def install(window: MainWindow, placer: Placer) -> Glide:
         "Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots."
     )
 
-    window.restrict("placing", relax, split)
-    window.restrict("stipple", stipple)
+    window.restrict("placing", relax, split, stipple)
 
     def follow() -> None:
         relax.setText("Stop re&laxing" if glide.running else "Re&lax points")

@@ -16,8 +16,8 @@ from PyQt6.QtWidgets import (
 )
 
 from knothe.gui.core.settings import settings
-from knothe.gui.timeline.angle_field import AngleField
 from knothe.gui.timeline.eps_field import EpsField
+from knothe.gui.timeline.number_field import AngleField, PowerField
 from knothe.gui.timeline.player import REPEATS, Playback, Player, TimePlayer
 from knothe.gui.timeline.slider import TimelineSlider
 from knothe.gui.timeline.thumbnails import Thumbnails
@@ -26,6 +26,7 @@ from knothe.gui.widgets import icons
 from knothe.gui.widgets.layouts import row
 from knothe.gui.widgets.shortcuts import keep_keys_to
 from knothe.gui.window import MainWindow
+from knothe.model.wording import cost_formula
 
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 
@@ -43,6 +44,8 @@ class Timeline(QWidget):
         self.angle = AngleField(window.session)
         self.angle.done.connect(window.canvas.setFocus)
         window.restrict("angle", self.angle)
+        self.power = PowerField(window.session)
+        self.power.done.connect(window.canvas.setFocus)
         self._window = window
         self.repeat = _chooser("At the end of the sweep", "timeline/repeat", [r.title() for r in REPEATS], 2)
         self.speed = _chooser("Speed of playback", "timeline/speed", list(SPEEDS), 2)
@@ -79,20 +82,22 @@ class Timeline(QWidget):
         layout.addLayout(
             _row(QLabel("Time"), self.time_button, self.time_slider), 0, 3, Qt.AlignmentFlag.AlignBottom
         )
-        layout.addLayout(_row(QLabel("Angle"), self.angle), 1, 3, Qt.AlignmentFlag.AlignLeft)
+        layout.addLayout(
+            _row(QLabel("p"), self.power, QLabel(" Angle"), self.angle), 1, 3, Qt.AlignmentFlag.AlignLeft
+        )
         layout.setColumnStretch(1, 1)
         window.session.document_changed.connect(self._write_cost)
         self._write_cost()
 
     def _write_cost(self) -> None:
         turned = bool(self._window.session.document.angle)
-        flat = "cost  ε·Δu² + Δv²" if turned else "cost  ε·Δx² + Δy²"
-        self._formula.setText("ε²·Δx² + ε·Δy² + Δz²" if self._window.session.document.in_space else flat)
+        self._formula.setText(f"cost  {cost_formula(self._window.session.document)}")
         self._formula.setToolTip("u runs along Knothe's strips, and v across them" if turned else "")
 
     def _add_time_actions(self, window: MainWindow) -> QAction:
         add = partial(window.add_action, "Solve")
         add("Type the ang&le", self.angle.take_focus, shortcut="Ctrl+Shift+L", needs="angle")
+        add("Type the po&wer", self.power.take_focus, shortcut="Ctrl+Shift+P", needs="power")
         window.menu("Solve").addSeparator()
         tip = "Carry each cell to its point, at this ε."
         play = add("&Move the mass", self.time_player.toggle, icon="play", shortcut="T", tip=tip)

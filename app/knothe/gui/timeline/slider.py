@@ -8,6 +8,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.widgets.eps_slider import EpsSlider
 from knothe.gui.widgets.tints import blend
+from knothe.model.wording import for_cost
 
 INSET = 26  # Pixels from each side to the end of the groove: room for half a thumbnail.
 NOTCHES = 2000  # The resolution for the keyboard and the wheel.
@@ -89,7 +90,9 @@ class TimelineSlider(EpsSlider):
 
     def _paint_names(self, painter: QPainter) -> None:
         across = "across" if self._session.document.angle % 180 else "vertical"
-        names = [name.replace("vertical", across) for name in STOPS.values()]
+        names = [
+            for_cost(name, self._session.document).replace("vertical", across) for name in STOPS.values()
+        ]
         if self.fontMetrics().horizontalAdvance(names[2] * 2 + names[1]) + 32 > self.width():
             names = [name[-5:] for name in names]
         row = QRectF(4, 0, self.width() - 8, self.fontMetrics().height())

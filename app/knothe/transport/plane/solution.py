@@ -60,10 +60,7 @@ def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool =
     cuts, moments, rings = _rows(problem, state)
     masses, shares = moments[:, 0].copy(), problem.masses
     served = sites.site_of_row >= 0
-    errors = np.divide(masses - shares, shares, out=np.zeros(len(shares)), where=shares > 0)
-    worst = float(np.abs(errors).max())
-    if exact and not (np.abs(masses - shares) <= tolerances(shares)).all():
-        raise ConvergenceError(f"At ε = {eps:.6g} a cell's mass is still off by {worst:.2g} of its share.")
+    errors, worst = row_errors(masses, shares, eps, exact)
     centroids = units.outward(moments[:, 1:] / np.where(served & (masses > 0), masses, np.nan)[:, None])
     polygons = Polygons(units.outward(rings.xy), rings.starts)
     for array in (masses, errors, centroids, *polygons):
@@ -83,6 +80,15 @@ def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool =
         polygons=polygons,
         solution=Solution(sites, state.diagram, state.neighbours, state.moments, cuts),
     )
+
+
+def row_errors(masses: Floats, shares: Floats, eps: float, exact: bool) -> tuple[Floats, float]:
+    """Each row's relative error, and the worst. An answer that claims to be exact and is not is refused."""
+    errors = np.divide(masses - shares, shares, out=np.zeros(len(shares)), where=shares > 0)
+    worst = float(np.abs(errors).max())
+    if exact and not (np.abs(masses - shares) <= tolerances(shares)).all():
+        raise ConvergenceError(f"At ε = {eps:.6g} a cell's mass is still off by {worst:.2g} of its share.")
+    return errors, worst
 
 
 def _cut_axis(sites: Sites) -> Axis:

@@ -1,0 +1,150 @@
+"""From the solver's state back to the user's rows, coordinates and prices."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from knothe.geometry.arrays import Floats, Ints, Positions
+from knothe.geometry.separable_borders import differences
+from knothe.geometry.separable_sweep import owners
+from knothe.transport.plane.sites import keys
+from knothe.transport.plane.solution import row_errors
+from knothe.transport.problem import Problem
+from knothe.transport.separable.answers import PowerStep, PowerTessellation
+from knothe.transport.separable.cells import PowerState
+from knothe.transport.separable.outlines import as_shapes, outline_pieces
+from knothe.transport.separable.shared_cells import cut_cells
+
+MARGIN = 1e-9  # Added round each cell's box, in units of about the domain's size, to cover rounding.
+ROUGH_STEP = 1e-4  # A step whose masses are further off than this gains nothing from an exact cost.
+FARTHEST = 1e40  # A position beyond this, in the same units, is drawn in: its powers would overflow.
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSolution:
+    state: PowerState
+    cuts: Floats
+    """For each row that has mass, in the order of the sites, where its piece of its site's cell ends."""
+
+    @cached_property
+    def _reaches(self) -> Floats:
+        """Each cell's box. The last is for the walls."""
+        pairs, spans = self.state.borders
+        low, high = (
+            np.full((len(self.state.sites) + 1, 2), np.inf),
+            np.full((len(self.state.sites) + 1, 2), -np.inf),
+        )
+        for side in pairs.T:
+            np.minimum.at(low, side, np.minimum(spans[:, :2], spans[:, 2:]))
+            np.maximum.at(high, side, np.maximum(spans[:, :2], spans[:, 2:]))
+        return np.hstack([low - MARGIN, high + MARGIN])
+
+    def sites_at(self, xy: Positions) -> Ints:
+        """The site that wins each position, given in the solver's coordinates."""
+        return owners(*self.state.diagram, self.state.sites.box, self._reaches, xy.clip(-FARTHEST, FARTHEST))
+
+    def locate(self, positions: Positions) -> Ints:
+        plane = self.state.sites.plane
+        xy = plane.source.units.inward(positions)
+        site = self.sites_at(xy)
+        place = plane.row_starts[site]
+        while (beyond := xy[:, int(plane.turned)] > self.cuts[place]).any():
+            place += beyond
+        return plane.rows[place]
+
+    def shapes(self, *, fine: bool) -> NDArray[np.object_]:
+        return as_shapes(
+            *outline_pieces(self.state, self.cuts, fine=fine), len(self.state.sites.plane.points)
+        )
+
+
+def record(state: PowerState, eps: float, predicted_error: float, iterations: int) -> PowerStep:
+    cost, parts = _costs(state, eps, rough=state.error > ROUGH_STEP)
+    return PowerStep(
+        eps=eps,
+        predicted_error=predicted_error,
+        error=state.error,
+        cost=cost,
+        correlation=_correlation(state),
+        prices=_prices(state, eps),
+        iterations=iterations,
+        cost_parts=parts,
+    )
+
+
+def tessellate(problem: Problem, state: PowerState, eps: float, *, exact: bool = True) -> PowerTessellation:
+    """The answer that a state stands for. One that claims to be exact is checked, row by row."""
+    plane, shares = state.sites.plane, problem.masses
+    moments = np.zeros((len(problem), 3))
+    cuts, moments[plane.rows] = cut_cells(state, shares[plane.rows])
+    masses = moments[:, 0].copy()
+    errors, worst = row_errors(masses, shares, eps, exact)
+    centroids = plane.source.units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None])
+    polygon_rows, polygons = outline_pieces(state, cuts, fine=False)
+    for array in (masses, errors, centroids, *polygons):
+        array.flags.writeable = False
+    cost, parts = _costs(state, eps)
+    return PowerTessellation(
+        eps=eps,
+        prices=_prices(state, eps),
+        masses=masses,
+        centroids=centroids,
+        cost=cost,
+        correlation=_correlation(state),
+        max_relative_error=worst,
+        exact=exact,
+        problem=problem,
+        relative_errors=errors,
+        polygons=polygons,
+        solution=PowerSolution(state, cuts),
+        cost_parts=parts,
+        polygon_rows=polygon_rows,
+    )
+
+
+def _unit_of_cost(state: PowerState, eps: float) -> float:
+    plane = state.sites.plane
+    return float(
+        plane.source.units.scale**state.sites.power * (eps if plane.turned and eps < math.inf else 1)
+    )
+
+
+def _in_users_order(state: PowerState, values: Floats) -> tuple[float, float]:
+    u, v = values[:: -1 if state.sites.plane.turned else 1].tolist()
+    return u, v
+
+
+def _costs(state: PowerState, eps: float, *, rough: bool = False) -> tuple[float, tuple[float, float]]:
+    """The cost, and its two parts without ε."""
+    parts = state.cost_parts(rough=rough)
+    cost = float(parts @ (state.eps, 1.0)) * _unit_of_cost(state, eps)
+    return cost, _in_users_order(state, parts * _unit_of_cost(state, 1.0))
+
+
+def _correlation(state: PowerState) -> tuple[float, float]:
+    units = state.sites.plane.source.units
+    origin = units.inward(np.zeros((1, 2)))
+    products = (state.moments[:, 1:] - state.masses[:, None] * origin) * (state.sites.table[:, :2] - origin)
+    return _in_users_order(state, products.sum(axis=0) * units.scale**2)
+
+
+def _prices(state: PowerState, eps: float) -> Floats:
+    """pᵢ = −φᵢ. A row with no mass gets a price at which it wins nowhere in the domain's box."""
+    sites, plane = state.sites, state.sites.plane
+    site_potentials = sites.base[:, 0] + state.lift[:, 0]
+    potentials = site_potentials[plane.site_of_row]
+    if len(idle := np.flatnonzero(plane.site_of_row < 0)):
+        # It is priced against the site it sits on, or else the first row's, so that both branches agree.
+        rival = np.searchsorted(keys(sites.table), keys(plane.points[idle])).clip(max=len(sites) - 1)
+        rival[keys(sites.table)[rival] != keys(plane.points[idle])] = plane.site_of_row[plane.rows.min()]
+        potentials[idle] = site_potentials[rival]
+        for axis, weight in enumerate((state.eps, 1.0)):
+            theirs, own = sites.table[rival, axis], plane.points[idle, axis]
+            best = np.where(own > theirs, sites.box[axis + 2], sites.box[axis])
+            potentials[idle] += weight * differences(best, theirs, own, sites.power)
+    prices: Floats = (potentials[0] - potentials) * _unit_of_cost(state, eps)
+    prices.flags.writeable = False
+    return prices
