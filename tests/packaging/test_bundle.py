@@ -246,6 +246,33 @@ def test_a_shapefile_is_brought_into_the_system_of_the_points_and_written_as_a_g
     assert about["total_bounds"] == pytest.approx((0, 0, 111319.49, 111325.14), abs=0.01)
 
 
+def test_a_split_and_a_stipple(user):
+    shutil.copytree(RESOURCES / "examples", user.folder, dirs_exist_ok=True)
+    user.run("solve", "--count", "7", "--domain", "islands.geojson", "-o", "parts.geojson")
+    areas = shapely.area(shapely.from_geojson((user.folder / "parts.geojson").read_text()).geoms)
+    assert areas / areas.sum() == pytest.approx([1 / 7] * 7, rel=1e-8)
+    user.run("render", "--count", "300", "--density", "moon.png", "--subject", "stipple", "-o", "dots.svg")
+    assert len(ElementTree.parse(user.folder / "dots.svg").findall("{*}circle")) == 300
+
+
+def test_three_dimensions(user):
+    eighths = (np.indices((2, 2, 2)).reshape(3, -1).T + 0.5) / 2
+    np.savetxt(user.folder / "cube.csv", eighths, delimiter=",", header="x,y,z", comments="")
+    rows = csv.DictReader(user.run("solve", "cube.csv", "--z", "z", "--path", "path.csv").splitlines())
+    assert [float(row["centroid_z"]) for row in rows] == pytest.approx(eighths[:, 2])
+    for subject in ("canvas", "distance-panel", "eigenvalue-panel"):
+        user.run("render", "cube.csv", "--z", "z", "--subject", subject, "-o", f"{subject}.png")
+    with Image.open(user.folder / "canvas.png") as image:
+        assert coloured_box(image)
+
+
+def test_another_power(user):
+    user.run("solve", "grid.csv", "--power", "3", "-o", "cells.geojson")
+    assert json.loads((user.folder / "cells.geojson").read_text())["cost"] == pytest.approx(2 * 4**-3 / 4)
+    with Image.open(user.render("a.png", "--power", "1.5", "--subject", "comparison")) as image:
+        assert coloured_box(image)
+
+
 def test_the_downloads_are_under_200_mb():
     sizes = {path.name: path.stat().st_size for path in DIST.glob(f"*{VERSION}*")}
     assert sizes

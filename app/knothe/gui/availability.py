@@ -13,7 +13,8 @@ class Restricted(QObject):
     """Keeps an action or a widget disabled for as long as the document cannot use a feature."""
 
     def __init__(self, session: Session, target: QAction | QWidget, feature: str) -> None:
-        super().__init__(target)
+        # Not the target: PyQt hands an action to its group, and the three would be collected as a cycle.
+        super().__init__(session)
         self._session, self._target, self._feature = session, target, feature
         self._reason = ""
         self._tips = "", ""

@@ -52,6 +52,6 @@ def install(window: MainWindow) -> None:
             from knothe.gui.vantage.bar import VantageBar
 
             session.loaded.disconnect(make_bar)
-            window.central_area.add_controls(VantageBar(session, presets, isolate))
+            window.central_area.add_controls(VantageBar(window.central_area, session, presets, isolate))
 
     session.loaded.connect(make_bar)

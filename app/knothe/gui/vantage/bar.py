@@ -17,8 +17,8 @@ FIRST_CUT = 0.5  # Where a plane is put if it is chosen while nothing is cut.
 
 
 class VantageBar(QWidget):
-    def __init__(self, session: Session, presets: list[QAction], isolate: QAction) -> None:
-        super().__init__()
+    def __init__(self, parent: QWidget, session: Session, presets: list[QAction], isolate: QAction) -> None:
+        super().__init__(parent)
         self._session = session
         self.shrink = _slider("Shrink", "Draw each cell in towards its centroid", MOST_SHRINK)
         self.cut = _slider("Cut", "Move a cutting plane through the domain", 1.0)
