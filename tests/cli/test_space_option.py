@@ -98,7 +98,7 @@ def colours(image):
 def test_figures_sheets_and_films_are_drawn(run):
     write_document(Document.from_points(POINTS, MASSES), "nine.knothe")
     for name in ("a.png", "a.svg", "a.pdf"):
-        run(f"render nine.knothe --time 0.2 --colour price -o {name}")
+        run(f"render nine.knothe --time 0.2 --colour z -o {name}")
     for subject in ("evolution", "comparison", "knothe-brenier"):
         run(f"render nine.knothe --subject {subject} -o {subject}.png")
         assert colours(Image.open(f"{subject}.png")) > 30

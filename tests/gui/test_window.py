@@ -157,7 +157,7 @@ def start(window, controller, path):
     QTimer.singleShot(0, window.close)
 
 compiling = threading.Event()
-worker.prepare = lambda: (compiling.set(), threading.Event().wait())
+worker.prepare = lambda kind: (compiling.set(), threading.Event().wait())
 app.documents.start = start
 sys.exit(app.main())
 """

@@ -175,7 +175,8 @@ def _colouring(document: Document, text: str) -> str:
     for candidate in (text, COLUMN + text):
         if found := candidate if candidate in names else folded.get(candidate.casefold()):
             return found
-    columns = ", ".join(quoted(column.name) for column in document.attributes[:12])
+    own = [name.removeprefix(COLUMN) for name in names if name.startswith(COLUMN)]
+    columns = ", ".join(map(quoted, own[:12]))
     raise InputError(
         f"Cannot colour by {quoted(text)}; choose from {', '.join(COLOURINGS)}"
         + (f", or a column: {columns}." if columns else ".")

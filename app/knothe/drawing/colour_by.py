@@ -91,8 +91,18 @@ COLOURINGS = {
 
 
 def choices(document: Document) -> dict[str, ColourBy]:
-    """The table, then the document's own columns."""
-    return COLOURINGS | {COLUMN + column.name: _column(column.name) for column in document.attributes}
+    """The table, then the document's own columns. In space z is one, since the position's map omits it."""
+    heights = {COLUMN + (z := document.axis_names[-1] or "z"): _height(z)} if document.in_space else {}
+    return (
+        COLOURINGS | heights | {COLUMN + column.name: _column(column.name) for column in document.attributes}
+    )
+
+
+def _height(name: str) -> ColourBy:
+    def rule(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+        return colouring.by_value(document.points[:, 2], name)
+
+    return ColourBy(one_line(name, LONGEST_NAME), "The point's third coordinate.", rule)
 
 
 def _column(name: str) -> ColourBy:

@@ -135,10 +135,16 @@ def caption_height(scene: Scene) -> float:
     return CAPTION_HEIGHT if scene.caption is not None or scene.warning else 0
 
 
+def caption_width(scene: Scene) -> float:
+    """With its warning."""
+    gap = GAP if scene.caption and scene.warning else 0
+    return text_width(scene.caption or "", CAPTION_SIZE) + gap + text_width(scene.warning, LEGEND_SIZE)
+
+
 def paint_caption(painter: QPainter, scene: Scene, width: float, backed: bool) -> None:
     caption, y = scene.caption or "", EDGE + CAPTION_HEIGHT / 2 - 2
     first = text_width(caption, CAPTION_SIZE) + (GAP if caption and scene.warning else 0)
-    total = min(first + text_width(scene.warning, LEGEND_SIZE), width - 2 * EDGE)
+    total = min(caption_width(scene), width - 2 * EDGE)
     if backed and total > 0:
         _backing(painter, scene, (width - total) / 2, y, total)
     draw_text(painter, (width - total) / 2, y, caption, CAPTION_SIZE, scene.theme.ink, room=total)

@@ -54,7 +54,7 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     commands.add_history(window)
     commands.add_editing(window)
     commands.add_viewing(window)
-    for control in (vantage, methods, timeline, status):
+    for control in (methods, timeline, vantage, status):
         control.install(window)
     controller = _install_features(window) if features else None
     layers.install(window)
@@ -72,6 +72,7 @@ def _install_features(window: MainWindow) -> DocumentController:
     placer = placing.Placer(window, lambda: exporting.open_dialog(window, "image"))
     importer = importing.Importer(window, controller)
     importer.stipple_wanted.connect(placer.stipple)
+    placer.stippled.connect(importer.summary_bar.hide)  # It speaks of the source that went.
     importer.split_wanted.connect(placer.split)
     editing.install(window, controller, importer.choose_density, importer.choose_solid)
     glide = placing.install(window, placer)

@@ -13,7 +13,8 @@ from knothe.model.availability import why_not
 from knothe.model.layers import LAYERS
 from knothe.model.wording import for_cost
 
-ROWS = (len(LAYERS) + 1) // 2  # The switches stand in two columns.
+USUAL = [name for name in LAYERS if name != "dots"]  # In the dock, that one waits until there is an image.
+USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
 
 
 class LayerSwitches(QWidget):
@@ -30,7 +31,7 @@ class LayerSwitches(QWidget):
         chooser = row(QLabel("Colour by"), (self.colours, 1))
         chooser.setSpacing(6)
         layout.addLayout(chooser, 0, 0, 1, 2)
-        for index, layer in enumerate(LAYERS):
+        for layer in LAYERS:
             text, tip = LAYERS[layer].title, LAYERS[layer].about
             toggle = partial(self._toggle, layer)
             self._actions[layer] = window.add_action(self.menu, text, toggle, tip=tip, checkable=True)
@@ -39,8 +40,9 @@ class LayerSwitches(QWidget):
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
             box.clicked.connect(self._actions[layer].trigger)
             window.restrict(layer, self._actions[layer], box)
-            layout.addWidget(box, 1 + index % ROWS, index // ROWS)
-        layout.setRowStretch(ROWS + 1, 1)
+            column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else (0, USUAL_ROWS)
+            layout.addWidget(box, 1 + line, column)
+        layout.setRowStretch(USUAL_ROWS + 2, 1)
         self._session.layers_changed.connect(self._follow)
         self._session.document_changed.connect(self._follow)
         self._follow()
@@ -56,11 +58,12 @@ class LayerSwitches(QWidget):
             box.setChecked(layer in document.layers and not why_not(document, layer))
             self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
+        self.boxes["dots"].setVisible("dots" in document.layers or document.density.kind == "grid")
+        self.setMaximumHeight(self.sizeHint().height())
 
 
 def install(window: MainWindow) -> None:
     switches = LayerSwitches(window)
-    switches.setMaximumHeight(switches.sizeHint().height())
     window.add_dock("layers", "Layers", switches, Qt.DockWidgetArea.LeftDockWidgetArea)
     window.menu("View").addMenu(switches.menu)
     window.menu("View").addMenu(switches.colours.menu)

@@ -11,10 +11,11 @@ def cost_formula(document: Document) -> str:
 
 
 def for_cost(text: str, document: Document) -> str:
-    """In three dimensions the strips are slabs, and Brenier's name belongs to the square cost alone."""
+    """In three dimensions the strips are slabs, and Brenier and correlations belong to the power 2."""
     if document.in_space:
         return text.replace("strips", "slabs")
     if document.power == 2:
         return text
     name = f"power-{document.power:g}"
+    text = text.replace("Correlation curve", "Parts of the cost")
     return text.replace("Brenier's map", f"the {name} map").replace("Brenier", name.capitalize())

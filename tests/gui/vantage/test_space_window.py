@@ -67,7 +67,9 @@ def test_a_drag_on_the_background_orbits_and_is_no_edit(cube, hands):
     start, before = hands.on(cube.canvas, 30, 100), cube.session.results.current
     hands.drag(start, start + QPoint(50, 25))
     vantage = cube.session.document.vantage
-    assert (vantage.azimuth, vantage.elevation) == pytest.approx((-90 - 50 * DEGREES_A_PIXEL, 25 * DEGREES_A_PIXEL))
+    assert (vantage.azimuth, vantage.elevation) == pytest.approx(
+        (-90 - 50 * DEGREES_A_PIXEL, 25 * DEGREES_A_PIXEL)
+    )
     assert cube.session.undo_stack.count() == 0 and cube.session.results.current is before
     hands.keys("Alt+4")
     assert seen(cube, (0.9, 0.7, 0.1)) == pytest.approx((0.4, 0.2))
@@ -86,7 +88,7 @@ def test_a_point_is_dragged_in_the_plane_of_the_view_or_along_an_axis(cube, hand
     session = cube.session
     hands.keys("Alt+1")
     start = session.document.points[5]
-    hands.drag(seen(cube, start), seen(cube, start) + (0.1, 0.05))
+    hands.drag(seen(cube, start), np.add(seen(cube, start), (0.1, 0.05)))
     moved = session.document.points[5]
     assert session.document.vantage.basis @ (moved - start) == pytest.approx((0.1, 0.05, 0), abs=0.005)
     assert_optimal(solved(cube).current)
@@ -111,7 +113,9 @@ def test_the_nearest_cell_is_seen_until_it_is_cut_away(cube, hands, solved, qtbo
         solved(cube)
         shades = colour_rows(cube.session.document)
         fills = [shades.shade(row).fill(cube.session.theme) for row in range(8)]
-        known = np.array([list(bytes.fromhex(colour[1:])) for colour in (*fills, hands.colour_at((0.4, 0.4)))])
+        known = np.array(
+            [list(bytes.fromhex(colour[1:])) for colour in (*fills, hands.colour_at((0.4, 0.4)))]
+        )
         known = known / known.sum(axis=1, keepdims=True)
         return np.linalg.norm(known[:-1] - known[-1], axis=1).argmin()
 
@@ -191,11 +195,21 @@ def test_every_method_layer_colouring_and_panel_works(window, solved, method):
 
 
 def test_what_has_no_meaning_is_disabled_with_a_reason_and_comes_back(cube, solved):
-    names = ("Relax points", "Cells as GeoJSON…", "Import density image…", "L-shape", "Type the angle", "Type the power")
+    names = (
+        "Relax points",
+        "Cells as GeoJSON…",
+        "Import density image…",
+        "L-shape",
+        "Type the angle",
+        "Type the power",
+    )
     gc.collect()
     actions = {action.text().replace("&", ""): action for action in cube.findChildren(QAction)}
     assert not any(actions[name].isEnabled() for name in names) and actions["Cells as VTK…"].isEnabled()
-    assert all(word in actions[name].toolTip() for name, word in zip(names, ("plane", ".vtu", "uniform"), strict=False))
+    assert all(
+        word in actions[name].toolTip()
+        for name, word in zip(names, ("plane", ".vtu", "uniform"), strict=False)
+    )
     cube.session.load(Document.from_points([(0.2, 0.3), (0.7, 0.6)]))
     assert solved(cube).current.exact and cube.findChild(VantageBar).isHidden()
     assert all(actions[name].isEnabled() for name in names) and not actions["Cells as VTK…"].isEnabled()
@@ -241,4 +255,6 @@ def test_a_saved_document_opens_as_it_was_seen(cube, solved, tmp_path, monkeypat
     choose(cube, "File", "New")
     controller_of(cube).open(tmp_path / "cube.knothe")
     solved(cube)
-    assert cube.session.document.poses_same_problem(before) and cube.session.document.vantage == before.vantage
+    assert (
+        cube.session.document.poses_same_problem(before) and cube.session.document.vantage == before.vantage
+    )

@@ -59,7 +59,11 @@ def paint_axes(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen:
         edge[:, axis] = box[:, axis]
         start, end = viewport.to_device(scene.projection.flat(edge))
         low, high = document.coordinates.inverse(edge)[:, axis]
-        ticks = even_ticks(low, high, int(np.clip(np.hypot(*(end - start)) / TICK_PITCH + 1, 3, 12)))
+        if (length := np.hypot(*(end - start))) < TICK_PITCH:
+            continue
+        count = int(np.clip(length / TICK_PITCH + 1, 3, 12))
+        if len((ticks := even_ticks(low, high, count)).values) < 2:  # One tick gives no scale.
+            ticks = even_ticks(low, high, count + 2)
         feet = start + np.outer((ticks.values - low) / (high - low), end - start)
         marks = np.vstack([[[start, end]], np.stack([feet, feet + TICK * outward], axis=1)])
         draw_segments(painter, marks, pen(ink, LINE_WIDTH))

@@ -77,6 +77,7 @@ class Canvas(View):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         session.document_changed.connect(self._follow_document)
         session.loaded.connect(self._follow_load)
+        session.results_changed.connect(self._place_dial)
         session.layers_changed.connect(self._make_room_for_legend)
         session.activity_changed.connect(self._follow_activity)
         self._preparing = False
@@ -200,8 +201,15 @@ class Canvas(View):
             super().keyPressEvent(event)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
-        self.dial.move(self.width() - self.dial.width() - 2, 2)
+        self._place_dial()
         self._make_room_for_legend()
+
+    def _place_dial(self) -> None:
+        """In the corner, or under the caption if it would hide a warning there."""
+        left = self.width() - self.dial.width() - 2
+        hides = self.scene.warning and (self.width() + legend.caption_width(self.scene)) / 2 > left
+        if not self.dial.turning:
+            self.dial.move(left, round(legend.CAPTION_HEIGHT) if hides else 2)
 
     def _arrow(self, direction: Floats, modifiers: Qt.KeyboardModifier) -> None:
         viewport = self.viewport

@@ -34,7 +34,13 @@ def _ball() -> dict[str, Any]:
     directions = _pattern("Sphere", 300)["points"] - 0.5
     radii = np.sqrt(chdtri(3, (0.5 + np.arange(300) * np.sqrt(2)) % 1))
     points = 0.5 + 0.11 * directions * (radii / np.linalg.norm(directions, axis=1))[:, None]
-    return {"points": points, "domain": ball, "vantage": vantage, "colouring": "distance", "layers": {"cells"}}
+    return {
+        "points": points,
+        "domain": ball,
+        "vantage": vantage,
+        "colouring": "distance",
+        "layers": {"cells"},
+    }
 
 
 SPACE_EXAMPLES = (

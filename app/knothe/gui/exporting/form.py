@@ -36,13 +36,13 @@ from knothe.export.options import (
 from knothe.export.subjects import usual_layers
 from knothe.gui.availability import restrict_items
 from knothe.gui.exporting.choices import FORMATS, Choices
-from knothe.gui.layers import ROWS
 from knothe.model.availability import why_not
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.model.wording import for_cost
 from knothe.paper.error_table import usual_steps
 
+ROWS = (len(LAYERS) + 1) // 2  # The layers' switches stand in two columns.
 DECIMALS = {"px": 0, "mm": 1, "cm": 2, "in": 2}
 
 

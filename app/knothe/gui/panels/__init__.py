@@ -1,13 +1,17 @@
 """The dockable plots beside the canvas."""
 
+from functools import partial
+
 from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QDockWidget
 
 from knothe.analysis.sampling import DIAGNOSTICS
-from knothe.charts.catalogue import CHARTS
+from knothe.charts.catalogue import CHARTS, Chart
+from knothe.gui.core.session import Session
 from knothe.gui.panels.panel import Panel
 from knothe.gui.panels.sampler import Sampler
 from knothe.gui.window import MainWindow
+from knothe.model.wording import for_cost
 
 STACKS = (("error",), ("correlation",), ("prices", "cells", "distance", "eigenvalue"))
 """The default arrangement, from the top down; charts in one stack are tabs."""
@@ -37,3 +41,8 @@ def install(window: MainWindow) -> None:
             # A tab behind another still counts as a visible widget; only its dock knows better.
             dock.visibilityChanged.connect(panel.set_shown)
             front = front or dock
+            window.session.document_changed.connect(partial(_retitle, dock, chart, window.session))
+
+
+def _retitle(dock: QDockWidget, chart: Chart, session: Session) -> None:
+    dock.setWindowTitle(for_cost(chart.title, session.document))

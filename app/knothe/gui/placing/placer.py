@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PyQt6.QtCore import QObject
+from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing.theme import coloured
 from knothe.files.formats import parse_density
@@ -34,6 +34,8 @@ class _Stippled:
 
 
 class Placer(QObject):
+    stippled = pyqtSignal()
+
     def __init__(self, window: MainWindow, export: Callable[[], None]) -> None:
         super().__init__(window)
         self._window, self._session = window, window.session
@@ -109,6 +111,7 @@ class Placer(QObject):
             self._session.set_dot_size(dot_size)
             self._session.message.emit(found[1])
             self._window.canvas.fit()
+            self.stippled.emit()
 
         self._start("Stippling", work, take)
 

@@ -2,21 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Ints
-from knothe.transport.continuation.state import State
 from knothe.transport.history import Step
 from knothe.transport.problem import Domain
 from knothe.transport.tessellation import Locator, Tessellation
 
+if TYPE_CHECKING:
+    from knothe.transport.continuation.state import State
+
 
 class Curves(Locator, Protocol):
     @property
-    def state(self) -> State: ...
+    def state(self) -> "State": ...
 
     def shapes(self, *, fine: bool) -> NDArray[np.object_]:
         """A valid polygon or multipolygon for each row: with the cell's area, or just as it is drawn."""
