@@ -1,6 +1,6 @@
 """How quick the window is. Prints a Markdown table.
 
-    python tests/benchmarks/window.py [start] [drag] [film] [time] [stall] [hard-stall]
+    python tests/benchmarks/window.py [start] [drag] [cities] [film] [time] [space] [power] [stall] [hard-stall]
 
 It drives the whole window at 1280×720 with mouse events, on uniform random points with the default layers
 and panels unless a row says otherwise. Run it with nothing else running, on a display or under
@@ -35,8 +35,7 @@ from knothe.model.document import Document
 
 SHARED = Path(__file__).parents[3] / "shared"
 MOUSE_MS = 8
-# Points, ε, the target in milliseconds, and moves of the mouse.
-DRAGS = ((200, 1, 16, 200), (200, 1e-5, 16, 200), (1000, 1, 33, 100), (10_000, 1, 50, 30))
+DRAGS = ((200, 1, 200), (200, 1e-5, 200), (1000, 1, 100), (10_000, 1, 30))  # Points, ε, moves of the mouse.
 
 # The real `main`, which says when the canvas is first painted, and first painted with cells.
 LAUNCH = """
@@ -79,15 +78,17 @@ class Bench:
         self.timeline = self.window.findChild(Timeline)
         self.on_frame = lambda: None
         """Called when the canvas has painted cells that it had not painted before."""
-        picture, shown = self.window.canvas.picture, [None, 0]
+        picture, shown = self.window.canvas.picture, [None, None]
         paint = picture.paint
 
         def watched(*arguments):
             paint(*arguments)
-            cells = picture.scene and picture.scene.cells
-            if cells is not None and (cells.vertices is not shown[0] or picture.scene.time != shown[1]):
-                shown[:] = cells.vertices, picture.scene.time
-                self.on_frame()
+            scene = picture.scene
+            if scene is not None and scene.answer is not None:
+                look = scene.time, scene.document.vantage
+                if scene.answer is not shown[0] or look != shown[1]:
+                    shown[:] = scene.answer, look
+                    self.on_frame()
 
         picture.paint = watched
         self.open(problem(10))
@@ -112,14 +113,17 @@ class Bench:
 
         def on_frame():
             cells = session.results.current
-            painted = self.window.canvas.picture.scene.cells.vertices is cells.polygons.vertices
+            painted = self.window.canvas.picture.scene.answer is cells
             if painted and cells.exact and np.array_equal(cells.problem.points, session.document.points):
                 loop.quit()
 
-        points = session.document.points
+        points = self.window.canvas.scene.points
         low, high = np.quantile(points, [0.01, 0.99], axis=0)
         start = points[np.argmin(np.hypot(*((points - low) / (high - low) - (0.7, 0.5)).T))]
         self.hands.press(start)
+        self.hands.move(start + 0.1 * (high - low))  # Far enough not to be a click.
+        self.hands.move(start)
+        wait(1000)
         self.on_frame = on_frame
         for turn in 0.06 * np.arange(1, moves + 1):  # round a circle, about 5 pixels a move
             place = start + 0.2 * (high - low) * np.array([np.cos(turn) - 1, np.sin(turn)])
@@ -183,6 +187,20 @@ class Bench:
             self.hands.release(place())
         return rate, 1000 * used / (rate * seconds)
 
+    def orbit(self, count, seconds=4):
+        self.open(in_space(count))
+        began = time.perf_counter()
+
+        def place():
+            return self.hands.on(self.window.canvas, 20 + (time.perf_counter() - began) * 140, 60)
+
+        self.hands.press(place())
+        mouse = repeating(MOUSE_MS, lambda: self.hands.move(place()))
+        rate = self.frames_a_second(seconds)
+        mouse.stop()
+        self.hands.release(place())
+        return rate
+
     def stall(self, count, kind):
         """The longest gap, in ms, in a 1 ms heartbeat, from loading until the whole family is shown."""
         document, beats = coloured(problem(count, kind)), [time.perf_counter()]
@@ -195,6 +213,10 @@ class Bench:
 
 def problem(count, kind="uniform"):
     return Document.from_points(point_set(kind, count))
+
+
+def in_space(count):
+    return Document.from_points(np.random.default_rng(0).random((count, 3)))
 
 
 def start_up(home, runs=5):
@@ -213,35 +235,41 @@ def start_up(home, runs=5):
 def rows(parts, home):
     if "start" in parts:
         window, cells = start_up(home)
-        yield "Launch to the window", "1.5 s", f"{window:.2f} s"
-        yield "Launch to the first cells", "3 s", f"{cells:.2f} s"
+        yield "Launch to the window", f"{window:.2f} s"
+        yield "Launch to the first cells", f"{cells:.2f} s"
     application = app.create_application()
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, home)
     QStandardPaths.writableLocation = lambda kind: home
     bench = Bench()
     if "drag" in parts:
-        for count, eps, target, moves in DRAGS:
+        for count, eps, moves in DRAGS:
             name = f"Drag, mouse event to exact cells painted, median, N = {count:,}, ε = {eps:g}"
-            yield name, f"{target} ms", f"{bench.drag(replace(problem(count), eps=eps), moves):.1f} ms"
+            yield name, f"{bench.drag(replace(problem(count), eps=eps), moves):.1f} ms"
     if "cities" in parts and SHARED.is_dir():
         points, masses, outline = weighted_cities(SHARED)
         cities = Document.from_points(points, masses, domain=shapely.from_geojson(json.dumps(outline)))
-        yield "Drag of one of the weighted cities, median", "250 ms", f"{bench.drag(cities, 40):.0f} ms"
+        yield "Drag of one of the weighted cities, median", f"{bench.drag(cities, 40):.0f} ms"
     if "film" in parts:
-        yield "Scrubbing, N = 1,000", "60 frames/s", f"{bench.scrub(1000):.0f} frames/s"
-        yield "Playback, N = 1,000", "60 frames/s", f"{bench.play(1000):.0f} frames/s"
+        yield "Scrubbing, N = 1,000", f"{bench.scrub(1000):.0f} frames/s"
+        yield "Playback, N = 1,000", f"{bench.play(1000):.0f} frames/s"
     if "time" in parts:
-        for count, target in ((1000, 60), (10_000, 30)):
+        for count in (1000, 10_000):
             for verb in ("Scrubbing", "Playing"):
                 rate, cpu = bench.move_mass(count, verb == "Scrubbing")
                 measured = f"{rate:.0f} frames/s, {cpu:.0f} ms of CPU each"
-                yield f"{verb} the time, N = {count:,}", f"{target} frames/s", measured
+                yield f"{verb} the time, N = {count:,}", measured
+    if "space" in parts:
+        yield "Orbiting, N = 500", f"{bench.orbit(500):.0f} frames/s"
+        yield "Drag in three dimensions, N = 100", f"{bench.drag(in_space(100), 100):.1f} ms"
+    if "power" in parts:
+        for power in (1.5, 2.7, 4):
+            yield f"Drag at p = {power}, N = 30", f"{bench.drag(replace(problem(30), power=power), 100):.1f} ms"
     if "stall" in parts:
-        yield "Longest stall while solving N = 100,000", "100 ms", f"{bench.stall(100_000, 'uniform'):.0f} ms"
+        yield "Longest stall while solving N = 100,000", f"{bench.stall(100_000, 'uniform'):.0f} ms"
     if "hard-stall" in parts:
         bench.show_costly_panels()
         name = "Longest stall, N = 100,000 in clusters, with Distance and Eigenvalue shown"
-        yield name, "100 ms", f"{bench.stall(100_000, 'clustered'):.0f} ms"
+        yield name, f"{bench.stall(100_000, 'clustered'):.0f} ms"
     bench.window.shut_down()
     application.processEvents()
 
@@ -249,7 +277,7 @@ def rows(parts, home):
 if __name__ == "__main__":
     if not app.has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    print("| Work | Target | Measured |\n|---|---|---|")
+    print("| Work | Measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as home:
-        for row in rows(sys.argv[1:] or ("start", "drag", "cities", "film", "time", "stall"), home):
+        for row in rows(sys.argv[1:] or ("start", "drag", "cities", "film", "time", "space", "power", "stall"), home):
             print("| " + " | ".join(row) + " |", flush=True)

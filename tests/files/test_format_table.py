@@ -22,6 +22,8 @@ def test_the_suffix_selects_the_writer():
         ".geojson": "GeoJSON",
         ".json": "GeoJSON",
         ".gpkg": "GeoPackage",
+        ".obj": "Wavefront OBJ",
+        ".vtu": "VTK unstructured grid",
     }
     assert formats.writer_for("a.CSV") is results.write_csv
     assert formats.writer_for("a.json") is results.write_geojson

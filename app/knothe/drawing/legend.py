@@ -1,5 +1,7 @@
 """The caption above a picture and the legend below it."""
 
+from functools import lru_cache
+from PyQt6.QtGui import QColor
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -171,13 +173,18 @@ def paint_legend(
 def _swatch(painter: QPainter, scene: Scene, entry: Entry, left: float, y: float) -> None:
     ends = np.array([[[left, y], [left + entry.size[0], y]]])
     if entry.patches:
-        for name, opacity, box in entry.boxes(left, y):
-            painter.fillRect(box, colour(name, opacity))
+        for box, fill in _patches(entry, left, y):
+            painter.fillRect(box, fill)
     elif entry.layer in GLYPHS:
         draw_glyphs(painter, GLYPHS[entry.layer].sample(ends[:, 0], ends[:, 1]), scene.theme.ink)
     else:
         stroke = styles.sample_stroke(scene, entry.layer)
         draw_segments(painter, ends, pen(stroke.colour, stroke.width, stroke.dashes))
+
+
+@lru_cache(8)  # A key has hundreds of patches, and is painted with every frame.
+def _patches(entry: Entry, left: float, y: float) -> list[tuple[QRectF, QColor]]:
+    return [(box, colour(name, opacity)) for name, opacity, box in entry.boxes(left, y)]
 
 
 def _backing(painter: QPainter, scene: Scene, x: float, y: float, width: float) -> None:

@@ -14,7 +14,7 @@ from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.primitives import colour, pixel_size, saved
 from knothe.drawing.viewport import Viewport
 
-MANY = 2000  # More shapes than this are quicker in an image than through the painter.
+MANY = 250  # More shapes than this are quicker in an image than through the painter.
 
 Pixels = NDArray[np.uint32]
 

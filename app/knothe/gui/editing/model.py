@@ -100,7 +100,8 @@ class PointsModel(EntryModel):
     def _refresh(self) -> None:
         self._timer.stop()
         document, old_colouring = self._session.document, self._colouring
-        self._colouring = colour_rows(document, self._session.results.current)
+        if not self._session.dragging:  # New swatches would have every row on screen painted again.
+            self._colouring = colour_rows(document, self._session.results.current)
         if (names := column_names(document)) != self._names:
             self.beginResetModel()
             self._document, self._names, self._formats = document, names, _formats(document)

@@ -26,13 +26,12 @@ def _twelve() -> dict[str, Any]:
 
 
 def _ball() -> dict[str, Any]:
-    from scipy.special import chdtri
-
     ball = 0.5 + 1.25 * (_pattern("Sphere", 80)["points"] - 0.5)
     vantage = Vantage(shrink=0.0, cut=0.4)
     # Even directions, each with a quantile of the radius of a Gaussian, shuffled by multiples of √2.
     directions = _pattern("Sphere", 300)["points"] - 0.5
-    radii = np.sqrt(chdtri(3, (0.5 + np.arange(300) * np.sqrt(2)) % 1))
+    lengths = np.linalg.norm(np.random.default_rng(0).normal(size=(20_000, 3)), axis=1)
+    radii = np.quantile(lengths, (0.5 + np.arange(300) * np.sqrt(2)) % 1)
     points = 0.5 + 0.11 * directions * (radii / np.linalg.norm(directions, axis=1))[:, None]
     return {
         "points": points,
