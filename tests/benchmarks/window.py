@@ -263,7 +263,10 @@ def rows(parts, home):
         yield "Drag in three dimensions, N = 100", f"{bench.drag(in_space(100), 100):.1f} ms"
     if "power" in parts:
         for power in (1.5, 2.7, 4):
-            yield f"Drag at p = {power}, N = 30", f"{bench.drag(replace(problem(30), power=power), 100):.1f} ms"
+            yield (
+                f"Drag at p = {power}, N = 30",
+                f"{bench.drag(replace(problem(30), power=power), 100):.1f} ms",
+            )
     if "stall" in parts:
         yield "Longest stall while solving N = 100,000", f"{bench.stall(100_000, 'uniform'):.0f} ms"
     if "hard-stall" in parts:
@@ -279,5 +282,7 @@ if __name__ == "__main__":
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     print("| Work | Measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as home:
-        for row in rows(sys.argv[1:] or ("start", "drag", "cities", "film", "time", "space", "power", "stall"), home):
+        for row in rows(
+            sys.argv[1:] or ("start", "drag", "cities", "film", "time", "space", "power", "stall"), home
+        ):
             print("| " + " | ".join(row) + " |", flush=True)

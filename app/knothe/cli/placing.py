@@ -4,6 +4,8 @@ from argparse import Namespace
 
 from knothe.cli.console import Console
 from knothe.model.document import Document
+from knothe.model.layers import OVERLAYS
+from knothe.model.looking import viewed
 from knothe.model.placing import Parts, pieces_note, placed, relaxed
 from knothe.transport.errors import InputError
 
@@ -32,6 +34,7 @@ def with_points_placed(
 
     if parts is not None:
         document, last = placed(document, parts, arguments.seed or 0, report)
+        document = viewed(document, layers=document.layers - OVERLAYS)  # They would hide the parts.
     elif arguments.relax:
         document, last = relaxed(document, report)
     else:

@@ -1,13 +1,12 @@
 """The caption above a picture and the legend below it."""
 
-from functools import lru_cache
-from PyQt6.QtGui import QColor
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QPainter
+from PyQt6.QtGui import QColor, QPainter
 
 from knothe.drawing import styles
 from knothe.drawing.glyphs import GLYPHS

@@ -6,10 +6,9 @@ from functools import partial
 from typing import cast
 
 import numpy as np
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QPainter, QPen
 
-from knothe.drawing import styles
+from knothe.drawing import raster, styles
 from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.primitives import colour, draw_segments, fill_convex, fill_each, pen, pixel_size
 from knothe.drawing.space.axes import paint_axes, paint_triad
@@ -29,6 +28,7 @@ FULL_EDGE = 45.0  # The edges of cells that are smaller than this on the device 
 FAINTEST_EDGE = 0.3  # down to this share of their opacity and width.
 WALL_OPACITY = 0.05
 GHOST_OPACITY = 0.22  # Of the other cells' traces on the walls, round an isolated one.
+OPAQUE = 0xFF000000
 MANY_WALLS = 30  # A domain with more faces stands for a smooth one, and its edges are drawn faintly.
 
 
@@ -44,10 +44,19 @@ def paint_cells(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen
     colours, places = scene.fills
     brightness = AMBIENT + DIFFUSE * (faces.normals @ (LIGHT @ scene.projection.basis))
     shades = channels(colours)[places[faces.cell]] * (1 if scene.inked else brightness[:, None])
-    painter.setPen(_edge_pen(scene, viewport, 0.999 * pixel_size(painter) if screen else math.inf))
+    values = shades.clip(0, 255).astype(np.int64) @ (1 << 16, 1 << 8, 1)
+    edge = _edge_pen(scene, viewport, 0.999 * pixel_size(painter) if screen else math.inf)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not scene.is_rough)
     on_device = Contours(viewport.to_device(rings.vertices), rings.starts)
-    fill_each(painter, on_device, shades.clip(0, 255).astype(np.int64) @ (1 << 16, 1 << 8, 1))
+    apart = scene.time or scene.document.vantage.shrink
+    if not scene.is_rough or scene.isolated or (apart and scene.inked):
+        painter.setPen(edge)
+        fill_each(painter, on_device, values)
+        return
+    raster.paint_rings(painter, viewport, on_device, (values | OPAQUE).astype(np.uint32))
+    # Cells that stand apart are told apart by their shading. Otherwise no face hides another's edges.
+    if not apart:
+        _draw(painter, scene, viewport, faces.single_edges, edge)
 
 
 def _edge_pen(scene: SpaceScene, viewport: Viewport, widest: float) -> QPen:
@@ -57,9 +66,6 @@ def _edge_pen(scene: SpaceScene, viewport: Viewport, widest: float) -> QPen:
     width = min(EDGE_WIDTH * strength, widest)
     if scene.inked:
         return pen(scene.theme.ink, width)
-    # Cells that stand apart are told apart by their shading, and edges would take half of the time.
-    if scene.is_rough and (scene.time or scene.document.vantage.shrink) and not scene.isolated:
-        return QPen(Qt.PenStyle.NoPen)
     ink = scene.theme.background if scene.theme.dark else scene.theme.ink
     return pen(ink, width, opacity=EDGE_OPACITY * strength)
 
