@@ -1,6 +1,6 @@
 """How quick the window is. Prints a Markdown table.
 
-    python tests/benchmarks/window.py [start] [drag] [cities] [film] [time] [space] [power] [stall] [hard-stall]
+    python tests/benchmarks/window.py [start drag cities film time space power stall hard-stall]
 
 It drives the whole window at 1280×720 with mouse events, on uniform random points with the default layers
 and panels unless a row says otherwise. Run it with nothing else running, on a display or under
@@ -151,6 +151,9 @@ class Bench:
             position = min((time.perf_counter() - began) / seconds, 1)
             return self.hands.on(slider, x_of(position, slider.width()))
 
+        return self._frames_while_dragging(place, seconds)
+
+    def _frames_while_dragging(self, place, seconds):
         self.hands.press(place())
         mouse = repeating(MOUSE_MS, lambda: self.hands.move(place()))
         rate = self.frames_a_second(seconds)
@@ -194,12 +197,7 @@ class Bench:
         def place():
             return self.hands.on(self.window.canvas, 20 + (time.perf_counter() - began) * 140, 60)
 
-        self.hands.press(place())
-        mouse = repeating(MOUSE_MS, lambda: self.hands.move(place()))
-        rate = self.frames_a_second(seconds)
-        mouse.stop()
-        self.hands.release(place())
-        return rate
+        return self._frames_while_dragging(place, seconds)
 
     def stall(self, count, kind):
         """The longest gap, in ms, in a 1 ms heartbeat, from loading until the whole family is shown."""

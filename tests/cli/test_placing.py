@@ -115,3 +115,8 @@ def test_a_saved_stipple_keeps_its_dots(run, tmp_path):
 )
 def test_what_cannot_be_done_is_named(run, words, cause):
     assert cause in run(words, status=2).err
+
+
+def test_a_bad_first_mass_is_not_taken_for_the_header(run, tmp_path):
+    (tmp_path / "bad.csv").write_text("name,weight\nA,n/a\nB,30\nC,20\n")
+    assert "Line 2" in run("solve bad.csv --relax", status=2).err

@@ -60,15 +60,15 @@ class Problem:
         angle: float = 0.0,
         power: float = 2.0,
     ) -> None:
-        xy = _checked_points(points)
+        xy = checked_points(points)
         object.__setattr__(self, "points", xy)
-        object.__setattr__(self, "masses", _shares(masses, len(xy)))
+        object.__setattr__(self, "masses", shares_of(masses, len(xy)))
         object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
         object.__setattr__(self, "source_density", as_density(density))
         object.__setattr__(self, "density", self.source_density.given)
         object.__setattr__(self, "angle", check_angle(angle))
         left, bottom, right, top = self.domain.bounds
-        _refuse(
+        refuse_rows(
             np.abs(xy - (left, bottom)) > FARTHEST * max(right - left, top - bottom),
             f"lies more than {FARTHEST:g} times the domain's size away from it",
         )
@@ -172,7 +172,7 @@ def along_axes(xy: Positions, angle: float) -> Positions:
 
 
 def default_domain(points: ArrayLike) -> shapely.Polygon:
-    xy = _checked_points(points)
+    xy = checked_points(points)
     low, high = xy.min(axis=0), xy.max(axis=0)
     if low.min() >= 0 and high.max() <= 1:
         return shapely.box(0, 0, 1, 1)
@@ -224,30 +224,31 @@ def _fault(domain: Domain) -> str:
     return f"The domain's outline is not valid at {where}: {place[1].lower()}."
 
 
-def _refuse(faulty: np.typing.NDArray[np.bool_], fault: str) -> None:
+def refuse_rows(faulty: np.typing.NDArray[np.bool_], fault: str) -> None:
     if faulty.any():
         row = int(np.argwhere(faulty)[0, 0])
         raise InputError(f"Row {row + 1} (index {row}) {fault}.")
 
 
-def _checked_points(points: ArrayLike) -> Floats:
+def checked_points(points: ArrayLike, dimension: int = 2) -> Floats:
     xy = as_numbers(points, "The points")
     if not xy.size:
         raise InputError("There are no points.")
-    if xy.ndim != 2 or xy.shape[1] != 2:
-        raise InputError(f"The points must be rows of x and y, with shape (N, 2), not {xy.shape}.")
-    _refuse(np.isnan(xy), "has a coordinate that is NaN")
-    _refuse(np.abs(xy) >= LARGEST, f"has a coordinate that is infinite or above {LARGEST:g}")
+    if xy.ndim != 2 or xy.shape[1] != dimension:
+        axes = "x and y" if dimension == 2 else "x, y and z"
+        raise InputError(f"The points must be rows of {axes}, with shape (N, {dimension}), not {xy.shape}.")
+    refuse_rows(np.isnan(xy), "has a coordinate that is NaN")
+    refuse_rows(np.abs(xy) >= LARGEST, f"has a coordinate that is infinite or above {LARGEST:g}")
     return xy
 
 
-def _shares(masses: ArrayLike | None, count: int) -> Floats:
+def shares_of(masses: ArrayLike | None, count: int) -> Floats:
     raw = np.ones(count) if masses is None else as_numbers(masses, "The masses")
     if raw.shape != (count,):
         raise InputError(f"There are {count} points, but the masses have shape {raw.shape}.")
-    _refuse(np.isnan(raw), "has a mass that is NaN")
-    _refuse(raw < 0, "has a negative mass")
-    _refuse(np.isinf(raw), "has an infinite mass")
+    refuse_rows(np.isnan(raw), "has a mass that is NaN")
+    refuse_rows(raw < 0, "has a negative mass")
+    refuse_rows(np.isinf(raw), "has an infinite mass")
     if not raw.any():
         raise InputError("Every mass is zero.")
     shares: Floats = raw / raw.max()

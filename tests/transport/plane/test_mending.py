@@ -1,5 +1,7 @@
 """Gaps and uneven masses, which starve cells. Work is bounded by counting Newton's steps, never by time."""
 
+from importlib import import_module
+
 import numpy as np
 import pytest
 import shapely
@@ -71,3 +73,11 @@ def test_an_image_that_is_bright_only_outside_the_outline(inside):
     image = np.where(np.tri(12, k=-1, dtype=bool), 1.0, inside) * random.uniform(1, 2, (12, 12))
     answer = knothe.trace(knothe.Problem(random.random((40, 2)), None, domain, image)).at(0.2)
     assert_optimal(answer, pixel_masses(np.array(answer.cells), domain, np.triu(image)))
+
+
+def test_newton_does_not_cycle_between_a_higher_dual_and_a_lower_error(shared, monkeypatch):
+    monkeypatch.syspath_prepend(shared / "tools")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)
+    path, seen = knothe.trace(knothe.Problem(*import_module("problems").make(333)[1])), []
+    assert_optimal(path.at(1e-3, seen.append))
+    assert len(seen) < 80

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable
 
-from knothe.files.tables.names import LABELS, called, names_axes
+from knothe.files.tables.names import LABELS, MASS, called, names_axes
 from knothe.files.tables.table import (
     SAMPLE_ROWS,
     Cell,
@@ -95,6 +95,8 @@ def _find_header(rows: list[list[Cell]], delimiter: str | None) -> tuple[int | N
         and not all(map(is_missing, rows[i][-2:]))
         and (delimiter != " " or usual - 1 <= lengths[i] <= usual)
     ]
+    if max(numbers) < 2:  # In a table of masses alone, a bad first row has no number either.
+        candidates = [i for i in candidates if called([str(cell) for cell in rows[i]], MASS)] or candidates
     if candidates:
         # A row of group names is sparser than the header, and a row of units repeats itself or is bracketed.
         header = max(candidates, key=lambda i: (len({c for c in rows[i] if _is_name(c)}), i))

@@ -64,7 +64,11 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
     """Newton's iterates, until they are exact, or their error is below `goal`, or no step helps."""
     floor = min(state.least_ratio / 2, state.floor)
     step, caution = 1.0, FIRST_CAUTION
+    least_worst = least_squares = math.inf
     while floor > 0 and not state.exact and state.error > goal:
+        # Errors must beat the least so far, or a rise of the dual and a fall of the error could cycle.
+        least_worst = min(least_worst, state.worst_over_tolerance)
+        least_squares = min(least_squares, np.square(state.excess).sum())
         if state.error > STALE_ERROR:
             hessian.forget()
         # A step leaves about the square of the error, so solving more finely than that is wasted.
@@ -75,7 +79,8 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
         step = min(1.0, 4 * step)
         while True:
             trial = family.evaluate(state.eps, combine(1.0, state.lift, step, direction), state.neighbours)
-            if trial is not None and trial.least_ratio >= floor and _improves(trial, state, step):
+            bounds = least_worst / 2, (1 - step / 4) * least_squares
+            if trial is not None and trial.least_ratio >= floor and _improves(trial, state, *bounds):
                 break
             caution = min(2 * caution, MOST_CAUTION)
             if (step := step / 2) < (SHORTEST_STEP if state.error > NEAR_ERROR else SHORTEST_NEAR_STEP):
@@ -84,14 +89,15 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
         yield (state := trial)
 
 
-def _improves(trial: State, state: State, step: float) -> bool:
+def _improves(trial: State, state: State, worst: float, squares: float) -> bool:
+    """Whether the dual rose, or the worst error or the sum of the squared errors is within its bound."""
     # Near the end, rounding in the large cells can hide what the small ones gain.
-    if trial.worst_over_tolerance <= max(1.0, state.worst_over_tolerance / 2):
+    if trial.worst_over_tolerance <= max(1.0, worst):
         return True
     # The dual is concave, so it rose if it is still rising. That shows even where its value is all rounding.
     if trial.excess @ combine(1.0, trial.lift, -1.0, state.lift)[:, 0] > 0 or trial.dual > state.dual + 1e-15:
         return True
-    return bool(np.square(trial.excess).sum() <= (1 - step / 4) * np.square(state.excess).sum())
+    return bool(np.square(trial.excess).sum() <= squares)
 
 
 def polish(family: Family[S, object], start: S, watch: Watch, limit: int = POLISHES, goal: float = 0.0) -> S:

@@ -58,10 +58,10 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> tuple[Pairs, Neighbo
     offsets = sites.table[moved, :2] - old.table[origin[moved], :2]
     rise[moved, 0] = (slopes[origin[moved]] * offsets).sum(axis=1)
     lift = combine(1.0, combine(1.0, potentials[origin], -1.0, sites.base), 1.0, rise)
-    return lift, _inherited(near.neighbours, origin, moved)
+    return lift, inherited(near.neighbours, origin, moved)
 
 
-def _inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
+def inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
     """Likely neighbours: the new sites that take the place of a site's `origin` and of its neighbours."""
     # heir[k] takes the place of old site k; the one that stayed, if there are two. heir[-1] is for walls.
     heir = np.full(len(old.starts), WALL, np.int32)

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats, Ints
-from knothe.transport.errors import InputError
-from knothe.transport.numbers import LARGEST, as_numbers
-from knothe.transport.problem import FARTHEST, MARGIN, _refuse, _shares
+from knothe.transport.problem import FARTHEST, MARGIN, checked_points, refuse_rows, shares_of
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import Polyhedra
 
@@ -36,12 +34,12 @@ class Problem3D:
     def __init__(
         self, points: ArrayLike, masses: ArrayLike | None = None, domain: ArrayLike | None = None
     ) -> None:
-        xyz = _checked_points(points)
+        xyz = checked_points(points, 3)
         object.__setattr__(self, "points", xyz)
-        object.__setattr__(self, "masses", _shares(masses, len(xyz)))
+        object.__setattr__(self, "masses", shares_of(masses, len(xyz)))
         object.__setattr__(self, "hull", hull := hull_of(default_domain(xyz) if domain is None else domain))
         object.__setattr__(self, "domain", hull.surface.vertices)
-        _refuse(
+        refuse_rows(
             np.abs(xyz - hull.low) > FARTHEST * (hull.high - hull.low).max(),
             f"lies more than {FARTHEST:g} times the domain's size away from it",
         )
@@ -81,7 +79,7 @@ def box_corners(low: ArrayLike, high: ArrayLike) -> Floats:
 
 
 def default_domain(points: ArrayLike) -> Floats:
-    xyz = _checked_points(points)
+    xyz = checked_points(points, 3)
     low, high = xyz.min(axis=0), xyz.max(axis=0)
     if low.min() >= 0 and high.max() <= 1:
         return box_corners((0, 0, 0), (1, 1, 1))
@@ -91,17 +89,6 @@ def default_domain(points: ArrayLike) -> Floats:
     side = max(1.0, 1e-6 * np.abs(high).max()) if flat.all() else extent[~flat].max()
     margin = np.where(flat, (0.5 + MARGIN) * side, MARGIN * extent)
     return box_corners(low - margin, high + margin)
-
-
-def _checked_points(points: ArrayLike) -> Floats:
-    xyz = as_numbers(points, "The points")
-    if not xyz.size:
-        raise InputError("There are no points.")
-    if xyz.ndim != 2 or xyz.shape[1] != 3:
-        raise InputError(f"The points must be rows of x, y and z, with shape (N, 3), not {xyz.shape}.")
-    _refuse(np.isnan(xyz), "has a coordinate that is NaN")
-    _refuse(np.abs(xyz) >= LARGEST, f"has a coordinate that is infinite or above {LARGEST:g}")
-    return xyz
 
 
 def _slab_onset(points: Floats, extent: Floats) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
-from knothe.transport.plane.starts import COMPARISONS, LEAST_WARM_EPS, SIMILAR_EPS, _inherited
+from knothe.transport.plane.starts import COMPARISONS, LEAST_WARM_EPS, SIMILAR_EPS, inherited
 from knothe.transport.space.cells import SpaceState, evaluate
 from knothe.transport.space.sites import Sites, X, Y, Z
 from knothe.transport.space.solution import Solution
@@ -63,7 +63,7 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> SpaceState | None:
     origin[moved] = (sites.xyz[moved] @ slopes.T + heights).argmax(axis=1)
     rises = _pairs((slopes[origin] * (sites.xyz - old.xyz[origin])).sum(axis=1))
     lift = sites.lift_for(eps, combine(1.0, diagram.potentials[origin], 1.0, rises))
-    return evaluate(sites, eps, lift, _inherited(near.neighbours, origin, moved))
+    return evaluate(sites, eps, lift, inherited(near.neighbours, origin, moved))
 
 
 def turned_lift(state: SpaceState, other: Sites) -> Pairs:
