@@ -22,6 +22,7 @@ import shapely
 from PIL import Image
 
 from bundle.product import DIST, RESOURCES, VERSION, download
+from knothe.gui.experiments.examples import OPENING_POINTS
 from virtual_screen import VirtualScreen, coloured_box, wait_for
 
 pytestmark = pytest.mark.bundle
@@ -131,8 +132,7 @@ def test_a_point_is_added_dragged_and_saved(user):
 
     (saved,) = user.home.rglob("smoke.knothe")
     points = [[row["x"], row["y"]] for row in json.loads(saved.read_text(encoding="utf-8"))["points"]]
-    example = np.genfromtxt(RESOURCES / "examples" / "ten.csv", delimiter=",", names=True)
-    assert points[:10] == [[x, y] for x, y in zip(example["x"], example["y"], strict=True)]
+    assert points[:10] == [list(point) for point in OPENING_POINTS]
     assert points[10:] == [pytest.approx(dropped, abs=0.02)]
     rows = csv.DictReader(user.run("solve", saved).splitlines())
     assert [float(row["measured"]) for row in rows] == pytest.approx([1 / 11] * 11, rel=1e-9)
