@@ -124,7 +124,7 @@ def test_closing_in_the_middle_of_a_solve_leaves_no_thread(five, slow, qtbot):
 
 def test_the_first_solve_says_that_it_is_preparing(bare_window, solved, qtbot, monkeypatch):
     window, compiled = bare_window, threading.Event()
-    monkeypatch.setattr(worker, "prepare", lambda: compiled.wait(30))
+    monkeypatch.setattr(worker, "prepare", lambda kind: compiled.wait(30))
     window.session.load(Document.from_points([(0.1, 0.5)]))
     window.session.load(Document.from_points([(0.5, 0.5)]))
     qtbot.waitUntil(lambda: "Preparing" in window.canvas.announcement)
