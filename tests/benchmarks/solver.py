@@ -51,10 +51,10 @@ def table(*header):
     return lambda *row: print("| " + " | ".join(row) + " |", flush=True)
 
 
-def peer(python, kind, count, work, ours):
+def peer(python, kind, count, work, ours, script="peer.py", *more):
     """sdot's time, and its ratio to ours."""
-    repeats = 3 if work is solve and count < 100_000 else 1
-    command = [python, HERE / "peer.py", kind, str(count), work.__name__, str(repeats)]
+    repeats = 3 if work.__name__ == "solve" and count < 100_000 else 1
+    command = [python, HERE / script, kind, str(count), work.__name__, str(repeats), *more]
     try:
         output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=PATIENCE).stdout
     except subprocess.TimeoutExpired:

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from solver import PATIENCE, show, table
+from solver import peer, show, table
 from space_sets import FRAMES, point_set
 
 import knothe
@@ -25,6 +25,7 @@ CUBE = box_corners((0, 0, 0), (1, 1, 1))
 
 
 clock = time.process_time if "--cpu" in sys.argv else time.perf_counter
+PEER = "space_peer.py", clock.__name__
 
 
 def seconds(work, budget=2.0):
@@ -46,33 +47,17 @@ def family(points):
         path.at(eps)
 
 
-def peer(python, kind, count, work, ours):
-    """sdot's time, and its ratio to ours."""
-    repeats = 3 if work is solve and count < 100_000 else 1
-    command = [
-        python,
-        Path(__file__).with_name("space_peer.py"),
-        kind,
-        str(count),
-        work.__name__,
-        str(repeats),
-    ]
-    command.append(clock.__name__)
-    try:
-        output = subprocess.run(command, capture_output=True, text=True, check=True, timeout=PATIENCE).stdout
-    except subprocess.TimeoutExpired:
-        return f"unfinished after {PATIENCE} s", ""
-    theirs, failures = map(float, output.splitlines()[-1].split())
-    return show(theirs) + (f" ({failures:.0f} unconverged)" if failures else ""), f"{theirs / ours:.1f}"
-
-
 def against_peer(arguments):
     row = table("Work", "Points", "N", "Knothe", "sdot", "sdot over Knothe")
     for work, counts in ((family, (1_000, 10_000)), (solve, (1_000, 10_000, 100_000))):
         for count in (count for count in counts if count <= arguments.most):
             for kind in ("uniform", "clustered"):
                 ours = seconds(partial(work, point_set(kind, count)))
-                theirs = peer(arguments.sdot, kind, count, work, ours) if arguments.sdot else ("not run", "")
+                theirs = (
+                    peer(arguments.sdot, kind, count, work, ours, *PEER)
+                    if arguments.sdot
+                    else ("not run", "")
+                )
                 row(work.__name__, kind, f"{count:,}", show(ours), *theirs)
 
 

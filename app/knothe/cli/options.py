@@ -217,6 +217,7 @@ def _argument(read: Callable[[str], float]) -> Callable[[str], float]:
     return convert
 
 
+_number = _argument(parse_number)
 _eps = _argument(parse_eps)
 _angle = _argument(lambda text: check_angle(parse_number(text)))
 _power = _argument(lambda text: check_power(parse_number(text)))
@@ -234,13 +235,6 @@ def _box(text: str) -> str | tuple[float, ...]:
 
     try:
         return "pixels" if text.lower() == "pixels" else parse_box(text)
-    except InputError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def _number(text: str) -> float:
-    try:
-        return parse_number(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -44,11 +44,15 @@ class LayerSwitches(QWidget):
             layout.addWidget(box, 1 + line, column)
         layout.setRowStretch(USUAL_ROWS + 2, 1)
         self._session.layers_changed.connect(self._follow)
-        self._session.document_changed.connect(self._follow)
+        self._session.document_changed.connect(self._follow_document)
         self._follow()
 
     def _toggle(self, layer: str) -> None:
         self._session.set_layers(self._session.document.layers ^ {layer})
+
+    def _follow_document(self) -> None:
+        if not self._session.dragging:  # No frame of a drag renames or rules out a layer.
+            self._follow()
 
     def _follow(self) -> None:
         document = self._session.document
