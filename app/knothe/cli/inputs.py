@@ -1,7 +1,6 @@
 """From the options that `solve` and `render` share to a document."""
 
 import io
-import shlex
 import sys
 from argparse import Namespace
 from dataclasses import replace
@@ -9,15 +8,12 @@ from pathlib import Path
 
 from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
+from knothe.cli.tables import read_table
 from knothe.files import assembly
 from knothe.files.domains import outline_of, parse_features
-from knothe.files.formats import is_document, parse_document, parse_table, read_density
-from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
-from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns, third_axis
-from knothe.files.tables.decimals import AmbiguousDecimal
-from knothe.files.tables.parts import extract_parts
-from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
-from knothe.files.tables.table import Reading, Table
+from knothe.files.formats import is_document, parse_document, read_density
+from knothe.files.tables.points import Points
+from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
 from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
@@ -38,7 +34,6 @@ _FEATURES = {
     "relax": "placing",
     "where": "outline",
 }
-_MARKS = {"point": ".", "comma": ",", None: None}
 
 
 def load_document(arguments: Namespace, console: Console) -> Document:
@@ -104,7 +99,7 @@ def _read_input(arguments: Namespace, console: Console) -> Document | Points | P
         if is_document(name, data):
             _refuse_table_options(arguments, "a document")
             return parse_document(data)
-        found, (summary, *notes) = _read_table(data, arguments)
+        found, (summary, *notes) = read_table(data, arguments)
     for note in (f"{name}: {summary}", *notes):
         console.note(note)
     return found
@@ -122,65 +117,6 @@ def _check_combinations(arguments: Namespace) -> None:
     for option, needed in _NEEDS.items():
         if getattr(arguments, option) and getattr(arguments, needed) is None:
             raise InputError(f"--{option.replace('_', '-')} needs --{needed}.")
-
-
-def _read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
-    """The rows with sentences on them, or an error that names the option which would settle the matter."""
-    try:
-        if arguments.x is None and starts_with_polygons(data):
-            raise OutlineFound
-        path = None if arguments.input == "-" else Path(arguments.input)
-        table = parse_table(data, Reading(arguments.worksheet, arguments.encoding, path=path))
-        if arguments.x is None and holds_outline(table):
-            raise OutlineFound
-    except OutlineFound as error:
-        raise InputError(f"{error} Give it to --domain.") from None
-    if arguments.worksheet is not None and not table.worksheets:
-        raise InputError("--worksheet applies to a workbook or a file of layers, and this is neither.")
-    try:
-        return _extracted(table, arguments)
-    except AmbiguousColumns as error:
-        raise InputError(f"{error} Choose with {' and '.join(f'--{r}' for r in error.roles)}.") from None
-    except AmbiguousDecimal as error:
-        raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
-    except BadRows as error:
-        raise InputError(f"{error} Use --skip-bad-rows to leave such rows out.") from None
-
-
-def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
-    decimal, skip = _MARKS[arguments.decimal], arguments.skip_bad_rows
-    try:
-        columns = choose_columns(
-            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z
-        )
-    except NoPositions as error:
-        if arguments.x or arguments.y or arguments.z:
-            raise
-        if not arguments.relax:
-            raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
-        return extract_parts(table, arguments.mass, arguments.label, decimal=decimal, skip_bad_rows=skip)
-    points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
-    notes = [points.summary, *points.notes, *_offers(points, arguments)]
-    if (
-        columns.z is None
-        and (height := third_axis(table)) is not None
-        and height not in vars(columns).values()
-    ):
-        name = shlex.quote(table.names[height])
-        notes.append(f"The points are taken in the plane; --z {name} solves in three dimensions.")
-    return points, tuple(notes)
-
-
-def _offers(points: Points, arguments: Namespace) -> list[str]:
-    if arguments.standardise or arguments.equal_area:
-        return []
-    if points.in_degrees:
-        return ["Degrees are taken as plane coordinates; --equal-area projects them first."]
-    if points.scale_warning:
-        return [
-            f"{points.scale_warning} --standardise puts {'both' if points.z is None else 'all'} on one scale."
-        ]
-    return []
 
 
 def _with_outline(document: Document, arguments: Namespace, console: Console) -> Document:

@@ -1,0 +1,76 @@
+"""Reading INPUT as a table, with errors that name the option which would settle a doubt."""
+
+import shlex
+from argparse import Namespace
+from pathlib import Path
+
+from knothe.files.formats import parse_table
+from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
+from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns, third_axis
+from knothe.files.tables.decimals import AmbiguousDecimal
+from knothe.files.tables.parts import extract_parts
+from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
+from knothe.files.tables.table import Reading, Table
+from knothe.model.placing import Parts
+from knothe.transport.errors import InputError
+
+_MARKS = {"point": ".", "comma": ",", None: None}
+
+
+def read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
+    """The rows with sentences on them, or an error that names the option which would settle the matter."""
+    try:
+        if arguments.x is None and starts_with_polygons(data):
+            raise OutlineFound
+        path = None if arguments.input == "-" else Path(arguments.input)
+        table = parse_table(data, Reading(arguments.worksheet, arguments.encoding, path=path))
+        if arguments.x is None and holds_outline(table):
+            raise OutlineFound
+    except OutlineFound as error:
+        raise InputError(f"{error} Give it to --domain.") from None
+    if arguments.worksheet is not None and not table.worksheets:
+        raise InputError("--worksheet applies to a workbook or a file of layers, and this is neither.")
+    try:
+        return _extracted(table, arguments)
+    except AmbiguousColumns as error:
+        raise InputError(f"{error} Choose with {' and '.join(f'--{r}' for r in error.roles)}.") from None
+    except AmbiguousDecimal as error:
+        raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
+    except BadRows as error:
+        raise InputError(f"{error} Use --skip-bad-rows to leave such rows out.") from None
+
+
+def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
+    decimal, skip = _MARKS[arguments.decimal], arguments.skip_bad_rows
+    try:
+        columns = choose_columns(
+            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z
+        )
+    except NoPositions as error:
+        if arguments.x or arguments.y or arguments.z:
+            raise
+        if not arguments.relax:
+            raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
+        return extract_parts(table, arguments.mass, arguments.label, decimal=decimal, skip_bad_rows=skip)
+    points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
+    notes = [points.summary, *points.notes, *_offers(points, arguments)]
+    if (
+        columns.z is None
+        and (height := third_axis(table)) is not None
+        and height not in vars(columns).values()
+    ):
+        name = shlex.quote(table.names[height])
+        notes.append(f"The points are taken in the plane; --z {name} solves in three dimensions.")
+    return points, tuple(notes)
+
+
+def _offers(points: Points, arguments: Namespace) -> list[str]:
+    if arguments.standardise or arguments.equal_area:
+        return []
+    if points.in_degrees:
+        return ["Degrees are taken as plane coordinates; --equal-area projects them first."]
+    if points.scale_warning:
+        return [
+            f"{points.scale_warning} --standardise puts {'both' if points.z is None else 'all'} on one scale."
+        ]
+    return []
