@@ -107,7 +107,8 @@ def _read_input(arguments: Namespace, console: Console) -> Document | Points | P
 
 def _refuse_table_options(arguments: Namespace, instead: str) -> None:
     for option in _TABLE_OPTIONS:
-        if getattr(arguments, option):
+        is_for_domain = option == "encoding" and arguments.domain is not None
+        if getattr(arguments, option) and not is_for_domain:
             raise InputError(f"--{option.replace('_', '-')} applies to a table, not to {instead}.")
 
 
@@ -119,10 +120,14 @@ def _check_combinations(arguments: Namespace) -> None:
             raise InputError(f"--{option.replace('_', '-')} needs --{needed}.")
 
 
+def _domain_reading(arguments: Namespace) -> Reading:
+    return Reading(path=arguments.domain, encoding=arguments.encoding)
+
+
 def _with_outline(document: Document, arguments: Namespace, console: Console) -> Document:
     path = arguments.domain
     with naming(path):
-        features = parse_features(read_bytes(path), Reading(path=path))
+        features = parse_features(read_bytes(path), _domain_reading(arguments))
         outline = outline_of(features, features.matching(arguments.where))
         placed = assembly.with_outline(document, outline)
     choice = len(features) > 1 and not arguments.where and features.name_column()
@@ -141,7 +146,7 @@ def _with_solid(document: Document, arguments: Namespace, console: Console) -> D
 
     path = arguments.domain
     with naming(path):
-        solid = parse_solid(read_bytes(path), Reading(path=path), document.axis_names)
+        solid = parse_solid(read_bytes(path), _domain_reading(arguments), document.axis_names)
     console.note(f"{path.name}: A convex polyhedron of {len(solid):,} vertices.")
     return document.with_solid(solid)
 
