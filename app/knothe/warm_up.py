@@ -33,7 +33,7 @@ def warm_up() -> None:
 
 def warm_up_everything() -> None:
     """The plane, other powers and space, as the bundle needs them."""
-    from knothe.transport.separable import warm_up_powers
+    from knothe.transport.powers import warm_up_powers
     from knothe.transport.space.warm_up import warm_up_space
 
     warm_up()

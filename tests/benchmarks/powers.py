@@ -9,7 +9,7 @@ from solver import show, table
 
 import knothe
 from knothe.transport.methods.newton import exact
-from knothe.transport.separable import warm_up_powers
+from knothe.transport.powers import warm_up_powers
 
 SQUARE = shapely.box(0, 0, 1, 1)
 FRAMES = 120

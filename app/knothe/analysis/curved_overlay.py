@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints
-from knothe.transport.separable.answers import PowerTessellation
+from knothe.transport.powers.answers import PowerTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 _drawn: WeakKeyDictionary[Tessellation, NDArray[np.object_]] = WeakKeyDictionary()

@@ -14,13 +14,13 @@ from knothe.geometry.overlay import differences, intersections
 from knothe.transport.continuation.newton import Hessian
 from knothe.transport.continuation.state import State
 from knothe.transport.families import family_of
+from knothe.transport.flat.sites import sites_of
+from knothe.transport.flat.slicing import RIGHT, UP, slices
+from knothe.transport.flat.source import Source, source_of
 from knothe.transport.kinds import AnyTessellation
-from knothe.transport.plane.sites import sites_of
-from knothe.transport.plane.slicing import RIGHT, UP, slices
 from knothe.transport.plane.solution import solution_of
-from knothe.transport.plane.source import Source, source_of
+from knothe.transport.powers.answers import PowerTessellation
 from knothe.transport.problem import Problem
-from knothe.transport.separable.answers import PowerTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 if TYPE_CHECKING:

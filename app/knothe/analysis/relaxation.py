@@ -20,7 +20,7 @@ from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
 
 if TYPE_CHECKING:
-    from knothe.transport.plane.moved import Estimate
+    from knothe.transport.plane.estimate import Estimate
 
 SETTLED = 0.01  # Relaxation ends when no point would move by this part of its cell's width,
 MOST_ROUNDS = 500  # or after this many rounds,
@@ -89,7 +89,7 @@ def rounds(
     `spread` says that the points already follow the source, so that their prices are near 0.
     """
     check_relaxable(problem)
-    from knothe.transport.plane.moved import estimate
+    from knothe.transport.plane.estimate import estimate
 
     free = np.ones(len(problem), bool) if rows is None else np.isin(np.arange(len(problem)), rows)
     prices = np.zeros(len(problem)) if spread else None
@@ -159,7 +159,7 @@ class _Iterate:
         return self._solved(self.problem, self._answer.prices, FINEST, watch)
 
     def _solved(self, problem: Problem, prices: Floats, goal: float, watch: Watch) -> _Iterate:
-        from knothe.transport.plane.moved import estimate
+        from knothe.transport.plane.estimate import estimate
 
         return _Iterate(estimate(problem, prices, self._answer, goal, watch), self._free)
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.transport.kinds import AnyProblem
+from knothe.transport.powers.answers import PowerTessellation
 from knothe.transport.progress import Watch, unwatched
-from knothe.transport.separable.answers import PowerTessellation
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
 """What a sample holds only on request, because it costs more than the solution itself."""

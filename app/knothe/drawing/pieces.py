@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from knothe.drawing.contours import Contours, Floats, Rows
-from knothe.transport.separable.answers import PowerTessellation
+from knothe.transport.powers.answers import PowerTessellation
 from knothe.transport.tessellation import Tessellation
 
 

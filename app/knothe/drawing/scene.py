@@ -23,8 +23,8 @@ from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.kinds import AnyTessellation
+from knothe.transport.powers.answers import PowerTessellation
 from knothe.transport.problem import is_plain
-from knothe.transport.separable.answers import PowerTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 ERROR_SHADES = 33  # Odd, so that one shade means no error.

@@ -19,7 +19,7 @@ from knothe.transport.numbers import LARGEST, as_numbers
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
 
-    from knothe.transport.plane.integrators import Integrator, Units
+    from knothe.transport.integrators import Integrator, Units
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Density:
 
     def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
         """Its integrals in the solver's `units`."""
-        from knothe.transport.plane.integrators import UniformIntegrator
+        from knothe.transport.integrators import UniformIntegrator
 
         return UniformIntegrator()
 
@@ -92,7 +92,7 @@ class Grid(Density):
         return self.values if self.box is None else self
 
     def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
-        from knothe.transport.plane.integrators import GridIntegrator, row_table
+        from knothe.transport.integrators import GridIntegrator, row_table
 
         left, bottom, right, top = self.box or domain.bounds
         height, width = np.divide((top - bottom, right - left), self.values.shape)
@@ -169,7 +169,7 @@ class Gaussian(Density):
         return hash((*self.mean, *self.cov.flat))
 
     def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
-        from knothe.transport.plane.integrators import GaussianIntegrator
+        from knothe.transport.integrators import GaussianIntegrator
 
         turn, shape = units.jacobian, shapely.transform(domain, units.inward)
         return GaussianIntegrator(units.inward(self.mean[None])[0], turn @ self.cov @ turn.T, shape)

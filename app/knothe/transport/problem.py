@@ -85,7 +85,7 @@ class Problem:
     @property
     def family(self) -> str:
         """The class that solves it, as "module:name" within `transport`."""
-        return "plane.family:PlaneFamily" if self.power == 2 else "separable.family:PowerFamily"
+        return "plane.family:PlaneFamily" if self.power == 2 else "powers.family:PowerFamily"
 
     @cached_property
     def convex(self) -> bool:

@@ -15,7 +15,7 @@ from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.mending import STARVED, Masses, mend
 from knothe.transport.continuation.state import State
-from knothe.transport.plane.sites import Sites
+from knothe.transport.flat.sites import Sites
 
 BACKGROUND = 1e-9
 """The share of the geometric couplings that is added across gaps in the source, to keep L invertible."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Pairs, Positions
 from knothe.geometry.double_double import combine
+from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.cells import PlaneState
-from knothe.transport.plane.sites import Sites
 from knothe.transport.problem import Problem
 
 LEAST_SITES = 130  # Fewer are solved as quickly with no coarse problem.

@@ -4,9 +4,9 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
+from knothe.transport.flat.sites import NEGLIGIBLE, Sites, sites_of
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
 from knothe.transport.plane.coarse import coarse_problem, refined_lift
-from knothe.transport.plane.sites import NEGLIGIBLE, Sites, sites_of
 from knothe.transport.plane.solution import record, solution_of, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem

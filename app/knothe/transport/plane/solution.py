@@ -9,10 +9,10 @@ import numpy as np
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
 from knothe.transport.errors import ConvergenceError
+from knothe.transport.flat.sites import Sites, keys, tolerances
+from knothe.transport.flat.slicing import Axis, cuts_before, find_cuts, slices
 from knothe.transport.history import Step
 from knothe.transport.plane.cells import PlaneState
-from knothe.transport.plane.sites import Sites, keys, tolerances
-from knothe.transport.plane.slicing import Axis, cuts_before, find_cuts, slices
 from knothe.transport.problem import Problem
 from knothe.transport.tessellation import Polygons, Tessellation
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Ints, Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, running_sum, scaled
+from knothe.transport.flat.sites import Sites, keys
+from knothe.transport.flat.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.cells import PlaneState
-from knothe.transport.plane.sites import Sites, keys
-from knothe.transport.plane.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.solution import Solution
 
 SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.

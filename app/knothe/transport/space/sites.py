@@ -9,8 +9,8 @@ from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs
 from knothe.geometry.double_double import combine, running_sum
 from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_regions import find_cuts
-from knothe.transport.plane.sites import NEGLIGIBLE, TWINS, tolerances
-from knothe.transport.plane.slicing import cuts_before
+from knothe.transport.flat.sites import NEGLIGIBLE, TWINS, tolerances
+from knothe.transport.flat.slicing import cuts_before
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.source import WHOLE, source_of
 

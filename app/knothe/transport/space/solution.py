@@ -13,9 +13,9 @@ from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_from_tree import build_tree, owners
 from knothe.geometry.space_regions import bisectors, find_cuts, region_moments, surfaces
 from knothe.transport.errors import ConvergenceError
+from knothe.transport.flat.sites import tolerances
+from knothe.transport.flat.slicing import cuts_before
 from knothe.transport.history import Step
-from knothe.transport.plane.sites import tolerances
-from knothe.transport.plane.slicing import cuts_before
 from knothe.transport.space.cells import SpaceState
 from knothe.transport.space.polyhedra import Polyhedra, starts_of
 from knothe.transport.space.problem import Problem3D

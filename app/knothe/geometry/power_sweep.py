@@ -12,8 +12,8 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Bounds, Floats, Ints, Labels, Pairs, Positions
 from knothe.geometry.jit import entry, inline, kernel
-from knothe.geometry.separable_borders import border_of, excess, power, widened
-from knothe.geometry.separable_events import BOTTOM_WALL, NO_WALL, TOP_WALL, Trio, first_change, lead
+from knothe.geometry.power_borders import border_of, excess, power, widened
+from knothe.geometry.power_events import BOTTOM_WALL, NO_WALL, TOP_WALL, Trio, first_change, lead
 
 CLEARLY = 1e-12  # A cost that exceeds another by this part of their terms does so whatever the rounding.
 NOBODY = 0  # In place of the site that opens on a border: look again, further on.

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Labels, Moments, Pairs
 from knothe.geometry.jit import entry, kernel
-from knothe.geometry.separable_borders import (
+from knothe.geometry.power_borders import (
     CURVED,
     ROUNDING,
     Border,

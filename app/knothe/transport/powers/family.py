@@ -9,13 +9,13 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
-from knothe.transport.plane.sites import NEGLIGIBLE, keys
+from knothe.transport.flat.sites import NEGLIGIBLE, keys
 from knothe.transport.plane.starts import LEAST_WARM_EPS, SIMILAR_EPS, same_sites
+from knothe.transport.powers.cells import NO_NEIGHBOURS, PowerState, find_borders, measure
+from knothe.transport.powers.sites import PowerSites
+from knothe.transport.powers.solution import PowerSolution, record, tessellate
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
-from knothe.transport.separable.cells import NO_NEIGHBOURS, PowerState, find_borders, measure
-from knothe.transport.separable.sites import PowerSites
-from knothe.transport.separable.solution import PowerSolution, record, tessellate
 from knothe.transport.tessellation import Tessellation
 
 SHRINKS = (1.0, 0.7, 0.45, 0.2, 0.05)  # How far a start is drawn in, by turns, until no cell is empty.

@@ -14,7 +14,7 @@ from knothe.geometry.mending import Scales
 from knothe.geometry.outline import OutlineIndex, index_outline, restrict
 from knothe.transport.density import UNIFORM, Density
 from knothe.transport.errors import InputError
-from knothe.transport.plane.integrators import Units
+from knothe.transport.integrators import Units
 from knothe.transport.problem import Domain, Problem, direction, is_plain
 
 

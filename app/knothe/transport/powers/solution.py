@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints, Positions
-from knothe.geometry.separable_borders import differences
-from knothe.geometry.separable_sweep import owners
-from knothe.transport.plane.sites import keys
+from knothe.geometry.power_borders import differences
+from knothe.geometry.power_sweep import owners
+from knothe.transport.flat.sites import keys
 from knothe.transport.plane.solution import row_errors
+from knothe.transport.powers.answers import PowerStep, PowerTessellation
+from knothe.transport.powers.cells import PowerState
+from knothe.transport.powers.outlines import as_shapes, outline_pieces
+from knothe.transport.powers.shared_cells import cut_cells
 from knothe.transport.problem import Problem
-from knothe.transport.separable.answers import PowerStep, PowerTessellation
-from knothe.transport.separable.cells import PowerState
-from knothe.transport.separable.outlines import as_shapes, outline_pieces
-from knothe.transport.separable.shared_cells import cut_cells
 
 MARGIN = 1e-9  # Added round each cell's box, in units of about the domain's size, to cover rounding.
 ROUGH_STEP = 1e-4  # A step whose masses are further off than this gains nothing from an exact cost.

@@ -9,9 +9,9 @@ from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
 from knothe.transport.continuation.newton import polish
 from knothe.transport.continuation.stepper import Stepper
+from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.cells import PlaneState, evaluate_by_search
 from knothe.transport.plane.family import PlaneFamily
-from knothe.transport.plane.sites import Sites
 from knothe.transport.plane.solution import Solution, solution_of
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch

@@ -7,7 +7,7 @@ beats them where they meet. By how much it does so is its *lead*.
 import math
 
 from knothe.geometry.jit import kernel
-from knothe.geometry.separable_borders import (
+from knothe.geometry.power_borders import (
     ROUNDING,
     Border,
     difference,

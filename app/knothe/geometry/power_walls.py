@@ -8,7 +8,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Labels, Pairs, Positions
 from knothe.geometry.jit import entry, kernel
-from knothe.geometry.separable_borders import (
+from knothe.geometry.power_borders import (
     CEILING,
     CURVED,
     FLOOR,
@@ -21,7 +21,7 @@ from knothe.geometry.separable_borders import (
     stays_negative,
     widened,
 )
-from knothe.geometry.separable_events import HURRIED_STEP, PATIENCE, ROOT_STEPS
+from knothe.geometry.power_events import HURRIED_STEP, PATIENCE, ROOT_STEPS
 
 UPRIGHT = 4e-15  # A border narrower than this part of the domain is a vertical line.
 MOST_CROSSINGS = 8  # Of one border and one side. More are rounding, where the two run together.

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Couplings, Floats, Labels, Moments, Neighbours, Pairs
 from knothe.geometry.double_double import combine
-from knothe.geometry.separable_integrals import integrate
-from knothe.geometry.separable_sweep import sweep
-from knothe.geometry.separable_walls import within_walls
+from knothe.geometry.power_integrals import integrate
+from knothe.geometry.power_sweep import sweep
+from knothe.geometry.power_walls import within_walls
 from knothe.transport.continuation.state import State
 from knothe.transport.errors import ConvergenceError
-from knothe.transport.separable.sites import PowerSites
+from knothe.transport.powers.sites import PowerSites
 
 BORDERS_A_SITE = (6, 24, 200)  # The room that the sweep is given, by turns. A cell in one piece needs 3.
 FINE_ERROR = 0.2  # The part of a mass's tolerance that Gauss's rule may use up. Kronrod's uses far less.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Moments
-from knothe.geometry.separable_integrals import moments_before
-from knothe.geometry.separable_outlines import split_arc
-from knothe.transport.plane.slicing import ITERATIONS, ROUNDING
-from knothe.transport.separable.cells import Arcs, PowerState
+from knothe.geometry.power_integrals import moments_before
+from knothe.geometry.power_outlines import split_arc
+from knothe.transport.flat.slicing import ITERATIONS, ROUNDING
+from knothe.transport.powers.cells import Arcs, PowerState
 
 CUT_ERROR = 1e-11  # Of the least share in a cell.
 

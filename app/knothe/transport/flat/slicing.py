@@ -5,7 +5,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats, Ints, Rings
 from knothe.geometry.clipping import boxes, clip
 from knothe.geometry.double_double import running_sum
-from knothe.transport.plane.source import Source
+from knothe.transport.flat.source import Source
 
 ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200

@@ -5,10 +5,10 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Rings
-from knothe.geometry.separable_outlines import assemble, polylines
-from knothe.transport.plane.slicing import RIGHT, ROUNDING, UP, cuts_before, slices
-from knothe.transport.separable.cells import Arcs, PowerState
-from knothe.transport.separable.shared_cells import split_at_cuts
+from knothe.geometry.power_outlines import assemble, polylines
+from knothe.transport.flat.slicing import RIGHT, ROUNDING, UP, cuts_before, slices
+from knothe.transport.powers.cells import Arcs, PowerState
+from knothe.transport.powers.shared_cells import split_at_cuts
 from knothe.transport.tessellation import Polygons
 
 # How far a chord may stray from its arc before its last halving, which quarters that: as a part of the

@@ -30,7 +30,7 @@ TRIANGLE = [(0, 0), (1, 0.1), (0.3, 1)]
 class Curved(knothe.Problem):
     """Solved by the family for other powers, whatever its own is."""
 
-    family = "separable.family:PowerFamily"
+    family = "powers.family:PowerFamily"
 
 
 def scattered(count, seed=0):
@@ -170,9 +170,7 @@ def run(script):
 
 
 def test_the_quadratic_cost_loads_none_of_the_kernels():
-    script = (
-        "from knothe.warm_up import warm_up; warm_up()\nprint([m for m in sys.modules if 'separable_' in m])"
-    )
+    script = "from knothe.warm_up import warm_up; warm_up()\nprint([m for m in sys.modules if 'geometry.power_' in m])"
     assert run(script) == "[]"
 
 
@@ -180,7 +178,7 @@ def test_the_warm_up_reaches_every_kernel():
     script = """
 import knothe
 from knothe.geometry.cache import KernelCache
-from knothe.transport.separable import warm_up_powers
+from knothe.transport.powers import warm_up_powers
 from knothe.warm_up import warm_up
 warm_up(); warm_up_powers()
 KernelCache.load_overload = lambda self, *_: print(self._name)

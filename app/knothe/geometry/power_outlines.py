@@ -6,7 +6,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels, Pairs, Positions
 from knothe.geometry.jit import entry, kernel
-from knothe.geometry.separable_borders import (
+from knothe.geometry.power_borders import (
     CEILING,
     CURVED,
     FLOOR,
@@ -17,7 +17,7 @@ from knothe.geometry.separable_borders import (
     point_at,
     widened,
 )
-from knothe.geometry.separable_integrals import AREA, along, workspace
+from knothe.geometry.power_integrals import AREA, along, workspace
 
 DEEPEST = 40  # The most times that a piece is halved.
 NEGLIGIBLE = 1e-5  # A distance that is this part of what a chord may stray changes no area that matters.

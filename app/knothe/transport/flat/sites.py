@@ -7,8 +7,8 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
-from knothe.transport.plane.slicing import RIGHT, UP, cuts_before, find_cuts, rough_cuts, slices
-from knothe.transport.plane.source import source_of
+from knothe.transport.flat.slicing import RIGHT, UP, cuts_before, find_cuts, rough_cuts, slices
+from knothe.transport.flat.source import source_of
 from knothe.transport.problem import Problem
 
 RELATIVE_TOLERANCE = 1e-9

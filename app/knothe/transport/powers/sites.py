@@ -6,8 +6,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Bounds, Floats, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
-from knothe.geometry.separable_borders import differences
-from knothe.transport.plane.sites import sites_of
+from knothe.geometry.power_borders import differences
+from knothe.transport.flat.sites import sites_of
 from knothe.transport.problem import Problem
 
 UPRIGHT = 1e-14  # A side that leans by less than this part of the domain's width was upright before rotation.
