@@ -6,7 +6,7 @@ import shapely
 
 import knothe
 from knothe.analysis.diagnostics import least_eigenvalue, map_distance, mismatch
-from knothe.analysis.sampling import sample_family
+from knothe.analysis.sampling import sample_path
 
 RNG = np.random.default_rng(0)
 POINTS, POSITIONS = RNG.random((80, 2)), RNG.random((200_000, 2))
@@ -49,7 +49,7 @@ def test_least_eigenvalue_of_two_cells():
 
 def test_samples_hold_the_parts_of_the_cost():
     problem = knothe.Problem(POINTS[:4], power=1.5)
-    sample = next(s for s in sample_family(problem, {"distance", "eigenvalue"}, skip=60) if s.eps == 1)
+    sample = next(s for s in sample_path(problem, {"distance", "eigenvalue"}, skip=60) if s.eps == 1)
     assert sum(sample.cost_parts) == pytest.approx(knothe.solve(problem).cost)
     # Two exact answers may differ on 1e-9 of the source, and a distance is the root of that.
     assert sample.to_brenier**2 < 1e-9 and sample.to_knothe > 0.01 and sample.eigenvalue > 0

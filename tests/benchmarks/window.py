@@ -41,8 +41,8 @@ DRAGS = ((200, 1, 200), (200, 1e-5, 200), (1000, 1, 100), (10_000, 1, 30))  # Po
 LAUNCH = """
 import os, sys
 from knothe.cli import main
-from knothe.gui.canvas.picture import Picture
-paint = Picture.paint
+from knothe.gui.canvas.picture import CanvasImage
+paint = CanvasImage.paint
 def announcing(picture, *arguments):
     first = picture.scene is None and not hasattr(picture, "seen")
     paint(picture, *arguments)
@@ -52,7 +52,7 @@ def announcing(picture, *arguments):
     if picture.scene.cells is not None:
         print(flush=True)
         os._exit(0)
-Picture.paint = announcing
+CanvasImage.paint = announcing
 sys.exit(main())
 """
 
@@ -85,7 +85,7 @@ class Bench:
             paint(*arguments)
             scene = picture.scene
             if scene is not None and scene.answer is not None:
-                look = scene.time, scene.document.vantage
+                look = scene.time, scene.document.camera
                 if scene.answer is not shown[0] or look != shown[1]:
                     shown[:] = scene.answer, look
                     self.on_frame()

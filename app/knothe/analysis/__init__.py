@@ -1,1 +1,1 @@
-"""What is computed from answers: distances, eigenvalues and samples along the family."""
+"""What is computed from answers: distances, eigenvalues and samples along the path."""

@@ -40,7 +40,7 @@ def sampled_eps(problem: AnyProblem) -> NDArray[np.float64]:
     return np.concatenate([[0], low ** reach[::-1], [1], high**reach, [np.inf]])
 
 
-def sample_family(
+def sample_path(
     problem: AnyProblem, diagnostics: Set[str] = frozenset(), watch: Watch = unwatched, *, skip: int = 0
 ) -> Iterator[Sample]:
     """Samples in order of ε, but for the first `skip`, with those of the `DIAGNOSTICS` that are asked for."""

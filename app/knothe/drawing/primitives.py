@@ -29,7 +29,7 @@ from PyQt6.QtGui import (
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.locations import resource
 
-FAMILY = "DejaVu Sans"
+TYPEFACE = "DejaVu Sans"
 RUN = 2000  # The most shapes in one call.
 RUN_LENGTH = 100_000  # The most length of line in one call, in device units: a few milliseconds.
 
@@ -53,14 +53,14 @@ def pen(name: str, width: float, dashes: tuple[float, ...] = (), opacity: float 
 @cache
 def load_font() -> None:
     """Make the shipped font known: a machine with no display may have none, or none with ε and ∞."""
-    if FAMILY not in QFontDatabase.families():
+    if TYPEFACE not in QFontDatabase.families():
         QFontDatabase.addApplicationFont(str(resource("fonts/DejaVuSans.ttf")))
 
 
 def font(size: int) -> QFont:
     """Unhinted, so that text takes the same room at every scale and in every format."""
     load_font()
-    value = QFont(FAMILY)
+    value = QFont(TYPEFACE)
     value.setPixelSize(size)
     value.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
     value.setStyleStrategy(QFont.StyleStrategy.NoSubpixelAntialias)

@@ -10,7 +10,7 @@ from PyQt6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF
 from PyQt6.QtGui import QImage, QPageSize, QPaintDevice, QPainter, QPdfWriter
 from PyQt6.QtSvg import QSvgGenerator
 
-from knothe.drawing.primitives import FAMILY, end_without_gil
+from knothe.drawing.primitives import TYPEFACE, end_without_gil
 from knothe.export.figures import Report, unreported
 from knothe.export.options import Size, Style, Subject
 from knothe.export.page import Page
@@ -81,7 +81,7 @@ def _pieces(buffer: QBuffer) -> Iterator[str]:
 
 def _tidied(text: str) -> str:
     text = re.sub(r"<text\b[^<]*</text>(?:\s*<text\b[^<]*</text>)+", _joined, text)
-    return text.replace(f'font-family="{FAMILY}"', f'font-family="{FAMILY}, Verdana, sans-serif"')
+    return text.replace(f'font-family="{TYPEFACE}"', f'font-family="{TYPEFACE}, Verdana, sans-serif"')
 
 
 def _joined(runs: re.Match[str]) -> str:

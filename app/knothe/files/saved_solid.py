@@ -6,14 +6,14 @@ from typing import Any
 
 from knothe.files.limits import MAX_SOLID_VERTICES, check_limit
 from knothe.files.members import array_of, member, number
+from knothe.model.camera import MOST_SHRINK, Camera
 from knothe.model.document import Document
-from knothe.model.vantage import MOST_SHRINK, Vantage
 from knothe.transport.errors import InputError
 
 
 def space_members(document: Document) -> dict[str, object]:
     assert document.solid is not None
-    view = {key: value for key, value in asdict(document.vantage).items() if key != "isolated"}
+    view = {key: value for key, value in asdict(document.camera).items() if key != "isolated"}
     return {"view": view, "domain": {"type": "Polyhedron", "vertices": document.solid.tolist()}}
 
 
@@ -27,14 +27,14 @@ def parse_space(saved: dict[str, Any]) -> dict[str, Any]:
     )
     check_limit(len(solid), MAX_SOLID_VERTICES, "vertices")
     hull_of(solid)
-    x, y, z = array_of(view, "normal", (3,)).tolist() if "normal" in view else Vantage.normal
+    x, y, z = array_of(view, "normal", (3,)).tolist() if "normal" in view else Camera.normal
     if not 0.5 < math.hypot(x, y, z) < 2:
         raise InputError('The view\'s "normal" must have length 1.')
-    vantage = Vantage(
-        number(view, "azimuth", Vantage.azimuth),
-        min(number(view, "elevation", Vantage.elevation, least=-90), 90.0),
-        min(number(view, "shrink", Vantage.shrink, least=0), MOST_SHRINK),
-        min(number(view, "cut", Vantage.cut, least=0), 1.0),
+    camera = Camera(
+        number(view, "azimuth", Camera.azimuth),
+        min(number(view, "elevation", Camera.elevation, least=-90), 90.0),
+        min(number(view, "shrink", Camera.shrink, least=0), MOST_SHRINK),
+        min(number(view, "cut", Camera.cut, least=0), 1.0),
         (x, y, z),
     )
-    return {"domain": Document.ground_of(solid), "solid": solid, "vantage": vantage}
+    return {"domain": Document.ground_of(solid), "solid": solid, "camera": camera}

@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QApplication
 
 from knothe import __version__
 from knothe.gui import (
+    camera,
     commands,
     documents,
     editing,
@@ -24,7 +25,6 @@ from knothe.gui import (
     placing,
     status,
     timeline,
-    vantage,
 )
 from knothe.gui.appearance import Appearance
 from knothe.gui.core.jobs import Job, threads_running
@@ -54,7 +54,7 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     commands.add_history(window)
     commands.add_editing(window)
     commands.add_viewing(window)
-    for control in (methods, timeline, vantage, status):
+    for control in (methods, timeline, camera, status):
         control.install(window)
     controller = _install_features(window) if features else None
     layers.install(window)
@@ -75,11 +75,11 @@ def _install_features(window: MainWindow) -> DocumentController:
     placer.stippled.connect(importer.summary_bar.hide)  # It speaks of the source that went.
     importer.split_wanted.connect(placer.split)
     editing.install(window, controller, importer.choose_density, importer.choose_solid)
-    glide = placing.install(window, placer)
+    animation = placing.install(window, placer)
     importing.install(window, importer)
     exporting.install(window)
     panels.install(window)
-    placing.install_panel(window, glide)
+    placing.install_panel(window, animation)
     experiments.install(window, controller)
     help.install(window)
     return controller

@@ -2,8 +2,8 @@
 
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.editor import Canvas
+from knothe.gui.canvas.framing import Framing
 from knothe.gui.canvas.view import BrenierView, View
 from knothe.gui.core.session import Session
 from knothe.gui.widgets.notices import Banner, Note
@@ -13,9 +13,9 @@ class CentralArea(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
-        self._camera = Camera(self)
+        self._framing = Framing(self)
         self.note, self.banner = Note(session), Banner(session)
-        self.canvas = Canvas(session, self._camera)
+        self.canvas = Canvas(session, self._framing)
         self.exact_view: View | None = None
         self.brenier_view: View | None = None
 
@@ -38,12 +38,12 @@ class CentralArea(QWidget):
         self._column.addWidget(widget)
 
     def compare(self, on: bool) -> None:
-        """Show or hide the exact cells beside the method's. The two share one camera."""
+        """Show or hide the exact cells beside the method's. The two share one framing."""
         self.exact_view = self._switch(self.exact_view, on, View, "exact")
         self._name_canvas()
 
     def compare_with_brenier(self, on: bool) -> None:
-        """Show or hide Brenier's cells beside the canvas, with its camera, time and colours."""
+        """Show or hide Brenier's cells beside the canvas, with its framing, time and colours."""
         self.brenier_view = self._switch(self.brenier_view, on, BrenierView, "brenier")
         self.canvas.compare_with(self.brenier_view)
         if self.brenier_view is not None:
@@ -51,7 +51,7 @@ class CentralArea(QWidget):
 
     def _switch(self, view: View | None, on: bool, kind: type[View], overlay: str) -> View | None:
         if on and view is None:
-            view = kind(self._session, self._camera)
+            view = kind(self._session, self._framing)
             view.set_title(overlay.title())
             self._views.addWidget(view, 1)
         elif not on and view is not None:

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from knothe.model import meridian
 from knothe.model.attributes import Attribute
+from knothe.model.camera import Camera
 from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
-from knothe.model.vantage import Vantage
 from knothe.model.working import WorkingSource
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
@@ -71,7 +71,7 @@ class Document:
     """The coordinate system of the points and the domain, if it is known: a code like EPSG:27700, or WKT."""
     solid: Floats | None = None
     """In three dimensions, the vertices of the domain, which is their convex hull."""
-    vantage: Vantage = field(default_factory=Vantage)
+    camera: Camera = field(default_factory=Camera)
     _working: WorkingSource | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:

@@ -4,7 +4,7 @@ import copy
 
 from knothe.model.document import Document
 
-WAYS = ("eps", "method", "steps", "layers", "colouring", "time", "vantage", "dot_size")
+WAYS = ("eps", "method", "steps", "layers", "colouring", "time", "camera", "dot_size")
 
 
 def viewed(document: Document, **ways: object) -> Document:

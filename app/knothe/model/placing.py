@@ -49,12 +49,12 @@ def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple
         note="",
     )
     last = _last(lambda watch: placing(unplaced.plane_problem(), seed, watch), report)
-    return moved(unplaced, last.problem.points), last
+    return with_working_points(unplaced, last.problem.points), last
 
 
 def relaxed(document: Document, report: Report) -> tuple[Document, Round]:
     last = _last(lambda watch: rounds(document.plane_problem(), watch=watch), report)
-    return moved(document, last.problem.points), last
+    return with_working_points(document, last.problem.points), last
 
 
 def _last(start: Callable[[Watch], Iterator[Round]], report: Report) -> Round:
@@ -70,7 +70,7 @@ def _last(start: Callable[[Watch], Iterator[Round]], report: Report) -> Round:
     return latest[0]
 
 
-def moved(document: Document, points: Positions) -> Document:
+def with_working_points(document: Document, points: Positions) -> Document:
     """With points in working coordinates. One that has not moved keeps its own to the last bit."""
     rows: Ints = np.flatnonzero((points != document.working_points).any(axis=1))
     given = document.points.copy()

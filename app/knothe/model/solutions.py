@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_family
+from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
@@ -125,7 +125,7 @@ class Solutions:
 
     def samples_to_brenier(self, watch: Watch) -> tuple[Sample, ...]:
         if not self._samples or self._samples[-1].eps < 1:
-            for sample in sample_family(self.problem, watch=watch, skip=len(self._samples)):
+            for sample in sample_path(self.problem, watch=watch, skip=len(self._samples)):
                 self._samples.append(sample)
                 if sample.eps >= 1:
                     break
@@ -144,7 +144,7 @@ class Solutions:
         if "exact" in needs:
             found = replace(found, overlays={"exact": self.overlay("exact", found.current, watch)})
         if "samples" in needs:
-            found = replace(found, samples=tuple(sample_family(self.problem, needs & DIAGNOSTICS, watch)))
+            found = replace(found, samples=tuple(sample_path(self.problem, needs & DIAGNOSTICS, watch)))
         self._results[key] = replace(found, residuals=tuple(self.residuals))
         return self._results[key]
 

@@ -47,7 +47,7 @@ def trace(problem: Problem) -> Run: ...
 @overload
 def trace(problem: Problem3D) -> RunOf[Tessellation3D]: ...
 def trace(problem: AnyProblem) -> RunOf[AnyTessellation]:
-    """The whole family, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
+    """The whole path, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
     path = METHODS["adaptive"].start(problem)
     for _ in path.advance():
         pass

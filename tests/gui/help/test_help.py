@@ -38,7 +38,7 @@ def test_the_idea_fits_a_small_screen_and_shows_solved_cells(window, solved, qtb
     dialog = wait_for(qtbot, IdeaDialog)
     solved(window)
     assert dialog.height() <= 660
-    strips, *_, columns = dialog.family.answers
+    strips, *_, columns = dialog.pictures.answers
     assert np.allclose(strips.centroids[:, 0], 0.5)
     assert np.allclose(columns.centroids[:, 1], 0.5)
 

@@ -16,7 +16,7 @@ from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.model import PointsModel
 from knothe.gui.exporting.dialog import ExportDialog
 from knothe.gui.importing.density_dialog import DensityDialog
-from knothe.gui.placing.glide import Glide
+from knothe.gui.placing.animation import Animation
 from knothe.gui.placing.panel import RelaxationPanel
 from knothe.gui.placing.placer import Placer
 from knothe.gui.placing.split import SplitDialog
@@ -28,11 +28,11 @@ CROWDED = Document.from_points(patterns.clusters(30, 1), np.arange(1.0, 31.0), e
 
 
 @pytest.fixture
-def glide(window, solved):
+def animation(window, solved):
     window.session.load(CROWDED)
     solved(window)
     window.canvas.setFocus()
-    return window.findChild(Glide)
+    return window.findChild(Animation)
 
 
 @pytest.fixture
@@ -41,29 +41,29 @@ def half_black(tmp_path):
     return tmp_path / "half.png"
 
 
-def test_points_glide_to_their_centroids_in_one_undo_step(window, glide, qtbot, solved):
+def test_points_move_to_their_centroids_in_one_undo_step(window, animation, qtbot, solved):
     session, frames = window.session, []
     session.document_changed.connect(lambda: frames.append(session.dragging))
     press("Ctrl+K")
-    qtbot.waitUntil(lambda: not glide.running, timeout=20_000)
+    qtbot.waitUntil(lambda: not animation.running, timeout=20_000)
     cells, panel = solved(window).current, window.findChild(RelaxationPanel)
     assert sum(frames) > 10 and not session.dragging
     assert cells.centroids == pytest.approx(session.document.points, abs=0.003)
     assert panel.isVisible() and panel.status.text().startswith("Settled")
-    assert (np.diff(glide.costs) < 0).all() and glide.costs[-1] == pytest.approx(cells.cost)
+    assert (np.diff(animation.costs) < 0).all() and animation.costs[-1] == pytest.approx(cells.cost)
     assert session.undo_stack.count() == 1
     press("Ctrl+Z")
     assert session.document.poses_same_problem(CROWDED)
 
 
 @pytest.mark.parametrize("way", ["Esc", "Ctrl+K", "button", "Ctrl+Z"])
-def test_a_selection_moves_alone_and_can_be_stopped(window, glide, qtbot, solved, way):
+def test_a_selection_moves_alone_and_can_be_stopped(window, animation, qtbot, solved, way):
     session = window.session
     session.set_selection([2, 5])
     press("Ctrl+K")
     qtbot.waitUntil(lambda: session.dragging, timeout=20_000)
     click(window.findChild(RelaxationPanel), "Stop") if way == "button" else press(way)
-    assert not glide.running and not session.dragging and session.undo_stack.count() == 1
+    assert not animation.running and not session.dragging and session.undo_stack.count() == 1
     moved = np.flatnonzero((session.document.points != CROWDED.points).any(axis=1))
     assert moved.tolist() == ([] if way == "Ctrl+Z" else [2, 5])
     solved(window)
@@ -139,7 +139,7 @@ def test_a_target_on_a_shape_leaves_the_source_alone(window, qtbot, solved, half
 
 
 @pytest.mark.parametrize("colouring", ["position", "distance"])
-def test_the_tables_swatches_are_the_canvas_colours(window, glide, qtbot, solved, colouring):
+def test_the_tables_swatches_are_the_canvas_colours(window, animation, qtbot, solved, colouring):
     session, model = window.session, window.findChild(PointsModel)
     session.set_colouring(colouring)
     session.set_eps(30.0)

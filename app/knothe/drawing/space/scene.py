@@ -57,7 +57,7 @@ class SpaceScene(Scene):
     def faces(self) -> Faces:
         """Those of the cells that face the eye, in the order in which they are painted."""
         answer, eye = cast(Tessellation3D, self.answer), self.projection.eye
-        faces = shown_faces(answer, self.time, self.document.vantage.shrink, self.plane, self.isolated)
+        faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
         front = faces.facing(eye)
         return faces.take(front[np.argsort(far_to_near(answer, eye)[faces.cell[front]], kind="stable")])
 
@@ -68,7 +68,7 @@ class SpaceScene(Scene):
     def rings_of(self, row: int) -> Contours:
         """All of the cell that faces the eye, whatever hides it."""
         answer = cast(Tessellation3D, self.answer)
-        faces = shown_faces(answer, self.time, self.document.vantage.shrink, self.plane, self.isolated)
+        faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
         front = faces.facing(self.projection.eye)
         return self.projection.rings(faces.take(front[faces.cell[front] == row]))
 
@@ -107,10 +107,10 @@ def projected_scene(
     document: Document, overlays: Mapping[str, Any], centroids: Floats | None, **common: Any
 ) -> SpaceScene:
     """`common` holds the fields that are the same in any dimension."""
-    solid, vantage = hull_of(document.working_solid), document.vantage
-    projection = Projection((solid.low + solid.high) / 2, vantage.basis)
+    solid, camera = hull_of(document.working_solid), document.camera
+    projection = Projection((solid.low + solid.high) / 2, camera.basis)
     plane = _cutting_plane(document, solid)
-    isolated = tuple(row for row in vantage.isolated if row < len(document))
+    isolated = tuple(row for row in camera.isolated if row < len(document))
     faces = {name: shown_faces(found, 0.0, 0.0, plane, isolated) for name, found in overlays.items()}
     front = {name: found.take(found.facing(projection.eye)) for name, found in faces.items()}
     outline = shapely.LineString(projection.flat(solid.surface.vertices)).convex_hull
@@ -133,9 +133,9 @@ def projected_scene(
 
 def _cutting_plane(document: Document, solid: Hull) -> Plane | None:
     """It moves through the domain alone, so that it holds still while a point is dragged."""
-    vantage = document.vantage
-    heights = solid.surface.vertices @ vantage.normal
-    return (vantage.normal, float(heights.max() - vantage.cut * np.ptp(heights))) if vantage.cut else None
+    camera = document.camera
+    heights = solid.surface.vertices @ camera.normal
+    return (camera.normal, float(heights.max() - camera.cut * np.ptp(heights))) if camera.cut else None
 
 
 @lru_cache(4)

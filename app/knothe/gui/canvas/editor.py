@@ -13,9 +13,9 @@ from knothe.drawing import axes, legend
 from knothe.drawing.contours import Floats
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks
-from knothe.gui.canvas.camera import Camera
 from knothe.gui.canvas.dial import Dial
 from knothe.gui.canvas.domain_tool import DomainTool
+from knothe.gui.canvas.framing import Framing
 from knothe.gui.canvas.picking import Grid
 from knothe.gui.canvas.point_tool import PointTool
 from knothe.gui.canvas.tool import Gesture, Tool, until_dragged
@@ -62,8 +62,8 @@ SAME_GESTURE_SECONDS = 0.8  # key presses or wheel clicks this close together ar
 class Canvas(View):
     tool_changed = pyqtSignal()
 
-    def __init__(self, session: Session, camera: Camera) -> None:
-        super().__init__(session, camera)
+    def __init__(self, session: Session, framing: Framing) -> None:
+        super().__init__(session, framing)
         self.grid = Grid()
         self.dial = Dial(session, self)
         self.point_tool, self.domain_tool = PointTool(self, self.grid), DomainTool(self, self.grid)
@@ -98,7 +98,7 @@ class Canvas(View):
         return self.session.document.layers
 
     def fit(self) -> None:
-        self.camera.fit(self.scene.steady_bounds)
+        self.framing.fit(self.scene.steady_bounds)
 
     def set_snapping(self, snapping: bool) -> None:
         self.grid.snapping = snapping
@@ -214,7 +214,7 @@ class Canvas(View):
     def _arrow(self, direction: Floats, modifiers: Qt.KeyboardModifier) -> None:
         viewport = self.viewport
         if Modifier.ControlModifier in modifiers:
-            self.camera.pan(viewport, -PAN_PIXELS * direction[0], PAN_PIXELS * direction[1])
+            self.framing.pan(viewport, -PAN_PIXELS * direction[0], PAN_PIXELS * direction[1])
             return
         stride = self.grid.step(viewport) if self.grid.snapping else NUDGE_PIXELS / viewport.scale
         if Modifier.ShiftModifier in modifiers:
@@ -235,7 +235,7 @@ class Canvas(View):
             return
         self.setCursor(Qt.CursorShape.ClosedHandCursor)
         while at is not None:
-            self.camera.pan(self.viewport, *(at - press))
+            self.framing.pan(self.viewport, *(at - press))
             press, at = at, (yield)
 
     def _advance(self, at: Floats | None) -> None:
@@ -275,9 +275,9 @@ class Canvas(View):
         viewport, bounds = self.viewport, self.scene.steady_bounds
         corners = viewport.to_world([(0, viewport.height), (viewport.width, 0)])
         seen, whole = shapely.box(*corners.ravel()), shapely.box(*bounds)
-        if not self.camera.fitted:
+        if not self.framing.fitted:
             return not seen.intersects(whole)
-        return not seen.covers(whole) or whole.area < 0.6 * shapely.box(*self.camera.bounds).area
+        return not seen.covers(whole) or whole.area < 0.6 * shapely.box(*self.framing.bounds).area
 
     def _follow_load(self) -> None:
         self.edit_outline(False)
@@ -295,7 +295,7 @@ class Canvas(View):
         layers = self.layers() - ({"density"} if self.scene.density.given is None else set())
         entries = legend.legend_entries(replace(self.scene, layers=layers, errors=None))
         left, below = axes.room_for_axes(layers)
-        self.camera.leave_room(
+        self.framing.leave_room(
             below + max(legend.legend_height(entries, self.width()), legend.LINE_HEIGHT), left
         )
 

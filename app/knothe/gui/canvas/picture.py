@@ -44,7 +44,7 @@ def render(
     return image
 
 
-class Picture(QObject):
+class CanvasImage(QObject):
     """Until a slow image is ready, the last one stands in for it, moved and scaled to the view."""
 
     ready = pyqtSignal()

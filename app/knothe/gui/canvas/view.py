@@ -21,8 +21,8 @@ from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import Scene, build_scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks, picking
-from knothe.gui.canvas.camera import Camera
-from knothe.gui.canvas.picture import Picture
+from knothe.gui.canvas.framing import Framing
+from knothe.gui.canvas.picture import CanvasImage
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.model.document import Document
@@ -44,13 +44,13 @@ def position(event: QSinglePointEvent) -> Floats:
 class View(QWidget):
     """Shows the exact cells. The canvas is a view of the method's cells that can be edited as well."""
 
-    def __init__(self, session: Session, camera: Camera) -> None:
+    def __init__(self, session: Session, framing: Framing) -> None:
         super().__init__()
-        self.session, self.camera = session, camera
+        self.session, self.framing = session, framing
         self._title = ""
         self._beside: View | None = None
         self._brenier: tuple[Document, Overlay] | None = None
-        self.picture = Picture(self)
+        self.picture = CanvasImage(self)
         self.scene = self._wanted = self._build_scene()
         """What hit tests and marks go by: always the session's document, with the cells there are."""
         self._shown: tuple[object, ...] = ()
@@ -65,18 +65,18 @@ class View(QWidget):
         session.document_changed.connect(self._take_document)
         session.results_changed.connect(self._take_results)
         session.time_changed.connect(self._take_motion)
-        session.vantage_changed.connect(self._take_motion)
+        session.camera_changed.connect(self._take_motion)
         session.loaded.connect(self._start_again)
         session.method_changed.connect(self.picture.abandon)
         session.selection_changed.connect(self._drop_card)
         for signal in (session.layers_changed, session.theme_changed):
             signal.connect(self.refresh)
-        for signal in (session.hover_changed, session.selection_changed, camera.moved, self.picture.ready):
+        for signal in (session.hover_changed, session.selection_changed, framing.moved, self.picture.ready):
             signal.connect(self.update)
 
     @property
     def viewport(self) -> Viewport:
-        return self.camera.viewport(self.width(), self.height())
+        return self.framing.viewport(self.width(), self.height())
 
     @property
     def cells(self) -> AnyTessellation | None:
@@ -101,7 +101,7 @@ class View(QWidget):
 
     def zoom(self, factor: float, about: Floats | None = None) -> None:
         x, y = (self.width() / 2, self.height() / 2) if about is None else about
-        self.camera.zoom(self.viewport, factor, (x, y))
+        self.framing.zoom(self.viewport, factor, (x, y))
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         viewport = self.viewport
@@ -154,7 +154,7 @@ class View(QWidget):
         at = self.viewport.to_device(xy)
         dx, dy = np.clip(at, REVEAL_MARGIN, np.array([self.width(), self.height()]) - REVEAL_MARGIN) - at
         if dx or dy:
-            self.camera.pan(self.viewport, dx, dy)
+            self.framing.pan(self.viewport, dx, dy)
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
@@ -172,7 +172,7 @@ class View(QWidget):
         else:
             dx, dy = position(event) - self._panning
             self._panning = position(event)
-            self.camera.pan(self.viewport, dx, dy)
+            self.framing.pan(self.viewport, dx, dy)
 
     def mouseReleaseEvent(self, event: QMouseEvent | None) -> None:
         self._panning = None

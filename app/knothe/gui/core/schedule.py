@@ -116,7 +116,7 @@ class Schedule:
             pass
 
     def solve_rest(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
-        """The overlays, then the family. It yields after each short piece."""
+        """The overlays, then the path. It yields after each short piece."""
         solutions = self._solutions
         yield from self._overlays(wants, watch)
         if solutions.run() is not solutions.path:

@@ -12,11 +12,11 @@ from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.schedule import Request
 from knothe.gui.core.undo import Edit, LayerChange, Rows, Snapshot
 from knothe.gui.core.worker import Activity, Worker
+from knothe.model.camera import Camera
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
 from knothe.model.looking import WAYS, viewed
 from knothe.model.results import Results
-from knothe.model.vantage import Vantage
 from knothe.transport.eps import check_eps
 from knothe.transport.tessellation import check_time
 
@@ -42,7 +42,7 @@ class Session(QObject):
     layers_changed = pyqtSignal()
     """The layers, the colouring or the dot size changed."""
     time_changed = pyqtSignal()
-    vantage_changed = pyqtSignal()
+    camera_changed = pyqtSignal()
     """The way of looking at three dimensions changed."""
     pointer_moved = pyqtSignal(object, float)
     """To this place in working coordinates, or off the views for None; and the size of a pixel there."""
@@ -206,10 +206,10 @@ class Session(QObject):
             self._document = viewed(self._document, time=time)
             self.time_changed.emit()
 
-    def set_vantage(self, vantage: Vantage) -> None:
-        if vantage != self._document.vantage:
-            self._document = viewed(self._document, vantage=vantage)
-            self.vantage_changed.emit()
+    def set_camera(self, camera: Camera) -> None:
+        if camera != self._document.camera:
+            self._document = viewed(self._document, camera=camera)
+            self.camera_changed.emit()
 
     def set_selection(self, rows: ArrayLike) -> None:
         selection = _rows(rows)

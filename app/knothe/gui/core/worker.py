@@ -17,9 +17,9 @@ from knothe.transport.progress import Progress
 # A frame that a drag or the slider has moved on from is still finished, or a solver slower than the mouse
 # would never show one. It is abandoned only once the requests have stopped for this many seconds.
 SETTLED_AFTER = 0.25
-# A piece of the family may keep a new ε waiting this long, so that the family grows during playback.
-FAMILY_SLICE = 0.03
-# During a drag the family waits for the mouse to rest this long.
+# A piece of the path may keep a new ε waiting this long, so that the path grows during playback.
+PATH_SLICE = 0.03
+# During a drag the path waits for the mouse to rest this long.
 RESTING_AFTER = 0.2
 # Anything but a new frame is reported at most this often.
 REPORT_INTERVAL = 0.06
@@ -29,7 +29,7 @@ class Activity(Enum):
     IDLE = auto()
     PREPARING = auto()  # The kernels are being loaded, or compiled on a first launch.
     SOLVING = auto()  # The cells at the ε on screen.
-    TRACING = auto()  # The overlays and the rest of the family.
+    TRACING = auto()  # The overlays and the rest of the path.
     CANCELLED = auto()
 
 
@@ -172,7 +172,7 @@ class Worker(QObject):
         if not moved and newer.document.eps == request.document.eps:
             return False
         if self._activity is Activity.TRACING:
-            return moved or time.monotonic() - self._piece_began > FAMILY_SLICE
+            return moved or time.monotonic() - self._piece_began > PATH_SLICE
         return time.monotonic() - since > SETTLED_AFTER
 
     def _fail(self, request: Request, reason: str) -> None:

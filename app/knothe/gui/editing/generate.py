@@ -37,7 +37,7 @@ MOST_PLACED = 600  # and those on a shape, which take longer.
 Maker = Callable[[Document, Job], Document]
 
 
-class Preview(QWidget):
+class PointsPreview(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.scene: Scene | None = None
@@ -72,7 +72,7 @@ class GenerateDialog(QDialog):
         self.file.setToolTip("The points are spread over its shape, which is fitted into the domain's box.")
         self._shapes: dict[str, tuple[str, Document]] = {}
         """By pattern: the file's name, and a document whose source is its shape."""
-        self._preview, self._previewing = Preview(), LatestJob(self)
+        self._preview, self._previewing = PointsPreview(), LatestJob(self)
 
         form = self._form = QFormLayout()
         form.addRow("&Pattern", self.pattern)

@@ -161,7 +161,7 @@ class EpsControl(QWidget):
         self.changed.emit()
 
 
-class Picture(QWidget):
+class PlaneView(QWidget):
     """A captioned view of part of the plane, at equal aspect."""
 
     def __init__(self, caption: str, bounds: Bounds) -> None:
@@ -191,7 +191,7 @@ class Picture(QWidget):
         return self.fontMetrics().height() + 10
 
 
-class ScenePicture(Picture):
+class ScenePicture(PlaneView):
     def __init__(self, caption: str, bounds: Bounds) -> None:
         super().__init__(caption, bounds)
         self.scenes: Sequence[Scene] = ()

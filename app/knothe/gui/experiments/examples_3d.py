@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from knothe.gui.experiments.examples import Example
-from knothe.model.vantage import Vantage
+from knothe.model.camera import Camera
 
 # One in each twelfth of every axis.
 TWELVE = (
@@ -27,7 +27,7 @@ def _twelve() -> dict[str, Any]:
 
 def _ball() -> dict[str, Any]:
     ball = 0.5 + 1.25 * (_pattern("Sphere", 80)["points"] - 0.5)
-    vantage = Vantage(shrink=0.0, cut=0.4)
+    camera = Camera(shrink=0.0, cut=0.4)
     # Even directions, each with a quantile of the radius of a Gaussian, shuffled by multiples of √2.
     directions = _pattern("Sphere", 300)["points"] - 0.5
     lengths = np.linalg.norm(np.random.default_rng(0).normal(size=(20_000, 3)), axis=1)
@@ -36,7 +36,7 @@ def _ball() -> dict[str, Any]:
     return {
         "points": points,
         "domain": ball,
-        "vantage": vantage,
+        "camera": camera,
         "colouring": "distance",
         "layers": {"cells"},
     }
@@ -53,7 +53,7 @@ SPACE_EXAMPLES = (
         "Clusters in 3-D",
         "A cube is on its way to four clusters, and tears into four blocks. Press T to play, and slide ε "
         "to see the tears turn level.",
-        partial(_pattern, "Clusters", 200, time=0.3, vantage=Vantage(shrink=0.0), layers={"cells"}),
+        partial(_pattern, "Clusters", 200, time=0.3, camera=Camera(shrink=0.0), layers={"cells"}),
     ),
     Example(
         "A ball, cut open",

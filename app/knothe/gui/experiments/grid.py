@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QGridLayout, QGroupBox
 from knothe.drawing.primitives import draw_segments, pen
 from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
-from knothe.gui.experiments.dialog import Picture
+from knothe.gui.experiments.dialog import PlaneView
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.paper.gaussian_case import Matrix
 
@@ -21,7 +21,7 @@ _ANGLES = np.linspace(0, 2 * np.pi, 12 * SECTORS + 1)
 CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
-class GridPicture(Picture):
+class GridPicture(PlaneView):
     """The disc is cut into coloured sectors, since its image as a set is the same ellipse at every ε."""
 
     def __init__(self, caption: str) -> None:

@@ -16,7 +16,7 @@ from knothe.export.tikz import check_tikz
 from knothe.gui.exporting.choices import FORMATS, Choices, recall, remember, suited
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.exporting.form import Form
-from knothe.gui.exporting.preview import Composer, Preview
+from knothe.gui.exporting.preview import Composer, FigurePreview
 from knothe.gui.exporting.tasks import known_results, start_export
 from knothe.gui.widgets.dialogs import plain_label, show_error
 from knothe.gui.window import MainWindow
@@ -43,7 +43,7 @@ class ExportDialog(QDialog):
         self._known, self._view = known_results(window.session), window.canvas.viewport.window
 
         self.form = Form(mode, suited(recall(mode), solutions.document), solutions.document)
-        self.preview = Preview()
+        self.preview = FigurePreview()
         self.frame = QSlider(Qt.Orientation.Horizontal)
         self.frame.setRange(0, 100)
         self.frame.setValue(50)

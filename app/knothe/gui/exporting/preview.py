@@ -18,7 +18,7 @@ Composer = Callable[[Report], tuple[Page, str]]
 """Makes the page, on another thread, and a line that describes the file."""
 
 
-class Preview(QWidget):
+class FigurePreview(QWidget):
     """Runs one composer at a time, so that they may share a `Solutions`; the newest waiting one goes next."""
 
     described = pyqtSignal(str)

@@ -46,7 +46,7 @@ SOURCE = (
 )
 
 
-class FamilyRow(QWidget):
+class PathRow(QWidget):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self._session = session
@@ -89,13 +89,13 @@ class IdeaDialog(QDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent)
         self.setWindowTitle("From Knothe's strips to Brenier's map")
-        self.family = FamilyRow(session)
+        self.pictures = PathRow(session)
         account = QLabel(f'{TEXT}<p style="color: {session.theme.muted}">{SOURCE}</p>')
         account.setTextFormat(Qt.TextFormat.RichText)
         account.setWordWrap(True)
         account.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
-        layout = column(self.family, (account, 1), buttons, on=self)
+        layout = column(self.pictures, (account, 1), buttons, on=self)
         layout.setContentsMargins(22, 18, 22, 14)
         self.resize(780, layout.totalHeightForWidth(780))

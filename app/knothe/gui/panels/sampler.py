@@ -2,7 +2,7 @@
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.analysis.sampling import Sample, sample_family, sampled_eps
+from knothe.analysis.sampling import Sample, sample_path, sampled_eps
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
@@ -67,7 +67,7 @@ class Sampler(QObject):
     def _start(self, problem: AnyProblem) -> None:
         diagnostics, skip = self._diagnostics, len(self._samples)
         self._job.start(
-            lambda job: sample_family(problem, diagnostics, job.watch, skip=skip),
+            lambda job: sample_path(problem, diagnostics, job.watch, skip=skip),
             yielded=self._add,
             failed=self._fail,
         )

@@ -2,7 +2,7 @@
 
 from PyQt6.QtWidgets import QDockWidget
 
-from knothe.gui.placing.glide import Glide
+from knothe.gui.placing.animation import Animation
 from knothe.gui.placing.panel import RelaxationPanel
 from knothe.gui.placing.placer import Placer
 from knothe.gui.window import MainWindow
@@ -10,13 +10,13 @@ from knothe.gui.window import MainWindow
 __all__ = ["Placer", "install", "install_panel"]
 
 
-def install(window: MainWindow, placer: Placer) -> Glide:
-    glide, session = Glide(window), window.session
+def install(window: MainWindow, placer: Placer) -> Animation:
+    animation, session = Animation(window), window.session
     window.add_notice(placer.notice)
     window.add_notice(placer.stipple_bar)
     window.menu("Edit").addSeparator()
     tip = "Move the selected points, or all of them, to the centroids of their cells."
-    relax = window.add_action("Edit", "Re&lax points", glide.toggle, shortcut="Ctrl+K", tip=tip)
+    relax = window.add_action("Edit", "Re&lax points", animation.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."
     split = window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
     stipple = window.add_action(
@@ -26,19 +26,19 @@ def install(window: MainWindow, placer: Placer) -> Glide:
     window.restrict("placing", relax, split, stipple)
 
     def follow() -> None:
-        relax.setText("Stop re&laxing" if glide.running else "Re&lax points")
+        relax.setText("Stop re&laxing" if animation.running else "Re&lax points")
         relax.setEnabled(bool(len(session.document)))
 
-    glide.changed.connect(follow)
+    animation.changed.connect(follow)
     session.document_changed.connect(follow)
     follow()
-    return glide
+    return animation
 
 
-def install_panel(window: MainWindow, glide: Glide) -> None:
+def install_panel(window: MainWindow, animation: Animation) -> None:
     """As a tab of the first of the other panels, where it shows once it has something to plot."""
     first = window.findChild(QDockWidget, "panel-error")
-    panel = RelaxationPanel(window.session, glide)
+    panel = RelaxationPanel(window.session, animation)
     dock = window.add_dock("panel-relaxation", "Relaxation", panel, tab_with=first, shown=False)
-    glide.started.connect(dock.show)
-    glide.started.connect(dock.raise_)
+    animation.started.connect(dock.show)
+    animation.started.connect(dock.raise_)

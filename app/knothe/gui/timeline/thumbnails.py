@@ -1,4 +1,4 @@
-"""Small pictures of the family under the slider; a click goes to one."""
+"""Small pictures of the path under the slider; a click goes to one."""
 
 from collections.abc import Iterator
 
@@ -13,14 +13,14 @@ from knothe.gui.core.jobs import Job, LatestJob, single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
+from knothe.model.camera import Camera
 from knothe.model.eps_scale import THUMBNAILS
-from knothe.model.vantage import Vantage
 from knothe.transport.kinds import AnyTessellation
 
 SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
 CLEAR_AFTER_MS = 300
-TIME_REST_MS = 150  # They are painted again once the time and the vantage have held still this long.
+TIME_REST_MS = 150  # They are painted again once the time and the camera have held still this long.
 
 
 class Thumbnails(QWidget):
@@ -34,7 +34,7 @@ class Thumbnails(QWidget):
         self._job = LatestJob(self)
         self._hover: int | None = None
         self._clearing = single_shot(self, CLEAR_AFTER_MS, self._drop_stale)
-        self._look: tuple[str, float, Vantage] | None = None
+        self._look: tuple[str, float, Camera] | None = None
         self._time_rest = single_shot(self, TIME_REST_MS, self._refresh)
         self.setFixedHeight(SIDE + 4)
         self.setMouseTracking(True)
@@ -43,7 +43,7 @@ class Thumbnails(QWidget):
         session.layers_changed.connect(self._refresh)
         session.document_changed.connect(self._follow_columns)
         session.time_changed.connect(self._time_rest.start)
-        session.vantage_changed.connect(self._time_rest.start)
+        session.camera_changed.connect(self._time_rest.start)
         session.loaded.connect(self._clear)
 
     def box(self, index: int) -> QRectF:
@@ -107,9 +107,9 @@ class Thumbnails(QWidget):
 
     def _refresh(self) -> None:
         document, theme = self._session.document, self._session.theme
-        family, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
-        subject = (family, theme, document.attributes) if family else ()
-        now = document.colouring, document.time, document.vantage
+        answers, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
+        subject = (answers, theme, document.attributes) if answers else ()
+        now = document.colouring, document.time, document.camera
         moving = self._look[1:] if self._look and self._time_rest.isActive() else now[1:]
         look = (document.colouring, *moving) if subject else None
         if look == self._look and list(map(id, subject)) == list(map(id, self._painted)):
@@ -117,9 +117,9 @@ class Thumbnails(QWidget):
         # As the path goes on, only the new pictures are painted.
         same = look == self._look and list(map(id, subject[1:])) == list(map(id, self._painted[1:]))
         self._drawn = {
-            index: cells for index, cells in self._drawn.items() if same and family.get(index) is cells
+            index: cells for index, cells in self._drawn.items() if same and answers.get(index) is cells
         }
-        due = {index: cells for index, cells in family.items() if index not in self._drawn}
+        due = {index: cells for index, cells in answers.items() if index not in self._drawn}
         self._painted, self._look = subject, now if subject else None
         self._job.cancel()
         if not subject:

@@ -1,4 +1,4 @@
-"""The whole family of answers, from ε = 0 to inf."""
+"""The path of the answers, from ε = 0 to inf."""
 
 import math
 from bisect import bisect_right

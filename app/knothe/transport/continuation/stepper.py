@@ -1,4 +1,4 @@
-"""Continuation over one branch of the family: predict with the paper's ODE, correct with Newton."""
+"""Continuation over one branch of the path: predict with the paper's ODE, correct with Newton."""
 
 import math
 from dataclasses import dataclass

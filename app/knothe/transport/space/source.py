@@ -13,7 +13,7 @@ WHOLE = Regions(np.zeros(2, np.int64), np.empty((0, 4)), np.empty(0, np.int32))
 BOX_FACES = 6
 
 
-class Source:
+class SpaceSource:
     def __init__(self, hull: Hull, turned: bool) -> None:
         self.axes = slice(None, None, -1 if turned else 1)
         """Takes the user's axes to these, and back."""
@@ -54,5 +54,5 @@ class Source:
 
 
 @lru_cache(maxsize=16)
-def source_of(hull: Hull, turned: bool) -> Source:
-    return Source(hull, turned)
+def source_of(hull: Hull, turned: bool) -> SpaceSource:
+    return SpaceSource(hull, turned)

@@ -7,7 +7,7 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QMenu
 
 from knothe.gui.window import MainWindow
-from knothe.model.vantage import PRESETS
+from knothe.model.camera import PRESETS
 
 TIPS = {
     "Corner": "Look from above one corner.",
@@ -23,16 +23,16 @@ def install(window: MainWindow) -> None:
 
     def look(name: str) -> None:
         azimuth, elevation = PRESETS[name]
-        session.set_vantage(replace(session.document.vantage, azimuth=azimuth, elevation=elevation))
+        session.set_camera(replace(session.document.camera, azimuth=azimuth, elevation=elevation))
 
     def isolate_selection(on: bool) -> None:
         rows = tuple(session.selection.tolist()) if on else ()
-        session.set_vantage(replace(session.document.vantage, isolated=rows))
+        session.set_camera(replace(session.document.camera, isolated=rows))
         isolate.setChecked(bool(rows))
 
     def follow_selection() -> None:
         isolate.setEnabled(bool(len(session.selection)))
-        isolate_selection(bool(session.document.vantage.isolated))
+        isolate_selection(bool(session.document.camera.isolated))
 
     add = partial(window.add_action, menu, needs="space")
     presets: list[QAction] = [
@@ -45,13 +45,13 @@ def install(window: MainWindow) -> None:
         "&Isolate", lambda: isolate_selection(isolate.isChecked()), shortcut="Ctrl+I", tip=tip, checkable=True
     )
     session.selection_changed.connect(follow_selection)
-    session.vantage_changed.connect(lambda: isolate.setChecked(bool(session.document.vantage.isolated)))
+    session.camera_changed.connect(lambda: isolate.setChecked(bool(session.document.camera.isolated)))
 
     def make_bar() -> None:
         if session.document.in_space:
-            from knothe.gui.vantage.bar import VantageBar
+            from knothe.gui.camera.bar import CameraBar
 
             session.loaded.disconnect(make_bar)
-            window.central_area.add_controls(VantageBar(window.central_area, session, presets, isolate))
+            window.central_area.add_controls(CameraBar(window.central_area, session, presets, isolate))
 
     session.loaded.connect(make_bar)

@@ -12,15 +12,15 @@ from PyQt6.QtWidgets import QApplication, QDockWidget, QFileDialog
 from gui.gestures import CTRL, PLAIN, RIGHT, SHIFT, Hands
 from gui.hands import answering, choose, click, controller_of, press, wait_for, write
 from knothe.drawing.colour_by import choices, colour_rows
+from knothe.gui.camera.bar import CameraBar
 from knothe.gui.canvas.space_tool import DEGREES_A_PIXEL, HANDLE_ARM
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.table import PointsTable
 from knothe.gui.importing.importer import Importer
 from knothe.gui.timeline import Timeline
-from knothe.gui.vantage.bar import VantageBar
+from knothe.model.camera import Camera
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
-from knothe.model.vantage import Vantage
 from transport.space.checks import TETRAHEDRON, assert_optimal, lattice
 
 EIGHTHS = lattice(2, 2, 2)  # Row 4·i + 2·j + k is at (i, j, k)/2 + ¼.
@@ -29,8 +29,8 @@ EIGHTHS = lattice(2, 2, 2)  # Row 4·i + 2·j + k is at (i, j, k)/2 + ¼.
 @pytest.fixture
 def cube(window, solved, qtbot):
     """The eighths of the cube, from the front: x runs across, z up, and y away."""
-    front = Vantage(azimuth=-90, elevation=0, shrink=0)
-    window.session.load(Document.from_points(EIGHTHS + 1e-3 * np.eye(8, 3), vantage=front))
+    front = Camera(azimuth=-90, elevation=0, shrink=0)
+    window.session.load(Document.from_points(EIGHTHS + 1e-3 * np.eye(8, 3), camera=front))
     solved(window)
     qtbot.wait(100)  # The docks settle.
     window.canvas.setFocus()
@@ -67,8 +67,8 @@ def test_a_new_document_takes_points_by_mouse_and_loses_them(window, solved, qtb
 def test_a_drag_on_the_background_orbits_and_is_no_edit(cube, hands):
     start, before = hands.on(cube.canvas, 30, 100), cube.session.results.current
     hands.drag(start, start + QPoint(50, 25))
-    vantage = cube.session.document.vantage
-    assert (vantage.azimuth, vantage.elevation) == pytest.approx(
+    camera = cube.session.document.camera
+    assert (camera.azimuth, camera.elevation) == pytest.approx(
         (-90 - 50 * DEGREES_A_PIXEL, 25 * DEGREES_A_PIXEL)
     )
     assert cube.session.undo_stack.count() == 0 and cube.session.results.current is before
@@ -91,7 +91,7 @@ def test_a_point_is_dragged_in_the_plane_of_the_view_or_along_an_axis(cube, hand
     start = session.document.points[5]
     hands.drag(seen(cube, start), np.add(seen(cube, start), (0.1, 0.05)))
     moved = session.document.points[5]
-    assert session.document.vantage.basis @ (moved - start) == pytest.approx((0.1, 0.05, 0), abs=0.005)
+    assert session.document.camera.basis @ (moved - start) == pytest.approx((0.1, 0.05, 0), abs=0.005)
     assert_optimal(solved(cube).current)
 
     knob = hands.on(cube.canvas, *cube.canvas.viewport.to_device(seen(cube, moved)) - (0, HANDLE_ARM))
@@ -121,7 +121,7 @@ def test_the_nearest_cell_is_seen_until_it_is_cut_away(cube, hands, solved, qtbo
         return np.linalg.norm(known[:-1] - known[-1], axis=1).argmin()
 
     assert row_seen() == 5
-    cut = cube.findChild(VantageBar).cut
+    cut = cube.findChild(CameraBar).cut
     for _ in range(6):
         qtbot.keyClick(cut, Qt.Key.Key_PageUp)
     assert row_seen() == 7
@@ -131,10 +131,10 @@ def test_a_click_isolates_a_cell_and_escape_brings_back_the_rest(cube, hands, so
     other = hands.colour_at((-0.4, -0.4))
     hands.click((0.4, 0.4))
     solved(cube)
-    assert cube.session.document.vantage.isolated == (5,) and hands.colour_at((-0.4, -0.4)) != other
+    assert cube.session.document.camera.isolated == (5,) and hands.colour_at((-0.4, -0.4)) != other
     hands.keys("Esc")
     solved(cube)
-    assert not cube.session.document.vantage.isolated and hands.colour_at((-0.4, -0.4)) == other
+    assert not cube.session.document.camera.isolated and hands.colour_at((-0.4, -0.4)) == other
 
 
 def test_shrinking_and_time_scale_the_cells(cube, hands, qtbot):
@@ -143,7 +143,7 @@ def test_shrinking_and_time_scale_the_cells(cube, hands, qtbot):
 
     whole = width()
     for _ in range(5):
-        qtbot.keyClick(cube.findChild(VantageBar).shrink, Qt.Key.Key_PageUp)
+        qtbot.keyClick(cube.findChild(CameraBar).shrink, Qt.Key.Key_PageUp)
     assert width() == pytest.approx(whole / 2)
     slider = cube.findChild(Timeline).time_slider
     hands.click(hands.on(slider))
@@ -212,7 +212,7 @@ def test_what_has_no_meaning_is_disabled_with_a_reason_and_comes_back(cube, solv
         for name, word in zip(names, ("plane", ".vtu", "uniform"), strict=False)
     )
     cube.session.load(Document.from_points([(0.2, 0.3), (0.7, 0.6)]))
-    assert solved(cube).current.exact and cube.findChild(VantageBar).isHidden()
+    assert solved(cube).current.exact and cube.findChild(CameraBar).isHidden()
     assert all(actions[name].isEnabled() for name in names) and not actions["Cells as VTK…"].isEnabled()
 
 
@@ -248,7 +248,7 @@ def test_an_outline_is_refused_and_nothing_is_lost(cube, solved, tmp_path):
 
 
 def test_a_saved_document_opens_as_it_was_seen(cube, solved, tmp_path, monkeypatch):
-    cube.session.set_vantage(replace(Vantage(), azimuth=12.5, cut=0.25, normal=(0.0, 0.0, 1.0)))
+    cube.session.set_camera(replace(Camera(), azimuth=12.5, cut=0.25, normal=(0.0, 0.0, 1.0)))
     before = cube.session.document
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_, **__: (str(tmp_path / "cube.knothe"), ""))
     press("Ctrl+S")
@@ -256,6 +256,4 @@ def test_a_saved_document_opens_as_it_was_seen(cube, solved, tmp_path, monkeypat
     choose(cube, "File", "New")
     controller_of(cube).open(tmp_path / "cube.knothe")
     solved(cube)
-    assert (
-        cube.session.document.poses_same_problem(before) and cube.session.document.vantage == before.vantage
-    )
+    assert cube.session.document.poses_same_problem(before) and cube.session.document.camera == before.camera

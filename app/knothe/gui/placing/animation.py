@@ -1,4 +1,4 @@
-"""Relaxation, shown as it goes: a job finds the rounds, and the points glide after them."""
+"""Relaxation, shown as it goes: a job finds the rounds, and the points move after them."""
 
 from collections import deque
 
@@ -11,7 +11,7 @@ from knothe.gui.core.jobs import LatestJob
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
-from knothe.model.placing import moved
+from knothe.model.placing import with_working_points
 
 STEP = "Relax points"
 FRAME_MS = 25
@@ -21,7 +21,7 @@ FRAMES_BEHIND = 30  # With more rounds than this waiting, a frame takes several.
 EASED_POINTS = 3000  # More points than this go straight from round to round.
 
 
-class Glide(QObject):
+class Animation(QObject):
     """The undo step is made at the first move and brought up to date at the end, so Undo works meanwhile."""
 
     started = pyqtSignal()
@@ -64,7 +64,7 @@ class Glide(QObject):
         last = self._round
         self._end(last.verdict if last else "Stopped before any point moved.")
         if last and last.number:
-            self._session.edit(STEP, moved(self._start, last.problem.points), merge=self._step)
+            self._session.edit(STEP, with_working_points(self._start, last.problem.points), merge=self._step)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         """On the canvas, Esc or a click stops the points."""
@@ -110,7 +110,7 @@ class Glide(QObject):
         size = np.ptp(np.reshape(self._start.working_domain.bounds, (2, -1)), axis=0).max()
         if np.abs(gap).max() > ARRIVED * size:
             self._points = self._points + gap * (EASING if len(gap) <= EASED_POINTS else 1)
-            self._show(moved(self._start, self._points))
+            self._show(with_working_points(self._start, self._points))
         elif not self._waiting and not self._job.running:
             self.stop()
 

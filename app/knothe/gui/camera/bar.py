@@ -8,7 +8,7 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
 
 from knothe.gui.core.session import Session
-from knothe.model.vantage import MOST_SHRINK
+from knothe.model.camera import MOST_SHRINK
 
 NOTCHES = 200  # To the whole of a cell, or of the domain.
 SLIDER_WIDTHS = (50, 160)  # The least and the most, in pixels.
@@ -16,7 +16,7 @@ PLANES = ("x", "y", "z", "view")
 FIRST_CUT = 0.5  # Where a plane is put if it is chosen while nothing is cut.
 
 
-class VantageBar(QWidget):
+class CameraBar(QWidget):
     def __init__(self, parent: QWidget, session: Session, presets: list[QAction], isolate: QAction) -> None:
         super().__init__(parent)
         self._session = session
@@ -45,28 +45,28 @@ class VantageBar(QWidget):
         self.shrink.valueChanged.connect(self._take_sliders)
         self.cut.valueChanged.connect(self._take_sliders)
         self.plane.activated.connect(self._take_plane)
-        session.vantage_changed.connect(self._follow)
+        session.camera_changed.connect(self._follow)
         session.loaded.connect(self._follow)
         self._follow()
 
     def _take_sliders(self) -> None:
         shrink, cut = self.shrink.value() / NOTCHES, self.cut.value() / NOTCHES
-        self._session.set_vantage(replace(self._session.document.vantage, shrink=shrink, cut=cut))
+        self._session.set_camera(replace(self._session.document.camera, shrink=shrink, cut=cut))
 
     def _take_plane(self, index: int) -> None:
-        vantage = self._session.document.vantage
-        eye = vantage.basis[2]
+        camera = self._session.document.camera
+        eye = camera.basis[2]
         x, y, z = (np.eye(3)[index] * (np.sign(eye[index]) or 1) + 0.0 if index < 3 else eye).tolist()
-        self._session.set_vantage(replace(vantage, normal=(x, y, z), cut=vantage.cut or FIRST_CUT))
+        self._session.set_camera(replace(camera, normal=(x, y, z), cut=camera.cut or FIRST_CUT))
 
     def _follow(self) -> None:
         document = self._session.document
-        vantage = document.vantage
+        camera = document.camera
         self.setHidden(not document.in_space)
-        for slider, share in ((self.shrink, vantage.shrink), (self.cut, vantage.cut)):
+        for slider, share in ((self.shrink, camera.shrink), (self.cut, camera.cut)):
             with QSignalBlocker(slider):
                 slider.setValue(round(NOTCHES * share))
-        axes = np.flatnonzero(vantage.normal)
+        axes = np.flatnonzero(camera.normal)
         self.plane.setCurrentIndex(int(axes[0]) if len(axes) == 1 else PLANES.index("view"))
 
 

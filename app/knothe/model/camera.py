@@ -12,7 +12,7 @@ MOST_SHRINK = 0.9
 
 
 @dataclass(frozen=True)
-class Vantage:
+class Camera:
     """A parallel projection with z upwards, and the ways of opening the cells up."""
 
     azimuth: float = -58.0
@@ -44,7 +44,7 @@ class Vantage:
 
 
 PRESETS = {
-    "Corner": (Vantage.azimuth, Vantage.elevation),
+    "Corner": (Camera.azimuth, Camera.elevation),
     "Front": (-90.0, 0.0),
     "Side": (0.0, 0.0),
     "Top": (-90.0, 90.0),

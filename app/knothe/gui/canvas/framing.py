@@ -1,4 +1,4 @@
-"""Where the views look. Views that share a camera zoom and pan together."""
+"""Where the views look. Views that share a framing zoom and pan together."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ FURTHEST = 0.02  # The least zoom, as a multiple of the fitted view's scale.
 CLOSEST = 1e7  # The most.
 
 
-class Camera(QObject):
+class Framing(QObject):
     """Keeps some bounds in view at any size of window, until the user zooms or pans."""
 
     moved = pyqtSignal()
