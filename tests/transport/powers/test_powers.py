@@ -172,8 +172,6 @@ def run(script):
 def test_the_quadratic_cost_loads_none_of_the_kernels():
     listing = "print([m for m in sys.modules if 'geometry.power_' in m])"
     script = f"from knothe.warm_up import warm_up; warm_up()\n{listing}"
-        "from knothe.warm_up import *; warm_up()\nprint([m for m in sys.modules if 'geometry.power_' in m])"
-    )
     assert run(script) == "[]"
 
 
