@@ -5,6 +5,7 @@ import gzip
 import io
 import zipfile
 from collections.abc import Iterator
+from pathlib import PurePosixPath
 from typing import IO
 
 from knothe.files.limits import HARMLESS_BYTES, MAX_EXPANSION, MAX_FILE_BYTES
@@ -32,6 +33,27 @@ def open_zip(data: bytes) -> Iterator[zipfile.ZipFile]:
             raise InputError("The archive is protected by a password: unpack it first.")
         _check_expansion(len(data), sum(member.file_size for member in archive.infolist()))
         yield archive
+
+
+def names_ending(data: bytes, *suffixes: str) -> list[str]:
+    """Of `member_names`, without the hidden twins that macOS adds."""
+    return [name for name in member_names(data) if _ends_in(name, suffixes)]
+
+
+def unzipped(data: bytes, *suffixes: str) -> dict[PurePosixPath, bytes]:
+    """The members of a zip archive that have one of these suffixes."""
+    with open_zip(data) as archive:
+        files = {}
+        for member in archive.infolist():
+            if _ends_in(member.filename, suffixes):
+                with archive.open(member) as stream:
+                    files[PurePosixPath(member.filename)] = stream.read(member.file_size)
+        return files
+
+
+def _ends_in(name: str, suffixes: tuple[str, ...]) -> bool:
+    path = PurePosixPath(name)
+    return path.suffix.lower() in suffixes and not path.name.startswith(".")
 
 
 def unpack(data: bytes) -> bytes:

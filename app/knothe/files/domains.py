@@ -1,20 +1,27 @@
 """The outline in a file of any format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
 import shapely
 
 from knothe.files.formats import parse_table, recognise
 from knothe.files.gis import crs
 from knothe.files.gis.features import Features, Part
 from knothe.files.gis.outlines import check_vertices, count_vertices
+from knothe.files.gis.parts import quoted_list
 from knothe.files.gis.repair import repaired
 from knothe.files.gis.vertex_lists import listed_features
 from knothe.files.gis.wkt_columns import column_features, text_table
+from knothe.files.numbers import quoted
 from knothe.files.tables.table import Reading
+from knothe.files.text import codec_named
+from knothe.model.coordinates import could_be_degrees
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Domain
+
+METRES_FROM = 2_000  # Coordinates that reach this far, beside others that could be degrees, look like metres.
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +34,16 @@ class Outline:
     crs: str = ""
     usually_degrees: bool = False
     """As in `Features`."""
+    warning: str = ""
+    """The one of the notes that must be seen."""
 
 
 def parse_features(data: bytes, reading: Reading | None = None) -> Features:
     reading = reading or Reading()
-    row, content, _ = recognise(data, reading.encoding)
+    # An encoding such as UTF-16, named for the points, would make nonsense of plain text.
+    if reading.encoding and codec_named(reading.encoding).startswith("utf") and b"\0" not in data:
+        reading = replace(reading, encoding=None if data.isascii() else reading.encoding)
+    row, content, assumed = recognise(data, reading.encoding)
     features = row.outline(content, reading) if row.outline else None
     if features is None:
         text = content if isinstance(content, str) else ""
@@ -41,6 +53,9 @@ def parse_features(data: bytes, reading: Reading | None = None) -> Features:
             features = listed_features(table, text)
     if not len(features):
         raise InputError(" ".join(["There is no polygon in it.", *features.notes]))
+    if assumed := assumed or features.assumed_encoding:
+        note = f"The file is not UTF-8; its text was read as {assumed}."
+        return replace(features, assumed_encoding=assumed, notes=(*features.notes, note))
     return features
 
 
@@ -53,15 +68,41 @@ def outline_of(features: Features, rows: Sequence[int] | None = None) -> Outline
     summary = f"An outline of {_describe(domain)}{features.remark}"
     if len(features) > 1:
         summary += f", from {len(rows):,} of {len(features):,} features"
-    if features.crs:
-        summary += f", in {crs.title(features.crs)}"
-    notes = (*features.notes, changes) if changes else features.notes
-    return Outline(domain, summary + ".", notes, features.crs, features.usually_degrees)
+    layers = _by_layer(features, rows)
+    unstated = [name for name in layers if name in features.layers_without_crs]
+    system = "" if layers and len(unstated) == len(layers) else features.crs
+    if system:
+        summary += f", in {crs.title(system)}"
+    warning = _unit_warning(layers, features.layer_column) if unstated else ""
+    taken = f"No system is stated for {quoted_list(unstated)}; that of the other layers was taken."
+    notes = filter(None, (warning, *features.notes, taken * bool(system and unstated), changes))
+    return Outline(domain, summary + ".", tuple(notes), system, features.usually_degrees, warning)
 
 
 def parse_outline(data: bytes, reading: Reading | None = None) -> Outline:
     """The union of all the polygons in a file's contents."""
     return outline_of(parse_features(data, reading))
+
+
+def _by_layer(features: Features, rows: Sequence[int]) -> dict[str, list[Part]]:
+    """The parts of these rows; nothing for a file of one layer."""
+    layers: dict[str, list[Part]] = {}
+    if names := features.columns.get(features.layer_column) if features.layer_column else None:
+        for row in rows:
+            layers.setdefault(names[row], []).extend(features.parts[row])
+    return layers
+
+
+def _unit_warning(layers: dict[str, list[Part]], column: str) -> str:
+    boxes = {name: np.reshape(shapely.total_bounds(parts), (2, 2)) for name, parts in layers.items()}
+    degrees = [name for name, box in boxes.items() if could_be_degrees(box)]
+    metres = [name for name, box in boxes.items() if np.abs(box).max() >= METRES_FROM]
+    if not (degrees and metres):
+        return ""
+    return (
+        f"The layer {quoted(degrees[0])} looks like degrees and {quoted(metres[0])} like metres, so together "
+        f"they mean nothing. Take one, with --where {column}=… or from the list of features."
+    )
 
 
 def _as_polygons(parts: list[Part]) -> list[shapely.Polygon]:

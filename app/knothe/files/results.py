@@ -178,9 +178,14 @@ def cell_shapes(document: Document, tessellation: Tessellation, block: slice) ->
 
 
 def _json_values(attribute: Attribute, block: slice) -> list[str]:
-    if attribute.numeric:
-        return [text or "null" for text in attribute.texts[block]]
-    return [json.dumps(text or None, ensure_ascii=False) for text in attribute.texts[block]]
+    texts = attribute.texts[block]
+    if attribute.kind == "real":  # Other programs tell a real from an integer by its point.
+        return [text + ".0" * text.lstrip("-").isdecimal() if text else "null" for text in texts]
+    if attribute.kind == "boolean":
+        return [text.lower() or "null" for text in texts]
+    if attribute.numeric or attribute.kind == "json":
+        return [text or "null" for text in texts]
+    return [json.dumps(text or None, ensure_ascii=False) for text in texts]
 
 
 def _texts(values: NDArray[np.float64], absent: str) -> list[str]:

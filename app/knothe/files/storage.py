@@ -14,7 +14,8 @@ from knothe.files.members import array_of, as_json, member, number, whole
 from knothe.files.saved_density import density_pieces, parse_density
 from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
-from knothe.model.attributes import Attribute, are_numbers
+from knothe.model.attributes import Attribute, are_numbers, fits
+from knothe.model.attributes import Kind as AttributeKind
 from knothe.model.coordinates import Coordinates, Kind
 from knothe.model.document import DEFAULT_LAYERS, Document, Domain
 from knothe.model.layers import LAYERS
@@ -96,7 +97,8 @@ def _pieces(document: Document) -> Iterator[str]:
         )
     yield '\n  ],\n  "attributes": ['
     for index, attribute in enumerate(document.attributes):
-        about = as_json({"name": attribute.name, "numeric": attribute.numeric})[:-1]
+        typed = {"type": attribute.kind} if attribute.kind else {}
+        about = as_json({"name": attribute.name, "numeric": attribute.numeric, **typed})[:-1]
         yield f'{"," * bool(index)}\n    {about}, "texts": ['
         for start in range(0, len(document), _BLOCK):
             yield ", " * bool(start) + as_json(attribute.texts[start : start + _BLOCK])[1:-1]
@@ -173,7 +175,10 @@ def _attribute(saved: object) -> Attribute:
     texts, numeric = member(saved, "texts", list), member(saved, "numeric", bool, False)
     if not all(isinstance(text, str) for text in texts) or (numeric and not are_numbers(texts)):
         raise InputError('An attribute\'s "texts" must be texts, and hold numbers if it is "numeric".')
-    return Attribute(member(saved, "name", str), tuple(texts), numeric)
+    kind: Any = member(saved, "type", str, "")
+    if kind not in get_args(AttributeKind) or not fits(kind, texts) or (kind and numeric != (kind == "real")):
+        raise InputError('An attribute\'s "type" is unknown, or is not that of its "texts".')
+    return Attribute(member(saved, "name", str), tuple(texts), numeric, kind)
 
 
 def _system(saved: str) -> str:

@@ -15,12 +15,35 @@ from knothe.transport.errors import InputError
 
 StrPath = str | os.PathLike[str]
 
+CODE_PAGES = {
+    "Western": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Hebrew": "cp1255",
+    "Arabic": "cp1256",
+    "Baltic": "cp1257",
+    "Thai": "cp874",
+    "Japanese": "cp932",
+    "Simplified Chinese": "gb18030",
+    "Traditional Chinese": "cp950",
+    "Korean": "cp949",
+    "Old Macintosh": "mac_roman",
+    "DOS Western": "cp850",
+    "DOS Cyrillic": "cp866",
+    "UTF-8": "utf-8",
+}
+"""Those that the window offers."""
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
+_UTF8_FORMAT = re.compile(rb"""\xef\xbb\xbf|\s*(?:<[?!\w]|\{\s*"|\[\s*[\[{])""")  # A mark, XML or JSON.
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")  # What surrogateescape makes of a byte that is not UTF-8.
 _CODE_FENCE = re.compile(r"\A\s*```\w*[^\S\n]*(?=\n)|(?<=\n)```\s*\Z")  # Markdown's, round pasted text.
 
@@ -61,14 +84,23 @@ def read_stream(stream: BinaryIO) -> bytes:
     return bytes(data)
 
 
+def codec_named(name: str) -> str:
+    """Python's own name for an encoding of text."""
+    try:
+        b"\0\0\0\0".decode(name, "ignore")  # This refuses codecs such as base64.
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise InputError(f"{quoted(name)} is not an encoding: try cp1252 or utf-8.") from None
+
+
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, with every line end made "\\n", and the code page if one had to be assumed."""
-    encoding = _marked_encoding(data) or encoding
+    if encoding:
+        codec_named(encoding)
+    encoding = _marked_encoding(data) or _stated_encoding(data, encoding)
     assumed = None
     try:
         text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"{quoted(str(encoding))} is not an encoding: try cp1252 or utf-8.") from None
     except UnicodeError as error:
         if encoding:
             raise InputError(f"The file is not valid {encoding} text.") from error
@@ -99,6 +131,24 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _stated_encoding(data: bytes, named: str | None) -> str | None:
+    """One encoding is named for all inputs, so a file that is rightly UTF-8 by its format stays that."""
+    declared = _DECLARED.match(data)
+    if (named or declared) and _UTF8_FORMAT.match(data) and _is_valid(data, "utf-8"):
+        return "utf-8"
+    if declared and not named and not declared[1].lower().startswith(b"utf"):
+        return declared[1].decode() if _is_valid(data, declared[1].decode()) else None
+    return named
+
+
+def _is_valid(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
 def _decode_legacy(data: bytes) -> str:
     text = data.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
     strays = len(_STRAY_BYTE.findall(text))
@@ -112,10 +162,22 @@ def looks_like_json(text: str) -> bool:
     return re.match(r'\s*(?://.*\n\s*)*(?:\{\s*["\'}]|\{\s*\Z|\[\s*(?:[][{"\d-]|\Z))', text) is not None
 
 
-def parse_json(text: str, *, one_per_line: bool = False) -> Any:
-    """JSON with every number a float. With `one_per_line`, JSON Lines are accepted too, as a list."""
+class _Integer(float):
+    __slots__ = ()
+
+
+def _integer(digits: str) -> float:
+    return _Integer(digits) if len(digits) < 16 else whole_number(digits)
+
+
+def parse_json(text: str, *, one_per_line: bool = False, typed: bool = False) -> Any:
+    """JSON with every number a float. With `one_per_line`, JSON Lines are accepted too, as a list.
+
+    With `typed`, a number that is written as an integer is of a subclass of float.
+    """
     check_limit(text.count(",") + text.count("[") + text.count("{"), MAX_CELLS, "values")
-    decoder = json.JSONDecoder(object_pairs_hook=_unique_keys, parse_int=whole_number, strict=False)
+    integer = _integer if typed else whole_number
+    decoder = json.JSONDecoder(object_pairs_hook=_unique_keys, parse_int=integer, strict=False)
     try:
         try:
             return decoder.decode(text)

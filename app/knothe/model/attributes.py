@@ -1,15 +1,20 @@
 """A table's other columns, which stay with their points so that results can be joined back."""
 
+import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import date, datetime
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints
 
+Kind = Literal["", "real", "boolean", "date", "datetime", "json"]
+
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = re.compile(r"(?:-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)?")
 
 
@@ -20,6 +25,8 @@ class Attribute:
     """One for each point, as the file wrote it; "" where it has none."""
     numeric: bool = False
     """Whether every text but "" is a number as JSON writes it. One such as 007 makes the column text."""
+    kind: Kind = ""
+    """The type in its file, where the texts do not tell: a real may be whole, and a date is text."""
 
     @cached_property
     def numbers(self) -> Floats:
@@ -37,7 +44,34 @@ class Attribute:
         """One text for each row, or one for them all."""
         entries = np.array(self.texts, object)
         entries[rows] = np.array(texts, object)
-        return replace(self, texts=tuple(entries.tolist()), numeric=self.numeric and are_numbers(texts))
+        return self.holding(tuple(entries.tolist()), texts)
+
+    def holding(self, texts: tuple[str, ...], new: Sequence[str]) -> Self:
+        """With other texts. It keeps its type if those that are `new` fit it."""
+        kind = self.kind if fits(self.kind, new) else ""
+        return replace(self, texts=texts, numeric=self.numeric and are_numbers(new), kind=kind)
+
+
+def _refuse(constant: str) -> None:
+    raise ValueError(f"{constant} is not JSON.")
+
+
+_CHECKS: dict[Kind, Callable[[str], object]] = {
+    "real": _NUMBER.fullmatch,
+    "boolean": lambda text: text.lower() in ("true", "false"),
+    "date": lambda text: _DAY.fullmatch(text) and date.fromisoformat(text),
+    "datetime": lambda text: _DAY.match(text) and datetime.fromisoformat(text),
+    "json": lambda text: [json.loads(text, parse_constant=_refuse)],
+}
+"""For each kind, what gives a false value or raises for a text that is not of it."""
+
+
+def fits(kind: Kind, texts: Iterable[str]) -> bool:
+    """Whether each is a value of that kind, or is empty."""
+    try:
+        return not kind or all(map(_CHECKS[kind], filter(None, texts)))
+    except (ValueError, RecursionError):
+        return False
 
 
 def are_numbers(texts: Iterable[str]) -> bool:
@@ -69,5 +103,5 @@ def stacked(
     columns = []
     for name, old in zip(distinct_names(upper, taken), upper, strict=True):
         new = waiting.pop(name, Attribute(name, ("",) * below))
-        columns.append(Attribute(old.name, old.texts + new.texts, old.numeric and are_numbers(new.texts)))
+        columns.append(old.holding(old.texts + new.texts, new.texts))
     return (*columns, *(replace(new, texts=("",) * above + new.texts) for new in waiting.values()))

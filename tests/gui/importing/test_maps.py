@@ -156,3 +156,25 @@ def test_attributes_stay_with_their_rows(user):
     assert model.columnCount() == 7
     user.window.session.undo_stack.undo()
     assert model.columnCount() == 6
+
+
+def test_the_code_page_of_a_map_is_chosen_beside_its_names(user, qtbot):
+    for path in SAMPLES.glob("zones-cp1251.*"):
+        (user.folder / path.name).write_bytes(path.read_bytes())
+    user.drop("zones-cp1251.shp")
+    dialog = user.shown(FeatureDialog)
+
+    def names():
+        return [dialog.list.item(row).text() for row in range(dialog.list.count())]
+
+    assert (names(), dialog.encoding.isVisible()) == (["Ñåâåð", "Þã"], True)
+    user.pick(dialog.encoding, "UTF-8")
+    qtbot.waitUntil(lambda: "cannot be read as UTF-8" in dialog.count.text())
+    assert dialog.encoding.currentText() == "Automatic"
+    user.pick(dialog.encoding, "Cyrillic")
+    qtbot.waitUntil(lambda: names() == ["Север", "Юг"])
+    qtbot.keyClick(dialog.search, Key.Key_Down)
+    qtbot.keyClick(dialog.list, Key.Key_Down)
+    qtbot.keyClick(dialog.list, Key.Key_Space)
+    user.click("Import")
+    assert user.document.domain.bounds == (1000, 0, 1900, 900)

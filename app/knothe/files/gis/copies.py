@@ -5,15 +5,15 @@ files to open.
 """
 
 import contextlib
-import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import Any
 
 from knothe.files import archives
 from knothe.files.gis import crs
-from knothe.files.text import decode, naming, parse_json, read_bytes
+from knothe.files.gis.code_pages import Claim
+from knothe.files.gis.parts import quoted_list
+from knothe.files.text import naming, read_bytes
 from knothe.transport.errors import InputError
 
 SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -21,7 +21,9 @@ SQLITE = b"SQLite format 3\x00"
 SIBLINGS = (".shx", ".dbf", ".prj", ".cpg")  # A Shapefile's index, attributes, system and code page.
 _HEAD = 10_000  # Characters in which an XML file's root element is looked for.
 _ROOT = re.compile(r"<(?![?!])(?:\w+:)?(\w+)")
-_TOPOLOGY = re.compile(r'"type"\s*:\s*"Topology"')
+_OTHER_MAPS = (".gpkg", ".kml", ".kmz", ".gpx", ".geojson", ".topojson", ".zip")
+_HOT_JOURNAL = b"\xd9\xd5\x05\xf9"  # How SQLite's journal starts while a change is half written.
+_INDEX_HEAD, _INDEX_ENTRY = 100, 8  # Bytes of a Shapefile's index.
 _PLAIN_SQL = re.compile(r"CREATE (?:TABLE|(?:UNIQUE )?INDEX)\s", re.I)
 
 
@@ -33,6 +35,10 @@ class Copy:
     crs: str | None = None
     """Overrides what GDAL finds."""
     notes: tuple[str, ...] = ()
+    claim: Claim | None = None
+    """What it says of its encoding, in a format that may have any."""
+    count: int | None = None
+    """How many shapes it has, in a format where GDAL may pass over some."""
 
 
 def xml_root(text: str) -> str:
@@ -41,12 +47,8 @@ def xml_root(text: str) -> str:
     return root[1].lower() if root else ""
 
 
-def is_topojson(text: str) -> bool:
-    return text[:_HEAD].lstrip().startswith("{") and '"objects"' in text and bool(_TOPOLOGY.search(text))
-
-
 def is_zip_of(suffix: str, data: bytes) -> bool:
-    return any(_ends_in(name, suffix) for name in archives.member_names(data))
+    return bool(archives.names_ending(data, suffix))
 
 
 def siblings(path: Path) -> dict[str, Path]:
@@ -67,10 +69,14 @@ def copy_shapefile(data: bytes, folder: Path, origin: Path | None) -> list[Copy]
 
 def copy_zipped_shapefiles(data: bytes, folder: Path, origin: Path | None) -> list[Copy]:
     found: dict[str, dict[str, bytes]] = {}
-    for name, contents in _unzipped(data, ".shp", *SIBLINGS).items():
+    for name, contents in archives.unzipped(data, ".shp", *SIBLINGS).items():
         found.setdefault(str(name.with_suffix("")), {})[name.suffix.lower()] = contents
     whole = [(PurePosixPath(stem).name, files) for stem, files in found.items() if ".shp" in files]
-    return [_shapefile(files, folder / str(number), name) for number, (name, files) in enumerate(whole)]
+    copies = [_shapefile(files, folder / str(number), name) for number, (name, files) in enumerate(whole)]
+    if others := archives.names_ending(data, *_OTHER_MAPS):
+        note = f"Only the archive's Shapefiles are read, not {quoted_list(others)}."
+        return [replace(copy, notes=(*copy.notes, note)) for copy in copies]
+    return copies
 
 
 def copy_geopackage(data: bytes, folder: Path, origin: Path | None) -> list[Copy]:
@@ -78,8 +84,10 @@ def copy_geopackage(data: bytes, folder: Path, origin: Path | None) -> list[Copy
     import sqlite3
 
     path = _written(folder / "map.gpkg", data)
+    notes = _copy_log(data, path, origin)
     try:
         with contextlib.closing(sqlite3.connect(path)) as base, base:
+            base.execute("PRAGMA journal_mode = DELETE")  # This moves the log into the copy.
             base.execute("PRAGMA writable_schema = ON")
             entries = base.execute("SELECT rowid, type, sql FROM sqlite_master WHERE sql NOT NULL").fetchall()
             programs = [(row, kind) for row, kind, sql in entries if not _PLAIN_SQL.match(str(sql))]
@@ -95,41 +103,32 @@ def copy_geopackage(data: bytes, folder: Path, origin: Path | None) -> list[Copy
                     base.execute(f"UPDATE gpkg_spatial_ref_sys SET {name} = without_files({name})")
     except (sqlite3.Error, UnicodeError) as error:
         raise InputError(f"The GeoPackage is damaged: {error}.") from None
-    views = sum(kind == "view" for _, kind in programs)
-    return [Copy(path, notes=("Only tables are read, not views.",) if views else ())]
+    if any(kind == "view" for _, kind in programs):
+        notes += ("Only tables are read, not views.",)
+    return [Copy(path, notes=notes)]
 
 
-def copy_kml(text: str, folder: Path, origin: Path | None) -> list[Copy]:
-    return [Copy(_written(folder / "map.kml", _plain_xml(text)))]
-
-
-def copy_kmz(data: bytes, folder: Path, origin: Path | None) -> list[Copy]:
-    """Every KML file in it is read, so no link between them need be followed."""
-    documents = enumerate(_unzipped(data, ".kml").items())
-    return [
-        Copy(_written(folder / f"map{number}.kml", _plain_xml(decode(contents)[0])))
-        for number, (_, contents) in documents
-    ]
+def _copy_log(data: bytes, copy: Path, origin: Path | None) -> tuple[str, ...]:
+    """An editor keeps its latest saved changes in a log beside the GeoPackage."""
+    if origin is None:
+        logged = data[18:19] == b"\x02"
+        return ("Changes that an editor still holds in a -wal file are not read from a pipe.",) * logged
+    log, journal = (Path(f"{origin.resolve()}-{ending}") for ending in ("wal", "journal"))
+    # A journal is never given to SQLite, because it can name another file.
+    if journal.is_file() and journal.stat().st_size and read_bytes(journal).startswith(_HOT_JOURNAL):
+        raise InputError(
+            f"A change to it is half written, as {journal.name} shows: close the editor, "
+            "or open the file in one again to mend it."
+        )
+    if not (log.is_file() and log.stat().st_size):
+        return ()
+    with naming(log):
+        _written(Path(f"{copy}-wal"), read_bytes(log))
+    return (f"It is open in an editor, or was left so: the changes saved in {log.name} were read too.",)
 
 
 def copy_gpx(text: str, folder: Path, origin: Path | None) -> list[Copy]:
-    return [Copy(_written(folder / "map.gpx", _plain_xml(text)))]
-
-
-def copy_topojson(text: str, folder: Path, origin: Path | None) -> list[Copy]:
-    """GDAL would fetch a "crs" that is a link, so it is given none."""
-    system = crs.of_geojson(parse_json(text))
-
-    def without_crs(members: dict[str, Any]) -> dict[str, Any]:
-        return {k: v for k, v in members.items() if not (k.lower().startswith("crs") and isinstance(v, dict))}
-
-    try:
-        value = json.loads(text, object_hook=without_crs, strict=False)
-        topology = {key: value[key] for key in ("type", "transform", "arcs", "objects") if key in value}
-        copy = json.dumps({"type": "Topology", "arcs": []} | topology)
-    except (ValueError, RecursionError):
-        raise InputError("The TopoJSON is damaged.") from None
-    return [Copy(_written(folder / "map.topojson", copy.encode()), crs=system)]
+    return [Copy(_written(folder / "map.gpx", plain_xml(text)))]
 
 
 def _shapefile(files: dict[str, bytes], stem: Path, name: str) -> Copy:
@@ -144,32 +143,22 @@ def _shapefile(files: dict[str, bytes], stem: Path, name: str) -> Copy:
     notes = [] if files.get(".dbf") else [f"There is no {name}.dbf, so it has no attributes."]
     if stated and not system:
         notes.append(f"The coordinate system in {name}.prj cannot be used.")
+    utf16 = files.get(".cpg", b"").startswith((b"\xff\xfe", b"\xfe\xff"))
+    page = (
+        files.pop(".cpg", b"")[:100].decode("utf-16" if utf16 else "utf-8-sig", "replace").strip(" \t\r\n\0")
+    )
+    claim = Claim(f"{name}.cpg", page, int.from_bytes(files.get(".dbf", b"")[29:30]))
+    count = (len(files[".shx"]) - _INDEX_HEAD) // _INDEX_ENTRY
     for suffix, contents in files.items():
         _written(stem.with_suffix(suffix), contents)
-    return Copy(stem.with_suffix(".shp"), name, system, tuple(notes))
+    return Copy(stem.with_suffix(".shp"), name, system, tuple(notes), claim, count)
 
 
-def _plain_xml(text: str) -> bytes:
+def plain_xml(text: str) -> bytes:
     """As UTF-8, whatever it declares. Entities could name other files, or expand without end."""
     if "<!ENTITY" in text:
         raise InputError("It declares XML entities, which Knothe does not read.")
     return re.sub(r"\A\s*(?:<\?xml[^>]*>)?", "", text).encode("utf-8", "replace")
-
-
-def _ends_in(name: str, *suffixes: str) -> bool:
-    """Not so the hidden twins that macOS adds."""
-    path = PurePosixPath(name)
-    return path.suffix.lower() in suffixes and not path.name.startswith(".")
-
-
-def _unzipped(data: bytes, *suffixes: str) -> dict[PurePosixPath, bytes]:
-    with archives.open_zip(data) as archive:
-        files = {}
-        for member in archive.infolist():
-            if _ends_in(member.filename, *suffixes):
-                with archive.open(member) as stream:
-                    files[PurePosixPath(member.filename)] = stream.read(member.file_size)
-        return files
 
 
 def _written(path: Path, data: bytes) -> Path:

@@ -23,6 +23,7 @@ _OTHER_FILE = re.compile(
 )
 """The ways in which a definition can have PROJ open a file that it names."""
 _EXTENSION = re.compile(r',\s*EXTENSION\["[^"]*",\s*"[^"]*"\]', re.I)
+_UNDEFINED = re.compile(r"(?:GCS_)?Undefined[ _]", re.I)  # How GDAL names a GeoPackage's systems 0 and −1.
 _CHORDS = 200  # Along the longer side of a shape, when it is bent into another system.
 
 
@@ -47,20 +48,35 @@ def tidied(stated: str) -> str:
         system = _system(stated)
     except InputError:
         return ""
-    if not (system.is_geographic or system.is_projected):
+    if not (system.is_geographic or system.is_projected) or _UNDEFINED.match(system.name):
         return ""
-    return tidied(":".join(found)) if (found := system.to_authority()) else stated
+    known = ":".join(system.to_authority() or ())
+    return tidied(known) if known and _same_datum(system, _system(known)) else stated
+
+
+def _same_datum(stated: "pyproj.CRS", known: "pyproj.CRS") -> bool:
+    """PROJ matches an unknown datum with any on its ellipsoid, though those lie hundreds of metres apart."""
+    ours, theirs = stated.geodetic_crs, known.geodetic_crs
+    if ours is None or theirs is None or ours.datum is None or theirs.datum is None:
+        return False
+    if re.match(r"(?:D_)?(?:unknown|unnamed|not[ _]specified)", ours.datum.name, re.I):
+        return ours.datum.name == theirs.datum.name
+    return ours.equals(theirs, ignore_axis_order=True)
 
 
 def of_geojson(value: Any) -> str:
     """The system that a "crs" member names. A link to one is never followed."""
+    return tidied(stated) if (stated := stated_in_geojson(value)) else ""
+
+
+def stated_in_geojson(value: Any) -> str:
     member = value.get("crs") if isinstance(value, dict) else None
     about = member.get("properties") if isinstance(member, dict) else None
     if not isinstance(about, dict):
         return ""
     if isinstance(code := about.get("code"), int | float):
-        return tidied(f"EPSG:{code:.0f}")
-    return tidied(name) if isinstance(name := about.get("name"), str) else ""
+        return f"EPSG:{code:.0f}"
+    return name if isinstance(name := about.get("name"), str) else ""
 
 
 def geojson_member(crs: str) -> dict[str, Any]:

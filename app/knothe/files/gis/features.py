@@ -1,14 +1,22 @@
 """The features of a map, and choosing among them by their properties."""
 
 import difflib
+import itertools
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import Any, Self
 
+import numpy as np
 import shapely
+from numpy.typing import NDArray
 
+from knothe.files.gis.parts import LINE, POLYGON, left_out
 from knothe.files.numbers import quoted
+from knothe.files.tables.attributes import attribute_of
+from knothe.files.tables.table import Column, cell_text
+from knothe.model.attributes import Attribute
 from knothe.transport.errors import InputError
 
 Part = shapely.Polygon | shapely.LineString
@@ -24,26 +32,47 @@ class Features:
 
     parts: Sequence[Sequence[Part]]
     """Those of each feature."""
-    columns: Mapping[str, Sequence[str]]
-    """By name, a text for each feature."""
+    attributes: tuple[Attribute, ...] = ()
+    """Every column of the file, in its order and with its type, and then any that Knothe adds."""
     crs: str = ""
     usually_degrees: bool = False
     """Whether the format prescribes WGS 84 where no system is stated, though not every file obeys."""
     remark: str = ""
     """Continues the sentence that says what was read."""
     notes: tuple[str, ...] = ()
+    assumed_encoding: str | None = None
+    layer_column: str = ""
+    """The attribute that names each feature's layer, if there are several."""
+    layers_without_crs: frozenset[str] = frozenset()
 
     @classmethod
-    def of(cls, features: Iterable[tuple[Sequence[object], Mapping[str, str]]], crs: str = "") -> Self:
-        """From the single geometries and the properties of each feature. Points are left out."""
-        features = list(features)
-        filled = any(isinstance(part, shapely.Polygon) for parts, _ in features for part in parts)
-        kind: type[Part] = shapely.Polygon if filled else shapely.LineString
-        every = (([part for part in parts if isinstance(part, kind)], about) for parts, about in features)
-        kept = [(parts, about) for parts, about in every if parts]
-        names = dict.fromkeys(name for _, about in kept for name, text in about.items() if text)
-        columns = {name: [about.get(name, "") for _, about in kept] for name in names}
-        return cls([parts for parts, _ in kept], columns, crs)
+    def of(
+        cls,
+        parts: NDArray[np.object_],
+        owners: NDArray[np.intp],
+        columns: Mapping[str, Column],
+        crs: str = "",
+        unread: Any = (),
+        *,
+        spelt: bool = False,
+    ) -> Self:
+        """From `single_parts`. The rest are counted in a note, with any whose dimensions are `unread`."""
+        dimensions = shapely.get_dimensions(parts)
+        kept = dimensions == (POLYGON if POLYGON in dimensions else LINE)
+        rows, starts = (found.tolist() for found in np.unique(owners[kept], return_index=True))
+        flat = shapely.force_2d(parts[kept]) if shapely.has_z(parts).any() else parts[kept]
+        listed = flat.tolist()
+        return cls(
+            [listed[start:end] for start, end in itertools.pairwise([*starts, len(listed)])],
+            tuple(attribute_of(cell_text(name), cells, rows, spelt) for name, cells in columns.items()),
+            crs,
+            notes=left_out(np.append(dimensions[~kept], unread)),
+        )
+
+    @cached_property
+    def columns(self) -> Mapping[str, Sequence[str]]:
+        """To choose by: for each attribute that is not empty, a line of text for each feature."""
+        return {a.name: list(map(cell_text, a.texts)) for a in self.attributes if any(a.texts)}
 
     def __len__(self) -> int:
         return len(self.parts)

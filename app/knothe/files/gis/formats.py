@@ -1,20 +1,19 @@
 """The rows of the table of formats that hold maps."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 from knothe.files import results
 from knothe.files.format_row import Format, starts
-from knothe.files.gis import copies, crs, outlines, wkt
+from knothe.files.gis import copies, gdal_layers, geojson, kml, outlines, topojson, wkt
+from knothe.files.gis.geojson_points import geojson_table
 from knothe.files.gis.geopackage import write_geopackage
-from knothe.files.gis.layers import LayerReader
+from knothe.files.gis.layers import Layer, LayerReader, point_table
+from knothe.files.gis.parts import LINE, POLYGON
 from knothe.files.tables import records
+from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import Reading, Table
-from knothe.files.text import looks_like_json
-from knothe.model.coordinates import could_be_degrees
+from knothe.files.text import looks_like_json, parse_json
 
 
 def _row(reader: LayerReader, *suffixes: str, **more: Any) -> Format:
@@ -22,26 +21,37 @@ def _row(reader: LayerReader, *suffixes: str, **more: Any) -> Format:
     return Format(reader.title, suffixes, table=reader.table, outline=reader.outline, refusal=refusal, **more)
 
 
+def _through_gdal(title: str, copier: gdal_layers.Copier) -> LayerReader:
+    return LayerReader(title, partial(gdal_layers.read_layers, title, copier))
+
+
 def _json_table(text: str, reading: Reading) -> Table:
-    """GeoJSON that states no system is in WGS 84, by RFC 7946, unless its numbers cannot be degrees."""
-    table = records.parse_records(text, reading)
-    if not table.has_geometry or '"crs"' in text:
-        return table
-    xy = np.array(
-        [[cell if isinstance(cell, float) else 0.0 for cell in axis] for axis in table.columns[:2]]
-    ).T
-    return replace(table, crs=crs.WGS84) if could_be_degrees(xy) else table
+    if geojson.may_be_geojson(text) and geojson.is_geojson(
+        value := parse_json(text, one_per_line=True, typed=True)
+    ):
+        if geojson.is_outline(value):
+            raise OutlineFound
+        return geojson_table(value, reading.max_rows)
+    return records.parse_records(text, reading)
+
+
+def _wkt_table(text: str, reading: Reading) -> Table:
+    """A collection may hold nothing but points."""
+    layer = Layer.of("", [wkt.parse_shape(text)], {}, outlines.wkt_crs(text))
+    if layer.has(POLYGON) or layer.has(LINE):
+        raise OutlineFound
+    return point_table(layer, reading.max_rows)
 
 
 GIS_FORMATS = (
-    _row(LayerReader("Shapefile", copies.copy_shapefile), ".shp", matches_bytes=starts(copies.SHAPEFILE)),
+    _row(_through_gdal("Shapefile", copies.copy_shapefile), ".shp", matches_bytes=starts(copies.SHAPEFILE)),
     _row(
-        LayerReader("zipped Shapefile", copies.copy_zipped_shapefiles),
+        _through_gdal("zipped Shapefile", copies.copy_zipped_shapefiles),
         ".zip",
         matches_bytes=partial(copies.is_zip_of, ".shp"),
     ),
     _row(
-        LayerReader("GeoPackage", copies.copy_geopackage),
+        _through_gdal("GeoPackage", copies.copy_geopackage),
         ".gpkg",
         matches_bytes=starts(copies.SQLITE),
         writer=write_geopackage,
@@ -49,24 +59,24 @@ GIS_FORMATS = (
         needs="gis",
     ),
     _row(
-        LayerReader("KMZ file", copies.copy_kmz, has_folders=True),
+        LayerReader("KMZ file", kml.read_kmz, has_folders=True),
         ".kmz",
         matches_bytes=partial(copies.is_zip_of, ".kml"),
     ),
     _row(
-        LayerReader("KML file", copies.copy_kml, has_folders=True),
+        LayerReader("KML file", kml.read_kml, has_folders=True),
         ".kml",
         matches_text=lambda text: copies.xml_root(text) == "kml",
     ),
     _row(
-        LayerReader("GPX file", copies.copy_gpx),
+        LayerReader("GPX file", gdal_layers.read_gpx),
         ".gpx",
         matches_text=lambda text: copies.xml_root(text) == "gpx",
     ),
     _row(
-        LayerReader("TopoJSON file", copies.copy_topojson, usually_degrees=True),
+        LayerReader("TopoJSON file", topojson.read_topojson, usually_degrees=True),
         ".topojson",
-        matches_text=copies.is_topojson,
+        matches_text=topojson.is_topojson,
     ),
     Format(
         "GeoJSON",  # and any other JSON
@@ -78,5 +88,11 @@ GIS_FORMATS = (
         written=(".geojson", ".json"),
         needs="gis",
     ),
-    Format("Well-known text", (".wkt",), matches_text=wkt.is_outline, outline=outlines.wkt_features),
+    Format(
+        "Well-known text",
+        (".wkt",),
+        matches_text=wkt.is_outline,
+        table=_wkt_table,
+        outline=outlines.wkt_features,
+    ),
 )

@@ -13,7 +13,7 @@ from typing import Any
 
 from knothe.transport.errors import InputError
 
-DRIVERS = frozenset({"ESRI Shapefile", "GPKG", "GPX", "LIBKML", "TopoJSON"})
+DRIVERS = frozenset({"ESRI Shapefile", "GPKG", "GPX"})
 _LONGEST_CAUSE = 160  # Characters quoted of GDAL's own message.
 _in_use = threading.Lock()  # Warnings are filtered for the whole process.
 
@@ -41,11 +41,14 @@ def session(failure: str) -> Iterator[Any]:
 def _restricted() -> Any:
     import pyogrio
 
-    unwanted = set(pyogrio.list_drivers()) - DRIVERS
-    pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(unwanted) + ",", "LIBKML_EXTERNAL_STYLE": "NO"})
-    # GDAL heeds that list only as it registers its drivers, which pyogrio has no public way to repeat.
-    with contextlib.suppress(AttributeError, TypeError):
-        pyogrio.core._register_drivers()
+    unwanted: set[str] = set()
+    # Drivers that the user's own GDAL_SKIP hid appear only once that list is replaced.
+    for _ in range(2):
+        unwanted |= set(pyogrio.list_drivers()) - DRIVERS
+        pyogrio.set_gdal_config_options({"GDAL_SKIP": ",".join(unwanted) + ","})
+        # GDAL heeds that list only as it registers its drivers, which pyogrio has no public way to repeat.
+        with contextlib.suppress(AttributeError, TypeError):
+            pyogrio.core._register_drivers()
     if set(pyogrio.list_drivers()) - DRIVERS:
         raise InputError(
             f"This format cannot be used safely with pyogrio {pyogrio.__version__}, which does not let "

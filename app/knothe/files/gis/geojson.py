@@ -1,5 +1,6 @@
 """Walking GeoJSON (RFC 7946), for the readers of points and of outlines."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from knothe.transport.errors import InputError
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = (*_GEOMETRIES, "GeometryCollection", "Feature", "FeatureCollection", "Topology")
+_TYPE = re.compile(rf'"type"\s*:\s*"(?:{"|".join(_TYPES)})"')
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,11 @@ class Shape:
     properties: dict[str, Any]
 
 
+def may_be_geojson(text: str) -> bool:
+    """Quickly false for most other JSON."""
+    return _TYPE.search(text) is not None
+
+
 def is_geojson(value: Any) -> bool:
     """Whether parsed JSON is a GeoJSON object, or a list of them."""
     first = value[0] if isinstance(value, list) and value else value
@@ -29,8 +36,8 @@ def is_geojson(value: Any) -> bool:
     return isinstance(first, dict) and first.get("type") in _TYPES and any(key in first for key in members)
 
 
-def shapes(value: Any) -> Iterator[Shape]:
-    """Every geometry in order, those of a GeometryCollection one by one."""
+def features(value: Any) -> list[dict[str, Any]]:
+    """Those of a collection or a list. A bare geometry is one too."""
     if isinstance(value, dict) and value.get("type") == "Topology":
         raise InputError('This TopoJSON has no "objects".')
     if isinstance(value, dict):
@@ -40,6 +47,12 @@ def shapes(value: Any) -> Iterator[Shape]:
     for number, feature in enumerate(value, 1):
         if not isinstance(feature, dict):
             raise InputError(f"Feature {number} is not a GeoJSON object.")
+    return value
+
+
+def shapes(value: Any) -> Iterator[Shape]:
+    """Every geometry in order, those of a GeometryCollection one by one."""
+    for number, feature in enumerate(features(value), 1):
         properties = feature.get("properties")
         properties = properties if isinstance(properties, dict) else {}
         pending = [feature.get("geometry") if feature.get("type") == "Feature" else feature]

@@ -7,8 +7,10 @@ from dataclasses import replace
 from knothe.files.gis import wkt
 from knothe.files.gis.features import Features
 from knothe.files.gis.outlines import wkt_crs
+from knothe.files.gis.parts import single_parts
+from knothe.files.tables.attributes import spare_name
 from knothe.files.tables.names import names_axes
-from knothe.files.tables.table import SAMPLE_ROWS, Table, cell_text
+from knothe.files.tables.table import SAMPLE_ROWS, Column, Table, cell_text, listed
 from knothe.transport.errors import InputError
 
 _HEAD = 20_000  # Characters in which a text's first polygon is looked for.
@@ -18,6 +20,7 @@ _START = re.compile(rf"(?:^|(?<=[\",;\t|]))\ ?(?:SRID=\d+;)?(?:{_KIND})\s*Z?M?\s
 _GEOMETRY = re.compile(
     rf"{_START.pattern}(?:[\d\s.,()+e-]*+(?<=[(, ])(?:{_KIND}|POINT) ?Z?M?)*[\d\s.,()+e-]*\)", re.I | re.M
 )
+_OTHER_SHAPE = re.compile(r"(?:SRID=\d+;)?(?:(?:MULTI)?POINT\s*Z?M?\s*\(|\w+ EMPTY$)", re.I)
 _MARK = "\0"  # Stands for a geometry while the cells of its row are parted.
 _BESIDE_MARK = re.compile(rf'([\t;,|]) *"?{_MARK}|{_MARK}"? *([\t;,|])')  # The table's separator.
 
@@ -46,36 +49,45 @@ def text_table(text: str) -> Table | None:
     reader = csv.reader(lines, delimiter=(beside[1] or beside[2]) if beside else ",", skipinitialspace=True)
     names: list[str] = []
     rows: dict[int, list[str]] = {}
+    passed: list[int] = []
     try:
         for cells in reader:
             if any(_MARK in cell for cell in cells):
                 rows[reader.line_num] = [re.sub(_MARK, lambda _: next(geometries), cell) for cell in cells]
             elif any(_START.match(cell) for cell in cells):
                 raise InputError(f"Line {reader.line_num}: The WKT is broken.")
-            elif not rows and sum(map(bool, cells)) >= sum(map(bool, names)):
-                names = cells
+            elif rows or any(map(_OTHER_SHAPE.match, cells)) or sum(map(bool, cells)) < sum(map(bool, names)):
+                passed += [reader.line_num] * any(map(str.strip, cells))
+            else:
+                names, passed = cells, []
     except csv.Error:
         raise InputError(f"Line {reader.line_num} opens a quote that never closes.") from None
     width = max(map(len, (names, *rows.values())))
     names, *padded = (cells + [""] * (width - len(cells)) for cells in (names, *rows.values()))
-    return Table(tuple(map(cell_text, names)), tuple(zip(*padded, strict=True)), list(rows))
+    notes = (f"Left out, with no polygon: {listed('line', passed)}.",) if passed else ()
+    columns = tuple(zip(*padded, strict=True))
+    return Table(
+        tuple(map(cell_text, names)), columns, list(rows), notes=notes, delimiter=reader.dialect.delimiter
+    )
 
 
 def column_features(table: Table) -> Features | None:
     """One for each row; None if no column holds polygons."""
     if (column := _outline_column(table)) is None:
         return None
-    others = [i for i in range(len(table.names)) if i != column]
-    features = []
+    shapes = []
     for row, cell in enumerate(table.columns[column]):
         try:
-            parts = wkt.parse_parts(str(cell))
+            shapes.append(wkt.parse_shape(str(cell)))
         except InputError as error:
             raise InputError(f"{table.unit.capitalize()} {table.places[row]}: {error}") from None
-        about = {table.names[i] or table.title(i): cell_text(table.columns[i][row]) for i in others}
-        features.append((parts, about))
-    found = Features.of(features, wkt_crs(str(table.columns[column][0])))
-    return replace(found, remark=f", from {table.title(column)}")
+    others: dict[str, Column] = {}
+    for i, own in enumerate(zip(table.names, table.columns, strict=True)):
+        if i != column and (written := table.written.get(i, own)):
+            others[spare_name([written[0] or table.title(i)], others, exactly=True)] = written[1]
+    system = wkt_crs(str(table.columns[column][0]))
+    found = Features.of(*single_parts(shapes), others, system, spelt=table.delimiter is not None)
+    return replace(found, remark=f", from {table.title(column)}", notes=table.notes + found.notes)
 
 
 def _outline_column(table: Table) -> int | None:

@@ -1,15 +1,20 @@
 """Which features of a map make the domain."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from PyQt6.QtCore import QEvent, QObject, QPointF, Qt
+from PyQt6.QtCore import QEvent, QObject, QPointF, QSignalBlocker, Qt
 from PyQt6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
-from PyQt6.QtWidgets import QComboBox, QLineEdit, QListWidget, QListWidgetItem, QPushButton, QWidget
+from PyQt6.QtWidgets import QComboBox, QLabel, QLineEdit, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from knothe.drawing import primitives
 from knothe.drawing.theme import Theme
+from knothe.files.domains import parse_features
 from knothe.files.gis.features import Features, folded
+from knothe.files.text import CODE_PAGES
+from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.sources import Map
 from knothe.gui.widgets.dialogs import plain_label
@@ -71,11 +76,15 @@ class MapPreview(QWidget):
 
 
 class FeatureDialog(ImportDialog):
-    """The features that are ticked; with none ticked, all that the search leaves in the list."""
+    """The features that are ticked; with none ticked, all that the search leaves in the list.
+
+    `found` is the map as last read, in the code page that was chosen.
+    """
 
     def __init__(self, parent: QWidget, found: Map, theme: Theme) -> None:
         super().__init__(parent, "Import outline")
-        self._features = features = found.features
+        self.found, features = found, found.features
+        self._job = LatestJob(self)
         self._ticked: set[int] = set()
         about = (
             f"{found.source.name} has {len(features):,} features. Search, or tick those that make the domain."
@@ -97,12 +106,22 @@ class FeatureDialog(ImportDialog):
         self.preview, self.count = MapPreview(features, theme), plain_label()
         self.untick = QPushButton("&Untick all")
         self.untick.setAutoDefault(False)
-        chooser = column(row((self.search, 1), self.by), (self.list, 1))
+        self.encoding, caption = QComboBox(), QLabel("&Code page")
+        self.encoding.setToolTip("If the names look wrong, choose the alphabet that the file was written in.")
+        self.encoding.addItem("Automatic", None)
+        for name, page in CODE_PAGES.items():
+            self.encoding.addItem(name, page)
+        self.encoding.setCurrentIndex(max(0, self.encoding.findData(found.source.reading.encoding)))
+        caption.setBuddy(self.encoding)
+        chooser = column(row((self.search, 1), self.by), (self.list, 1), row(caption, (self.encoding, 1)))
         body = row((chooser, 2), (self.preview, 3))
         column(
             plain_label(about, wrap=True), (body, 1), row(self.untick, (self.count, 1), self.buttons), on=self
         )
         self.by.setVisible(len(features.columns) > 1)
+        for widget in (caption, self.encoding):
+            widget.setVisible(bool(features.assumed_encoding or found.source.reading.encoding))
+        self.encoding.activated.connect(self._read_again)
         self.resize(780, 480)
         self.search.textChanged.connect(self._filter)
         self.by.currentIndexChanged.connect(self._fill)
@@ -127,6 +146,38 @@ class FeatureDialog(ImportDialog):
             self.list.setFocus()
             return True
         return super().eventFilter(watched, event)
+
+    @property
+    def _features(self) -> Features:
+        return self.found.features
+
+    def _read_again(self) -> None:
+        reading = replace(self.found.source.reading, encoding=self.encoding.currentData())
+        source = replace(self.found.source, reading=reading)
+        self.accept_button.setEnabled(False)
+        self.count.setText("Reading…")
+        self._job.start(
+            lambda _: Map(source, parse_features(source.contents(), reading)),
+            succeeded=self._take,
+            failed=lambda _: self._keep(f"The file cannot be read as {self.encoding.currentText()}."),
+        )
+
+    def _take(self, found: Map) -> None:
+        if len(found.features) != len(self._features):
+            self._keep("The file has changed: open it again.")
+            return
+        self.found, listed_by = found, self.by.currentIndex()
+        with QSignalBlocker(self.by):
+            self.by.clear()
+            self.by.addItems(found.features.columns)
+            self.by.setCurrentIndex(listed_by)
+        self._fill()
+
+    def _keep(self, reason: str) -> None:
+        """Go back to the code page of the names that are listed."""
+        self.encoding.setCurrentIndex(max(0, self.encoding.findData(self.found.source.reading.encoding)))
+        self._follow()
+        self.count.setText(reason)
 
     def _fill(self) -> None:
         """Features with the same name share an entry."""
