@@ -55,7 +55,9 @@ def parse_features(data: bytes, reading: Reading | None = None) -> Features:
         raise InputError(" ".join(["There is no polygon in it.", *features.notes]))
     if assumed := assumed or features.assumed_encoding:
         note = f"The file is not UTF-8; its text was read as {assumed}."
-        return replace(features, assumed_encoding=assumed, notes=(*features.notes, note))
+        return replace(
+            features, assumed_encoding=assumed, notes=tuple(dict.fromkeys((*features.notes, note)))
+        )
     return features
 
 

@@ -189,7 +189,7 @@ def test_polygons_keep_every_column_with_its_type(run):
 
 
 def test_the_types_of_geojson(run, solve):
-    about = {"ok": True, "r": 2.0, "n": 2, "zip": "7", "stats": {"pop": 3, "tags": ["a"]}, "none": None}
+    about = {"ok": True, "r": 2.0, "n": 2, "zip": "7", "stats": {"pop": 3, "tags": ["a"]}, "void": None}
     features = [
         {"type": "Feature", "id": 9 + i, "properties": about, "geometry": place.__geo_interface__}
         for i, place in enumerate(PLACES)
@@ -245,8 +245,8 @@ def test_z_and_ids_are_columns_after_those_of_the_file(form, run, solve):
         ),
         "kml": KML.format(
             "".join(
-                f'<Placemark id="p"><ExtendedData><Data name="pop"><value>{count}</value></Data></ExtendedData>'
-                f"<Point><coordinates>{x},{y},{z}</coordinates></Point></Placemark>"
+                f'<Placemark id="p"><ExtendedData><Data name="pop"><value>{count}</value></Data>'
+                f"</ExtendedData><Point><coordinates>{x},{y},{z}</coordinates></Point></Placemark>"
                 for (x, y, z), count in zip(places, counts, strict=True)
             )
         ),
@@ -256,7 +256,8 @@ def test_z_and_ids_are_columns_after_those_of_the_file(form, run, solve):
     else:
         write(f"p.{form}", shapely.points(places), pop=counts)
     solved = solve(f"p.{form} --mass 3")
-    assert [(p["mass"], p["z"]) for p in solved.properties] == [(0.7, 0), (0.1, 3), (0.1, 2), (0.1, 1)]
+    assert [p["mass"] for p in solved.properties] == pytest.approx([0.7, 0.1, 0.1, 0.1])
+    assert [p["z"] for p in solved.properties] == [0, 3, 2, 1]
     assert "--z z" in solved.said
 
 

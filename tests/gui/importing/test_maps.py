@@ -171,7 +171,7 @@ def test_the_code_page_of_a_map_is_chosen_beside_its_names(user, qtbot):
     user.pick(dialog.encoding, "UTF-8")
     qtbot.waitUntil(lambda: "cannot be read as UTF-8" in dialog.count.text())
     assert dialog.encoding.currentText() == "Automatic"
-    user.pick(dialog.encoding, "Cyrillic")
+    qtbot.keyClicks(dialog.encoding, "Cy")
     qtbot.waitUntil(lambda: names() == ["Север", "Юг"])
     qtbot.keyClick(dialog.search, Key.Key_Down)
     qtbot.keyClick(dialog.list, Key.Key_Down)

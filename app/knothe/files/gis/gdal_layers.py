@@ -1,5 +1,6 @@
 """The layers of a file that GDAL reads, with their text decoded and their columns typed."""
 
+import itertools
 import math
 import tempfile
 from collections.abc import Callable
@@ -70,9 +71,7 @@ def _decoded_layers(pyogrio: Any, copy: Copy, named: str | None) -> Layers:
     found = _layers(pyogrio, copy, _EVERY_BYTE)
     worded = [cells for layer in found.layers for cells in layer.columns.values() if not cells.numeric]
     names = [name for layer in found.layers for name in layer.columns]
-    latin = {
-        text for cells in (names, *worded) for text in cells if isinstance(text, str) and not text.isascii()
-    }
+    latin = {t for t in itertools.chain(names, *worded) if isinstance(t, str) and not t.isascii()}
     choice = code_pages.decoded(latin, copy.claim, named)
     for cells in worded if latin else ():
         cells[:] = [choice.texts.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]

@@ -41,6 +41,8 @@ def geojson_table(value: Any, max_rows: int) -> Table:
     heights = [p[2] if len(p) > 2 and isinstance(p[2], float) else np.nan for p in positions]
     columns |= height_column(np.array(heights), columns)
     members = {name: cells.taken(rows) for name, cells in _members(features, columns).items()}
+    for cells in members.values():
+        cells.is_excerpt = True
     names = ("geometry.x", "geometry.y", *map(cell_text, [*columns, *members]))
     check_size(len(rows), len(names), max_rows)
     return Table(
@@ -52,8 +54,6 @@ def geojson_table(value: Any, max_rows: int) -> Table:
         notes,
         has_geometry=True,
         crs=_system(value, xs, ys),
-        # The property itself is kept whole, so its members are not written again.
-        written=dict.fromkeys(range(2 + len(columns), len(names))),
     )
 
 
@@ -61,7 +61,7 @@ def _members(features: list[dict[str, Any]], columns: dict[str, Typed]) -> dict[
     records = [about if isinstance(about := f.get("properties"), dict) else {} for f in features]
     members: dict[str, Typed] = {}
     for name, cells in columns.items():
-        if cells.kind == "json":
+        if not cells.numeric:
             members |= members_of(name, [record.get(name) for record in records], _NESTING)
     return {name: cells for name, cells in members.items() if name not in columns}
 

@@ -132,8 +132,10 @@ def _positions(geometry: Element) -> Floats:
     else:
         text = _SPACED_COMMA.sub(",", geometry.findtext("coordinates") or "")
         rows = [position.rstrip(",").split(",") for position in text.split()]
-    rows = [[*row, "nan"] if len(row) == 2 else row for row in rows if row]
-    return np.array(rows, float).reshape(len(rows), 3)
+    if any(len(row) != 2 and len(row) % 3 for row in rows):  # Some programs join triples with commas.
+        raise ValueError
+    values = [value for row in rows for value in ([*row, "nan"] if len(row) == 2 else row)]
+    return np.array(values, float).reshape(-1, 3)
 
 
 def _columns(marks: list[Element], types: dict[str, str]) -> dict[str, Typed]:
@@ -158,9 +160,10 @@ def _data(mark: Element) -> Iterator[tuple[str, str]]:
     """The names and values of its extended data, with a number after a name that it repeats."""
     seen: list[str] = []
     for extended in mark.iterfind("ExtendedData"):
-        for item in extended.iter():
-            if item.tag in ("Data", "SimpleData"):
-                name = item.get("name") or "data"
+        for item in (*extended, *extended.iterfind("SchemaData/SimpleData")):
+            # Programs may also put elements of their own there.
+            if item.tag == "Data" or (item.tag != "SchemaData" and not len(item)):
+                name = item.get("name") or item.tag
                 seen.append(spare_name((name,), seen) if name in seen else name)
                 yield seen[-1], ((item.findtext("value") if item.tag == "Data" else item.text) or "").strip()
 

@@ -1,6 +1,7 @@
 """TopoJSON 1.0. GDAL's reader passes over an arc with a third coordinate, and mixes up lone objects."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -58,14 +59,18 @@ class _Topology:
             return None
         if kind == "GeometryCollection" and depth:
             return shapely.GeometryCollection([self.shape(g, depth - 1) for g in geometry["geometries"]])
-        build = {"Point": self._point, "LineString": self._line, "Polygon": self._polygon}
+        build: dict[str, Callable[[Any], shapely.Geometry]] = {
+            "Point": self._point,
+            "LineString": self._line,
+            "Polygon": self._polygon,
+        }
         single = kind.removeprefix("Multi")
         listed = geometry["coordinates" if single == "Point" else "arcs"]
         parts = [build[single](part) for part in ([listed] if kind == single else listed) if part != []]
         return parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts)
 
     def _placed(self, xy: Floats) -> Floats:
-        return xy * self._scale + self._shift
+        return np.asarray(xy * self._scale + self._shift)
 
     def _point(self, position: list[float]) -> shapely.Geometry:
         x, y, *rest = position

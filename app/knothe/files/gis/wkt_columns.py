@@ -30,7 +30,8 @@ def starts_with_polygons(data: bytes) -> bool:
     head = data[:_HEAD].decode("utf-8-sig", "replace")
     header = re.split(r'[",;\t|\s]+', head.lstrip().partition("\n")[0])
     is_text = _MARK not in head and not head.lstrip().startswith(("{", "[", "<"))
-    return is_text and bool(_START.search(head)) and "POINT" not in head and not names_axes(header)
+    drawn = _START.search(head) and re.search("POLYGON|LINESTRING", head, re.I)
+    return is_text and bool(drawn) and "POINT" not in head and not names_axes(header)
 
 
 def holds_outline(table: Table) -> bool:

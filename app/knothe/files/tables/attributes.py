@@ -23,6 +23,9 @@ _NUMBERS = re.compile(
 class Typed(list[Cell]):
     """A column whose file states its type."""
 
+    is_excerpt = False
+    """Whether it only repeats part of another column, and so need not be kept."""
+
     def __init__(self, cells: Iterable[Cell], kind: Kind = "", numeric: bool = False) -> None:
         super().__init__(cells)
         self.kind, self.numeric = kind, numeric
@@ -67,7 +70,7 @@ def other_columns(
     rows = range(len(kept)) if kept.all() else np.flatnonzero(kept).tolist()
     for column, own in enumerate(zip(table.names, table.columns, strict=True)):
         written = table.written.get(column, own)
-        if column in used or written is None:
+        if column in used or written is None or (isinstance(own[1], Typed) and own[1].is_excerpt):
             continue
         name, cells = written
         found = attribute_of(name, cells, rows, table.delimiter is not None)
