@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knothe.analysis.diagnostics import map_distance, mismatch
+from knothe.analysis.diagnostics import map_distance
 from knothe.geometry.raster import fill_rings
 from knothe.transport.density import Gaussian
 from knothe.transport.families import path_of
@@ -25,7 +25,7 @@ def warm_up() -> None:
             first, second = exact(problem, 1.0), path_of(problem).at(2.0)
             exact(problem, 0.9, near=first).locate(POINTS)
             map_distance(first, second)
-            mismatch(first, second)
+            first.mismatch(second)
             # The heavy point starts with next to none of its share, so its cell is mended.
             uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
             exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))

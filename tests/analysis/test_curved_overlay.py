@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import knothe
-from knothe.analysis.diagnostics import least_eigenvalue, map_distance, mismatch
+from knothe.analysis.diagnostics import least_eigenvalue, map_distance
 from knothe.analysis.sampling import sample_path
 
 RNG = np.random.default_rng(0)
@@ -35,10 +35,10 @@ def test_every_power_falls_onto_knothes_map(power):
 def test_mismatch_is_where_the_maps_differ():
     problem = knothe.Problem(POINTS[:20], power=4)
     a, b = knothe.solve(problem, 0.2), knothe.solve(problem, 3)
-    vertices, starts = mismatch(a, b)
+    vertices, starts = a.mismatch(b)
     area = sum(shapely.Polygon(ring).area for ring in np.split(vertices, starts[1:-1]))
     assert area == pytest.approx((a.locate(POSITIONS) != b.locate(POSITIONS)).mean(), rel=0.02)
-    assert not len(mismatch(a, knothe.trace(problem).at(0.2)).vertices)
+    assert not len(a.mismatch(knothe.trace(problem).at(0.2)).vertices)
 
 
 def test_least_eigenvalue_of_two_cells():

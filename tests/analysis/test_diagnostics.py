@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 import knothe
-from knothe.analysis.diagnostics import map_distance, mismatch
+from knothe.analysis.diagnostics import map_distance
 
 NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.6), (0, 1)]
 
@@ -30,10 +30,10 @@ def test_distance_between_maps(count, accuracy, eps):
 def test_mismatch_is_where_the_maps_differ():
     problem = knothe.Problem(np.random.default_rng(1).random((20, 2)))
     a, b = knothe.solve(problem, 0.2), knothe.solve(problem, 3)
-    vertices, starts = mismatch(a, b)
+    vertices, starts = a.mismatch(b)
     pieces = [shapely.Polygon(ring) for ring in np.split(vertices, starts[1:-1])]
     agreed = shapely.area(shapely.intersection(a.cells, b.cells)).sum()
     assert shapely.area(pieces).sum() == pytest.approx(1 - agreed, abs=1e-7)
     inside = shapely.get_coordinates(shapely.centroid(pieces))
     assert (a.locate(inside) != b.locate(inside)).all()
-    assert not len(mismatch(a, knothe.trace(problem).at(0.2)).vertices)
+    assert not len(a.mismatch(knothe.trace(problem).at(0.2)).vertices)

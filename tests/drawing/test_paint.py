@@ -6,7 +6,6 @@ import shapely
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 import knothe
-from knothe.analysis.diagnostics import mismatch
 from knothe.drawing.contours import Contours, borders, clip_segments
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
@@ -97,7 +96,7 @@ def everything(document):
     euler, exact = knothe.euler(problem, steps=300).at(0.5), knothe.solve(problem, 0.5)
     others = {"strips": knothe.solve(problem, 0), "brenier": knothe.solve(problem, 1), "exact": exact}
     return lambda layers: build_scene(
-        document, euler, {"mismatch": mismatch(euler, exact), **others}, layers=layers
+        document, euler, {"mismatch": euler.mismatch(exact), **others}, layers=layers
     )
 
 

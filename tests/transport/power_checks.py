@@ -117,7 +117,7 @@ def masses_by_quadrature(answer, accuracy=1e-11):
         return WEIGHTS @ lengths(x.ravel()).reshape(*x.shape, -1) * (right - left)[:, None] / 2
 
     # Kinks that lie near the end of a stretch can hide from its nodes, so the cells' corners begin stretches.
-    units, turned = answer.solution.state.sites.plane.source.units, answer.solution.state.arcs.spans
+    units, turned = answer.state.sites.plane.source.units, answer.state.arcs.spans
     corners = along_axes(units.outward(turned.reshape(-1, 2)), problem.angle)[:, 0]
     breaks = np.unique(np.concatenate([outline[:, 0], corners]).clip(x0.min(), x0.max()))
     left, right = breaks[:-1], breaks[1:]

@@ -127,8 +127,6 @@ def _stratified(
 
 def count_in_pieces(answer: Tessellation) -> int:
     """How many cells are in several pieces."""
-    if answer.problem.convex:
-        return 0
     cells = np.array(answer.cells, object)
     pieces, owners = shapely.get_parts(cells, return_index=True)
     real = shapely.area(pieces) > SPECK * shapely.area(cells)[owners]

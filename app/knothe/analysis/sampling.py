@@ -7,8 +7,7 @@ from math import nan
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.transport.kinds import AnyProblem
-from knothe.transport.powers.answers import PowerTessellation
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
@@ -25,7 +24,7 @@ class Sample:
     to_knothe: float = nan
     to_brenier: float = nan
     eigenvalue: float = nan
-    cost_parts: tuple[float, float] = (nan, nan)
+    cost_parts: tuple[float, ...] = ()
     """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
 
 
@@ -53,5 +52,6 @@ def sample_path(
         cells = path.at(eps, watch)
         to_knothe, to_brenier = [map_distance(cells, end) for end in ends] or (nan, nan)
         eigenvalue = least_eigenvalue(cells) if "eigenvalue" in diagnostics else nan
-        parts = cells.cost_parts if isinstance(cells, PowerTessellation) else (nan, nan)
-        yield Sample(eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, parts)
+        yield Sample(
+            eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, cells.cost_parts
+        )

@@ -49,10 +49,10 @@ def _error_cursor(results: Results) -> Cursor:
 def _supporting_line(results: Results) -> Cursor:
     """The line εz₁ + z₂ = constant that touches the exact curve at z(ε), and the method's own z."""
     current, exact = results.current, results.exact
-    dot = None if current is None else curve_point(current, results.document)
+    dot = None if current is None else curve_point(current)
     if exact is None or results.document.in_space:  # There the curve is a shadow, and has another slope.
         return Cursor(dot=dot)
-    x, y = curve_point(exact, results.document)
+    x, y = curve_point(exact)
     line = Rule(x=x, label="slope −ε", dash="solid")
     return Cursor(line if isinf(exact.eps) else replace(line, y=y, slope=-exact.eps), dot)
 

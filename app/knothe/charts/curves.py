@@ -12,12 +12,11 @@ from knothe.drawing.colour_by import colour_rows, growth
 from knothe.drawing.scene import EXACT, format_eps
 from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats
-from knothe.model.document import Document
 from knothe.model.results import Results
 from knothe.model.wording import for_cost
 from knothe.paper.error_table import NOISE, Run, fitted_order
 from knothe.transport.history import Step
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 EPS_LABEL = "ε"
 ERROR_FLOOR = 1e-16  # Where a logarithmic axis shows an error of exactly zero.
@@ -74,11 +73,11 @@ def correlation_plot(results: Results) -> Plot:
     """
     document = results.document
     nodes = _exact_nodes(results)
-    exact = np.array([curve_point(node, document) for node in nodes]).reshape(-1, 2)
+    exact = np.array([curve_point(node) for node in nodes]).reshape(-1, 2)
     loose = not results.samples and are_loose(results.exact_steps)
     series = [Series(exact[:, 0], exact[:, 1], "near exact" if loose else "exact", "accent")]
     series = _parted(series, _floats(node.eps for node in nodes))
-    computed = np.array([curve_point(step, document) for step in results.steps]).reshape(-1, 2)
+    computed = np.array([curve_point(step) for step in results.steps]).reshape(-1, 2)
     if _is_uncorrected(results):
         series.append(Series(computed[:, 0], computed[:, 1], results.document.solver.title, "warning"))
     elif results.document.solver.follows_path:
@@ -99,9 +98,9 @@ def correlation_plot(results: Results) -> Plot:
     )
 
 
-def curve_point(node: Step | Sample | AnyTessellation, document: Document) -> tuple[float, float]:
+def curve_point(node: Step | Sample | Tessellation) -> tuple[float, float]:
     """Where it lies in the `correlation_plot`: along the two axes that rule at ε = inf and at ε = 0."""
-    along = node.correlation if document.power == 2 else getattr(node, "cost_parts", (np.nan, np.nan))
+    along = node.cost_parts or node.correlation
     return along[0], along[-1]
 
 

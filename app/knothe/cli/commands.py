@@ -16,7 +16,7 @@ from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 
 def solve(arguments: Namespace, console: Console) -> None:
@@ -92,7 +92,7 @@ def _same_file(a: Path, b: Path) -> bool:
         return a.absolute() == b.absolute()
 
 
-def _tessellate(document: Document, path_csv: Path | None, console: Console) -> AnyTessellation:
+def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
     solutions, eps = Solutions(document), document.eps
     if path_csv is not None:
         # First, since the path is worth having even if it stops short of ε.
@@ -105,7 +105,7 @@ def _tessellate(document: Document, path_csv: Path | None, console: Console) -> 
     return solutions.answer(eps, console.watch)
 
 
-def _print_csv(document: Document, tessellation: AnyTessellation) -> None:
+def _print_csv(document: Document, tessellation: Tessellation) -> None:
     if sys.stdout is None:
         raise InputError("There is no standard output: give -o and a file name.")
     if isinstance(sys.stdout, io.TextIOWrapper):

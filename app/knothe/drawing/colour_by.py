@@ -10,7 +10,7 @@ from knothe.drawing import colouring
 from knothe.drawing.colouring import LONGEST_NAME, Colouring, Limits
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 MOST_DISTINCT = 20  # Up to this many points "auto" is "distinct". Saved documents rely on this number.
 COLUMN = "column:"  # Before an attribute's name, which could be that of a row of the table.
@@ -21,7 +21,7 @@ NOISE = 1e-8  # Distances and prices that differ by less, on a domain of size 1,
 class ColourBy:
     title: str
     about: str
-    rule: Callable[[Document, AnyTessellation | None, Limits | None], Colouring]
+    rule: Callable[[Document, Tessellation | None, Limits | None], Colouring]
     """Given the answer, if there is one yet, and the values that a colour bar must reach."""
     follows_answer: bool = False
 
@@ -31,17 +31,17 @@ def _directions(document: Document) -> str:
     return f"{x or 'x'} across, {y or 'y'} up" + ", from above" * document.in_space
 
 
-def _position(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+def _position(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
     return colouring.by_rank(document.working_points, f"Point's rank: {_directions(document)}")
 
 
-def _origin(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+def _origin(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
     centroids = answer.centroids if answer else np.full(document.points.shape, np.nan)
     text = f"Cell's centroid: {_directions(document)}"
     return colouring.by_place(centroids, document.working_bounds, text)
 
 
-def _distance(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+def _distance(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
     centroids = answer.centroids if answer else np.nan
     distances = np.linalg.norm(document.working_points - centroids, axis=1)
     coordinates = document.coordinates
@@ -49,7 +49,7 @@ def _distance(document: Document, answer: AnyTessellation | None, cover: Limits 
     return colouring.by_value(distances, f"Distance moved{unit}", NOISE * _size(document), cover)
 
 
-def _price(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+def _price(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
     """Past ε = 1 prices grow like ε. Divided by it, as in the Prices panel, they can share one scale."""
     prices = np.where(document.masses > 0, answer.prices if answer else np.nan, np.nan)
     if answer and 1 < answer.eps < math.inf:
@@ -99,14 +99,14 @@ def choices(document: Document) -> dict[str, ColourBy]:
 
 
 def _height(name: str) -> ColourBy:
-    def rule(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+    def rule(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
         return colouring.by_value(document.points[:, 2], name)
 
     return ColourBy(one_line(name, LONGEST_NAME), "The point's third coordinate.", rule)
 
 
 def _column(name: str) -> ColourBy:
-    def rule(document: Document, answer: AnyTessellation | None, cover: Limits | None) -> Colouring:
+    def rule(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
         column = next(column for column in document.attributes if column.name == name)
         if column.numeric:
             return colouring.by_value(column.numbers, name)
@@ -123,7 +123,7 @@ def chosen(document: Document) -> str:
 
 
 def colour_rows(
-    document: Document, answer: AnyTessellation | None = None, cover: Limits | None = None
+    document: Document, answer: Tessellation | None = None, cover: Limits | None = None
 ) -> Colouring:
     if answer is not None and len(answer.prices) != len(document):
         answer = None

@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
 from knothe.drawing.contours import Contours, Floats, Rows
-from knothe.transport.powers.answers import PowerTessellation
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.flat.tessellation import FlatTessellation
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,10 +19,6 @@ class Pieces:
     """The row of each ring."""
     count: int
     """Of cells."""
-
-    @classmethod
-    def whole(cls, cells: Contours) -> Self:
-        return cls(cells, np.arange(len(cells)), len(cells))
 
     def carried(self, points: Floats, time: float) -> "Pieces":
         """(1 − t)·cell + t·point."""
@@ -52,15 +46,13 @@ class Pieces:
         )
 
 
-_cut: WeakKeyDictionary[Tessellation, Pieces] = WeakKeyDictionary()
+_cut: WeakKeyDictionary[FlatTessellation, Pieces] = WeakKeyDictionary()
 
 
-def pieces_of(answer: Tessellation) -> Pieces:
+def pieces_of(answer: FlatTessellation) -> Pieces:
     """Cutting is slow, so it is done once for all the times of one answer."""
-    if isinstance(answer, PowerTessellation):
+    if answer.is_cut:
         return Pieces(Contours(*answer.polygons), answer.polygon_rows, len(answer.prices))
-    if answer.problem.convex:
-        return Pieces.whole(Contours(*answer.polygons))
     if (found := _cut.get(answer)) is None:
         cells = np.array(answer.cells, object)
         parts, rows = shapely.get_parts(cells, return_index=True)
@@ -69,6 +61,6 @@ def pieces_of(answer: Tessellation) -> Pieces:
     return found
 
 
-def is_cut(answer: Tessellation) -> bool:
+def has_pieces(answer: FlatTessellation) -> bool:
     """Whether `pieces_of` is quick."""
-    return isinstance(answer, PowerTessellation) or answer.problem.convex or answer in _cut
+    return answer.is_cut or answer in _cut

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Set
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from knothe.drawing.colour_by import chosen, colour_rows
 from knothe.drawing.colouring import Colouring, Limits
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.palettes import Palette, palette
-from knothe.drawing.pieces import Pieces, is_cut, pieces_of
+from knothe.drawing.pieces import Pieces, has_pieces, pieces_of
 from knothe.drawing.theme import LIGHT, Theme, channels
 from knothe.drawing.viewport import Bounds
 from knothe.drawing.wording import format_angle, scientific
@@ -22,8 +22,7 @@ from knothe.model.document import Document, Domain
 from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
-from knothe.transport.kinds import AnyTessellation
-from knothe.transport.powers.answers import PowerTessellation
+from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.problem import is_plain
 from knothe.transport.tessellation import Polygons, Tessellation
 
@@ -38,7 +37,7 @@ class Scene:
     theme: Theme
     layers: frozenset[str]
     document: Document
-    answer: AnyTessellation | None
+    answer: Tessellation | None
     domain: Domain
     density: Density
     points: Floats
@@ -88,19 +87,19 @@ class Scene:
     @cached_property
     def pieces(self) -> Pieces:
         """The cells at the scene's time. At time 0 they are still to be cut to the domain."""
-        assert isinstance(self.answer, Tessellation) and self.cells is not None
+        assert self._flat is not None and self.cells is not None
         if self.time == 0:
-            return (
-                pieces_of(self.answer)
-                if isinstance(self.answer, PowerTessellation)
-                else Pieces.whole(self.cells)
-            )
-        return pieces_of(self.answer).carried(self.answer.problem.points, self.time)
+            return Pieces(self.cells, self._flat.polygon_rows, len(self.points))
+        return pieces_of(self._flat).carried(self._flat.problem.points, self.time)
 
     @property
     def pieces_at_hand(self) -> bool:
         """Whether there are `pieces`, with no long wait."""
-        return isinstance(self.answer, Tessellation) and (self.time == 0 or is_cut(self.answer))
+        return self._flat is not None and (self.time == 0 or has_pieces(self._flat))
+
+    @property
+    def _flat(self) -> FlatTessellation | None:
+        return cast(FlatTessellation | None, self.answer)
 
     @cached_property
     def tiles(self) -> tuple[Contours, Rows]:
@@ -139,7 +138,7 @@ class Scene:
     @cached_property
     def convex(self) -> bool:
         """Whether the rings are the cells themselves."""
-        return isinstance(self.answer, PowerTessellation) or is_plain(self.domain)
+        return (self._flat is not None and self._flat.is_cut) or is_plain(self.domain)
 
     @cached_property
     def error_scale(self) -> float:
@@ -177,7 +176,7 @@ class Scene:
 
 def build_scene(
     document: Document,
-    current: AnyTessellation | None = None,
+    current: Tessellation | None = None,
     overlays: Mapping[str, Overlay | None] | None = None,
     *,
     theme: Theme = LIGHT,
@@ -207,8 +206,8 @@ def build_scene(
     if time == 1 and "cells" in wanted:  # All of it has arrived.
         wanted |= {"points"}
     shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
-    turned = next((found for found in ((overlays or {}).get("strips"), current) if found), None)
-    angle = turned.problem.angle if isinstance(turned, Tessellation) else document.angle
+    turned = answer_in((overlays or {}).get("strips")) or current
+    angle = turned.problem.angle if turned else document.angle
     make = _projected_scene if document.in_space else _plane_scene
     return make(
         theme=_in_black(theme) if chosen(document) == "none" else theme,
@@ -235,8 +234,8 @@ def _suits(found: Overlay, document: Document) -> bool:
 
 
 def _plane_scene(document: Document, answer: Any, overlays: Mapping[str, Any], **common: Any) -> Scene:
-    def rings(found: Tessellation | Polygons) -> Contours:
-        return Contours(*(found.polygons if isinstance(found, Tessellation) else found))
+    def rings(found: Overlay) -> Contours:
+        return Contours(*(found if isinstance(found, Polygons) else found.drawn))
 
     return Scene(
         document=document,
@@ -262,22 +261,22 @@ def _in_black(theme: Theme) -> Theme:
     return replace(theme, ink=ink, muted=ink, strips=ink, brenier=ink, exact=ink)
 
 
-def _carried(answer: AnyTessellation, time: float) -> Floats:
+def _carried(answer: Tessellation, time: float) -> Floats:
     return answer.centroids + time * (answer.problem.points - answer.centroids) if time else answer.centroids
 
 
-def describe(answer: AnyTessellation, time: float, angle: float) -> str:
+def describe(answer: Tessellation, time: float, angle: float) -> str:
     """The caption, which leaves out a time or an angle of 0, and a power of 2."""
     parts = (
         f"ε = {format_eps(answer.eps)}",
-        f"p = {answer.problem.power:g}" if isinstance(answer, PowerTessellation) else "",
+        f"p = {answer.problem.power:g}" * (answer.problem.power != 2),
         f"angle {format_angle(angle)}" * bool(angle),
         f"time {time:.2f}" * bool(time),
     )
     return ",  ".join(filter(None, parts))
 
 
-def inexactness(answer: AnyTessellation) -> str:
+def inexactness(answer: Tessellation) -> str:
     """What a figure of `answer` has to own up to; "" if it is exact."""
     if answer.exact:
         return ""

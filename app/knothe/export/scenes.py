@@ -10,8 +10,8 @@ from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
 from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
-from knothe.transport.kinds import AnyTessellation
 from knothe.transport.progress import Watch
+from knothe.transport.tessellation import Tessellation
 
 
 def swept(solutions: Solutions, quantity: str, value: float) -> tuple[Solutions, float, float]:
@@ -37,7 +37,7 @@ def scene_at(
 
 
 def scene_of(
-    solutions: Solutions, answer: AnyTessellation, style: Style, watch: Watch, time: float | None = None
+    solutions: Solutions, answer: Tessellation, style: Style, watch: Watch, time: float | None = None
 ) -> Scene:
     """By default, at the document's time."""
     document = styled(solutions.document, style)

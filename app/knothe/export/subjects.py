@@ -20,8 +20,8 @@ from knothe.model.results import Results
 from knothe.model.solutions import Solutions, as_far_as
 from knothe.model.wording import for_cost
 from knothe.paper.error_table import usual_steps
-from knothe.transport.kinds import AnyTessellation
 from knothe.transport.progress import Watch
+from knothe.transport.tessellation import Tessellation
 
 EVOLUTION_TILE = 190.0
 PAIR_TILE = 340.0
@@ -154,7 +154,7 @@ def _comparison(solutions: Solutions, counts: tuple[int, ...], style: Style, rep
 
 def _comparison_row(
     solutions: Solutions, steps: int | None, watch: Watch
-) -> tuple[str, AnyTessellation, Results]:
+) -> tuple[str, Tessellation, Results]:
     """Euler's scheme with so many steps from ε = 0 to 1, or for None the exact path."""
     document = replace(solutions.document, method="newton" if steps is None else "euler")
     results = Results(document, samples=solutions.samples_to_brenier(watch))

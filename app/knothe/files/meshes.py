@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,22 +11,21 @@ from numpy.typing import NDArray
 from knothe.files.results import OnProgress, attribute_names, blocks, opened, summary
 from knothe.files.text import StrPath
 from knothe.model.document import Document
-
-if TYPE_CHECKING:
-    from knothe.transport.space.tessellation import Tessellation3D
+from knothe.transport.space.polyhedra import Polyhedra
+from knothe.transport.tessellation import Tessellation
 
 POLYHEDRON = 42  # VTK's number for that type of cell.
 
 
 def write_obj(
     document: Document,
-    answer: Tessellation3D,
+    answer: Tessellation,
     target: StrPath | TextIO,
     *,
     progress: OnProgress | None = None,
 ) -> None:
     """An object for each cell that is not empty, named by its row. Faces run anticlockwise from outside."""
-    cells = answer.polyhedra
+    cells: Polyhedra = answer.drawn
     vertices = document.coordinates.inverse(cells.vertices)
     first_face = np.searchsorted(cells.cell, np.arange(len(document) + 1))
     with opened(target) as stream:
@@ -42,13 +41,13 @@ def write_obj(
 
 def write_vtu(
     document: Document,
-    answer: Tessellation3D,
+    answer: Tessellation,
     target: StrPath | TextIO,
     *,
     progress: OnProgress | None = None,
 ) -> None:
     """An unstructured grid with a polyhedron for each cell that is not empty; "row" says whose it is."""
-    cells = answer.polyhedra
+    cells: Polyhedra = answer.drawn
     sizes, face_counts = np.diff(cells.vertex_starts), np.bincount(cells.cell, minlength=len(document))
     # meshio pairs polyhedra with their data correctly only if they come in order of their number of vertices.
     rows = np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :]
@@ -92,7 +91,7 @@ def write_vtu(
         stream.write("</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
 
 
-def _cell_data(document: Document, answer: Tessellation3D) -> dict[str, NDArray[Any]]:
+def _cell_data(document: Document, answer: Tessellation) -> dict[str, NDArray[Any]]:
     """With the table's columns of numbers. Text is left to the CSV, which "row" joins it to."""
     data: dict[str, NDArray[Any]] = {
         "row": np.arange(1, len(document) + 1),

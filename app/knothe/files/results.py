@@ -23,7 +23,6 @@ from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
 from knothe.transport.history import Step
-from knothe.transport.kinds import AnyTessellation
 from knothe.transport.tessellation import Tessellation
 
 OnProgress = Callable[[float], object]
@@ -71,7 +70,7 @@ def write_geojson(
 
 def write_csv(
     document: Document,
-    tessellation: AnyTessellation,
+    tessellation: Tessellation,
     target: StrPath | TextIO,
     *,
     progress: OnProgress | None = None,
@@ -130,7 +129,7 @@ def opened(target: StrPath | TextIO, *, marked: bool = False) -> Iterator[TextIO
         yield stream
 
 
-def summary(document: Document, tessellation: AnyTessellation) -> dict[str, object]:
+def summary(document: Document, tessellation: Tessellation) -> dict[str, object]:
     """What a file of cells says of them all."""
     about: dict[str, object] = {
         "eps": "inf" if math.isinf(tessellation.eps) else float(tessellation.eps),
@@ -162,9 +161,7 @@ def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
         yield slice(start, min(start + _BLOCK, count))
 
 
-def cell_columns(
-    document: Document, tessellation: AnyTessellation, block: slice
-) -> list[NDArray[np.float64]]:
+def cell_columns(document: Document, tessellation: Tessellation, block: slice) -> list[NDArray[np.float64]]:
     """The `CELL_COLUMNS`, with z after y in space."""
     shares = tessellation.problem.masses
     return [*document.points[block].T, shares[block], tessellation.masses[block], tessellation.prices[block]]

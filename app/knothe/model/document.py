@@ -18,10 +18,9 @@ from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
 from knothe.model.working import WorkingSource
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
-from knothe.transport.kinds import AnyProblem
 from knothe.transport.methods import METHODS, Method
+from knothe.transport.problem import AnyProblem, Problem, as_domain, default_domain
 from knothe.transport.problem import Domain as Domain
-from knothe.transport.problem import Problem, as_domain, default_domain
 
 DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
 SPACE_LAYERS = frozenset({"cells", "points"})  # The default in three dimensions.

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from knothe.transport.kinds import AnyTessellation
 from knothe.transport.tessellation import Polygons, Tessellation
 
 
@@ -23,18 +22,14 @@ class Layer:
     """Its place and its text in the legend."""
     eps: float | None = None
     """That of an overlay's answer; by default, that of the cells."""
-    derive: Callable[[AnyTessellation, AnyTessellation], Polygons | None] | None = None
+    derive: Callable[[Tessellation, Tessellation], Polygons | None] | None = None
     """What an overlay shows of the cells and its answer, if not the answer itself."""
     stroke: tuple[str, float, tuple[float, ...]] = ("ink", 1.0, ())
     """An overlay's colour in the theme, and the width and dashes of its lines."""
 
 
-def _mismatch(cells: AnyTessellation, exact: AnyTessellation) -> Polygons | None:
-    from knothe.analysis.diagnostics import mismatch
-
-    if cells.exact or not isinstance(cells, Tessellation) or not isinstance(exact, Tessellation):
-        return None
-    return mismatch(cells, exact)
+def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
+    return None if cells.exact else cells.mismatch(exact)
 
 
 LAYERS = {
@@ -76,9 +71,9 @@ LAYERS = {
 }  # fmt: skip
 OUTLINE_DEPTH = 6  # That of the domain's outline, which is always painted.
 OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")
-Overlay: TypeAlias = AnyTessellation | Polygons
+Overlay: TypeAlias = Tessellation | Polygons
 
 
-def answer_in(overlay: Overlay | None) -> AnyTessellation | None:
+def answer_in(overlay: Overlay | None) -> Tessellation | None:
     """The overlay, if it is a whole answer."""
     return None if isinstance(overlay, Polygons) else overlay

@@ -8,7 +8,8 @@ from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
 from knothe.model.layers import Overlay, answer_in
 from knothe.transport.history import Step, Stop
-from knothe.transport.kinds import AnyProblem, AnyTessellation
+from knothe.transport.problem import AnyProblem
+from knothe.transport.tessellation import Tessellation
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class Results:
     """The problem's span of ε, worked out here so that the window's thread need not."""
     pending: bool = False
     """Whether the worker has yet to say anything of this document."""
-    current: AnyTessellation | None = None
+    current: Tessellation | None = None
     """The method's cells at the document's ε, or where Euler stopped. They may not be `exact`."""
     overlays: Mapping[str, Overlay | None] = field(default_factory=dict)
     """By layer, those that have been solved; None where there is nothing to show."""
@@ -36,7 +37,7 @@ class Results:
     samples: tuple[Sample, ...] = ()
     residuals: tuple[float, ...] = ()
     """The worst relative mass error at each iteration of a method that follows no path."""
-    thumbnails: Mapping[int, AnyTessellation] = field(default_factory=dict)
+    thumbnails: Mapping[int, Tessellation] = field(default_factory=dict)
     """By their place on the timeline, those that the path has reached."""
     stop: Stop | None = None
     ties: int = 0
@@ -47,7 +48,7 @@ class Results:
     """Why something could not be solved, as a sentence for the user."""
 
     @property
-    def exact(self) -> AnyTessellation | None:
+    def exact(self) -> Tessellation | None:
         """The exact answer at `current.eps`, if it is known."""
         found = self.current if self.current and self.current.exact else self.overlays.get("exact")
         return answer_in(found)

@@ -13,9 +13,9 @@ from knothe.model.results import Results
 from knothe.transport.continuation.threads import in_order
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
-from knothe.transport.kinds import AnyTessellation
-from knothe.transport.methods import METHODS, ExactRun, RunOf
+from knothe.transport.methods import METHODS, ExactRun, Run
 from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.tessellation import Tessellation
 
 KEPT_ANSWERS = 32  # The most answers that are remembered,
 KEPT_CELLS = 300_000  # and the most cells that they may hold in all.
@@ -36,8 +36,8 @@ class Solutions:
         """The latest exact answer in each role, perhaps to an earlier problem of the same dimension."""
         self.residuals: list[float] = []
         """Those of the latest solve by a method that follows no path."""
-        self._runs: dict[tuple[str, int], RunOf[AnyTessellation]] = {}
-        self._answers: dict[tuple[str, float], AnyTessellation] = {}
+        self._runs: dict[tuple[str, int], Run] = {}
+        self._answers: dict[tuple[str, float], Tessellation] = {}
         self._results: dict[frozenset[str], Results] = {}
         self._samples: list[Sample] = []
         for answer in (known.current, *known.overlays.values()) if known else ():
@@ -54,7 +54,7 @@ class Solutions:
     def path(self) -> ExactRun:
         return cast(ExactRun, self.run("adaptive"))
 
-    def run(self, method: str | None = None, steps: int | None = None) -> RunOf[AnyTessellation]:
+    def run(self, method: str | None = None, steps: int | None = None) -> Run:
         """By default, the document's method with its steps."""
         name = method or self.document.method
         key = name, (steps or self.document.steps) * METHODS[name].takes_steps
@@ -62,14 +62,14 @@ class Solutions:
             self._runs[key] = METHODS[name].start(self.problem, key[1])
         return self._runs[key]
 
-    def trace(self, watch: Watch) -> RunOf[AnyTessellation]:
+    def trace(self, watch: Watch) -> Run:
         """The method's whole path, or the exact one if it follows none."""
         run = self.run() if self.document.solver.follows_path else self.path
         for _ in run.advance(watch):
             pass
         return run
 
-    def exact(self, eps: float, watch: Watch, role: str = "current") -> AnyTessellation:
+    def exact(self, eps: float, watch: Watch, role: str = "current") -> Tessellation:
         from knothe.transport.methods.newton import exact
 
         answer = self._answers.get(("exact", eps))
@@ -79,7 +79,7 @@ class Solutions:
         self.near[role] = answer
         return self._keep(answer)
 
-    def answer(self, eps: float, watch: Watch, *, residuals: bool = False) -> AnyTessellation:
+    def answer(self, eps: float, watch: Watch, *, residuals: bool = False) -> Tessellation:
         """By the document's method; where its path stops short of ε, the last cells.
 
         With `residuals`, a method that follows no path starts cold, and records its iterations.
@@ -113,7 +113,7 @@ class Solutions:
         stops = self.document.solver.takes_steps and self.answer(eps, watch).eps != eps
         return self.run().stop if stops else None
 
-    def overlay(self, name: str, current: AnyTessellation | None, watch: Watch) -> Overlay | None:
+    def overlay(self, name: str, current: Tessellation | None, watch: Watch) -> Overlay | None:
         layer = LAYERS[name]
         if layer.eps is not None:
             exact = self.exact(layer.eps, watch, name)
@@ -148,7 +148,7 @@ class Solutions:
         self._results[key] = replace(found, residuals=tuple(self.residuals))
         return self._results[key]
 
-    def _keep(self, answer: AnyTessellation) -> AnyTessellation:
+    def _keep(self, answer: Tessellation) -> Tessellation:
         """The oldest go first, but never the two that overlays show: a film asks for thousands."""
         key = "exact" if answer.exact else self.document.method, answer.eps
         passing = [other for other in self._answers if other[1] not in (0, 1) and other != key]
@@ -158,7 +158,7 @@ class Solutions:
         return answer
 
 
-def as_far_as(run: RunOf[AnyTessellation], eps: float, watch: Watch) -> AnyTessellation:
+def as_far_as(run: Run, eps: float, watch: Watch) -> Tessellation:
     """The cells at ε, or where the run stopped before it."""
     try:
         return run.at(eps, watch)

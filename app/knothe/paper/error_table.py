@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from knothe.transport.api import euler
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.history import Stop
-from knothe.transport.kinds import AnyProblem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 
 PAPER_STEPS = {5: (100, 500), 10: (2000, 3000), 15: (3000, 10_000)}

@@ -1,27 +1,16 @@
 """The public entry points. The compiled solver loads on the first call, so importing stays quick."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal, overload
+from typing import Literal
 
 from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.kinds import AnyProblem, AnyTessellation
-from knothe.transport.methods import METHODS, Run, RunOf
-from knothe.transport.problem import Problem
+from knothe.transport.methods import METHODS, Run
+from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
-
-if TYPE_CHECKING:
-    from knothe.transport.space.problem import Problem3D
-    from knothe.transport.space.tessellation import Tessellation3D
 
 ExactMethod = Literal["newton", "gradient", "adaptive"]
 
 
-@overload
-def solve(problem: Problem, eps: float = ..., *, method: ExactMethod = ...) -> Tessellation: ...
-@overload
-def solve(problem: Problem3D, eps: float = ..., *, method: ExactMethod = ...) -> Tessellation3D: ...
-def solve(problem: AnyProblem, eps: float = 1.0, *, method: ExactMethod = "newton") -> AnyTessellation:
+def solve(problem: AnyProblem, eps: float = 1.0, *, method: ExactMethod = "newton") -> Tessellation:
     """The exact answer at one ε, anywhere from 0 to inf, or `ConvergenceError`.
 
     "newton" starts on its own and falls back on continuation, which "adaptive" uses from the outset.
@@ -42,11 +31,7 @@ def solve(problem: AnyProblem, eps: float = 1.0, *, method: ExactMethod = "newto
     return answer
 
 
-@overload
-def trace(problem: Problem) -> Run: ...
-@overload
-def trace(problem: Problem3D) -> RunOf[Tessellation3D]: ...
-def trace(problem: AnyProblem) -> RunOf[AnyTessellation]:
+def trace(problem: AnyProblem) -> Run:
     """The whole path, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
     path = METHODS["adaptive"].start(problem)
     for _ in path.advance():
@@ -54,11 +39,7 @@ def trace(problem: AnyProblem) -> RunOf[AnyTessellation]:
     return path
 
 
-@overload
-def euler(problem: Problem, steps: int = ...) -> Run: ...
-@overload
-def euler(problem: Problem3D, steps: int = ...) -> RunOf[Tessellation3D]: ...
-def euler(problem: AnyProblem, steps: int = 500) -> RunOf[AnyTessellation]:
+def euler(problem: AnyProblem, steps: int = 500) -> Run:
     """The paper's scheme, with `steps` equal steps from 0 to 1 and as many again in 1/ε up to inf.
 
     Its `at(eps)` is uncorrected, and raises `ConvergenceError` beyond a point where the scheme stopped.

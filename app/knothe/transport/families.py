@@ -1,24 +1,17 @@
 """Which family a problem belongs to, and what the methods ask of it beyond what the continuation does."""
 
-from __future__ import annotations
-
 from functools import partial
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Any, Protocol, overload
+from typing import Any, Protocol
 
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
-from knothe.transport.kinds import AnyProblem, AnyTessellation
-from knothe.transport.problem import Problem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
 
-if TYPE_CHECKING:
-    from knothe.transport.space.problem import Problem3D
-    from knothe.transport.space.tessellation import Tessellation3D
 
-
-class ProblemFamily(Family[S, AnyTessellation], Protocol[S]):
+class ProblemFamily(Family[S, Tessellation], Protocol[S]):
     def start(self, eps: float = ...) -> S:
         """Knothe's limit, carried along its tangent to a small ε."""
 
@@ -43,9 +36,5 @@ def family_of(problem: AnyProblem, turned: bool) -> ProblemFamily[Any]:
     return family
 
 
-@overload
-def path_of(problem: Problem) -> Path[Tessellation]: ...
-@overload
-def path_of(problem: Problem3D) -> Path[Tessellation3D]: ...
-def path_of(problem: AnyProblem) -> Path[Any]:
+def path_of(problem: AnyProblem) -> Path[Tessellation]:
     return Path(partial(family_of, problem), len(problem))

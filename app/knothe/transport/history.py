@@ -18,6 +18,8 @@ class Step:
     prices: Floats
     iterations: int
     """The Newton corrections that it took."""
+    cost_parts: tuple[float, ...] = ()
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
 
 
 @dataclass(frozen=True)

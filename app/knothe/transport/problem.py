@@ -2,6 +2,7 @@
 
 import math
 import re
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -29,8 +30,37 @@ LARGEST_CURVED = 1e40  # The domain's size then lies between this and its invers
 DENT = 1e-12  # A domain that lacks less than this part of its hull is convex but for rounding.
 
 
+class AnyProblem(ABC):
+    """What problems in the plane and in space have in common."""
+
+    points: Floats
+    masses: Floats
+    """Each point's share; they add up to 1."""
+    angle: float
+    power: float
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    @property
+    @abstractmethod
+    def family(self) -> str:
+        """The class that solves it, as "module:name" within `transport`."""
+
+    @cached_property
+    @abstractmethod
+    def span(self) -> tuple[float, float]:
+        """The range of ε outside which the cells look like Knothe's."""
+
+    def tied_rows(self, axis: int = -1) -> Ints:
+        """The rows that have the same coordinate as another, by default the last, along the turned axes."""
+        values = along_axes(self.points, self.angle)[:, axis]
+        _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
+        return np.flatnonzero(sizes[group] > 1)
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Problem:
+class Problem(AnyProblem):
     """Points with masses, and the source to be shared among them.
 
     `domain` is a shapely polygon, a multipolygon or a list of vertices. By default it is the unit square
@@ -42,7 +72,6 @@ class Problem:
 
     points: Positions
     masses: Floats
-    """Each point's share; they add up to 1."""
     domain: Domain
     density: Floats | Density | None
     angle: float
@@ -76,15 +105,11 @@ class Problem:
         if reason := power_refusal(self.power, xy, self.domain, self.source_density):
             raise InputError(reason)
 
-    def __len__(self) -> int:
-        return len(self.points)
-
     def __repr__(self) -> str:
         return f"<Problem: {len(self)} points on a domain with bounds {self.domain.bounds}>"
 
     @property
     def family(self) -> str:
-        """The class that solves it, as "module:name" within `transport`."""
         return "plane.family:PlaneFamily" if self.power == 2 else "powers.family:PowerFamily"
 
     @cached_property
@@ -94,17 +119,10 @@ class Problem:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The range of ε outside which the cells look like strips."""
         width, height = np.ptp(along_axes(shapely.get_coordinates(self.domain), self.angle), axis=0).tolist()
         points = along_axes(self.points, self.angle)
         low = _onset(points, height / width, self.power)
         return low, 1 / _onset(points[:, ::-1], width / height, self.power)
-
-    def tied_rows(self, axis: int = 1) -> Ints:
-        """The rows that have the same y (or x, for axis 0) as another, along the turned axes."""
-        values = along_axes(self.points, self.angle)[:, axis]
-        _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-        return np.flatnonzero(sizes[group] > 1)
 
 
 def check_angle(value: float) -> float:
@@ -171,18 +189,22 @@ def along_axes(xy: Positions, angle: float) -> Positions:
     )
 
 
-def default_domain(points: ArrayLike) -> shapely.Polygon:
-    xy = checked_points(points)
-    low, high = xy.min(axis=0), xy.max(axis=0)
+def default_box(points: Floats) -> tuple[Floats, Floats]:
+    """The opposite corners of the default domain, in any dimension."""
+    low, high = points.min(axis=0), points.max(axis=0)
     if low.min() >= 0 and high.max() <= 1:
-        return shapely.box(0, 0, 1, 1)
-    # Points on a level or upright line, or in one place, have a box with no area: it becomes a square.
+        return np.zeros(len(low)), np.ones(len(low))
+    # Along an axis on which the points do not differ, the box is made as long as its longest side.
     extent = high - low
     flat = extent <= 1e-12 * np.maximum(np.abs(low), np.abs(high))
     side = max(1.0, 1e-6 * np.abs(high).max()) if flat.all() else extent[~flat].max()
     margin = np.where(flat, (0.5 + MARGIN) * side, MARGIN * extent)
-    (left, bottom), (right, top) = low - margin, high + margin
-    return shapely.box(float(left), float(bottom), float(right), float(top))
+    return low - margin, high + margin
+
+
+def default_domain(points: ArrayLike) -> shapely.Polygon:
+    left, bottom, right, top = np.ravel(default_box(checked_points(points))).tolist()
+    return shapely.box(left, bottom, right, top)
 
 
 def as_domain(outline: Domain | ArrayLike) -> Domain:

@@ -1,32 +1,40 @@
 """The answer at one ε, in the user's own coordinates and row order."""
 
-from dataclasses import dataclass, field, replace
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Domain, Problem
+from knothe.transport.problem import AnyProblem
+from knothe.transport.rows import row_errors
 
+if TYPE_CHECKING:
+    from knothe.transport.continuation.state import State
 
-class Locator(Protocol):
-    def locate(self, positions: Floats) -> Ints: ...
+Overlaps = tuple[Ints, Ints, Floats]
+"""Rows of one answer, rows of another, and the share of the source that each pair of cells has in common."""
+
+_samples: WeakKeyDictionary[AnyProblem, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 class Polygons(NamedTuple):
-    """Convex polygons, stored flat: number i is `vertices[starts[i]:starts[i + 1]]`, counter-clockwise."""
+    """Polygons, stored flat: number i is `vertices[starts[i]:starts[i + 1]]`, counter-clockwise."""
 
     vertices: Floats
     starts: Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Tessellation:
-    """Cell i is where ε·Δx² + Δy² − priceᵢ is least; at ε = inf the cost is Δx²."""
+class Tessellation(ABC):
+    """Cell i is where the cost less priceᵢ is least. Each family has a subclass, which knows its cells."""
 
     eps: float
     prices: Floats = field(repr=False)
@@ -36,60 +44,85 @@ class Tessellation:
     centroids: Floats = field(repr=False)
     """Weighted by the source; NaN for an empty cell."""
     cost: float
-    correlation: tuple[float, float]
-    """The means of x·x′ and of y·y′, where the map sends (x, y) to (x′, y′)."""
+    correlation: tuple[float, ...]
+    """The means of x·x′, of y·y′ and so on, where the map sends (x, y) to (x′, y′)."""
     max_relative_error: float
     exact: bool
-    problem: Problem = field(repr=False)
+    problem: AnyProblem = field(repr=False)
     relative_errors: Floats = field(repr=False)
-    polygons: Polygons = field(repr=False)
-    """The cells when `problem.convex`; otherwise they cover the domain's box and are still to be clipped."""
-    solution: Locator = field(repr=False)
-    """This answer in the form that its family works with."""
+    cost_parts: tuple[float, ...] = field(default=(), repr=False, kw_only=True)
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
+
+    @classmethod
+    def checked(cls, problem: AnyProblem, eps: float, exact: bool, masses: Floats, **fields: Any) -> Self:
+        """An answer with read-only arrays. One that claims to be exact is checked, row by row."""
+        errors, worst = row_errors(masses, problem.masses, eps, exact)
+        for array in (masses, errors, fields["centroids"], *fields.get("polygons", ())):
+            array.flags.writeable = False
+        fields.update(masses=masses, relative_errors=errors, max_relative_error=worst)
+        return cls(eps=eps, exact=exact, problem=problem, **fields)
 
     @cached_property
-    def cells(self) -> tuple[Domain, ...]:
-        """A polygon or multipolygon for each row; it is empty where the mass is zero."""
-        shapes = _shapes(self.polygons)
-        if not self.problem.convex:
-            shapes = _within(shapes, self.problem.domain)
-        return tuple(shapely.orient_polygons(shapes))
+    def cells(self) -> tuple[Any, ...]:
+        """A shape for each row; it is empty where the mass is zero."""
+        return self._cells(0.0)
 
-    def some_cells(self, rows: slice) -> tuple[Domain, ...]:
-        """`cells[rows]`, without building the others."""
-        vertices, starts = self.polygons
-        starts = starts[rows.start : rows.stop + 1]
-        return replace(self, polygons=Polygons(vertices[starts[0] : starts[-1]], starts - starts[0])).cells
+    def some_cells(self, rows: slice) -> tuple[Any, ...]:
+        """`cells[rows]`, without building the others where that can be avoided."""
+        return self.cells[rows]
 
-    def cells_at(self, time: float) -> tuple[Domain, ...]:
+    def cells_at(self, time: float) -> tuple[Any, ...]:
         """Each cell carried that part of the way to its point: (1 − time)·cell + time·point.
 
-        At time 1 they have no area left, and are empty.
+        At time 1 they have no room left, and are empty.
         """
-        time = check_time(time)
-        if time in (0, 1):
-            return (shapely.Polygon(),) * len(self.prices) if time else self.cells
-        shapes = np.array(self.cells, object)
-        vertices, rows = shapely.get_coordinates(shapes, return_index=True)
-        targets = self.problem.points[rows]
-        shapes = shapely.set_coordinates(shapes, targets + (1 - time) * (vertices - targets))
-        # Rounding can fold a short edge back on itself.
-        for i in np.flatnonzero(~shapely.is_valid(shapes)):
-            mended = shapely.make_valid(shapes[i], method="structure", keep_collapsed=False)
-            shapes[i] = shapely.orient_polygons(_solid_part(mended))
-        return tuple(shapes)
+        return self._cells(time) if (time := check_time(time)) else self.cells
 
     def locate(self, xy: ArrayLike) -> Ints:
         """The transport map: the row that each position goes to, for one position or any array of them."""
+        dimension = self.centroids.shape[1]
         try:
             positions = np.array(xy, float)
         except (TypeError, ValueError):
-            raise InputError("Positions must be pairs of numbers.") from None
-        if positions.shape[-1:] != (2,):
-            raise InputError(f"Positions must have shape (..., 2), not {positions.shape}.")
+            raise InputError(f"Positions must be {('pairs', 'triples')[dimension - 2]} of numbers.") from None
+        if positions.shape[-1:] != (dimension,):
+            raise InputError(f"Positions must have shape (..., {dimension}), not {positions.shape}.")
         if not np.isfinite(positions).all():
             raise InputError("Positions must be finite.")
-        return self.solution.locate(positions.reshape(-1, 2)).reshape(positions.shape[:-1])[()]
+        return self._rows_at(positions.reshape(-1, dimension)).reshape(positions.shape[:-1])[()]
+
+    def overlaps(self, other: Self) -> Overlaps:
+        """With another answer to the same `Problem` object. By default the source is only sampled."""
+        return self._sampled_rows, other._sampled_rows, _samples[self.problem][1]
+
+    @cached_property
+    def _sampled_rows(self) -> Ints:
+        if self.problem not in _samples:
+            _samples[self.problem] = self._sample_source()
+        return self._rows_at(_samples[self.problem][0])
+
+    def mismatch(self, other: Self) -> Polygons | None:
+        """Where the two maps go to different rows; None if that cannot be drawn."""
+        return None
+
+    @property
+    @abstractmethod
+    def drawn(self) -> Any:
+        """The cells as flat arrays: `Polygons`, or in space `Polyhedra`. Its first use may be slow."""
+
+    @abstractmethod
+    def solver_state(self) -> tuple[State, int, float]:
+        """The solver's state, the site of the first row with mass, and the price of a unit of potential."""
+
+    @abstractmethod
+    def _cells(self, time: float) -> tuple[Any, ...]: ...
+
+    @abstractmethod
+    def _rows_at(self, positions: Floats) -> Ints: ...
+
+    @abstractmethod
+    def _sample_source(self) -> tuple[Floats, Floats]:
+        """Positions all over the source, and the share of it that each stands for."""
 
 
 def check_time(value: float) -> float:
@@ -99,41 +132,3 @@ def check_time(value: float) -> float:
     except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"The time must be a number from 0 to 1, not {value!r}.")
-
-
-def _shapes(polygons: Polygons) -> NDArray[np.object_]:
-    sides = np.diff(polygons.starts)
-    solid = sides >= 3
-    owner = np.repeat(np.arange(solid.sum()), sides[solid])
-    shapes = np.full(len(sides), shapely.Polygon(), object)
-    if solid.any():
-        shapes[solid] = shapely.polygons(
-            shapely.linearrings(polygons.vertices[np.repeat(solid, sides)], indices=owner)
-        )
-    # Rounding can fold a sliver of an edge back on itself; a cell is convex, so its hull is the cell.
-    for i in np.flatnonzero(~shapely.is_valid(shapes)):
-        shapes[i] = _solid_part(shapes[i].convex_hull)
-    return shapes
-
-
-def _within(shapes: NDArray[np.object_], domain: Domain) -> NDArray[np.object_]:
-    # Preparing changes a geometry, and the problem's own may be in use on another thread.
-    outline = shapely.from_wkb(domain.wkb)
-    shapely.prepare(outline)
-    crossing = np.flatnonzero(~shapely.contains_properly(outline, shapes))
-    clipped = shapely.intersection(shapes[crossing], outline)
-    # An edge that runs along the outline leaves slivers a rounding error wide, which a fine grid closes.
-    rounding = float(np.spacing(np.abs(domain.bounds).max()))
-    frayed = shapely.minimum_clearance(clipped) < 4 * rounding
-    clipped[frayed] = shapely.intersection(shapes[crossing[frayed]], outline, grid_size=32 * rounding)
-    for i, shape in zip(crossing, clipped, strict=True):
-        shapes[i] = _solid_part(shape)
-    return shapes
-
-
-def _solid_part(shape: shapely.Geometry) -> Domain:
-    """Without the points and lines at which two shapes merely touch."""
-    if isinstance(shape, Domain):
-        return shape
-    parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon)]
-    return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts) if parts else shapely.Polygon()

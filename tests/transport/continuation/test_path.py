@@ -93,7 +93,7 @@ def test_a_nudged_point_takes_fewer_iterations_from_the_last_answer():
 
 
 def test_cells_are_found_from_no_neighbours_at_all():
-    solution = exact(knothe.Problem(cloud(30)), 1).solution
+    solution = exact(knothe.Problem(cloud(30)), 1)
     nobody = Neighbours(np.zeros(31, np.int64), np.empty(0, np.int32))
     assert evaluate(solution.sites, 1.0, solution.diagram.lift, nobody).moments == pytest.approx(
         solution.moments
@@ -116,7 +116,7 @@ def test_a_solver_that_gets_nowhere_raises(monkeypatch, method):
 
 def test_nothing_outlives_its_problem():
     answer = knothe.trace(knothe.Problem(cloud(20), density=np.ones((3, 3)))).at(2)
-    family, source = weakref.ref(answer.solution.sites), weakref.ref(answer.solution.sites.source)
+    family, source = weakref.ref(answer.sites), weakref.ref(answer.sites.source)
     del answer
     gc.collect()
     assert family() is None

@@ -21,8 +21,8 @@ SOURCES = {
 
 
 def state_of(answer):
-    _, lift, eps = answer.solution.diagram
-    return evaluate_by_search(answer.solution.sites, eps, lift)
+    _, lift, eps = answer.diagram
+    return evaluate_by_search(answer.sites, eps, lift)
 
 
 def laplacian_by_differences(state, step=1e-8):
@@ -64,7 +64,7 @@ def test_tangent(source, points, eps):
 def test_least_eigenvalue(size):
     problem = knothe.Problem(size * POINTS, domain=size * np.array(NOTCHED))
     answer = knothe.solve(problem, 0.3)
-    family = answer.solution.sites
+    family = answer.sites
     others = family.site_of_row[1:]
     in_prices = laplacian_by_differences(state_of(answer)) / (2 * family.source.units.scale**2)
     expected = np.linalg.eigvalsh(in_prices[np.ix_(others, others)])[0]

@@ -86,7 +86,7 @@ def test_derivatives_against_finite_differences(power):
     points = scattered(12)
     points[3, 1] = points[4, 1]
     problem = knothe.Problem(points, domain=DISC, power=power)
-    family, state = family_of(problem, False), knothe.solve(problem, 0.4).solution.state
+    family, state = family_of(problem, False), knothe.solve(problem, 0.4).state
 
     def change(step, slope, eps_rate):
         lifts = [(0.4 + h * eps_rate, combine(1.0, state.lift, h, slope)) for h in (step, -step)]

@@ -98,7 +98,7 @@ def run(script):
 def test_posing_a_problem_loads_no_compiler():
     run(
         "p = knothe.Problem3D([(0, 0, 0), (1, 2, 3)]); p.span, p.surface.area_vectors, p.tied_rows()\n"
-        "import knothe.transport.space.tessellation\n"
+        "import knothe.transport.tessellation\n"
         "assert not {'numba', 'scipy'} & set(sys.modules)"
     )
 

@@ -17,7 +17,7 @@ from knothe.drawing.space.solids import Faces, shown_faces
 from knothe.drawing.theme import channels
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
-from knothe.transport.space.tessellation import Tessellation3D
+from knothe.transport.tessellation import Tessellation
 
 LIGHT = np.array([-0.38, 0.72, 0.58])  # Towards the lamp: to the right, upwards and towards the eye.
 AMBIENT = 0.70  # The brightness of a face that is edge-on to the lamp,
@@ -37,7 +37,7 @@ def paint_cells(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen
     if scene.time == 1:
         return
     if scene.isolated and not scene.time:
-        whole = shown_faces(cast(Tessellation3D, scene.answer), 0.0, 0.0, scene.plane, ())
+        whole = shown_faces(cast(Tessellation, scene.answer), 0.0, 0.0, scene.plane, ())
         traces = whole.take(whole.facing(scene.projection.eye)).single_edges
         _draw(painter, scene, viewport, traces, pen(scene.theme.muted, 0.7, opacity=GHOST_OPACITY))
     rings, faces = scene.tiles[0], scene.faces

@@ -15,7 +15,7 @@ from knothe.drawing.viewport import Bounds
 from knothe.model.document import Document
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import cut_by_plane
-from knothe.transport.space.tessellation import Tessellation3D
+from knothe.transport.tessellation import Tessellation
 
 SMOOTH_POINTS = 30  # Up to this many cells are painted smoothly even while they move.
 
@@ -56,7 +56,7 @@ class SpaceScene(Scene):
     @cached_property
     def faces(self) -> Faces:
         """Those of the cells that face the eye, in the order in which they are painted."""
-        answer, eye = cast(Tessellation3D, self.answer), self.projection.eye
+        answer, eye = cast(Tessellation, self.answer), self.projection.eye
         faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
         front = faces.facing(eye)
         return faces.take(front[np.argsort(far_to_near(answer, eye)[faces.cell[front]], kind="stable")])
@@ -67,7 +67,7 @@ class SpaceScene(Scene):
 
     def rings_of(self, row: int) -> Contours:
         """All of the cell that faces the eye, whatever hides it."""
-        answer = cast(Tessellation3D, self.answer)
+        answer = cast(Tessellation, self.answer)
         faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
         front = faces.facing(self.projection.eye)
         return self.projection.rings(faces.take(front[faces.cell[front] == row]))

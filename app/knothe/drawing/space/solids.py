@@ -9,7 +9,7 @@ import numpy as np
 from knothe.drawing.contours import Floats, Rows
 from knothe.geometry.arrays import WALL
 from knothe.transport.space.polyhedra import Polyhedra, cut_by_plane, starts_of
-from knothe.transport.space.tessellation import Tessellation3D
+from knothe.transport.tessellation import Tessellation
 
 Plane = tuple[tuple[float, float, float], float]
 """A normal and an offset. What lies beyond it is cut away."""
@@ -58,14 +58,10 @@ class Faces:
 
 @lru_cache(6)  # Orbiting changes none of the arguments.
 def shown_faces(
-    answer: Tessellation3D, time: float, shrink: float, plane: Plane | None, rows: tuple[int, ...]
+    answer: Tessellation, time: float, shrink: float, plane: Plane | None, rows: tuple[int, ...]
 ) -> Faces:
     """The faces that some direction can see: of `rows`, or of all cells if there are none."""
-    cells = answer.polyhedra
-    if time or shrink:
-        owner = cells.vertex_cell
-        drawn_in = cells.vertices + shrink * (answer.centroids[owner] - cells.vertices)
-        cells = cells._replace(vertices=drawn_in + time * (answer.problem.points[owner] - drawn_in))
+    cells: Polyhedra = answer.drawn.towards(answer.centroids, shrink).towards(answer.problem.points, time)
     if plane is not None:
         cells = cut_by_plane(cells, *plane)
     faces = Faces.of(cells)
@@ -74,7 +70,7 @@ def shown_faces(
     return faces if time or shrink else faces.take(np.flatnonzero(cells.across <= WALL))
 
 
-def far_to_near(answer: Tessellation3D, eye: Floats) -> Rows:
+def far_to_near(answer: Tessellation, eye: Floats) -> Rows:
     """Each row's turn to be painted, such that no cell is painted over one that hides it.
 
     The face between cells i and j has the normal A·(pointⱼ − pointᵢ), with A the cost's weights, so every

@@ -23,7 +23,7 @@ from knothe.gui.canvas.view import NOTCH, View, position
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
 from knothe.model.document import Document
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 Modifier, Button, Key = Qt.KeyboardModifier, Qt.MouseButton, Qt.Key
 
@@ -83,7 +83,7 @@ class Canvas(View):
         self._preparing = False
 
     @property
-    def cells(self) -> AnyTessellation | None:
+    def cells(self) -> Tessellation | None:
         return self.session.results.current
 
     @property

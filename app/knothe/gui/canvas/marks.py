@@ -15,8 +15,8 @@ from knothe.drawing.viewport import Viewport
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
 from knothe.transport.history import Stop
-from knothe.transport.kinds import AnyTessellation
 from knothe.transport.problem import direction
+from knothe.transport.tessellation import Tessellation
 
 MOST_RINGS = 400  # a larger selection is shown as dots
 MOST_DOTS = 20_000
@@ -169,7 +169,7 @@ def paint_card(
     painter.drawText(box.adjusted(9, 6, -9, -6), flags, text)
 
 
-def describe(document: Document, scene: Scene, cells: AnyTessellation | None, row: int) -> str:
+def describe(document: Document, scene: Scene, cells: Tessellation | None, row: int) -> str:
     """A point's label, position, mass, price and error, in the file's own coordinates."""
     sides = np.ptp(np.reshape(document.bounds, (2, -1)), axis=0)
     # Enough figures to tell apart places a ten-thousandth of the domain from each other.

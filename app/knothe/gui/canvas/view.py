@@ -28,7 +28,7 @@ from knothe.gui.core.session import Session
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS, Overlay, answer_in
 from knothe.model.wording import for_cost
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 ZOOM_PER_NOTCH = 1.2
 NOTCH = 120  # Qt's unit for one click of a wheel
@@ -79,7 +79,7 @@ class View(QWidget):
         return self.framing.viewport(self.width(), self.height())
 
     @property
-    def cells(self) -> AnyTessellation | None:
+    def cells(self) -> Tessellation | None:
         return self.session.results.exact
 
     def set_title(self, title: str) -> None:
@@ -264,6 +264,6 @@ class BrenierView(View):
     """Shows the exact cells at ε = 1, whatever the slider says."""
 
     @property
-    def cells(self) -> AnyTessellation | None:
+    def cells(self) -> Tessellation | None:
         found = self._overlays().get("brenier")
         return answer_in(found)

@@ -17,7 +17,7 @@ from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
-from knothe.transport.methods import METHODS, RunOf
+from knothe.transport.methods import METHODS, Run
 from knothe.transport.progress import Watch
 
 # Up to this many points a frame of a drag brings its overlays along; beyond, they wait for the mouse to rest.
@@ -147,7 +147,7 @@ class Schedule:
             self._note(overlays={**self._results.overlays, name: found})
             yield
 
-    def _follow(self, role: str, run: RunOf[Any], watch: Watch) -> Iterator[None]:
+    def _follow(self, role: str, run: Run, watch: Watch) -> Iterator[None]:
         steps = run.advance(watch)
         while self._attempt(role, lambda: next(steps, None)):
             yield
@@ -167,7 +167,7 @@ class Schedule:
 
 def _drawable(found: T) -> T:
     """An answer in space builds its polyhedra on first use, which must not fall to the window's thread."""
-    getattr(found, "polyhedra", None)
+    getattr(found, "drawn", None)
     return found
 
 

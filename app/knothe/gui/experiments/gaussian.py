@@ -2,6 +2,7 @@
 
 from collections.abc import Generator
 from functools import partial
+from typing import cast
 
 import numpy as np
 from PyQt6.QtGui import QShowEvent
@@ -21,6 +22,7 @@ from knothe.gui.window import MainWindow
 from knothe.model.document import Document
 from knothe.paper.gaussian_case import Fit, Matrix, fit_gaussian, gaussian_map
 from knothe.transport.errors import InputError
+from knothe.transport.problem import Problem
 
 NOTES = (
     "Between two Gaussians the optimal map is linear, and its matrix has a closed form. At every ε it takes "
@@ -125,7 +127,7 @@ class GaussianDialog(Experiment):
             self.cells.show_scenes((), theme)
             return
         self.fitted.show_map(fit.matrix, fit.closed_form, theme)
-        problem = fit.cells.problem
+        problem = cast(Problem, fit.cells.problem)
         if not self.cells.scenes or self.cells.scenes[0].theme is not theme or len(self.fits) == 1:
             document = coloured(Document.from_points(problem.points, domain=problem.domain))
             scene = build_scene(document, fit.cells, theme=theme, legend=False, caption=False)

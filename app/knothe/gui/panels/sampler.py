@@ -6,7 +6,7 @@ from knothe.analysis.sampling import Sample, sample_path, sampled_eps
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
-from knothe.transport.kinds import AnyProblem
+from knothe.transport.problem import AnyProblem
 
 MOST_POINTS_TO_SMOOTH = 1500
 """With more points the solver's own steps are many enough for a curve, and samples are slow."""

@@ -15,7 +15,7 @@ from knothe.gui.timeline.player import Player
 from knothe.gui.timeline.slider import INSET, x_of
 from knothe.model.camera import Camera
 from knothe.model.eps_scale import THUMBNAILS
-from knothe.transport.kinds import AnyTessellation
+from knothe.transport.tessellation import Tessellation
 
 SIDE = 44  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
@@ -28,7 +28,7 @@ class Thumbnails(QWidget):
         super().__init__()
         self._session, self._player = session, player
         self.images: dict[int, QImage] = {}
-        self._drawn: dict[int, AnyTessellation] = {}
+        self._drawn: dict[int, Tessellation] = {}
         """The cells in each image that is up to date."""
         self._painted: tuple[object, ...] = ()
         self._job = LatestJob(self)
@@ -126,7 +126,7 @@ class Thumbnails(QWidget):
             self._clearing.start()
             return
 
-        def paint(job: Job) -> Iterator[tuple[int, AnyTessellation, QImage]]:
+        def paint(job: Job) -> Iterator[tuple[int, Tessellation, QImage]]:
             for index, cells in due.items():
                 scene = build_scene(
                     document, cells, theme=theme, layers={"cells"}, legend=False, caption=False
@@ -146,7 +146,7 @@ class Thumbnails(QWidget):
             self._clearing.start()
         self._job.start(paint, yielded=self._show)
 
-    def _show(self, painted: tuple[int, AnyTessellation, QImage]) -> None:
+    def _show(self, painted: tuple[int, Tessellation, QImage]) -> None:
         index, self._drawn[painted[0]], self.images[painted[0]] = painted
         self.update(self.box(index).toAlignedRect())
 

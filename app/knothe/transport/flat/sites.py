@@ -10,19 +10,9 @@ from knothe.geometry.double_double import combine, running_sum
 from knothe.transport.flat.slicing import RIGHT, UP, cuts_before, find_cuts, rough_cuts, slices
 from knothe.transport.flat.source import source_of
 from knothe.transport.problem import Problem
+from knothe.transport.rows import NEGLIGIBLE, TWINS, tolerances
 
-RELATIVE_TOLERANCE = 1e-9
-ABSOLUTE_TOLERANCE = 1e-14  # A mass is exact when it is within either tolerance of its share.
-
-NEGLIGIBLE = ABSOLUTE_TOLERANCE / 2  # A share that an empty cell meets exactly.
-
-TWINS = 2e-13
-"""Points closer than this part of the domain count as coincident: no third cell could tell them apart."""
 ROTATION_ERROR = 2e-15  # Relative to a point's distance from the centre.
-
-
-def tolerances(shares: Floats) -> Floats:
-    return np.maximum(RELATIVE_TOLERANCE * shares, ABSOLUTE_TOLERANCE)
 
 
 def keys(xy: Positions) -> np.typing.NDArray[np.complex128]:
@@ -59,6 +49,8 @@ class Sites:
         """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
         self.site_of_row: Ints = np.full(len(problem), -1)
         self.site_of_row[self.rows] = np.cumsum(fresh) - 1
+
+        self.first_site = int(self.site_of_row[served[0]])
 
         # A site's share is that of its rows together.
         shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])

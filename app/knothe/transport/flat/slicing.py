@@ -11,6 +11,7 @@ ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200
 BRANCHES = 12  # A region is cut into this many parts at a time.
 ROUGH_SLICES = 128  # The steps of `rough_cuts`.
+SAMPLES_A_SIDE = 160
 
 Axis = tuple[float, float]
 """A unit vector."""
@@ -80,6 +81,17 @@ def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: Axis) 
     """The part of each chosen region between two cuts, which may be infinite."""
     lines = np.stack([-_below(low, axis), _below(high, axis)], axis=1).reshape(-1, 3)
     return clip(regions, chosen, lines, 2 * np.arange(len(chosen) + 1))
+
+
+def samples(source: Source) -> tuple[Floats, Floats]:
+    """One position in each box of a grid, with the box's mass. Jitter keeps them out of step with strips."""
+    side = SAMPLES_A_SIDE
+    xs, ys = (np.linspace(source.box[axis], source.box[axis + 2], side + 1) for axis in (0, 1))
+    bands = slices(source.region, np.zeros(side, np.int64), ys[:-1], ys[1:], UP)
+    row, column = np.divmod(np.arange(side * side), side)
+    weights = source.integrate(slices(bands, row, xs[column], xs[column + 1], RIGHT))[0][:, 0]
+    jitter = np.random.default_rng(0).random((side * side, 2)) * (xs[1] - xs[0], ys[1] - ys[0])
+    return source.units.outward(np.column_stack([xs[column], ys[row]]) + jitter), weights
 
 
 def cuts_before(cuts: Floats) -> Floats:

@@ -1,26 +1,17 @@
 """The table of methods. Importing it loads no solver: that waits until a method is started."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING, Protocol, TypeVar, overload
+from typing import Protocol
 
 from knothe.transport.history import Step, Stop
-from knothe.transport.kinds import AnyProblem, AnyTessellation
-from knothe.transport.problem import Problem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
-if TYPE_CHECKING:
-    from knothe.transport.space.problem import Problem3D
-    from knothe.transport.space.tessellation import Tessellation3D
 
-Answer = TypeVar("Answer", covariant=True)
-
-
-class RunOf(Protocol[Answer]):
+class Run(Protocol):
     """A method at work on one problem."""
 
     @property
@@ -33,13 +24,9 @@ class RunOf(Protocol[Answer]):
     def stop(self) -> Stop | None:
         """Where the path ended early. Beyond it, `at` raises `ConvergenceError`."""
 
-    def at(self, eps: float, watch: Watch = unwatched) -> Answer: ...
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation: ...
 
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]: ...
-
-
-Run = RunOf[Tessellation]
-"""A run in the plane."""
 
 
 class ExactRun(Run, Protocol):
@@ -52,10 +39,10 @@ class Pathless:
     """The `Run` of a method that solves each ε on its own."""
 
     problem: AnyProblem
-    solver: Callable[..., AnyTessellation]
+    solver: Callable[..., Tessellation]
     steps, complete, stop = (), True, None
 
-    def at(self, eps: float, watch: Watch = unwatched) -> AnyTessellation:
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
         return self.solver(self.problem, eps, watch=watch)
 
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
@@ -75,15 +62,11 @@ class Method:
     """Whether every answer is exact. Otherwise each one says whether it is."""
     takes_steps: bool = False
 
-    @overload
-    def start(self, problem: Problem, steps: int = ...) -> Run: ...
-    @overload
-    def start(self, problem: Problem3D, steps: int = ...) -> RunOf[Tessellation3D]: ...
-    def start(self, problem: AnyProblem, steps: int = 0) -> RunOf[AnyTessellation]:
+    def start(self, problem: AnyProblem, steps: int = 0) -> Run:
         solver = resolve_name(f"knothe.transport.{self.solver}")
         if not self.follows_path:
             return Pathless(problem, solver)
-        run: RunOf[AnyTessellation] = solver(problem, steps) if self.takes_steps else solver(problem)
+        run: Run = solver(problem, steps) if self.takes_steps else solver(problem)
         return run
 
 

@@ -17,8 +17,9 @@ from knothe.transport.eps import LEAST_EPS, check_eps
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.families import ProblemFamily, family_of
 from knothe.transport.history import Step, Stop
-from knothe.transport.kinds import AnyProblem, AnyTessellation
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.tessellation import Tessellation
 
 MOST_EULER_STEPS = 10**8
 LEAST_RATIO = 0.5  # In the set O, where the paper shows the ODE to be well posed, mass/share is above this
@@ -69,7 +70,7 @@ class EulerPath:
         while not self.complete:
             yield self._extend(watch)
 
-    def at(self, eps: float, watch: Watch = unwatched) -> AnyTessellation:
+    def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
         """The uncorrected cells. Between two steps, the prices follow the first one's tangent."""
         eps, count = check_eps(eps), self._count
         position = count * (eps if eps <= 1 else 2 - 1 / eps)

@@ -7,8 +7,9 @@ from knothe.transport.continuation.newton import progress_of
 from knothe.transport.continuation.state import State
 from knothe.transport.eps import check_eps, fold
 from knothe.transport.families import family_of
-from knothe.transport.kinds import AnyProblem, AnyTessellation
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
+from knothe.transport.tessellation import Tessellation
 
 SETBACK = 1e4
 """These steps do not improve every time. One that multiplies the best |gradient|² by this is halved."""
@@ -17,7 +18,7 @@ HALVINGS = 60
 
 def ascend(
     problem: AnyProblem, eps: float, *, watch: Watch = unwatched, iterations: int = 20_000
-) -> AnyTessellation:
+) -> Tessellation:
     """The last iterate, which says whether it is exact. Step lengths are Barzilai and Borwein's (1988)."""
     eps = check_eps(eps)
     turned, folded = fold(eps)

@@ -1,36 +1,19 @@
 """The exact answer at one ε."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, overload
-
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.continuation.stepper import Stepper
 from knothe.transport.eps import check_eps, fold
 from knothe.transport.families import family_of
-from knothe.transport.kinds import AnyProblem, AnyTessellation
-from knothe.transport.problem import Problem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
-
-if TYPE_CHECKING:
-    from knothe.transport.space.problem import Problem3D
-    from knothe.transport.space.tessellation import Tessellation3D
 
 WARM_ITERATIONS = 40  # The most Newton steps from a similar problem's answer.
 
 
-@overload
 def exact(
-    problem: Problem, eps: float, *, near: Tessellation | None = ..., watch: Watch = ...
-) -> Tessellation: ...
-@overload
-def exact(
-    problem: Problem3D, eps: float, *, near: Tessellation3D | None = ..., watch: Watch = ...
-) -> Tessellation3D: ...
-def exact(
-    problem: AnyProblem, eps: float, *, near: AnyTessellation | None = None, watch: Watch = unwatched
-) -> AnyTessellation:
+    problem: AnyProblem, eps: float, *, near: Tessellation | None = None, watch: Watch = unwatched
+) -> Tessellation:
     """Newton from `near`, a similar problem's answer; else from its own start; else continuation."""
     eps = check_eps(eps)
     turned, folded = fold(eps)

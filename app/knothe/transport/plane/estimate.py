@@ -12,17 +12,16 @@ from knothe.transport.continuation.stepper import Stepper
 from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.cells import PlaneState, evaluate_by_search
 from knothe.transport.plane.family import PlaneFamily
-from knothe.transport.plane.solution import Solution, solution_of
+from knothe.transport.plane.solution import PlaneTessellation
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
-from knothe.transport.tessellation import Tessellation
 
 ITERATIONS = 25  # The most Newton steps from guessed prices, before a cold solve takes over.
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    answer: Tessellation
+    answer: PlaneTessellation
     """Not exact."""
     widths: Floats
     """For each row, the root of the area that its cell has in the domain."""
@@ -37,7 +36,7 @@ class Estimate:
 
 
 def estimate(
-    problem: Problem, prices: Floats | None, near: Tessellation | None, goal: float, watch: Watch
+    problem: Problem, prices: Floats | None, near: PlaneTessellation | None, goal: float, watch: Watch
 ) -> Estimate:
     """The cells at ε = 1 to a relative mass error of `goal`, from a guess at their `prices` if there is one.
 
@@ -55,7 +54,7 @@ def estimate(
     return Estimate(family.answer(state, 1.0, exact=False), widths, state.error)
 
 
-def _guessed(family: PlaneFamily, prices: Floats, near: Tessellation | None) -> PlaneState | None:
+def _guessed(family: PlaneFamily, prices: Floats, near: PlaneTessellation | None) -> PlaneState | None:
     sites = family.sites
     prices = prices[sites.rows[sites.row_starts[:-1]]] / sites.source.units.scale**2
     potentials = np.zeros((len(sites), 2))
@@ -63,10 +62,10 @@ def _guessed(family: PlaneFamily, prices: Floats, near: Tessellation | None) -> 
     lift = combine(1.0, potentials, -1.0, sites.base)
     if near is None:
         return family.evaluate(1.0, lift, evaluate_by_search(sites, 1.0, lift).neighbours)
-    return family.evaluate(1.0, lift, _renumbered(solution_of(near), sites))
+    return family.evaluate(1.0, lift, _renumbered(near, sites))
 
 
-def _renumbered(old: Solution, sites: Sites) -> Neighbours:
+def _renumbered(old: PlaneTessellation, sites: Sites) -> Neighbours:
     """The old neighbours in the new order of the sites."""
     origin = old.sites.site_of_row[sites.rows[sites.row_starts[:-1]]]
     heir = np.full(len(old.sites) + 1, WALL, np.int32)  # The last is for walls.

@@ -4,14 +4,14 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
-from knothe.transport.flat.sites import NEGLIGIBLE, Sites, sites_of
+from knothe.transport.flat.sites import Sites, sites_of
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
 from knothe.transport.plane.coarse import coarse_problem, refined_lift
-from knothe.transport.plane.solution import record, solution_of, tessellate
+from knothe.transport.plane.solution import PlaneTessellation, record, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.rows import NEGLIGIBLE
 
 UNMENDED_SITES = (
     50  # So few sites on a uniform box seldom starve, and a first launch need not compile mending,
@@ -48,7 +48,7 @@ class PlaneFamily:
         assert state
         return state
 
-    def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> Tessellation:
+    def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> PlaneTessellation:
         return tessellate(self.problem, state, eps, exact=exact)
 
     def row_of(self, site: int) -> int:
@@ -57,8 +57,8 @@ class PlaneFamily:
     def take_over(self, state: PlaneState) -> PlaneState:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
 
-    def warm_start(self, eps: float, near: Tessellation) -> PlaneState | None:
-        guess = warm_start(self.sites, eps, solution_of(near))
+    def warm_start(self, eps: float, near: PlaneTessellation) -> PlaneState | None:
+        guess = warm_start(self.sites, eps, near)
         return guess and self.evaluate(eps, *guess)
 
     def cold_start(self, eps: float) -> PlaneState:

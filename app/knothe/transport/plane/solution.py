@@ -3,23 +3,28 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
-from knothe.transport.errors import ConvergenceError
-from knothe.transport.flat.sites import Sites, keys, tolerances
-from knothe.transport.flat.slicing import Axis, cuts_before, find_cuts, slices
+from knothe.transport.flat.sites import Sites, keys
+from knothe.transport.flat.slicing import Axis, cuts_before, find_cuts, samples, slices
+from knothe.transport.flat.tessellation import FlatTessellation, convex_cells
 from knothe.transport.history import Step
-from knothe.transport.plane.cells import PlaneState
-from knothe.transport.problem import Problem
-from knothe.transport.tessellation import Polygons, Tessellation
+from knothe.transport.plane import overlay
+from knothe.transport.plane.cells import PlaneState, evaluate
+from knothe.transport.problem import Domain, Problem
+from knothe.transport.tessellation import Overlaps, Polygons
+
+EXACT_OVERLAPS_UP_TO = 400
+"""Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """What a tessellation keeps of its state: enough to apply the map, and to start a similar problem."""
+@dataclass(frozen=True, eq=False, repr=False)
+class PlaneTessellation(FlatTessellation):
+    """It has one convex polygon a row, and keeps enough to apply the map and to start a similar problem."""
 
     sites: Sites
     diagram: Diagram
@@ -32,7 +37,31 @@ class Solution:
     def _tree(self) -> Tree:
         return build_tree(self.diagram, self.sites.source.enclosure)
 
-    def locate(self, positions: Positions) -> Ints:
+    def some_cells(self, rows: slice) -> tuple[Domain, ...]:
+        vertices, starts = self.polygons
+        starts = starts[rows.start : rows.stop + 1]
+        return convex_cells(Polygons(vertices[starts[0] : starts[-1]], starts - starts[0]), self.problem)
+
+    def overlaps(self, other: Self) -> Overlaps:
+        if len(self.prices) > EXACT_OVERLAPS_UP_TO:
+            return super().overlaps(other)
+        return overlay.overlaps(self.polygons, other.polygons, self.sites.source)
+
+    def mismatch(self, other: Self) -> Polygons:
+        return overlay.mismatch(self.polygons, other.polygons, self.sites.source)
+
+    def solver_state(self) -> tuple[PlaneState, int, float]:
+        state = evaluate(self.sites, self.diagram.eps, self.diagram.lift, self.neighbours)
+        assert state
+        return state, self.sites.first_site, 2 * self.sites.source.units.scale**2
+
+    def _shapes(self) -> tuple[Domain, ...]:
+        return convex_cells(self.polygons, self.problem)
+
+    def _sample_source(self) -> tuple[Floats, Floats]:
+        return samples(self.sites.source)
+
+    def _rows_at(self, positions: Positions) -> Ints:
         sites = self.sites
         xy = sites.source.units.inward(positions)
         site = owners(self.diagram, self._tree, xy)
@@ -44,51 +73,33 @@ class Solution:
         return sites.rows[low]
 
 
-def solution_of(answer: Tessellation) -> Solution:
-    assert isinstance(answer.solution, Solution)
-    return answer.solution
-
-
 def record(state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
     cost, correlation = _totals(state, eps)
     return Step(eps, predicted_error, state.error, cost, correlation, _prices(state, eps), iterations)
 
 
-def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool = True) -> Tessellation:
-    """The answer that a state stands for. One that claims to be exact is checked, row by row."""
+def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool = True) -> PlaneTessellation:
     sites, units = state.sites, state.sites.source.units
     cuts, moments, rings = _rows(problem, state)
-    masses, shares = moments[:, 0].copy(), problem.masses
-    served = sites.site_of_row >= 0
-    errors, worst = row_errors(masses, shares, eps, exact)
-    centroids = units.outward(moments[:, 1:] / np.where(served & (masses > 0), masses, np.nan)[:, None])
-    polygons = Polygons(units.outward(rings.xy), rings.starts)
-    for array in (masses, errors, centroids, *polygons):
-        array.flags.writeable = False
+    masses = moments[:, 0].copy()
     cost, correlation = _totals(state, eps)
-    return Tessellation(
-        eps=eps,
+    return PlaneTessellation.checked(
+        problem,
+        eps,
+        exact,
+        masses,
         prices=_prices(state, eps),
-        masses=masses,
-        centroids=centroids,
+        centroids=units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None]),
         cost=cost,
         correlation=correlation,
-        max_relative_error=worst,
-        exact=exact,
-        problem=problem,
-        relative_errors=errors,
-        polygons=polygons,
-        solution=Solution(sites, state.diagram, state.neighbours, state.moments, cuts),
+        polygons=Polygons(units.outward(rings.xy), rings.starts),
+        polygon_rows=np.arange(len(problem)),
+        sites=sites,
+        diagram=state.diagram,
+        neighbours=state.neighbours,
+        moments=state.moments,
+        cuts=cuts,
     )
-
-
-def row_errors(masses: Floats, shares: Floats, eps: float, exact: bool) -> tuple[Floats, float]:
-    """Each row's relative error, and the worst. An answer that claims to be exact and is not is refused."""
-    errors = np.divide(masses - shares, shares, out=np.zeros(len(shares)), where=shares > 0)
-    worst = float(np.abs(errors).max())
-    if exact and not (np.abs(masses - shares) <= tolerances(shares)).all():
-        raise ConvergenceError(f"At ε = {eps:.6g} a cell's mass is still off by {worst:.2g} of its share.")
-    return errors, worst
 
 
 def _cut_axis(sites: Sites) -> Axis:

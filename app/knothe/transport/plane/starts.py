@@ -9,7 +9,7 @@ from knothe.geometry.double_double import combine, pinned, running_sum, scaled
 from knothe.transport.flat.sites import Sites, keys
 from knothe.transport.flat.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.cells import PlaneState
-from knothe.transport.plane.solution import Solution
+from knothe.transport.plane.solution import PlaneTessellation
 
 SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.
 LEAST_WARM_EPS = 1e-14  # Below this, moving a lift to another base would round away what parts tied sites.
@@ -34,7 +34,7 @@ def separable_lift(sites: Sites, eps: float) -> Pairs:
     return scaled(eps, across)
 
 
-def warm_start(sites: Sites, eps: float, near: Solution) -> tuple[Pairs, Neighbours] | None:
+def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs, Neighbours] | None:
     """From the answer to a problem on the same source whose points and masses may differ.
 
     A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'

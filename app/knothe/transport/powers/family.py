@@ -9,14 +9,14 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
-from knothe.transport.flat.sites import NEGLIGIBLE, keys
+from knothe.transport.flat.sites import keys
 from knothe.transport.plane.starts import LEAST_WARM_EPS, SIMILAR_EPS, same_sites
 from knothe.transport.powers.cells import NO_NEIGHBOURS, PowerState, find_borders, measure
 from knothe.transport.powers.sites import PowerSites
-from knothe.transport.powers.solution import PowerSolution, record, tessellate
+from knothe.transport.powers.solution import PowerTessellation, record, tessellate
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.rows import NEGLIGIBLE
 
 SHRINKS = (1.0, 0.7, 0.45, 0.2, 0.05)  # How far a start is drawn in, by turns, until no cell is empty.
 ITERATIONS = 200  # The most Newton steps from such a start.
@@ -66,7 +66,7 @@ class PowerFamily:
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours = NO_NEIGHBOURS) -> PowerState:
         return measure(self.sites, eps, lift, find_borders(self.sites, eps, lift))
 
-    def answer(self, state: PowerState, eps: float, *, exact: bool = True) -> Tessellation:
+    def answer(self, state: PowerState, eps: float, *, exact: bool = True) -> PowerTessellation:
         return tessellate(self.problem, state, eps, exact=exact)
 
     def row_of(self, site: int) -> int:
@@ -91,11 +91,9 @@ class PowerFamily:
                 return state if state.exact else None
         return None
 
-    def warm_start(self, eps: float, near: Tessellation) -> PowerState | None:
+    def warm_start(self, eps: float, near: PowerTessellation) -> PowerState | None:
         """A site that has not moved keeps its potential, and any other just reaches one old centroid."""
-        if not isinstance(near.solution, PowerSolution):
-            return None
-        old, sites = near.solution.state, self.sites
+        old, sites = near.state, self.sites
         alike = old.sites.plane.source is sites.plane.source and old.sites.power == sites.power
         similar = eps >= LEAST_WARM_EPS and abs(math.log(eps / old.eps)) <= math.log(SIMILAR_EPS)
         if not (alike and similar and old.masses.min() > 0):
@@ -105,7 +103,7 @@ class PowerFamily:
         moved = np.flatnonzero(keys(before)[origin] != keys(after))
         potentials = combine(1.0, old.sites.base, eps / old.eps, pinned(old.lift))
         centroids = old.moments[:, 1:] / old.moments[:, :1]
-        owners = near.solution.sites_at(centroids)  # A curved cell need not hold its own centroid.
+        owners = near.sites_at(centroids)  # A curved cell need not hold its own centroid.
         weights = np.array([eps, 1.0])
         gains = np.abs(centroids - before[owners]) ** sites.power @ weights
         gains = gains - np.abs(centroids - after[moved, None]) ** sites.power @ weights

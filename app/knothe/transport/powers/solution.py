@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,20 +12,26 @@ from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.geometry.power_borders import differences
 from knothe.geometry.power_sweep import owners
 from knothe.transport.flat.sites import keys
-from knothe.transport.plane.solution import row_errors
-from knothe.transport.powers.answers import PowerStep, PowerTessellation
+from knothe.transport.flat.slicing import samples
+from knothe.transport.flat.tessellation import FlatTessellation
+from knothe.transport.history import Step
+from knothe.transport.powers import overlay
 from knothe.transport.powers.cells import PowerState
 from knothe.transport.powers.outlines import as_shapes, outline_pieces
 from knothe.transport.powers.shared_cells import cut_cells
-from knothe.transport.problem import Problem
+from knothe.transport.problem import Domain, Problem
+from knothe.transport.tessellation import Overlaps, Polygons
 
 MARGIN = 1e-9  # Added round each cell's box, in units of about the domain's size, to cover rounding.
 ROUGH_STEP = 1e-4  # A step whose masses are further off than this gains nothing from an exact cost.
 FARTHEST = 1e40  # A position beyond this, in the same units, is drawn in: its powers would overflow.
+EXACT_OVERLAPS_UP_TO = 60  # Larger problems are sampled.
 
 
-@dataclass(frozen=True, eq=False)
-class PowerSolution:
+@dataclass(frozen=True, eq=False, repr=False)
+class PowerTessellation(FlatTessellation):
+    """Its `polygons` are only for drawing. They need not be convex, and may be several to a cell."""
+
     state: PowerState
     cuts: Floats
     """For each row that has mass, in the order of the sites, where its piece of its site's cell ends."""
@@ -46,7 +53,7 @@ class PowerSolution:
         """The site that wins each position, given in the solver's coordinates."""
         return owners(*self.state.diagram, self.state.sites.box, self._reaches, xy.clip(-FARTHEST, FARTHEST))
 
-    def locate(self, positions: Positions) -> Ints:
+    def _rows_at(self, positions: Positions) -> Ints:
         plane = self.state.sites.plane
         xy = plane.source.units.inward(positions)
         site = self.sites_at(xy)
@@ -55,53 +62,60 @@ class PowerSolution:
             place += beyond
         return plane.rows[place]
 
-    def shapes(self, *, fine: bool) -> NDArray[np.object_]:
-        return as_shapes(
-            *outline_pieces(self.state, self.cuts, fine=fine), len(self.state.sites.plane.points)
+    @property
+    def is_cut(self) -> bool:
+        return True
+
+    def overlaps(self, other: Self) -> Overlaps:
+        if len(self.prices) > EXACT_OVERLAPS_UP_TO:
+            return super().overlaps(other)
+        return overlay.overlaps(self._drawn_shapes, other._drawn_shapes, self.problem.domain.area)
+
+    def mismatch(self, other: Self) -> Polygons:
+        both = self._drawn_shapes, other._drawn_shapes
+        return overlay.mismatch(
+            *both, self.problem.domain.area, lambda xy: self.locate(xy) != other.locate(xy)
         )
 
+    def solver_state(self) -> tuple[PowerState, int, float]:
+        return self.state, self.state.sites.plane.first_site, _unit_of_cost(self.state, 1.0)
 
-def record(state: PowerState, eps: float, predicted_error: float, iterations: int) -> PowerStep:
-    cost, parts = _costs(state, eps, rough=state.error > ROUGH_STEP)
-    return PowerStep(
-        eps=eps,
-        predicted_error=predicted_error,
-        error=state.error,
-        cost=cost,
-        correlation=_correlation(state),
-        prices=_prices(state, eps),
-        iterations=iterations,
-        cost_parts=parts,
-    )
+    @cached_property
+    def _drawn_shapes(self) -> NDArray[np.object_]:
+        return as_shapes(self.polygon_rows, self.polygons, len(self.prices))
+
+    def _shapes(self) -> tuple[Domain, ...]:
+        return tuple(as_shapes(*outline_pieces(self.state, self.cuts, fine=True), len(self.prices)))
+
+    def _sample_source(self) -> tuple[Floats, Floats]:
+        return samples(self.state.sites.plane.source)
+
+
+def record(state: PowerState, eps: float, predicted_error: float, iterations: int) -> Step:
+    (cost, parts), prices = _costs(state, eps, rough=state.error > ROUGH_STEP), _prices(state, eps)
+    return Step(eps, predicted_error, state.error, cost, _correlation(state), prices, iterations, parts)
 
 
 def tessellate(problem: Problem, state: PowerState, eps: float, *, exact: bool = True) -> PowerTessellation:
-    """The answer that a state stands for. One that claims to be exact is checked, row by row."""
-    plane, shares = state.sites.plane, problem.masses
-    moments = np.zeros((len(problem), 3))
-    cuts, moments[plane.rows] = cut_cells(state, shares[plane.rows])
+    plane, moments = state.sites.plane, np.zeros((len(problem), 3))
+    cuts, moments[plane.rows] = cut_cells(state, problem.masses[plane.rows])
     masses = moments[:, 0].copy()
-    errors, worst = row_errors(masses, shares, eps, exact)
-    centroids = plane.source.units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None])
     polygon_rows, polygons = outline_pieces(state, cuts, fine=False)
-    for array in (masses, errors, centroids, *polygons):
-        array.flags.writeable = False
     cost, parts = _costs(state, eps)
-    return PowerTessellation(
-        eps=eps,
+    return PowerTessellation.checked(
+        problem,
+        eps,
+        exact,
+        masses,
         prices=_prices(state, eps),
-        masses=masses,
-        centroids=centroids,
+        centroids=plane.source.units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None]),
         cost=cost,
         correlation=_correlation(state),
-        max_relative_error=worst,
-        exact=exact,
-        problem=problem,
-        relative_errors=errors,
-        polygons=polygons,
-        solution=PowerSolution(state, cuts),
         cost_parts=parts,
+        polygons=polygons,
         polygon_rows=polygon_rows,
+        state=state,
+        cuts=cuts,
     )
 
 

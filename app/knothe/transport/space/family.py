@@ -9,9 +9,8 @@ from knothe.transport.progress import Watch
 from knothe.transport.space.cells import SpaceState, evaluate, evaluate_by_search, evaluate_cold
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.sites import sites_of
-from knothe.transport.space.solution import Solution, record, tessellate
+from knothe.transport.space.solution import Tessellation3D, record, tessellate
 from knothe.transport.space.starts import separable_lift, turned_lift, warm_start
-from knothe.transport.space.tessellation import Tessellation3D
 
 ITERATIONS = 300  # The most Newton steps from a cold start.
 FAINT_EPS = 1e-14
@@ -54,7 +53,7 @@ class SpaceFamily:
         return evaluate_cold(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: Tessellation3D) -> SpaceState | None:
-        return warm_start(self.sites, eps, near.solution) if isinstance(near.solution, Solution) else None
+        return warm_start(self.sites, eps, near.solution)
 
     def cold_start(self, eps: float) -> SpaceState:
         return evaluate_cold(self.sites, eps, separable_lift(self.sites, eps))

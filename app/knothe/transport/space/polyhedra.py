@@ -59,6 +59,11 @@ class Polyhedra(NamedTuple):
             return spokes
         return np.add.reduceat(np.cross(spokes, spokes[self.following]), self.face_starts[:-1]) / 2
 
+    def towards(self, targets: Floats, part: float) -> "Polyhedra":
+        """Each cell drawn that part of the way to its own target."""
+        moved = self.vertices + part * (targets[self.vertex_cell] - self.vertices) if part else self.vertices
+        return self._replace(vertices=moved)
+
     def separate(self) -> tuple[Polyhedron, ...]:
         corners = (self.corners - self.vertex_starts[self.cell[self.corner_face]]).tolist()
         ends, firsts = self.face_starts.tolist(), self.vertex_starts.tolist()

@@ -7,8 +7,8 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from knothe.geometry.arrays import Floats, Ints
-from knothe.transport.problem import FARTHEST, MARGIN, checked_points, refuse_rows, shares_of
+from knothe.geometry.arrays import Floats
+from knothe.transport.problem import FARTHEST, AnyProblem, checked_points, default_box, refuse_rows, shares_of
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import Polyhedra
 
@@ -17,7 +17,7 @@ LATEST = 0.2
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
-class Problem3D:
+class Problem3D(AnyProblem):
     """Points in space with masses, and a convex polyhedron to be shared among them.
 
     `domain` is a list of vertices, and stands for their convex hull. By default it is the unit cube when
@@ -26,10 +26,10 @@ class Problem3D:
 
     points: Floats
     masses: Floats
-    """Each point's share; they add up to 1."""
     domain: Floats
     """The vertices of the polyhedron, without any that were given inside it."""
     hull: Hull = field(init=False)
+    angle, power = 0.0, 2.0
 
     def __init__(
         self, points: ArrayLike, masses: ArrayLike | None = None, domain: ArrayLike | None = None
@@ -44,16 +44,12 @@ class Problem3D:
             f"lies more than {FARTHEST:g} times the domain's size away from it",
         )
 
-    def __len__(self) -> int:
-        return len(self.points)
-
     def __repr__(self) -> str:
         bounds = (*self.hull.low.tolist(), *self.hull.high.tolist())
         return f"<Problem3D: {len(self)} points on a domain with bounds {bounds}>"
 
     @property
     def family(self) -> str:
-        """The class that solves it, as "module:name" within `transport`."""
         return "space.family:SpaceFamily"
 
     @property
@@ -63,14 +59,8 @@ class Problem3D:
 
     @cached_property
     def span(self) -> tuple[float, float]:
-        """The range of ε outside which the cells look like slabs."""
         extent = self.hull.high - self.hull.low
         return _slab_onset(self.points, extent), 1 / _slab_onset(self.points[:, ::-1], extent[::-1])
-
-    def tied_rows(self, axis: int = 2) -> Ints:
-        """The rows that have the same z (or x or y, for axis 0 or 1) as another."""
-        _, group, sizes = np.unique(self.points[:, axis], return_inverse=True, return_counts=True)
-        return np.flatnonzero(sizes[group] > 1)
 
 
 def box_corners(low: ArrayLike, high: ArrayLike) -> Floats:
@@ -79,16 +69,7 @@ def box_corners(low: ArrayLike, high: ArrayLike) -> Floats:
 
 
 def default_domain(points: ArrayLike) -> Floats:
-    xyz = checked_points(points, 3)
-    low, high = xyz.min(axis=0), xyz.max(axis=0)
-    if low.min() >= 0 and high.max() <= 1:
-        return box_corners((0, 0, 0), (1, 1, 1))
-    # Along an axis on which the points do not differ, the box is made as long as its longest side.
-    extent = high - low
-    flat = extent <= 1e-12 * np.maximum(np.abs(low), np.abs(high))
-    side = max(1.0, 1e-6 * np.abs(high).max()) if flat.all() else extent[~flat].max()
-    margin = np.where(flat, (0.5 + MARGIN) * side, MARGIN * extent)
-    return box_corners(low - margin, high + margin)
+    return box_corners(*default_box(checked_points(points, 3)))
 
 
 def _slab_onset(points: Floats, extent: Floats) -> float:

@@ -9,8 +9,8 @@ from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs
 from knothe.geometry.double_double import combine, running_sum
 from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_regions import find_cuts
-from knothe.transport.flat.sites import NEGLIGIBLE, TWINS, tolerances
 from knothe.transport.flat.slicing import cuts_before
+from knothe.transport.rows import NEGLIGIBLE, TWINS, tolerances
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.source import WHOLE, source_of
 
@@ -43,6 +43,7 @@ class Sites:
         self.xyz: Floats = xyz[self.row_starts[:-1]]
         self.site_of_row: Ints = np.full(len(problem), -1)
         self.site_of_row[self.rows] = _members(self.row_starts)
+        self.first_site = int(self.site_of_row[served[0]])
 
         shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])
         self.shares: Floats = shares / shares.sum()

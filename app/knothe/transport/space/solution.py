@@ -12,16 +12,15 @@ from knothe.geometry.clipping import FULL
 from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_from_tree import build_tree, owners
 from knothe.geometry.space_regions import bisectors, find_cuts, region_moments, surfaces
-from knothe.transport.errors import ConvergenceError
-from knothe.transport.flat.sites import tolerances
 from knothe.transport.flat.slicing import cuts_before
 from knothe.transport.history import Step
-from knothe.transport.space.cells import SpaceState
-from knothe.transport.space.polyhedra import Polyhedra, starts_of
+from knothe.transport.space.cells import SpaceState, evaluate_by_search
+from knothe.transport.space.polyhedra import Polyhedra, Polyhedron, starts_of
 from knothe.transport.space.problem import Problem3D
+from knothe.transport.space.samples import samples
 from knothe.transport.space.sites import Sites, X, between
 from knothe.transport.space.source import source_of
-from knothe.transport.space.tessellation import Tessellation3D
+from knothe.transport.tessellation import Tessellation
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,13 +101,44 @@ class Solution:
         return sites.rows[low]
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Tessellation3D(Tessellation):
+    problem: Problem3D
+    solution: Solution
+
+    @cached_property
+    def polyhedra(self) -> Polyhedra:
+        """All the cells, by row. They are built on first use, in about the time of one Newton step."""
+        return self.solution.polyhedra()
+
+    @property
+    def drawn(self) -> Polyhedra:
+        return self.polyhedra
+
+    def solver_state(self) -> tuple[SpaceState, int, float]:
+        found, sites = self.solution, self.solution.sites
+        state = evaluate_by_search(sites, found.eps, found.lift, found.neighbours)
+        return state, sites.first_site, 2 * sites.source.scale**2
+
+    def _cells(self, time: float) -> tuple[Polyhedron, ...]:
+        if time == 1:
+            return (Polyhedron(np.empty((0, 3)), ()),) * len(self.prices)
+        return self.polyhedra.towards(self.problem.points, time).separate()
+
+    def _rows_at(self, positions: Floats) -> Ints:
+        return self.solution.locate(positions)
+
+    def _sample_source(self) -> tuple[Floats, Floats]:
+        positions = samples(self.problem.hull)
+        return positions, np.full(len(positions), 1 / len(positions))
+
+
 def record(state: SpaceState, eps: float, predicted_error: float, iterations: int) -> Step:
     cost, correlation = _totals(state, eps)
     return Step(eps, predicted_error, state.error, cost, correlation, _prices(state, eps), iterations)
 
 
 def tessellate(problem: Problem3D, state: SpaceState, eps: float, *, exact: bool = True) -> Tessellation3D:
-    """The answer that a state stands for. One that claims to be exact is checked, row by row."""
     sites, source = state.sites, source_of(problem.hull, False)
     solution = Solution(problem, sites, state.eps, state.lift, state.neighbours, state.cells.moments)
     moments = solution.moments[sites.site_of_row]
@@ -116,18 +146,18 @@ def tessellate(problem: Problem3D, state: SpaceState, eps: float, *, exact: bool
     moments[sites.site_of_row < 0] = 0.0
     if len(shared := sites.rows[np.diff(sites.row_starts)[sites.site_of_row[sites.rows]] > 1]):
         moments[shared] = region_moments(source.solid, solution.regions(shared))
-    masses, shares = moments[:, 0] / source.volume, problem.masses
-    errors = np.divide(masses - shares, shares, out=np.zeros(len(shares)), where=shares > 0)
-    worst = float(np.abs(errors).max())
-    if exact and not (np.abs(masses - shares) <= tolerances(shares)).all():
-        raise ConvergenceError(f"At ε = {eps:.6g} a cell's mass is still off by {worst:.2g} of its share.")
-    centroids = source.outward(moments[:, 1:] / np.where(masses > 0, moments[:, 0], np.nan)[:, None])
-    for array in (masses, errors, centroids):
-        array.flags.writeable = False
+    masses = moments[:, 0] / source.volume
     cost, correlation = _totals(state, eps)
-    prices = _prices(state, eps)
-    return Tessellation3D(
-        eps, prices, masses, centroids, cost, correlation, worst, exact, problem, errors, solution
+    return Tessellation3D.checked(
+        problem,
+        eps,
+        exact,
+        masses,
+        prices=_prices(state, eps),
+        centroids=source.outward(moments[:, 1:] / np.where(masses > 0, moments[:, 0], np.nan)[:, None]),
+        cost=cost,
+        correlation=correlation,
+        solution=solution,
     )
 
 

@@ -12,4 +12,4 @@ def warm_up_space() -> None:
     problem = Problem3D(np.vstack([points, points[:1]]), domain=np.vstack([np.zeros(3), np.eye(3)]))
     answers = solve(problem), trace(problem).at(0.3), euler(problem, 1).at(1.0)
     for answer in answers:
-        answer.locate(answer.polyhedra.vertices)
+        answer.locate(answer.drawn.vertices)
