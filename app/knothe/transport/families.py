@@ -4,7 +4,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any, Protocol
 
-from knothe.geometry.arrays import Neighbours, Pairs
+from knothe.geometry.arrays import Ints, Neighbours, Pairs
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
 from knothe.transport.problem import AnyProblem
@@ -12,6 +12,9 @@ from knothe.transport.tessellation import Tessellation
 
 
 class ProblemFamily(Family[S, Tessellation], Protocol[S]):
+    first_rows: Ints
+    """The first row of each site."""
+
     def start(self, eps: float = ...) -> S:
         """Knothe's limit, carried along its tangent to a small ε."""
 
@@ -26,8 +29,6 @@ class ProblemFamily(Family[S, Tessellation], Protocol[S]):
 
     def take_over(self, state: S) -> S:
         """The other branch's cells at ε = 1, as a state of this one."""
-
-    def row_of(self, site: int) -> int: ...
 
 
 def family_of(problem: AnyProblem, turned: bool) -> ProblemFamily[Any]:

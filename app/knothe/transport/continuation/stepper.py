@@ -18,9 +18,8 @@ LOOSE_ERROR = 0.1  # The relative mass error that a loose node may keep.
 LOOSE_CORRECTIONS = 2  # After this many Newton steps, a few small cells are not waited for,
 MISPLACED = 0.04  # if the sum of all the errors is under this part of the whole mass.
 CORRECTIONS = 40  # The most Newton steps at a node.
-TANGENT_DAMPING = (
-    0.1  # The weight of the source's gaps in a prediction. With none it would fling cells across.
-)
+# The weight of the source's gaps in a prediction. With none it would fling cells across.
+TANGENT_DAMPING = 0.1
 
 FIRST_STRIDE = 1.0  # A stride is a step in log ε.
 LONGEST_STRIDE = 7.0

@@ -7,10 +7,10 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
-from knothe.transport.flat.slicing import RIGHT, UP, cuts_before, find_cuts, rough_cuts, slices
+from knothe.transport.flat.slicing import RIGHT, UP, find_cuts, rough_cuts, slices
 from knothe.transport.flat.source import source_of
 from knothe.transport.problem import Problem
-from knothe.transport.rows import NEGLIGIBLE, TWINS, tolerances
+from knothe.transport.rows import NEGLIGIBLE, TWINS, MergedRows, cuts_before, tied
 
 ROTATION_ERROR = 2e-15  # Relative to a point's distance from the centre.
 
@@ -20,8 +20,8 @@ def keys(xy: Positions) -> np.typing.NDArray[np.complex128]:
     return xy[:, 1] + 1j * xy[:, 0]
 
 
-class Sites:
-    """The distinct points that have mass (the *sites*), sorted by y and then x, with Knothe's potentials.
+class Sites(MergedRows):
+    """The sites, sorted by y and then x, with Knothe's potentials.
 
     The sort is Knothe's, and it also keeps neighbouring cells close in memory at every ε.
     """
@@ -33,40 +33,25 @@ class Sites:
 
         # Move to unit coordinates. Differences finer than the domain's own rounding error become ties.
         grain = 2.0 ** (np.floor(np.log2(source.box[2:] - source.box[:2])) - 54)
-        self.points: Positions = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
-        """Every row's position."""
-        if problem.angle % 90:
-            _restore_ties(self.points)
+        points = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
+        # Make equal again the coordinates that only the rounding of a rotation has parted.
+        for values in points.T if problem.angle % 90 else ():
+            tied(values, ROTATION_ERROR * np.abs(points).max(axis=1).clip(0.5))
 
-        # Sort the rows that have mass, and make one site of each run of coincident rows.
         served = np.flatnonzero(problem.masses > NEGLIGIBLE)
-        order, xy = _sorted(self.points[served], TWINS * (source.box[2:] - source.box[:2]))
-        self.rows: Ints = served[order]
-        """The rows that have mass, in the order of their sites."""
-        self.points[self.rows] = xy
-        fresh = np.concatenate([[True], np.diff(keys(xy)) != 0])
-        self.row_starts: Ints = np.append(np.flatnonzero(fresh), len(xy))
-        """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
-        self.site_of_row: Ints = np.full(len(problem), -1)
-        self.site_of_row[self.rows] = np.cumsum(fresh) - 1
-
-        self.first_site = int(self.site_of_row[served[0]])
-
-        # A site's share is that of its rows together.
-        shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])
-        self.shares: Floats = shares / shares.sum()
-        self.tolerances = tolerances(self.shares) / 2
-        """Half of what exactness allows, which leaves the rest for cutting up a shared cell."""
+        order, xy = _sorted(points[served], TWINS * (source.box[2:] - source.box[:2]))
+        points[served[order]] = xy
+        super().__init__(points, problem.masses, served[order])
 
         # Sites tied in y share a strip, and Knothe's potentials come from the cuts between the strips.
-        xy = xy[fresh]
+        xy = xy[self.row_starts[:-1]]
         self._strips: Ints = np.flatnonzero(np.diff(xy[:, 1], prepend=-np.inf, append=np.inf))
         self.base, self.first_tangent = self._knothe(xy, rough)
         self.table: Floats = np.hstack([xy, self.base])
         """The `sites` of a `Diagram`."""
 
-    def __len__(self) -> int:
-        return len(self.table)
+    def find(self, positions: Floats) -> Ints:
+        return np.searchsorted(keys(self.table), keys(positions)).clip(max=len(self) - 1)
 
     def _knothe(self, xy: Positions, rough: bool) -> tuple[Pairs, Pairs]:
         """The potentials at ε = 0, and the derivatives in ε that part the sites of one strip.
@@ -83,14 +68,14 @@ class Sites:
             )
         base = np.repeat(running_sum(np.diff(xy[strips[:-1], 1]) * tops[:-1]), sizes, axis=0)
 
-        tangent, tied = np.zeros_like(base), np.flatnonzero(sizes > 1)
-        if len(tied) and not rough:
+        tangent, wide = np.zeros_like(base), np.flatnonzero(sizes > 1)
+        if len(wide) and not rough:
             members = np.flatnonzero(np.repeat(sizes > 1, sizes))
-            bands = slices(source.region, np.zeros_like(tied), cuts_before(tops)[tied], tops[tied], UP)
-            starts = np.concatenate([[0], np.cumsum(sizes[tied])])
+            bands = slices(source.region, np.zeros_like(wide), cuts_before(tops)[wide], tops[wide], UP)
+            starts = np.concatenate([[0], np.cumsum(sizes[wide])])
             rights = find_cuts(source, bands, starts, self.shares[members], RIGHT, even=source.even)
             sums = running_sum(np.diff(xy[members, 0]) * np.nan_to_num(rights[:-1], posinf=0.0))
-            tangent[members] = combine(1.0, sums, -1.0, sums[np.repeat(starts[:-1], sizes[tied])])
+            tangent[members] = combine(1.0, sums, -1.0, sums[np.repeat(starts[:-1], sizes[wide])])
         return base, tangent
 
     @cached_property
@@ -123,16 +108,6 @@ class Sites:
         width, height = self.source.box[2:] - self.source.box[:2]
         typical = np.partition(gaps, len(gaps) // 4)[len(gaps) // 4]
         return float(np.clip(typical * height / (len(gaps) + 1) / (spread * width), 1e-40, 1.0))
-
-
-def _restore_ties(xy: Positions) -> None:
-    """Make equal again the coordinates that only the rounding of a rotation has parted."""
-    for values in xy.T:
-        order = np.argsort(values)
-        fresh = np.diff(values[order], prepend=-np.inf) > ROTATION_ERROR * np.abs(xy[order]).max(axis=1).clip(
-            0.5
-        )
-        values[order] = values[order][fresh][np.cumsum(fresh) - 1]
 
 
 def _sorted(xy: Positions, near: Floats) -> tuple[Ints, Positions]:

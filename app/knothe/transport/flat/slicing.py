@@ -6,6 +6,7 @@ from knothe.geometry.arrays import Floats, Ints, Rings
 from knothe.geometry.clipping import boxes, clip
 from knothe.geometry.double_double import running_sum
 from knothe.transport.flat.source import Source
+from knothe.transport.rows import cuts_before
 
 ROUNDING = 1e-15  # The error of a measured mass.
 ITERATIONS = 200
@@ -92,12 +93,6 @@ def samples(source: Source) -> tuple[Floats, Floats]:
     weights = source.integrate(slices(bands, row, xs[column], xs[column + 1], RIGHT))[0][:, 0]
     jitter = np.random.default_rng(0).random((side * side, 2)) * (xs[1] - xs[0], ys[1] - ys[0])
     return source.units.outward(np.column_stack([xs[column], ys[row]]) + jitter), weights
-
-
-def cuts_before(cuts: Floats) -> Floats:
-    """Where each slice begins, given where each ends."""
-    before = np.roll(cuts, 1)
-    return np.where(np.isinf(before), -np.inf, before)
 
 
 def _below(at: Floats, axis: Axis) -> Floats:

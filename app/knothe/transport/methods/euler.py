@@ -133,7 +133,7 @@ class EulerPath:
     def _explain(self, state: State, index: int) -> Stop:
         family, ratios = self._family(index > self._count), state.ratios
         site = ratios.argmin() if ratios.min() * ratios.max() <= 1 else ratios.argmax()
-        row, ratio, eps = family.row_of(int(site)), float(ratios[site]), self._eps(index)
+        row, ratio, eps = int(family.first_rows[site]), float(ratios[site]), self._eps(index)
         where = "∞" if eps == math.inf else f"{eps:.4g}"
         reason = (
             f"Euler's scheme left the set O at step {index:,}, ε = {where}: the cell of point {row + 1} "

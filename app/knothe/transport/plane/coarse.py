@@ -13,9 +13,8 @@ from knothe.transport.problem import Problem
 LEAST_SITES = 130  # Fewer are solved as quickly with no coarse problem.
 GROUPS = 2.5  # The number of groups, over the root of the number of sites.
 MOST_GROUPS = 1024
-DEPENDENT = (
-    0.25  # On a uniform box, groups pay only if this much mass is out of place in the separable start.
-)
+# On a uniform box, groups pay only if this much mass is out of place in the separable start.
+DEPENDENT = 0.25
 SMOOTHING = 0.7  # In units of the spacing of the coarse sites times that of their centroids.
 SEPARABLE_PART = 0.03  # This much of the separable start keeps the potential strictly convex everywhere.
 BLOCK = 256  # Sites at a time.

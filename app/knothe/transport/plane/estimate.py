@@ -56,7 +56,7 @@ def estimate(
 
 def _guessed(family: PlaneFamily, prices: Floats, near: PlaneTessellation | None) -> PlaneState | None:
     sites = family.sites
-    prices = prices[sites.rows[sites.row_starts[:-1]]] / sites.source.units.scale**2
+    prices = prices[sites.first_rows] / sites.source.units.scale**2
     potentials = np.zeros((len(sites), 2))
     potentials[:, 0] = (np.square(sites.table[:, 0]) + np.square(sites.table[:, 1]) - prices) / 2
     lift = combine(1.0, potentials, -1.0, sites.base)
@@ -67,7 +67,7 @@ def _guessed(family: PlaneFamily, prices: Floats, near: PlaneTessellation | None
 
 def _renumbered(old: PlaneTessellation, sites: Sites) -> Neighbours:
     """The old neighbours in the new order of the sites."""
-    origin = old.sites.site_of_row[sites.rows[sites.row_starts[:-1]]]
+    origin = sites.numbers_in(old.sites)
     heir = np.full(len(old.sites) + 1, WALL, np.int32)  # The last is for walls.
     heir[origin] = np.arange(len(sites))
     counts = np.diff(old.neighbours.starts)[origin]

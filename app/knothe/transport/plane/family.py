@@ -13,10 +13,9 @@ from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
 from knothe.transport.rows import NEGLIGIBLE
 
-UNMENDED_SITES = (
-    50  # So few sites on a uniform box seldom starve, and a first launch need not compile mending,
-)
-UNMENDED_SHARES = 10.0  # unless one share is this many times another.
+# So few sites of like shares on a uniform box seldom starve, and a first launch need not compile mending.
+UNMENDED_SITES = 50
+UNMENDED_SHARES = 10.0  # Shares are alike if none is this many times another.
 STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
 START_MENDS = 30.0  # Likewise, a start is too poor.
 COARSE_ERROR = 0.3  # A coarse problem is solved no better than this.
@@ -32,6 +31,7 @@ class PlaneFamily:
         self.problem, self.turned = problem, turned
         self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
+        self.first_rows = self.sites.first_rows
         alike = self.shares.max() <= UNMENDED_SHARES * self.shares.min()
         self._mends = not (alike and self.sites.source.even and len(self.shares) <= UNMENDED_SITES)
 
@@ -50,9 +50,6 @@ class PlaneFamily:
 
     def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> PlaneTessellation:
         return tessellate(self.problem, state, eps, exact=exact)
-
-    def row_of(self, site: int) -> int:
-        return int(self.sites.rows[self.sites.row_starts[site]])
 
     def take_over(self, state: PlaneState) -> PlaneState:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))

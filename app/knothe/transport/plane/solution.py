@@ -9,13 +9,14 @@ import numpy as np
 
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
-from knothe.transport.flat.sites import Sites, keys
-from knothe.transport.flat.slicing import Axis, cuts_before, find_cuts, samples, slices
+from knothe.transport.flat.sites import Sites
+from knothe.transport.flat.slicing import Axis, find_cuts, samples, slices
 from knothe.transport.flat.tessellation import FlatTessellation, convex_cells
 from knothe.transport.history import Step
 from knothe.transport.plane import overlay
 from knothe.transport.plane.cells import PlaneState, evaluate
 from knothe.transport.problem import Domain, Problem
+from knothe.transport.rows import cuts_before
 from knothe.transport.tessellation import Overlaps, Polygons
 
 EXACT_OVERLAPS_UP_TO = 400
@@ -64,13 +65,7 @@ class PlaneTessellation(FlatTessellation):
     def _rows_at(self, positions: Positions) -> Ints:
         sites = self.sites
         xy = sites.source.units.inward(positions)
-        site = owners(self.diagram, self._tree, xy)
-        low, high = sites.row_starts[site], sites.row_starts[site + 1] - 1
-        while (low < high).any():
-            middle = (low + high) // 2
-            beyond = xy @ _cut_axis(sites) > self.cuts[middle]
-            low, high = np.where(beyond, middle + 1, low), np.where(beyond, high, middle)
-        return sites.rows[low]
+        return sites.row_at(owners(self.diagram, self._tree, xy), xy @ _cut_axis(sites), self.cuts)
 
 
 def record(state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
@@ -154,10 +149,8 @@ def _prices(state: PlaneState, eps: float) -> Floats:
     sites = state.sites
     site_potentials = sites.table[:, 2] + state.lift[:, 0]
     potentials = site_potentials[sites.site_of_row]
-    if len(idle := np.flatnonzero(sites.site_of_row < 0)):
-        # It is priced against the site it sits on, or else the first row's, so that both branches agree.
-        rival = np.searchsorted(keys(sites.table), keys(sites.points[idle])).clip(max=len(sites) - 1)
-        rival[keys(sites.table)[rival] != keys(sites.points[idle])] = sites.site_of_row[sites.rows.min()]
+    idle, rival = sites.idle_rows()
+    if len(idle):
         offsets = (sites.points[idle] - sites.table[rival, :2]) * (state.eps, 1.0)
         potentials[idle] = site_potentials[rival] + (offsets @ sites.source.enclosure.xy.T).max(axis=1)
     x, y = sites.points.T

@@ -1,24 +1,14 @@
 """Potentials from which Newton's method can start."""
 
-import math
-
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Ints, Neighbours, Pairs
+from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, running_sum, scaled
 from knothe.transport.flat.sites import Sites, keys
 from knothe.transport.flat.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.cells import PlaneState
 from knothe.transport.plane.solution import PlaneTessellation
-
-SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.
-LEAST_WARM_EPS = 1e-14  # Below this, moving a lift to another base would round away what parts tied sites.
-COMPARISONS = 2e7  # The most pairs of an old and a moved site that a warm start may look at.
-
-
-def same_sites(sites: Sites, other: Sites) -> Ints:
-    """For each site, its number in the other branch of the same problem."""
-    return other.site_of_row[sites.rows[sites.row_starts[:-1]]]
+from knothe.transport.warm import COMPARISONS, inherited, is_similar
 
 
 def separable_lift(sites: Sites, eps: float) -> Pairs:
@@ -41,10 +31,13 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
     centroids, so that its cell reaches exactly one of them and swallows no other.
     """
     old = near.sites
-    similar = abs(math.log(eps / near.diagram.eps)) <= math.log(SIMILAR_EPS)
-    if old.source is not sites.source or eps < LEAST_WARM_EPS or not similar or near.moments[:, 0].min() <= 0:
+    if (
+        old.source is not sites.source
+        or not is_similar(eps, near.diagram.eps)
+        or near.moments[:, 0].min() <= 0
+    ):
         return None
-    origin = np.searchsorted(keys(old.table), keys(sites.table)).clip(max=len(old) - 1)
+    origin = old.find(sites.table)
     moved = np.flatnonzero(keys(old.table)[origin] != keys(sites.table))
     if len(moved) * len(old) > COMPARISONS:
         return None
@@ -61,22 +54,7 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
     return lift, inherited(near.neighbours, origin, moved)
 
 
-def inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
-    """Likely neighbours: the new sites that take the place of a site's `origin` and of its neighbours."""
-    # heir[k] takes the place of old site k; the one that stayed, if there are two. heir[-1] is for walls.
-    heir = np.full(len(old.starts), WALL, np.int32)
-    heir[origin[moved]] = moved
-    stayed = np.delete(np.arange(len(origin)), moved)
-    heir[origin[stayed]] = stayed
-    counts = np.diff(old.starts)[origin] + 1
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    rows = np.arange(starts[-1]) + np.repeat(old.starts[origin] - starts[:-1], counts)
-    labels = heir[np.maximum(old.labels.take(rows, mode="clip"), WALL)]
-    labels[starts[1:] - 1] = np.where(heir[origin] == np.arange(len(origin)), WALL, heir[origin])
-    return Neighbours(starts, labels)
-
-
 def turned_lift(state: PlaneState, other: Sites) -> Pairs:
     """The lift that gives the other branch the same cells, at ε = 1."""
     potentials = combine(1.0, state.sites.base, 1.0, state.lift)
-    return combine(1.0, potentials[same_sites(other, state.sites)], -1.0, other.base)
+    return combine(1.0, potentials[other.numbers_in(state.sites)], -1.0, other.base)

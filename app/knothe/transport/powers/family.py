@@ -10,13 +10,13 @@ from knothe.geometry.double_double import combine, pinned, scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.flat.sites import keys
-from knothe.transport.plane.starts import LEAST_WARM_EPS, SIMILAR_EPS, same_sites
 from knothe.transport.powers.cells import NO_NEIGHBOURS, PowerState, find_borders, measure
 from knothe.transport.powers.sites import PowerSites
 from knothe.transport.powers.solution import PowerTessellation, record, tessellate
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
 from knothe.transport.rows import NEGLIGIBLE
+from knothe.transport.warm import is_similar
 
 SHRINKS = (1.0, 0.7, 0.45, 0.2, 0.05)  # How far a start is drawn in, by turns, until no cell is empty.
 ITERATIONS = 200  # The most Newton steps from such a start.
@@ -38,6 +38,7 @@ class PowerFamily:
         self.problem, self.turned = problem, turned
         self.sites = PowerSites(problem, turned)
         self.shares, self.first_eps = self.sites.plane.shares, self.sites.first_eps
+        self.first_rows = self.sites.plane.first_rows
         self._last_eps, self._rough_tries = math.nan, 0
 
     @cached_property
@@ -69,17 +70,14 @@ class PowerFamily:
     def answer(self, state: PowerState, eps: float, *, exact: bool = True) -> PowerTessellation:
         return tessellate(self.problem, state, eps, exact=exact)
 
-    def row_of(self, site: int) -> int:
-        return int(self.sites.plane.rows[self.sites.plane.row_starts[site]])
-
     def take_over(self, state: PowerState) -> PowerState:
         potentials = combine(1.0, state.sites.base, 1.0, state.lift)
-        order = same_sites(self.sites.plane, state.sites.plane)
+        order = self.sites.plane.numbers_in(state.sites.plane)
         return self.evaluate_anyway(1.0, combine(1.0, potentials[order], -1.0, self.sites.base))
 
     def cold_start(self, eps: float, shrink: float = 1.0) -> PowerState:
         """Each coordinate is transported on its own, so each cell holds the point of its site's quantiles."""
-        across = self._other.strip_potentials(shrink)[same_sites(self.sites.plane, self._other.plane)]
+        across = self._other.strip_potentials(shrink)[self.sites.plane.numbers_in(self._other.plane)]
         up = combine(1.0, self.sites.strip_potentials(shrink), -1.0, self.sites.base)
         return self.evaluate_anyway(eps, combine(eps, across, 1.0, up))
 
@@ -95,11 +93,10 @@ class PowerFamily:
         """A site that has not moved keeps its potential, and any other just reaches one old centroid."""
         old, sites = near.state, self.sites
         alike = old.sites.plane.source is sites.plane.source and old.sites.power == sites.power
-        similar = eps >= LEAST_WARM_EPS and abs(math.log(eps / old.eps)) <= math.log(SIMILAR_EPS)
-        if not (alike and similar and old.masses.min() > 0):
+        if not (alike and is_similar(eps, old.eps) and old.masses.min() > 0):
             return None
         before, after = old.sites.table[:, :2], sites.table[:, :2]
-        origin = np.searchsorted(keys(before), keys(after)).clip(max=len(before) - 1)
+        origin = old.sites.plane.find(after)
         moved = np.flatnonzero(keys(before)[origin] != keys(after))
         potentials = combine(1.0, old.sites.base, eps / old.eps, pinned(old.lift))
         centroids = old.moments[:, 1:] / old.moments[:, :1]

@@ -6,9 +6,10 @@ from numpy.typing import NDArray
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Rings
 from knothe.geometry.power_outlines import assemble, polylines
-from knothe.transport.flat.slicing import RIGHT, ROUNDING, UP, cuts_before, slices
+from knothe.transport.flat.slicing import RIGHT, ROUNDING, UP, slices
 from knothe.transport.powers.cells import Arcs, PowerState
 from knothe.transport.powers.shared_cells import split_at_cuts
+from knothe.transport.rows import cuts_before, tied
 from knothe.transport.tessellation import Polygons
 
 # How far a chord may stray from its arc before its last halving, which quarters that: as a part of the
@@ -73,9 +74,7 @@ def _snapped(state: PowerState) -> Arcs:
 
 def _snap(xy: Floats, near: Floats) -> None:
     for values, gap in zip(xy.T, near, strict=True):
-        order = np.argsort(values)
-        fresh = np.diff(values[order], prepend=-np.inf) > gap
-        values[order] = values[order][fresh][np.cumsum(fresh) - 1]
+        tied(values, gap)
 
 
 def _strays(state: PowerState, arcs: Arcs, of_domain: float, of_thickness: float) -> Floats:

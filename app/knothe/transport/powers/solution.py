@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.geometry.power_borders import differences
 from knothe.geometry.power_sweep import owners
-from knothe.transport.flat.sites import keys
 from knothe.transport.flat.slicing import samples
 from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.history import Step
@@ -56,11 +55,7 @@ class PowerTessellation(FlatTessellation):
     def _rows_at(self, positions: Positions) -> Ints:
         plane = self.state.sites.plane
         xy = plane.source.units.inward(positions)
-        site = self.sites_at(xy)
-        place = plane.row_starts[site]
-        while (beyond := xy[:, int(plane.turned)] > self.cuts[place]).any():
-            place += beyond
-        return plane.rows[place]
+        return plane.row_at(self.sites_at(xy), xy[:, int(plane.turned)], self.cuts)
 
     @property
     def is_cut(self) -> bool:
@@ -150,10 +145,8 @@ def _prices(state: PowerState, eps: float) -> Floats:
     sites, plane = state.sites, state.sites.plane
     site_potentials = sites.base[:, 0] + state.lift[:, 0]
     potentials = site_potentials[plane.site_of_row]
-    if len(idle := np.flatnonzero(plane.site_of_row < 0)):
-        # It is priced against the site it sits on, or else the first row's, so that both branches agree.
-        rival = np.searchsorted(keys(sites.table), keys(plane.points[idle])).clip(max=len(sites) - 1)
-        rival[keys(sites.table)[rival] != keys(plane.points[idle])] = plane.site_of_row[plane.rows.min()]
+    idle, rival = plane.idle_rows()
+    if len(idle):
         potentials[idle] = site_potentials[rival]
         for axis, weight in enumerate((state.eps, 1.0)):
             theirs, own = sites.table[rival, axis], plane.points[idle, axis]

@@ -26,6 +26,7 @@ class SpaceFamily:
         self.problem, self.turned = problem, turned
         self.sites = sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
+        self.first_rows = self.sites.first_rows
 
     def start(self, eps: float = LEAST_EPS) -> SpaceState:
         return self.evaluate_anyway(eps, np.zeros((len(self.sites), 2)), self.sites.knothe_neighbours)
@@ -45,9 +46,6 @@ class SpaceFamily:
 
     def answer(self, state: SpaceState, eps: float, *, exact: bool = True) -> Tessellation3D:
         return tessellate(self.problem, state, eps, exact=exact)
-
-    def row_of(self, site: int) -> int:
-        return int(self.sites.rows[self.sites.row_starts[site]])
 
     def take_over(self, state: SpaceState) -> SpaceState:
         return evaluate_cold(self.sites, 1.0, turned_lift(state, self.sites))

@@ -9,16 +9,15 @@ from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs
 from knothe.geometry.double_double import combine, running_sum
 from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_regions import find_cuts
-from knothe.transport.flat.slicing import cuts_before
-from knothe.transport.rows import NEGLIGIBLE, TWINS, tolerances
+from knothe.transport.rows import NEGLIGIBLE, TWINS, MergedRows, cuts_before, members, runs, tied
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.source import WHOLE, source_of
 
 X, Y, Z = range(3)
 
 
-class Sites:
-    """The distinct points that have mass (the *sites*), sorted by z, then y, then x.
+class Sites(MergedRows):
+    """The sites, sorted by z, then y, then x.
 
     At ε = 0 the sites with one z share a *slab*, those of them with one y a *bar*, and each has a box of it.
     A potential is ε²·bases[X] + ε·bases[Y] + bases[Z] + lift, and with no lift that is Knothe's limit.
@@ -29,39 +28,20 @@ class Sites:
         self.source = source = source_of(problem.hull, turned)
 
         # Each axis is tied on its own, so that both branches merge the same points.
-        self.points: Floats = source.inward(problem.points)
-        """Every row's position."""
-        served = np.flatnonzero(problem.masses > NEGLIGIBLE)
+        points, served = source.inward(problem.points), np.flatnonzero(problem.masses > NEGLIGIBLE)
         for axis in range(3):
-            self.points[served, axis] = _tied(self.points[served, axis], TWINS * source.extent[axis])
+            points[served, axis] = tied(points[served, axis], TWINS * source.extent[axis]) + 0.0
+        super().__init__(points, problem.masses, served[np.lexsort(points[served].T)])
+        self.xyz: Floats = points[self.first_rows]
 
-        self.rows: Ints = served[np.lexsort(self.points[served].T)]
-        """The rows that have mass, in the order of their sites."""
-        xyz = self.points[self.rows]
-        self.row_starts: Ints = _runs(xyz)
-        """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
-        self.xyz: Floats = xyz[self.row_starts[:-1]]
-        self.site_of_row: Ints = np.full(len(problem), -1)
-        self.site_of_row[self.rows] = _members(self.row_starts)
-        self.first_site = int(self.site_of_row[served[0]])
-
-        shares = np.add.reduceat(problem.masses[self.rows], self.row_starts[:-1])
-        self.shares: Floats = shares / shares.sum()
-        self.tolerances = tolerances(self.shares) / 2
-        """Half of what exactness allows, which leaves the rest for cutting up a shared cell."""
-
-        self._slabs, self._bars = _runs(self.xyz[:, Z:]), _runs(self.xyz[:, Y:])
+        self._slabs, self._bars = runs(self.xyz[:, Z:]), runs(self.xyz[:, Y:])
         self.shares_bars = len(self._bars) <= len(self)
         """Whether some sites differ only in x."""
         self.bases = self._knothe()
         self.base_table: Floats = np.hstack(self.bases)
 
-    def __len__(self) -> int:
-        return len(self.xyz)
-
-    def find(self, xyz: Floats) -> Ints:
-        """The site at each position, or any site where there is none."""
-        own, wanted = ((rows + 0.0).view("V24").ravel() for rows in (self.xyz, xyz))
+    def find(self, positions: Floats) -> Ints:
+        own, wanted = ((rows + 0.0).view("V24").ravel() for rows in (self.xyz, positions))
         order = np.argsort(own)
         return order.take(np.searchsorted(own, wanted, sorter=order), mode="clip")
 
@@ -105,8 +85,8 @@ class Sites:
                 self.source.solid, regions, starts, np.add.reduceat(self.shares, parts[:-1]), axis
             )
             sums = running_sum(np.diff(self.xyz[parts[:-1], axis]) * np.nan_to_num(cuts[:-1], posinf=0.0))
-            group = _members(starts)
-            bases.append(combine(1.0, sums, -1.0, sums[starts[group]])[_members(parts)])
+            group = members(starts)
+            bases.append(combine(1.0, sums, -1.0, sums[starts[group]])[members(parts)])
             planes = np.concatenate([planes[group], between(cuts_before(cuts), cuts, axis)], axis=1)
             labels = np.full(planes.size // 4, WALL, np.int32)
             regions, groups = (
@@ -114,7 +94,7 @@ class Sites:
                 parts,
             )
         # What a bar's sites have in common is free. This choice leaves the lift all but linear in ε.
-        common = self.marginal_x[0][self._bars[_members(self._bars)]]
+        common = self.marginal_x[0][self._bars[members(self._bars)]]
         return combine(1.0, bases[2], 1.0, common), bases[1], bases[0]
 
     @cached_property
@@ -124,7 +104,7 @@ class Sites:
         edges = np.append(0.0, np.cumsum(self.shares))
         columns = []
         for starts in (self._slabs, self._bars):
-            group = _members(starts)
+            group = members(starts)
             within = (middles - edges[starts[group]]) / np.add.reduceat(self.shares, starts[:-1])[group]
             for side in (-1, 1):
                 other = (group + side).clip(0, len(starts) - 2)
@@ -158,24 +138,6 @@ def between(low: Floats, high: Floats, axis: int) -> Floats:
     planes = np.zeros((len(low), 2, 4))
     planes[:, :, axis], planes[:, 0, 3], planes[:, 1, 3] = (-1, 1), -low, high
     return planes
-
-
-def _tied(values: Floats, near: float) -> Floats:
-    """With each run of values that are no more than `near` apart made equal."""
-    order = np.argsort(values)
-    fresh = np.diff(values[order], prepend=-np.inf) > near
-    values[order] = values[order][fresh][np.cumsum(fresh) - 1]
-    return values + 0.0
-
-
-def _runs(rows: Floats) -> Ints:
-    """Where each run of equal rows starts, and then their number."""
-    return np.flatnonzero(np.concatenate([[True], (rows[1:] != rows[:-1]).any(axis=1), [True]]))
-
-
-def _members(starts: Ints) -> Ints:
-    """The run that each row is in."""
-    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
 
 
 _sites: weakref.WeakKeyDictionary[Problem3D, dict[bool, Sites]] = weakref.WeakKeyDictionary()

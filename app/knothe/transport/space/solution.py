@@ -12,8 +12,8 @@ from knothe.geometry.clipping import FULL
 from knothe.geometry.space_arrays import Regions, SpaceDiagram
 from knothe.geometry.space_from_tree import build_tree, owners
 from knothe.geometry.space_regions import bisectors, find_cuts, region_moments, surfaces
-from knothe.transport.flat.slicing import cuts_before
 from knothe.transport.history import Step
+from knothe.transport.rows import cuts_before
 from knothe.transport.space.cells import SpaceState, evaluate_by_search
 from knothe.transport.space.polyhedra import Polyhedra, Polyhedron, starts_of
 from knothe.transport.space.problem import Problem3D
@@ -59,7 +59,7 @@ class Solution:
         sites, (starts, labels) = self.sites, self.neighbours
         planes = bisectors(self._diagram, starts, labels)
         planes[:, :3] = planes[:, :3][:, sites.source.axes]
-        return Regions(starts, planes, sites.rows[sites.row_starts[np.maximum(labels, 0)]].astype(np.int32))
+        return Regions(starts, planes, sites.first_rows[np.maximum(labels, 0)].astype(np.int32))
 
     def regions(self, rows: Ints) -> Regions:
         """The cells of some rows: each is its site's, between two cuts along x."""
@@ -92,13 +92,9 @@ class Solution:
     def locate(self, positions: Floats) -> Ints:
         sites = self.sites
         xyz = sites.source.inward(positions)
-        site, x = owners(self._diagram, self._tree, xyz), xyz[:, sites.source.axes][:, X]
-        low, high = sites.row_starts[site], sites.row_starts[site + 1] - 1
-        while (low < high).any():
-            middle = (low + high) // 2
-            beyond = (x > self._cuts[middle]) & (low < high)
-            low, high = np.where(beyond, middle + 1, low), np.where(beyond, high, middle)
-        return sites.rows[low]
+        return sites.row_at(
+            owners(self._diagram, self._tree, xyz), xyz[:, sites.source.axes][:, X], self._cuts
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -185,10 +181,8 @@ def _prices(state: SpaceState, eps: float) -> Floats:
     sites, weights = state.sites, np.array(state.diagram.weights)
     site_potentials = state.diagram.potentials[:, 0]
     potentials = site_potentials[sites.site_of_row]
-    if len(idle := np.flatnonzero(sites.site_of_row < 0)):
-        # It is priced against the site it sits on, or else the first row's, so that both branches agree.
-        rival = sites.find(sites.points[idle])
-        rival[(sites.xyz[rival] != sites.points[idle]).any(axis=1)] = sites.site_of_row[sites.rows.min()]
+    idle, rival = sites.idle_rows()
+    if len(idle):
         offsets = np.abs(sites.points[idle] - sites.xyz[rival]) * weights
         potentials[idle] = site_potentials[rival] + offsets @ sites.source.solid.reach
     prices = np.square(sites.points) @ weights - 2 * potentials

@@ -1,15 +1,13 @@
 """Potentials in space from which Newton's method can start, because no cell is empty."""
 
-import math
-
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Ints, Pairs
+from knothe.geometry.arrays import Floats, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
-from knothe.transport.plane.starts import COMPARISONS, LEAST_WARM_EPS, SIMILAR_EPS, inherited
 from knothe.transport.space.cells import SpaceState, evaluate
 from knothe.transport.space.sites import Sites, X, Y, Z
 from knothe.transport.space.solution import Solution
+from knothe.transport.warm import COMPARISONS, LEAST_WARM_EPS, inherited, is_similar
 
 INSIDE = 0.98  # A start that must be drawn in goes this much further than to touch the walls.
 
@@ -44,12 +42,11 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> SpaceState | None:
     centroids, so that its cell reaches exactly one of them and swallows no other.
     """
     old = near.sites
-    similar = abs(math.log(eps / near.eps)) <= math.log(SIMILAR_EPS)
-    least_weight = eps * eps if sites.shares_bars else eps
+    too_faint = sites.shares_bars and eps * eps < LEAST_WARM_EPS
     if (
         old.source is not sites.source
-        or least_weight < LEAST_WARM_EPS
-        or not similar
+        or too_faint
+        or not is_similar(eps, near.eps)
         or near.moments[:, 0].min() <= 0
     ):
         return None
@@ -68,8 +65,7 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> SpaceState | None:
 
 def turned_lift(state: SpaceState, other: Sites) -> Pairs:
     """The lift that gives the other branch the same cells, at ε = 1."""
-    same: Ints = state.sites.site_of_row[other.rows[other.row_starts[:-1]]]
-    return other.lift_for(1.0, state.diagram.potentials[same])
+    return other.lift_for(1.0, state.diagram.potentials[other.numbers_in(state.sites)])
 
 
 def _pairs(values: Floats) -> Pairs:
