@@ -85,7 +85,7 @@ class Bench:
             paint(*arguments)
             scene = picture.scene
             if scene is not None and scene.answer is not None:
-                look = scene.time, scene.document.camera
+                look = scene.time, scene.document.view.camera
                 if scene.answer is not shown[0] or look != shown[1]:
                     shown[:] = scene.answer, look
                     self.on_frame()
@@ -242,7 +242,7 @@ def rows(parts, home):
     if "drag" in parts:
         for count, eps, moves in DRAGS:
             name = f"Drag, mouse event to exact cells painted, median, N = {count:,}, ε = {eps:g}"
-            yield name, f"{bench.drag(replace(problem(count), eps=eps), moves):.1f} ms"
+            yield name, f"{bench.drag(problem(count).viewed(eps=eps), moves):.1f} ms"
     if "cities" in parts and SHARED.is_dir():
         points, masses, outline = weighted_cities(SHARED)
         cities = Document.from_points(points, masses, domain=shapely.from_geojson(json.dumps(outline)))

@@ -42,8 +42,8 @@ def test_a_chart_has_its_labels_before_it_has_data(name, document):
         Document.from_points(patterns.lattice(4), eps=np.inf),
         Document.from_points(patterns.lattice(4), method="euler"),
         Document.from_points([(0.1, 0.2), (0.7, 0.6), (0.7, 0.6), (0.4, 0.9)], [0, 1, 2, 1], method="newton"),
-        replace(SEVEN, method="euler", steps=1),
-        replace(SEVEN, method="gradient"),
+        SEVEN.viewed(method="euler", steps=1),
+        SEVEN.viewed(method="gradient"),
     ],
 )
 def test_awkward_documents_give_usable_ranges(name, document):
@@ -68,7 +68,7 @@ def test_the_correlation_axes_fit_the_curve_in_map_coordinates_and_hide_noise_on
 
 
 def test_eulers_curve_strays_from_the_exact_one_and_its_error_meets_the_bounds():
-    euler = replace(SEVEN, method="euler", steps=3)
+    euler = SEVEN.viewed(method="euler", steps=3)
     error = plot_of("error", euler)
     assert {rule.y for rule in error.rules} >= {0.5, 1.0}
     assert labelled(error, "Euler").y[-1] >= 0.5
@@ -106,7 +106,7 @@ def test_the_eigenvalue_for_two_points_is_the_papers_one_entry():
 
 
 def test_residuals_replace_the_path_for_newton():
-    plot = plot_of("error", replace(SEVEN, method="newton"))
+    plot = plot_of("error", SEVEN.viewed(method="newton"))
     assert plot.x_label == "iteration"
     assert plot.series[0].y[0] > 1e-3 > 1e-9 > plot.series[0].y[-1]
 
@@ -126,7 +126,7 @@ def test_no_line_joins_the_halves_of_an_unfinished_path(name):
     whole = Solutions(SEVEN).results({"steps"})
 
     def segments(steps):
-        plot = CHARTS[name].curves(replace(whole, steps=steps, exact_steps=steps))
+        plot = CHARTS[name].curves(replace(whole, exact_steps=steps, steps=steps))
         lines = [np.column_stack([one.x, one.y]).tolist() for one in plot.series if "line" in one.kind]
         return {(*a, *b) for line in lines for a, b in pairwise(line)}
 

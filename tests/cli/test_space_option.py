@@ -138,5 +138,13 @@ def test_what_does_not_apply_is_refused_by_name(run, words, cause):
 def test_the_sample_document_opens_whole():
     document = read_document(Path(__file__).parents[1] / "files" / "version-2-space.knothe")
     assert document.points.tolist() == [[0.1, 0.2, 0.3], [0.5, 0.1, 0.2]] and document.labels == ("a", "b")
-    assert document.solid.tolist() == TETRAHEDRON.tolist() and document.axis_names == ("x", "y", "depth")
-    assert (document.camera.azimuth, document.camera.shrink, document.camera.cut) == (30, 0.1, 0.25)
+    assert document.domain.vertices.tolist() == TETRAHEDRON.tolist() and document.axis_names == (
+        "x",
+        "y",
+        "depth",
+    )
+    assert (document.view.camera.azimuth, document.view.camera.shrink, document.view.camera.cut) == (
+        30,
+        0.1,
+        0.25,
+    )

@@ -50,14 +50,14 @@ def test_origin_and_distance_go_by_the_centroid():
         [(0.55, 0.1), (2.75, 0.1), (0, 0)], [1, 1, 0], domain=shapely.box(0, 0, 1, 0.2)
     )
     answer = knothe.solve(document.problem())
-    origin = colour_rows(replace(document, colouring="origin"), answer).places
+    origin = colour_rows(document.viewed(colouring="origin"), answer).places
     assert origin[:2] % PLANE_SIDE == pytest.approx([7.5, 23.5], abs=0.5) and origin[2] == MISSING
-    distance = colour_rows(replace(document, colouring="distance"), answer)
+    distance = colour_rows(document.viewed(colouring="distance"), answer)
     assert distance.limits == pytest.approx((0.3, 2)) and distance.places.tolist() == [0, TOP, MISSING]
 
 
 def test_prices_that_differ_by_rounding_take_one_colour(quarters):
-    colouring = colour_rows(replace(quarters, colouring="price"), knothe.solve(quarters.problem(), 0.3))
+    colouring = colour_rows(quarters.viewed(colouring="price"), knothe.solve(quarters.problem(), 0.3))
     assert len(set(colouring.places)) == 1 and colouring.key[0].after.endswith("all 0")
 
 
@@ -93,7 +93,7 @@ def test_every_choice_has_a_key_with_or_without_an_answer_and_the_panels_agree(q
     document = cloud(count, attributes=columns)
     for answer in (None, knothe.solve(document.problem())) if count else (None,):
         for name in choices(document):
-            scene = build_scene(replace(document, colouring=name), answer, theme=DARK)
+            scene = build_scene(document.viewed(colouring=name), answer, theme=DARK)
             assert scene.colouring.places.shape == (count,)
             if answer is not None:
                 assert legend_entries(scene)[0].layer == "cells"

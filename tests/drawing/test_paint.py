@@ -61,7 +61,7 @@ def test_each_place_has_the_colour_of_the_point_it_goes_to(picture, rgb, origin,
     document = coloured(Document.from_points(origin + side * random.random((25, 2)), domain=domain))
     answer = knothe.solve(document.problem(), 0.3)
     pixels, viewport = picture(
-        build_scene(replace(document, colouring="distinct"), answer, layers={"cells"}, theme=DARK),
+        build_scene(document.viewed(colouring="distinct"), answer, layers={"cells"}, theme=DARK),
         screen=screen,
     )
 
@@ -136,7 +136,7 @@ def test_the_density_is_darker_where_it_is_heavier(picture, quarters):
 def test_the_legend_owns_up_to_strips_that_the_screen_leaves_out(qapp):
     document = Document.from_points(np.random.default_rng(0).random((1000, 2)))
     scene = build_scene(
-        replace(document, colouring="distinct"), None, {"strips": knothe.solve(document.problem(), 0)}
+        document.viewed(colouring="distinct"), None, {"strips": knothe.solve(document.problem(), 0)}
     )
     viewport = Viewport.fit(scene.bounds, 500, 500)
     assert [entry.after for entry in legend_entries(scene, viewport)] == ["Knothe strips (1 in 50)"]
@@ -148,7 +148,7 @@ def test_the_legend_owns_up_to_strips_that_the_screen_leaves_out(qapp):
 def test_many_points_each_show_their_colour_at_their_place(picture, rgb, screen):
     lattice = (np.argwhere(np.ones((12, 12))) + 0.5) / 12
     document = coloured(Document.from_points(lattice))
-    pixels, viewport = picture(build_scene(replace(document, colouring="distinct")), screen=screen)
+    pixels, viewport = picture(build_scene(document.viewed(colouring="distinct")), screen=screen)
     assert np.array_equal(at(pixels, viewport, lattice), [rgb(LIGHT.mark(slot)) for slot in document.colours])
 
 
@@ -247,7 +247,7 @@ def test_borders_never_hide_the_colours(picture, rgb, eps, screen):
 
 @pytest.mark.parametrize("time", [0, 0.5])
 def test_no_colour_is_black_on_white(picture, seven, time):
-    document = replace(seven, colouring="none", time=time)
+    document = seven.viewed(colouring="none", time=time)
     pixels, _ = picture(solved_scene(document, theme=replace(LIGHT, background="#ffffff")))
     assert not np.ptp(pixels, axis=2).any()
     assert pixels.min() == 0 and (pixels == 255).mean() > 0.9

@@ -110,7 +110,7 @@ def test_frames_go_into_an_empty_folder_but_never_among_other_files(pair, tmp_pa
 
 
 def test_a_film_does_not_pass_the_place_where_euler_stopped(qapp, seven, tmp_path):
-    solutions = Solutions(replace(seven, method="euler", steps=2))
+    solutions = Solutions(seven.viewed(method="euler", steps=2))
     with pytest.raises(ConvergenceError, match="cannot go past"):
         write_film(solutions, Film("gif", NINE, PLAIN, Size(100)), tmp_path / "a.gif")
     assert not list(tmp_path.iterdir())
@@ -139,7 +139,7 @@ def test_a_film_of_time_shrinks_the_cells(pair, tmp_path):
 
 
 def test_a_film_of_the_angle_turns_the_strips(pair, rgb, tmp_path):
-    solutions = Solutions(replace(pair.document, eps=0.0))
+    solutions = Solutions(pair.document.viewed(eps=0.0))
     sweep = Sweep(0, 120, 0.5, 10, quantity="angle")
     write_film(solutions, Film("sequence", sweep, PLAIN, Size(280, 280)), tmp_path)
     columns, rows = np.random.default_rng(0).integers(20, 260, (2, 400))

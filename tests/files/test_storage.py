@@ -104,8 +104,8 @@ def test_the_sample_of_version_1_still_opens():
     assert document.domain.equals(shapely.box(0, 0, 2, 1).difference(shapely.box(0.25, 0.25, 0.5, 0.5)))
     assert np.array_equal(document.density.values, np.arange(33 * 32).reshape(33, 32) % 256 / 255)
     assert document.coordinates == Coordinates("standardised", (1, 0.5), (2, 0.25))
-    assert (document.method, document.steps, document.eps) == ("euler", 3000, 0.01)
-    assert (document.layers, document.title, document.note) == (
+    assert (document.view.method, document.view.steps, document.view.eps) == ("euler", 3000, 0.01)
+    assert (document.view.layers, document.title, document.note) == (
         {"cells", "labels"},
         "Sample",
         "Three points.",
@@ -115,7 +115,7 @@ def test_the_sample_of_version_1_still_opens():
 def test_version_1_gets_none_of_what_came_later_and_keeps_its_sphere():
     document = read_document(SAMPLE)
     assert (document.attributes, document.axis_names, document.crs) == ((), ("", ""), "")
-    assert (document.angle, document.colouring, document.time, document.density.box) == (
+    assert (document.angle, document.view.colouring, document.view.time, document.density.box) == (
         0,
         "distinct",
         0,

@@ -175,4 +175,4 @@ def test_a_letter_in_an_open_menu_is_its_mnemonic_and_not_the_canvass_key(five, 
     hands.keys("Alt+S")
     qtbot.waitUntil(five.menu("Solve").isVisible)
     hands.keys("N")
-    assert (five.session.document.method, len(five.session.selection)) == ("newton", 0)
+    assert (five.session.document.view.method, len(five.session.selection)) == ("newton", 0)

@@ -33,7 +33,7 @@ class Cursor:
 
 
 def _eps_cursor(results: Results) -> Cursor:
-    return Cursor(Rule(x=results.document.eps, dash="solid"))
+    return Cursor(Rule(x=results.document.view.eps, dash="solid"))
 
 
 def _error_cursor(results: Results) -> Cursor:

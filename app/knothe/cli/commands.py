@@ -31,7 +31,9 @@ def solve(arguments: Namespace, console: Console) -> None:
     if output is not None:
         require(document, feature_for(output), f"Writing {output.suffix}")
     if arguments.path is not None and not document.solver.follows_path:
-        raise InputError(f"--path needs the adaptive or euler method: {document.method} solves one eps only.")
+        raise InputError(
+            f"--path needs the adaptive or euler method: {document.view.method} solves one eps only."
+        )
 
     console.report("Preparing", 0)
     tessellation = _tessellate(document, arguments.path, console)
@@ -44,10 +46,10 @@ def solve(arguments: Namespace, console: Console) -> None:
     error = f"worst relative mass error {tessellation.max_relative_error:.1e}"
     phrase = document.solver.phrase
     if tessellation.exact:
-        console.note(f"Exact at eps = {document.eps:g}: cost {tessellation.cost:.12g}, {error}.")
+        console.note(f"Exact at eps = {document.view.eps:g}: cost {tessellation.cost:.12g}, {error}.")
     elif document.solver.takes_steps:
         console.finish()
-        console.warn(f"Not exact: {phrase} with {document.steps:,} steps is uncorrected ({error}).")
+        console.warn(f"Not exact: {phrase} with {document.view.steps:,} steps is uncorrected ({error}).")
     else:
         raise ConvergenceError(
             f"Not exact: {phrase} did not converge ({error}), and its last iterate was written. "
@@ -93,7 +95,7 @@ def _same_file(a: Path, b: Path) -> bool:
 
 
 def _tessellate(document: Document, path_csv: Path | None, console: Console) -> Tessellation:
-    solutions, eps = Solutions(document), document.eps
+    solutions, eps = Solutions(document), document.view.eps
     if path_csv is not None:
         # First, since the path is worth having even if it stops short of ε.
         run = solutions.trace(console.watch)

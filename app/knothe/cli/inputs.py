@@ -19,6 +19,7 @@ from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.model.placing import Parts
+from knothe.model.solid import Solid
 from knothe.model.stipple import with_contrast
 from knothe.transport.errors import InputError
 
@@ -58,10 +59,11 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     for option, feature in _FEATURES.items():
         if getattr(arguments, option):
             require(document, feature, f"--{option.replace('_', '-')}")
-    given = {key: getattr(arguments, key) for key in ("eps", "method", "steps", "angle")}
-    document = replace(document, **{key: value for key, value in given.items() if value is not None})
-    if arguments.steps is not None and document.method != "euler":
-        console.note(f"--steps has no effect on the {document.method} method; it is for --method euler.")
+    given = {key: getattr(arguments, key) for key in ("eps", "method", "steps")}
+    document = replace(document, angle=document.angle if arguments.angle is None else arguments.angle)
+    document = document.viewed(**{key: value for key, value in given.items() if value is not None})
+    if arguments.steps is not None and document.view.method != "euler":
+        console.note(f"--steps has no effect on the {document.view.method} method; it is for --method euler.")
     if arguments.domain is not None:
         document = (_with_solid if document.in_space else _with_outline)(document, arguments, console)
     if arguments.density is not None:
@@ -148,7 +150,7 @@ def _with_solid(document: Document, arguments: Namespace, console: Console) -> D
     with naming(path):
         solid = parse_solid(read_bytes(path), _domain_reading(arguments), document.axis_names)
     console.note(f"{path.name}: A convex polyhedron of {len(solid):,} vertices.")
-    return document.with_solid(solid)
+    return replace(document, domain=Solid(solid))
 
 
 def _with_image(document: Document, arguments: Namespace, *, has_domain: bool) -> Document:

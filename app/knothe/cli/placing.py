@@ -5,7 +5,6 @@ from argparse import Namespace
 from knothe.cli.console import Console
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
-from knothe.model.looking import viewed
 from knothe.model.placing import Parts, pieces_note, placed, relaxed
 from knothe.transport.errors import InputError
 
@@ -34,12 +33,12 @@ def with_points_placed(
 
     if parts is not None:
         document, last = placed(document, parts, arguments.seed or 0, report)
-        document = viewed(document, layers=document.layers - OVERLAYS)  # They would hide the parts.
+        document = document.viewed(layers=document.view.layers - OVERLAYS)  # They would hide the parts.
     elif arguments.relax:
         document, last = relaxed(document, report)
     else:
         return document
     console.note(last.verdict)
     if getattr(arguments, "subject", None) != "stipple":
-        console.note(pieces_note(document, document.eps, console.watch))
+        console.note(pieces_note(document, document.view.eps, console.watch))
     return document

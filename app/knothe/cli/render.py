@@ -23,7 +23,6 @@ from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
-from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
 from knothe.model.stipple import DOT_SIZES, is_stipple
 from knothe.paper.error_table import parse_step_counts
@@ -80,18 +79,18 @@ def run(document: Document, arguments: Namespace) -> None:
     path, kind = Path(arguments.output), _film_kind(arguments)
     if arguments.subject is None:
         plain = path.suffix.lower() in STILLS[:3] and not kind and arguments.layers is None
-        arguments.subject = "stipple" if plain and is_stipple(document.layers) else "canvas"
+        arguments.subject = "stipple" if plain and is_stipple(document.view.layers) else "canvas"
     _refuse_unused(arguments, kind is not None)
     for layer in sorted(_style(arguments).layers or ()):
         require(document, layer, f"The layer {layer}")
     require(document, _quantity(arguments), f"--sweep {_quantity(arguments)}")
     if arguments.colour is not None:
-        document = viewed(document, colouring=_colouring(document, arguments.colour))
+        document = document.viewed(colouring=_colouring(document, arguments.colour))
     if arguments.time is not None:
-        document = viewed(document, time=SWEEPS["time"].parse(arguments.time))
+        document = document.viewed(time=SWEEPS["time"].parse(arguments.time))
     size = _size(arguments, kind)
     dot_size, dot = _dots(arguments, size)
-    document = viewed(document, dot_size=dot_size or document.dot_size)
+    document = document.viewed(dot_size=dot_size or document.view.dot_size)
     subject, style = replace(_subject(arguments), dot=dot), _style(arguments)
 
     from knothe.export.films import Film, write_film

@@ -117,8 +117,8 @@ def _column(name: str) -> ColourBy:
 
 def chosen(document: Document) -> str:
     """One of the `choices`. Any other name, such as that of a column that has gone, counts as "auto"."""
-    if document.colouring in choices(document):
-        return document.colouring
+    if document.view.colouring in choices(document):
+        return document.view.colouring
     return "distinct" if len(document) <= MOST_DISTINCT else "position"
 
 

@@ -59,9 +59,9 @@ class Scene:
     warning: str
     """Why the cells are not the answer. It is painted even where there is no caption."""
     least_error_scale: float = EXACT
-    """Pictures seen together share a scale through this,"""
+    """The least end of the error scale, which lets pictures that are seen together share one."""
     least_limits: Limits | None = None
-    """and a colour bar through this."""
+    """The values that the colour bar must reach, for the same purpose."""
 
     @cached_property
     def colouring(self) -> Colouring:
@@ -199,7 +199,7 @@ def build_scene(
         "points": len(document),
         "density": document.density.given is not None,
     }
-    wanted, time = frozenset(document.layers if layers is None else layers), document.time
+    wanted, time = frozenset(document.view.layers if layers is None else layers), document.view.time
     wanted = frozenset(name for name in wanted if not why_not(document, name))
     if time > 0:  # The overlays show where the mass starts.
         wanted -= OVERLAYS

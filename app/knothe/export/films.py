@@ -53,7 +53,7 @@ class Film:
         """The scene whose layout all frames share: the middle one, with room for any later warning."""
         sweep = self.sweep
         solutions.expect_many |= sweep.quantity == "eps"
-        furthest = max(sweep.start, sweep.end) if sweep.quantity == "eps" else solutions.document.eps
+        furthest = max(sweep.start, sweep.end) if sweep.quantity == "eps" else solutions.document.view.eps
         if self.subject == "canvas" and (stop := solutions.stop_before(furthest, watch)):
             raise ConvergenceError(f"{stop.reason} The film cannot go past ε = {stop.eps:.3g}.")
         values = sorted(film_values(sweep, solutions.problem.span))

@@ -8,7 +8,6 @@ from knothe.export.options import Style
 from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
-from knothe.model.looking import viewed
 from knothe.model.solutions import Solutions
 from knothe.transport.progress import Watch
 from knothe.transport.tessellation import Tessellation
@@ -18,7 +17,7 @@ def swept(solutions: Solutions, quantity: str, value: float) -> tuple[Solutions,
     """What solves the document with one of the `SWEEPS` at `value`, and the ε and the time to show."""
     document = solutions.document
     require(document, quantity, f"A sweep of the {quantity}")
-    shown = {"eps": document.eps, "time": document.time, quantity: value}
+    shown = {"eps": document.view.eps, "time": document.view.time, quantity: value}
     if quantity == "angle" and value != document.angle:
         near, solutions = solutions.near, Solutions(replace(document, angle=value))
         solutions.near = near
@@ -41,10 +40,10 @@ def scene_of(
 ) -> Scene:
     """By default, at the document's time."""
     document = styled(solutions.document, style)
-    document = document if time is None else viewed(document, time=time)
-    layers = document.layers if style.layers is None else style.layers
+    document = document if time is None else document.viewed(time=time)
+    layers = document.view.layers if style.layers is None else style.layers
     overlays = {
-        name: solutions.overlay(name, answer, watch) for name in layers & OVERLAYS if not document.time
+        name: solutions.overlay(name, answer, watch) for name in layers & OVERLAYS if not document.view.time
     }
     return build_scene(
         document,
@@ -58,4 +57,4 @@ def scene_of(
 
 
 def styled(document: Document, style: Style) -> Document:
-    return viewed(document, colouring=style.colouring) if style.colouring in choices(document) else document
+    return document.viewed(colouring=style.colouring) if style.colouring in choices(document) else document

@@ -35,15 +35,15 @@ def compose(solutions: Solutions, subject: Subject, style: Style, report: Report
     if subject.name == "evolution":
         return _evolution(solutions, subject, style, report)
     if subject.name == "comparison":
-        counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.steps)
+        counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.view.steps)
         return _comparison(solutions, counts, style, report)
     if subject.name == "stipple":
         return StippleFigure(build_scene(solutions.document, theme=style.theme), subject.dot)
     watch = watching(report, 0, 1, "Solving")
     if subject.name == "knothe-brenier":
-        return side_by_side(pair_scenes(solutions, solutions.document.time, style, watch), style)
+        return side_by_side(pair_scenes(solutions, solutions.document.view.time, style, watch), style)
     if subject.name == "canvas":
-        return SceneFigure(scene_at(solutions, solutions.document.eps, style, watch), subject.view)
+        return SceneFigure(scene_at(solutions, solutions.document.view.eps, style, watch), subject.view)
     return _panel(solutions, subject.name.removesuffix("-panel"), style, watch)
 
 
@@ -61,7 +61,7 @@ def usual_layers(subject: str, canvas: frozenset[str], sweep: str = "eps") -> fr
 def with_usual_layers(style: Style, subject: str, solutions: Solutions, sweep: str = "eps") -> Style:
     if style.layers is not None:
         return style
-    return replace(style, layers=usual_layers(subject, solutions.document.layers, sweep))
+    return replace(style, layers=usual_layers(subject, solutions.document.view.layers, sweep))
 
 
 def pair_scenes(solutions: Solutions, time: float, style: Style, watch: Watch) -> list[Scene]:
@@ -156,7 +156,7 @@ def _comparison_row(
     solutions: Solutions, steps: int | None, watch: Watch
 ) -> tuple[str, Tessellation, Results]:
     """Euler's scheme with so many steps from ε = 0 to 1, or for None the exact path."""
-    document = replace(solutions.document, method="newton" if steps is None else "euler")
+    document = solutions.document.viewed(method="newton" if steps is None else "euler")
     results = Results(document, samples=solutions.samples_to_brenier(watch))
     if steps is None:
         return "Exact", solutions.exact(1.0, watch), results

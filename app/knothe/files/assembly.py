@@ -15,6 +15,7 @@ from knothe.model import meridian
 from knothe.model.availability import require
 from knothe.model.coordinates import could_be_degrees
 from knothe.model.document import Document, Domain
+from knothe.model.solid import Solid
 from knothe.transport.density import Grid, check_box
 from knothe.transport.errors import InputError
 
@@ -67,12 +68,12 @@ def with_outline(document: Document, outline: Outline) -> Placed:
 
 def points_outside(document: Document) -> list[str]:
     """A sentence, if any point lies outside the domain where the cost is measured."""
-    if document.solid is None:
+    if not isinstance(document.domain, Solid):
         outside = count_outside(document.working_points, document.working_domain)
     else:
         from knothe.transport.space.hull import hull_of
 
-        outside = int(np.count_nonzero(~hull_of(document.solid).holds(document.points)))
+        outside = int(np.count_nonzero(~hull_of(document.domain.vertices).holds(document.points)))
     return (
         [f"Outside the domain: {outside:,} of {len(document):,} points. Each still gets a cell."]
         if outside
@@ -89,7 +90,7 @@ def is_split_by_meridian(document: Document, in_degrees: bool = False) -> bool:
     """Whether longitudes on both sides of 180° are measured as written. `in_degrees` is that of `Points`."""
     if document.in_space:
         return False
-    points, domain = document.points, None if document.has_default_domain else document.domain
+    points, domain = document.points, None if document.has_default_domain else document.outline
     everything = np.vstack([points, shapely.get_coordinates(domain)])
     if document.coordinates.is_joined or not len(everything) or not could_be_degrees(everything):
         return False
@@ -117,7 +118,7 @@ def with_image(document: Document, values: Floats, box: Bounds | None, *, as_dom
     require(document, "density")
     if box is not None and as_domain:
         document = document.with_domain(shapely.box(*box))
-    elif box is not None and not _meets(box, document.domain):
+    elif box is not None and not _meets(box, document.outline):
         raise InputError("The image's box lies outside the domain, so the density is zero all over that.")
     return replace(document, density=Grid(values, box))
 

@@ -8,17 +8,17 @@ from knothe.files.limits import MAX_SOLID_VERTICES, check_limit
 from knothe.files.members import array_of, member, number
 from knothe.model.camera import MOST_SHRINK, Camera
 from knothe.model.document import Document
+from knothe.model.solid import Solid
 from knothe.transport.errors import InputError
 
 
 def space_members(document: Document) -> dict[str, object]:
-    assert document.solid is not None
-    view = {key: value for key, value in asdict(document.camera).items() if key != "isolated"}
-    return {"view": view, "domain": {"type": "Polyhedron", "vertices": document.solid.tolist()}}
+    assert isinstance(document.domain, Solid)
+    view = {key: value for key, value in asdict(document.view.camera).items() if key != "isolated"}
+    return {"view": view, "domain": {"type": "Polyhedron", "vertices": document.domain.vertices.tolist()}}
 
 
-def parse_space(saved: dict[str, Any]) -> dict[str, Any]:
-    """The `Document`'s arguments."""
+def parse_space(saved: dict[str, Any]) -> tuple[Solid, Camera]:
     from knothe.transport.space.hull import hull_of
 
     solid, view = (
@@ -37,4 +37,4 @@ def parse_space(saved: dict[str, Any]) -> dict[str, Any]:
         min(number(view, "cut", Camera.cut, least=0), 1.0),
         (x, y, z),
     )
-    return {"domain": Document.ground_of(solid), "solid": solid, "camera": camera}
+    return Solid(solid), camera

@@ -16,10 +16,12 @@ from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
 from knothe.model.attributes import Attribute, are_numbers, fits
 from knothe.model.attributes import Kind as AttributeKind
+from knothe.model.camera import Camera
 from knothe.model.coordinates import Coordinates, Kind
-from knothe.model.document import DEFAULT_LAYERS, Document, Domain
+from knothe.model.document import Document, Domain
 from knothe.model.layers import LAYERS
 from knothe.model.stipple import DOT_SIZES
+from knothe.model.view_settings import DEFAULT_LAYERS, ViewSettings
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
@@ -69,15 +71,15 @@ def _pieces(document: Document) -> Iterator[str]:
         "version": VERSION,
         "title": document.title,
         "note": document.note,
-        "method": document.method,
-        "steps": int(document.steps),
-        "eps": "inf" if math.isinf(document.eps) else float(document.eps),
-        "layers": [layer for layer in LAYERS if layer in document.layers],
+        "method": document.view.method,
+        "steps": int(document.view.steps),
+        "eps": "inf" if math.isinf(document.view.eps) else float(document.view.eps),
+        "layers": [layer for layer in LAYERS if layer in document.view.layers],
         "angle": float(document.angle),
         "power": float(document.power),
-        "colouring": document.colouring,
-        "time": float(document.time),
-        "dot_size": float(document.dot_size),
+        "colouring": document.view.colouring,
+        "time": float(document.view.time),
+        "dot_size": float(document.view.dot_size),
         "axis_names": list(document.axis_names),
         "crs": document.crs,
         "frame": None if document.coordinates.is_identity else _frame(document.coordinates),
@@ -107,7 +109,7 @@ def _pieces(document: Document) -> Iterator[str]:
     source = (
         space_members(document)
         if document.in_space
-        else {"domain": shapely.geometry.mapping(document.domain)}
+        else {"domain": shapely.geometry.mapping(document.outline)}
     )
     yield "".join(f'  "{key}": {as_json(value)},\n' for key, value in source.items()) + '  "density": '
     yield from density_pieces(document.density)
@@ -141,29 +143,33 @@ def _document(saved: dict[str, Any]) -> Document:
     names = member(saved, "axis_names", list, [""] * len(axes))
     if len(names) != len(axes) or not all(isinstance(name, str) for name in names):
         raise InputError('"axis_names" must be one text for each axis.')
-    source = parse_space(saved) if "z" in axes else {"domain": _domain(member(saved, "domain", dict))}
+    domain, camera = parse_space(saved) if "z" in axes else (_domain(member(saved, "domain", dict)), Camera())
+    view = ViewSettings(
+        method=method,
+        steps=whole(saved, "steps", 1, MAX_STEPS, 500),
+        eps=math.inf if saved.get("eps") == "inf" else number(saved, "eps", 1.0, least=0),
+        layers=frozenset(layer for layer in LAYERS if layer in layers),
+        colouring=member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
+        time=min(number(saved, "time", 0.0, least=0), 1.0),
+        dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
+        camera=camera,
+    )
     return Document(
         numbers[:, :-1],
         numbers[:, -1],
         tuple(labels),
         colours,
-        **source,
+        domain,
         density=UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict)),
         coordinates=Coordinates()
         if saved.get("frame") is None
         else _coordinates(member(saved, "frame", dict), len(axes)),
-        method=method,
-        steps=whole(saved, "steps", 1, MAX_STEPS, 500),
-        eps=math.inf if saved.get("eps") == "inf" else number(saved, "eps", 1.0, least=0),
-        layers=frozenset(layer for layer in LAYERS if layer in layers),
         angle=number(saved, "angle", 0.0),
         power=check_power(number(saved, "power", 2.0)),
-        colouring=member(saved, "colouring", str, "distinct"),  # Version 1 had no other.
-        time=min(number(saved, "time", 0.0, least=0), 1.0),
-        dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
         axis_names=tuple(names),
         attributes=tuple(map(_attribute, member(saved, "attributes", list, []))),
         crs=_system(member(saved, "crs", str, "")),
+        view=view,
         title=member(saved, "title", str, ""),
         note=member(saved, "note", str, ""),
     )

@@ -48,7 +48,7 @@ class LayerSwitches(QWidget):
         self._follow()
 
     def _toggle(self, layer: str) -> None:
-        self._session.set_layers(self._session.document.layers ^ {layer})
+        self._session.set_layers(self._session.document.view.layers ^ {layer})
 
     def _follow_document(self) -> None:
         if not self._session.dragging:  # No frame of a drag renames or rules out a layer.
@@ -59,10 +59,10 @@ class LayerSwitches(QWidget):
         for layer, box in self.boxes.items():
             title = for_cost(LAYERS[layer].title, document)
             box.setText(title)
-            box.setChecked(layer in document.layers and not why_not(document, layer))
+            box.setChecked(layer in document.view.layers and not why_not(document, layer))
             self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
-        self.boxes["dots"].setVisible("dots" in document.layers or document.density.kind == "grid")
+        self.boxes["dots"].setVisible("dots" in document.view.layers or document.density.kind == "grid")
         self.setMaximumHeight(self.sizeHint().height())
 
 

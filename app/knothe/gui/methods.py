@@ -53,12 +53,12 @@ class MethodChooser(QWidget):
 
     def _follow(self) -> None:
         document = self._session.document
-        index = self.method.findData(document.method)
+        index = self.method.findData(document.view.method)
         self.method.setCurrentIndex(index)
         self.method.setToolTip(document.solver.about)
         self._group.actions()[index].setChecked(True)
         with QSignalBlocker(self.steps):
-            self.steps.setValue(document.steps)
+            self.steps.setValue(document.view.steps)
         self.steps.setEnabled(document.solver.takes_steps)
         self._steps_label.setEnabled(document.solver.takes_steps)
 

@@ -31,9 +31,9 @@ def counted(count: int, noun: str) -> str:
 
 def summary(document: Document, results: Results) -> str:
     """N · method · steps · worst error · cost · time."""
-    parts = [counted(len(document), "point"), document.method]
+    parts = [counted(len(document), "point"), document.view.method]
     if document.solver.takes_steps:
-        parts.append(counted(document.steps, "step"))
+        parts.append(counted(document.view.steps, "step"))
     elif results.residuals:
         parts.append(counted(len(results.residuals) - 1, "iteration"))
     elif len(results.steps) > 1:

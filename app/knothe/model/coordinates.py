@@ -1,7 +1,7 @@
 """The change from a file's own coordinates to the working coordinates in which the cost is measured."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeVar, cast
 
 import numpy as np
@@ -83,11 +83,6 @@ class Coordinates:
     @property
     def is_projection(self) -> bool:
         return self.kind in ("azimuthal", "cylindrical")
-
-    @property
-    def of_plane(self) -> Self:
-        """The change of x and y alone."""
-        return replace(self, centre=self.centre[:2], scale=self.scale[:2]) if len(self.centre) > 2 else self
 
     @property
     def description(self) -> str:

@@ -40,7 +40,7 @@ def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple
     count = len(parts.masses)
     unplaced = replace(
         document,
-        points=np.tile(shapely.get_coordinates(document.domain.representative_point()), (count, 1)),
+        points=np.tile(shapely.get_coordinates(document.outline.representative_point()), (count, 1)),
         masses=parts.masses,
         labels=parts.labels or ("",) * count,
         colours=np.arange(count),

@@ -56,8 +56,8 @@ class Solutions:
 
     def run(self, method: str | None = None, steps: int | None = None) -> Run:
         """By default, the document's method with its steps."""
-        name = method or self.document.method
-        key = name, (steps or self.document.steps) * METHODS[name].takes_steps
+        name = method or self.document.view.method
+        key = name, (steps or self.document.view.steps) * METHODS[name].takes_steps
         if key not in self._runs:
             self._runs[key] = METHODS[name].start(self.problem, key[1])
         return self._runs[key]
@@ -96,7 +96,7 @@ class Solutions:
         if method.exact:
             return self.exact(eps, watch)
         stop = self.run().stop
-        known = self._answers.get((self.document.method, min(eps, stop.eps) if stop else eps))
+        known = self._answers.get((self.document.view.method, min(eps, stop.eps) if stop else eps))
         return known or self._keep(as_far_as(self.run(), eps, watch))
 
     def ahead(self, values: Sequence[float], watch: Watch) -> Generator[None, None, None]:
@@ -139,7 +139,7 @@ class Solutions:
         if "steps" in needs and self.document.solver.follows_path:
             self.trace(watch)
         if needs & {"current", "steps"}:
-            current, run = self.answer(self.document.eps, watch, residuals=True), self.run()
+            current, run = self.answer(self.document.view.eps, watch, residuals=True), self.run()
             found = replace(found, current=current, steps=run.steps, stop=run.stop)
         if "exact" in needs:
             found = replace(found, overlays={"exact": self.overlay("exact", found.current, watch)})
@@ -150,7 +150,7 @@ class Solutions:
 
     def _keep(self, answer: Tessellation) -> Tessellation:
         """The oldest go first, but never the two that overlays show: a film asks for thousands."""
-        key = "exact" if answer.exact else self.document.method, answer.eps
+        key = "exact" if answer.exact else self.document.view.method, answer.eps
         passing = [other for other in self._answers if other[1] not in (0, 1) and other != key]
         if len(passing) >= min(KEPT_ANSWERS, KEPT_CELLS // len(self.problem) + 1):
             del self._answers[passing[0]]

@@ -47,4 +47,4 @@ def dot_radius(document: Document) -> float:
     """In working coordinates. At a dot size of 1, the dots together hold as much ink as the picture."""
     domain = document.working_domain
     ink = min(float(weighed(domain, document.working_density, SAMPLES)[1].mean()) or 1.0, MOST_INK)
-    return document.dot_size * math.sqrt(ink * domain.area / (math.pi * max(len(document), 1)))
+    return document.view.dot_size * math.sqrt(ink * domain.area / (math.pi * max(len(document), 1)))

@@ -67,7 +67,7 @@ def test_a_new_document_takes_points_by_mouse_and_loses_them(window, solved, qtb
 def test_a_drag_on_the_background_orbits_and_is_no_edit(cube, hands):
     start, before = hands.on(cube.canvas, 30, 100), cube.session.results.current
     hands.drag(start, start + QPoint(50, 25))
-    camera = cube.session.document.camera
+    camera = cube.session.document.view.camera
     assert (camera.azimuth, camera.elevation) == pytest.approx(
         (-90 - 50 * DEGREES_A_PIXEL, 25 * DEGREES_A_PIXEL)
     )
@@ -91,7 +91,7 @@ def test_a_point_is_dragged_in_the_plane_of_the_view_or_along_an_axis(cube, hand
     start = session.document.points[5]
     hands.drag(seen(cube, start), np.add(seen(cube, start), (0.1, 0.05)))
     moved = session.document.points[5]
-    assert session.document.camera.basis @ (moved - start) == pytest.approx((0.1, 0.05, 0), abs=0.005)
+    assert session.document.view.camera.basis @ (moved - start) == pytest.approx((0.1, 0.05, 0), abs=0.005)
     assert_optimal(solved(cube).current)
 
     knob = hands.on(cube.canvas, *cube.canvas.viewport.to_device(seen(cube, moved)) - (0, HANDLE_ARM))
@@ -131,10 +131,10 @@ def test_a_click_isolates_a_cell_and_escape_brings_back_the_rest(cube, hands, so
     other = hands.colour_at((-0.4, -0.4))
     hands.click((0.4, 0.4))
     solved(cube)
-    assert cube.session.document.camera.isolated == (5,) and hands.colour_at((-0.4, -0.4)) != other
+    assert cube.session.document.view.camera.isolated == (5,) and hands.colour_at((-0.4, -0.4)) != other
     hands.keys("Esc")
     solved(cube)
-    assert not cube.session.document.camera.isolated and hands.colour_at((-0.4, -0.4)) == other
+    assert not cube.session.document.view.camera.isolated and hands.colour_at((-0.4, -0.4)) == other
 
 
 def test_shrinking_and_time_scale_the_cells(cube, hands, qtbot):
@@ -147,8 +147,8 @@ def test_shrinking_and_time_scale_the_cells(cube, hands, qtbot):
     assert width() == pytest.approx(whole / 2)
     slider = cube.findChild(Timeline).time_slider
     hands.click(hands.on(slider))
-    assert 0.4 < cube.session.document.time < 0.6
-    assert width() == pytest.approx(whole / 2 * (1 - cube.session.document.time))
+    assert 0.4 < cube.session.document.view.time < 0.6
+    assert width() == pytest.approx(whole / 2 * (1 - cube.session.document.view.time))
 
 
 def test_z_is_edited_in_the_table(cube, solved):
@@ -256,4 +256,7 @@ def test_a_saved_document_opens_as_it_was_seen(cube, solved, tmp_path, monkeypat
     choose(cube, "File", "New")
     controller_of(cube).open(tmp_path / "cube.knothe")
     solved(cube)
-    assert cube.session.document.poses_same_problem(before) and cube.session.document.camera == before.camera
+    assert (
+        cube.session.document.poses_same_problem(before)
+        and cube.session.document.view.camera == before.view.camera
+    )

@@ -81,7 +81,7 @@ def test_the_time_scrubs_and_plays_with_no_solve_and_no_undo_step(five, hands, q
     session, timeline, answer = five.session, five.findChild(Timeline), five.session.results.current
     slider = timeline.time_slider
     hands.drag(hands.on(slider, 8), hands.on(slider))
-    assert session.document.time == pytest.approx(0.5, abs=0.01)
+    assert session.document.view.time == pytest.approx(0.5, abs=0.01)
     assert hands.colour_at((0.02, 0.02)) == session.theme.background
     moved = (np.array([0.03, 0.03]) + session.document.points[0]) / 2
     assert hands.colour_at(moved) == session.theme.fill(0)
@@ -89,9 +89,9 @@ def test_the_time_scrubs_and_plays_with_no_solve_and_no_undo_step(five, hands, q
         hands.move(place)
         assert session.hover == row
     hands.keys("T")
-    qtbot.waitUntil(lambda: session.document.time > 0.55)
+    qtbot.waitUntil(lambda: session.document.view.time > 0.55)
     hands.keys("Shift+T")
-    assert (session.document.time, slider.value(), timeline.time_player.playing) == (0, 0, False)
+    assert (session.document.view.time, slider.value(), timeline.time_player.playing) == (0, 0, False)
     assert session.results.current is answer and session.undo_stack.count() == 0
 
 
@@ -99,13 +99,13 @@ def test_knothe_plays_beside_brenier(five, hands, solved, qtbot):
     five.session.set_colouring("distance")
     hands.keys("Ctrl+Shift+B")
     solved(five)
-    qtbot.waitUntil(lambda: five.session.document.time > 0)
+    qtbot.waitUntil(lambda: five.session.document.view.time > 0)
     left, right = five.canvas.scene, five.central_area.brenier_view.scene
     assert (left.answer.eps, right.answer.eps, left.time) == (0, 1, right.time)
     assert left.caption.startswith("Knothe") and right.caption.startswith("Brenier")
     assert left.colouring.limits == right.colouring.limits
     hands.keys("Ctrl+Shift+B")
-    assert five.central_area.brenier_view is None and five.session.document.time == 0
+    assert five.central_area.brenier_view is None and five.session.document.view.time == 0
 
 
 def test_choosing_a_column_colours_the_canvas_and_the_thumbnails(five, hands, solved, qtbot):
@@ -116,7 +116,7 @@ def test_choosing_a_column_colours_the_canvas_and_the_thumbnails(five, hands, so
     hands.keys("End")
     solved(five)
     deep = palette("ramp", session.theme).fills[0]
-    assert session.document.colouring == "column:depth"
+    assert session.document.view.colouring == "column:depth"
     assert hands.colour_at((0.1, 0.05)) == deep
     assert five.findChild(Timeline).thumbnails.images[0].pixelColor(22, 39).name() == deep
     session.undo_stack.undo()

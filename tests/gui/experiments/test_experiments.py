@@ -60,7 +60,7 @@ def test_every_opening_point_lies_in_its_own_cell_at_every_eps():
     path = knothe.trace(document.problem())
     for eps in (0, *np.geomspace(1e-3, 1e3, 25), np.inf):
         assert path.at(eps).locate(document.points).tolist() == list(range(10))
-    assert document.layers >= {"cells", "strips", "brenier"}
+    assert document.view.layers >= {"cells", "strips", "brenier"}
 
 
 def test_the_samples_are_the_reference_points(reference):

@@ -1,7 +1,6 @@
 """Files and text brought into the real window, with real clicks on what it then shows."""
 
 import threading
-from dataclasses import replace
 
 import numpy as np
 import openpyxl
@@ -174,12 +173,12 @@ def test_an_outline_opened_first_can_be_kept(user):
 
 
 def test_an_image_becomes_the_density_either_way_round(user, monkeypatch, solved):
-    user.window.session.load(replace(Document.from_points([[0.5, 0.2], [0.5, 0.8]]), layers={"cells"}))
+    user.window.session.load(Document.from_points([[0.5, 0.2], [0.5, 0.8]]).viewed(layers={"cells"}))
     Image.fromarray(np.array([[0], [255]], np.uint8)).save(user.folder / "d.png")
     user.drop("d.png")
     user.click("Import")
     assert user.document.density.values.tolist() == [[1], [0]]
-    assert "density" in user.document.layers
+    assert "density" in user.document.view.layers
     assert solved(user.window).current.centroids[:, 1] == pytest.approx([0.625, 0.875])
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(user.folder / "d.png"), ""))
     user.action("Import density image…").trigger()

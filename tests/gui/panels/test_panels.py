@@ -69,7 +69,7 @@ def test_moving_eps_moves_the_cursor_and_leaves_the_curves(window, view_of, sett
 def test_a_click_sets_eps(window, view_of, qtbot, eps):
     view = view_of("error")
     qtbot.mouseClick(view.graph.viewport(), Qt.MouseButton.LeftButton, pos=view.position(eps, 1e-6).toPoint())
-    assert window.session.document.eps == pytest.approx(eps, rel=0.1)
+    assert window.session.document.view.eps == pytest.approx(eps, rel=0.1)
 
 
 def test_hover_links_curves_and_cells_both_ways(window, view_of):
@@ -142,7 +142,7 @@ def test_residuals_take_the_place_of_the_path(window, view_of, settle, qtbot, me
     assert view.plot.x_label == "iteration"
     assert view.plot.series[0].y[0] == residuals[0]
     qtbot.mouseClick(view.graph.viewport(), Qt.MouseButton.LeftButton, pos=view.position(2, 1e-6).toPoint())
-    assert window.session.document.eps == 0.1
+    assert window.session.document.view.eps == 0.1
 
 
 def test_curves_wait_during_a_drag_and_follow_its_end(window, view_of, settle):

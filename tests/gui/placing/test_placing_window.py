@@ -98,12 +98,12 @@ def test_a_dropped_picture_becomes_dots_and_then_an_svg(window, qtbot, solved, h
     write("200")
     press("Return")
     solved(window)
-    assert session.document.domain.bounds == (0, 0, 4, 2) and session.document.layers == {"dots"}
+    assert session.document.domain.bounds == (0, 0, 4, 2) and session.document.view.layers == {"dots"}
     assert len(session.document) == 200 and session.document.points[:, 0].max() < 2
 
     bar, target = window.findChild(Placer).stipple_bar, half_black.with_name("dots.svg")
     qtbot.keyClick(bar.dot_size.slider, Qt.Key.Key_PageDown)
-    assert session.document.dot_size == 0.75
+    assert session.document.view.dot_size == 0.75
     monkeypatch.setattr("knothe.gui.exporting.dialog.choose_destination", lambda *_: target)
     click(bar, "Export…")
     click(wait_for(qtbot, ExportDialog), "Export…")
@@ -112,7 +112,9 @@ def test_a_dropped_picture_becomes_dots_and_then_an_svg(window, qtbot, solved, h
     assert root.get("width") == "190mm" and len(root) == 200
 
     session.undo_stack.undo()
-    assert len(session.document) == 0 and session.document.layers == before.layers and bar.isHidden()
+    assert (
+        len(session.document) == 0 and session.document.view.layers == before.view.layers and bar.isHidden()
+    )
 
 
 @pytest.mark.parametrize("pattern", ["From an image", "From an outline"])

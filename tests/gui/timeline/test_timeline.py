@@ -21,15 +21,15 @@ def test_the_slider_drags_and_catches_at_0_1_and_infinity(five, hands, timeline,
         hands.drag(at(0.3), at(position, off))
         assert solved(five).current.eps == eps
     hands.click(at(0.25))
-    assert 0 < five.session.document.eps < 1
-    assert float(timeline.field.text()) == pytest.approx(five.session.document.eps, rel=1e-3)
+    assert 0 < five.session.document.view.eps < 1
+    assert float(timeline.field.text()) == pytest.approx(five.session.document.view.eps, rel=1e-3)
 
 
 def test_the_slider_and_its_stops_by_keyboard(five, hands, timeline):
     visited = []
     for key in ("K", "B", "V", "F6", "Home", "Right", "End"):
         hands.keys(key)
-        visited.append(five.session.document.eps)
+        visited.append(five.session.document.view.eps)
     assert visited[:5] == [0, 1, math.inf, math.inf, 0]
     assert 0 < visited[5] < 0.01 and visited[6] == math.inf
 
@@ -45,7 +45,7 @@ def test_a_typed_eps_is_kept_to_the_last_digit(five, hands, solved, text, eps):
 def test_a_bad_eps_is_refused_in_place(five, hands, timeline):
     hands.keys("Ctrl+L")
     hands.type("-2\r")
-    assert (five.session.document.eps, timeline.field.text()) == (0.1, "-2")
+    assert (five.session.document.view.eps, timeline.field.text()) == (0.1, "-2")
     assert "from 0 up" in five.statusBar().currentMessage()
     hands.keys("Esc")
     assert timeline.field.text() == "0.1"
@@ -55,7 +55,7 @@ def test_the_canvass_keys_work_again_once_eps_is_typed(five, hands):
     hands.keys("Ctrl+L")
     hands.type("0.3\r")
     hands.keys("B")
-    assert five.session.document.eps == 1
+    assert five.session.document.view.eps == 1
 
 
 def test_stepping_visits_every_tick(five, hands, timeline):
@@ -64,9 +64,9 @@ def test_stepping_visits_every_tick(five, hands, timeline):
     hands.keys("K")
     for eps in steps[1:]:
         hands.click(hands.on(timeline.buttons[2]))
-        assert five.session.document.eps == eps
+        assert five.session.document.view.eps == eps
     hands.keys(",")
-    assert five.session.document.eps == steps[-2]
+    assert five.session.document.view.eps == steps[-2]
 
 
 def test_editing_stays_live_during_playback(five, hands, timeline, qtbot):
@@ -77,7 +77,7 @@ def test_editing_stays_live_during_playback(five, hands, timeline, qtbot):
     assert session.results.current.problem.points[2] == pytest.approx((0.6, 0.6), abs=0.004)
     hands.release((0.6, 0.6))
     hands.keys("Ctrl+Z")
-    assert timeline.player.playing and session.document.eps > 0.11
+    assert timeline.player.playing and session.document.view.eps > 0.11
     hands.click(hands.on(timeline.buttons[1]))
     assert not timeline.player.playing
 
@@ -107,5 +107,5 @@ def test_thumbnails_picture_the_family_and_a_click_goes_there(five, hands, timel
     visited = []
     for index in range(9):
         hands.click(hands.on(strip, strip.box(index).center().x()))
-        visited.append(five.session.document.eps)
+        visited.append(five.session.document.view.eps)
     assert visited[::4] == [0, 1, math.inf] and (np.diff(visited) > 0).all()

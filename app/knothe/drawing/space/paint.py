@@ -48,7 +48,7 @@ def paint_cells(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen
     edge = _edge_pen(scene, viewport, 0.999 * pixel_size(painter) if screen else math.inf)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not scene.is_rough)
     on_device = Contours(viewport.to_device(rings.vertices), rings.starts)
-    apart = scene.time or scene.document.camera.shrink
+    apart = scene.time or scene.document.view.camera.shrink
     if not scene.is_rough or scene.isolated or (apart and scene.inked):
         painter.setPen(edge)
         fill_each(painter, on_device, values)

@@ -13,6 +13,7 @@ from knothe.drawing.scene import Scene
 from knothe.drawing.space.solids import Faces, Plane, far_to_near, shown_faces
 from knothe.drawing.viewport import Bounds
 from knothe.model.document import Document
+from knothe.model.solid import Solid
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import cut_by_plane
 from knothe.transport.tessellation import Tessellation
@@ -57,7 +58,7 @@ class SpaceScene(Scene):
     def faces(self) -> Faces:
         """Those of the cells that face the eye, in the order in which they are painted."""
         answer, eye = cast(Tessellation, self.answer), self.projection.eye
-        faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
+        faces = shown_faces(answer, self.time, self.document.view.camera.shrink, self.plane, self.isolated)
         front = faces.facing(eye)
         return faces.take(front[np.argsort(far_to_near(answer, eye)[faces.cell[front]], kind="stable")])
 
@@ -68,7 +69,7 @@ class SpaceScene(Scene):
     def rings_of(self, row: int) -> Contours:
         """All of the cell that faces the eye, whatever hides it."""
         answer = cast(Tessellation, self.answer)
-        faces = shown_faces(answer, self.time, self.document.camera.shrink, self.plane, self.isolated)
+        faces = shown_faces(answer, self.time, self.document.view.camera.shrink, self.plane, self.isolated)
         front = faces.facing(self.projection.eye)
         return self.projection.rings(faces.take(front[faces.cell[front] == row]))
 
@@ -107,7 +108,7 @@ def projected_scene(
     document: Document, overlays: Mapping[str, Any], centroids: Floats | None, **common: Any
 ) -> SpaceScene:
     """`common` holds the fields that are the same in any dimension."""
-    solid, camera = hull_of(document.working_solid), document.camera
+    solid, camera = hull_of(cast(Solid, document.working_region).vertices), document.view.camera
     projection = Projection((solid.low + solid.high) / 2, camera.basis)
     plane = _cutting_plane(document, solid)
     isolated = tuple(row for row in camera.isolated if row < len(document))
@@ -133,7 +134,7 @@ def projected_scene(
 
 def _cutting_plane(document: Document, solid: Hull) -> Plane | None:
     """It moves through the domain alone, so that it holds still while a point is dragged."""
-    camera = document.camera
+    camera = document.view.camera
     heights = solid.surface.vertices @ camera.normal
     return (camera.normal, float(heights.max() - camera.cut * np.ptp(heights))) if camera.cut else None
 

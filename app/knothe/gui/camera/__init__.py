@@ -23,16 +23,16 @@ def install(window: MainWindow) -> None:
 
     def look(name: str) -> None:
         azimuth, elevation = PRESETS[name]
-        session.set_camera(replace(session.document.camera, azimuth=azimuth, elevation=elevation))
+        session.set_camera(replace(session.document.view.camera, azimuth=azimuth, elevation=elevation))
 
     def isolate_selection(on: bool) -> None:
         rows = tuple(session.selection.tolist()) if on else ()
-        session.set_camera(replace(session.document.camera, isolated=rows))
+        session.set_camera(replace(session.document.view.camera, isolated=rows))
         isolate.setChecked(bool(rows))
 
     def follow_selection() -> None:
         isolate.setEnabled(bool(len(session.selection)))
-        isolate_selection(bool(session.document.camera.isolated))
+        isolate_selection(bool(session.document.view.camera.isolated))
 
     add = partial(window.add_action, menu, needs="space")
     presets: list[QAction] = [
@@ -45,7 +45,7 @@ def install(window: MainWindow) -> None:
         "&Isolate", lambda: isolate_selection(isolate.isChecked()), shortcut="Ctrl+I", tip=tip, checkable=True
     )
     session.selection_changed.connect(follow_selection)
-    session.camera_changed.connect(lambda: isolate.setChecked(bool(session.document.camera.isolated)))
+    session.camera_changed.connect(lambda: isolate.setChecked(bool(session.document.view.camera.isolated)))
 
     def make_bar() -> None:
         if session.document.in_space:

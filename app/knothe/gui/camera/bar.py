@@ -51,17 +51,17 @@ class CameraBar(QWidget):
 
     def _take_sliders(self) -> None:
         shrink, cut = self.shrink.value() / NOTCHES, self.cut.value() / NOTCHES
-        self._session.set_camera(replace(self._session.document.camera, shrink=shrink, cut=cut))
+        self._session.set_camera(replace(self._session.document.view.camera, shrink=shrink, cut=cut))
 
     def _take_plane(self, index: int) -> None:
-        camera = self._session.document.camera
+        camera = self._session.document.view.camera
         eye = camera.basis[2]
         x, y, z = (np.eye(3)[index] * (np.sign(eye[index]) or 1) + 0.0 if index < 3 else eye).tolist()
         self._session.set_camera(replace(camera, normal=(x, y, z), cut=camera.cut or FIRST_CUT))
 
     def _follow(self) -> None:
         document = self._session.document
-        camera = document.camera
+        camera = document.view.camera
         self.setHidden(not document.in_space)
         for slider, share in ((self.shrink, camera.shrink), (self.cut, camera.cut)):
             with QSignalBlocker(slider):

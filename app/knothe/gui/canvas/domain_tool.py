@@ -29,7 +29,7 @@ class DomainTool:
 
     @property
     def outline(self) -> EditableOutline:
-        domain = self._session.document.domain
+        domain = self._session.document.outline
         if self._known is None or self._known[0] is not domain:
             self._known = domain, EditableOutline.of(domain)
         return self._known[1]

@@ -95,7 +95,7 @@ class Canvas(View):
         return self.point_tool.invitation if inviting else ""
 
     def layers(self) -> frozenset[str]:
-        return self.session.document.layers
+        return self.session.document.view.layers
 
     def fit(self) -> None:
         self.framing.fit(self.scene.steady_bounds)

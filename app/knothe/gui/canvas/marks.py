@@ -171,7 +171,7 @@ def paint_card(
 
 def describe(document: Document, scene: Scene, cells: Tessellation | None, row: int) -> str:
     """A point's label, position, mass, price and error, in the file's own coordinates."""
-    sides = np.ptp(np.reshape(document.bounds, (2, -1)), axis=0)
+    sides = np.ptp(np.reshape(document.domain.bounds, (2, -1)), axis=0)
     # Enough figures to tell apart places a ten-thousandth of the domain from each other.
     reach = np.abs(document.points[row]).max() / sides.min()
     figures = 4 + int(np.ceil(np.log10(max(reach, 1))))
@@ -188,7 +188,7 @@ def describe(document: Document, scene: Scene, cells: Tessellation | None, row: 
         lines += [f"price  {cells.prices[row]:.5g}", f"mass error  {sign}{format_error(abs(error))}"]
     lines[1:] = (line.replace(" -", " −") for line in lines[1:])
     for column in document.attributes:
-        if document.colouring == COLUMN + column.name:
+        if document.view.colouring == COLUMN + column.name:
             lines.append(f"{one_line(column.name, 24)}  {one_line(column.texts[row], 40) or 'no value'}")
     return "\n".join(lines)
 

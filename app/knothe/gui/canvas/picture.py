@@ -144,6 +144,6 @@ def _same_over(a: Scene, b: Scene) -> bool:
         return [scene.theme, colours, *given, *lines]
 
     still = a.layers == b.layers and not a.layers & MOVES_WITH_EPS
-    still &= a.document.dot_size == b.document.dot_size
-    still &= (a.document.colouring, a.least_limits) == (b.document.colouring, b.least_limits)
+    still &= a.document.view.dot_size == b.document.view.dot_size
+    still &= (a.document.view.colouring, a.least_limits) == (b.document.view.colouring, b.least_limits)
     return still and all(x is y for x, y in zip(sources(a), sources(b), strict=True))

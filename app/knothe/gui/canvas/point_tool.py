@@ -174,7 +174,7 @@ class PointTool:
             session.message.emit(str(error))
             return
         session.edit("Add point", document, selection=[len(document) - 1] if select else [])
-        session.set_layers(document.layers | {"points"})
+        session.set_layers(document.view.layers | {"points"})
 
     def _place_at(self, xy: Floats) -> Floats:
         """The working coordinates of what the scene shows at `xy`."""

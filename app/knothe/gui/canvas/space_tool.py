@@ -59,7 +59,7 @@ class SpaceTool(PointTool):
             super().nudge(offset, merge)
         else:
             across, up = (-DEGREES_A_NUDGED_PIXEL * self._view.viewport.scale * offset).tolist()
-            self._session.set_camera(self._session.document.camera.orbited(across, up))
+            self._session.set_camera(self._session.document.view.camera.orbited(across, up))
 
     def paint(self, painter: QPainter, viewport: Viewport) -> None:
         theme, knobs = self._session.theme, self._knobs()
@@ -106,15 +106,15 @@ class SpaceTool(PointTool):
         self._view.setCursor(Qt.CursorShape.ClosedHandCursor)
         while at is not None:
             right, down = (DEGREES_A_PIXEL * (at - last)).tolist()
-            session.set_camera(session.document.camera.orbited(-right, down))
+            session.set_camera(session.document.view.camera.orbited(-right, down))
             last, at = at, (yield)
 
     def _isolate(self, row: int | None) -> None:
         """A second click, anywhere, brings the other cells back."""
         session = self._session
-        rows = () if row is None or session.document.camera.isolated else (row,)
+        rows = () if row is None or session.document.view.camera.isolated else (row,)
         session.set_selection(rows)
-        session.set_camera(replace(session.document.camera, isolated=rows))
+        session.set_camera(replace(session.document.view.camera, isolated=rows))
         session.message.emit("Click again, or press Esc, to see every cell." if rows else "")
 
     def _slide(self, press: Floats, axis: int) -> Gesture:

@@ -199,7 +199,7 @@ class View(QWidget):
         return super().event(event)
 
     def layers(self) -> frozenset[str]:
-        return self.session.document.layers - {"exact", "mismatch", "errors"} | {"cells"}
+        return self.session.document.view.layers - {"exact", "mismatch", "errors"} | {"cells"}
 
     def _build_scene(self) -> Scene:
         document, beside = self.session.document, self._beside
@@ -207,7 +207,7 @@ class View(QWidget):
         scene = build_scene(document, self.cells, self._overlays(), theme=self.session.theme, layers=layers)
         if beside is not None and follows_answer(document):
             scene = replace(scene, least_limits=colour_rows(document, beside.cells).limits)
-        title = for_cost(self._title, document) or ("Knothe" if beside and document.eps == 0 else "")
+        title = for_cost(self._title, document) or ("Knothe" if beside and document.view.eps == 0 else "")
         return replace(scene, caption=f"{title},  {scene.caption}".rstrip(", ")) if title else scene
 
     def _overlays(self) -> Mapping[str, Overlay | None]:

@@ -100,15 +100,17 @@ class Schedule:
             solutions.choose_method(document)
             ties = len(solutions.problem.tied_rows()) if document.solver.takes_steps else 0
             self._note(current=None, overlays=self._fixed_overlays(), ties=ties)
-        if document.eps != self._frame_eps:
+        if document.view.eps != self._frame_eps:
             for role in {"current"} | OVERLAYS - FIXED_OVERLAYS:
                 self._failures.pop(role, None)
             began = time.perf_counter()
-            current = self._attempt("current", lambda: solutions.answer(document.eps, watch, residuals=True))
+            current = self._attempt(
+                "current", lambda: solutions.answer(document.view.eps, watch, residuals=True)
+            )
             if current is not self._results.current:
                 seconds = time.perf_counter() - began
                 self._note(current=current, seconds=seconds, overlays=self._fixed_overlays())
-            self._frame_eps = document.eps
+            self._frame_eps = document.view.eps
         # The strips are what a turn of the axis moves, and they cost only a sort.
         strips = {"strips"} if self._turned else set()
         along = request.wants if len(document) <= OVERLAID_FRAME_POINTS else request.wants & strips
@@ -172,7 +174,7 @@ def _drawable(found: T) -> T:
 
 
 def _method_of(document: Document) -> tuple[str, int]:
-    return document.method, document.steps * document.solver.takes_steps
+    return document.view.method, document.view.steps * document.solver.takes_steps
 
 
 def _unless_equal(new: tuple[Any, ...], old: tuple[Any, ...]) -> tuple[Any, ...]:

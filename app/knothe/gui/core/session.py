@@ -1,10 +1,11 @@
 """The one state that every widget reads and changes. No widget talks to another."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PyQt6.QtCore import QObject, pyqtSignal
+from PyQt6.QtCore import QObject, pyqtBoundSignal, pyqtSignal
 from PyQt6.QtGui import QUndoStack
 
 from knothe.drawing.theme import LIGHT, Theme, coloured
@@ -15,7 +16,6 @@ from knothe.gui.core.worker import Activity, Worker
 from knothe.model.camera import Camera
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
-from knothe.model.looking import WAYS, viewed
 from knothe.model.results import Results
 from knothe.transport.eps import check_eps
 from knothe.transport.tessellation import check_time
@@ -28,8 +28,8 @@ GRACE_MS = 120
 class Session(QObject):
     """The document with its undo history, the selection, and the worker's results.
 
-    The `WAYS` of looking at a document, such as ε, the layers and the time, are saved with it but are not
-    undo steps, and `edit` leaves them alone.
+    The document's view, with ε, the layers and the time, is saved with it but is no undo step, and `edit`
+    leaves it alone.
     """
 
     document_changed = pyqtSignal()
@@ -141,7 +141,7 @@ class Session(QObject):
     def edit_with_layers(self, name: str, document: Document, layers: frozenset[str]) -> None:
         """New points, and the layers that suit them, in one undo step."""
         self.undo_stack.beginMacro(name)
-        self.undo_stack.push(LayerChange(self._document.layers, layers, self.set_layers))
+        self.undo_stack.push(LayerChange(self._document.view.layers, layers, self.set_layers))
         self.edit(name, document, selection=[])
         self.undo_stack.endMacro()
 
@@ -165,51 +165,36 @@ class Session(QObject):
             self._show(self._before_drag)
 
     def set_eps(self, eps: float) -> None:
-        eps = check_eps(eps)
-        if eps != self._document.eps:
-            self._document = viewed(self._document, eps=eps)
-            self._ask(afresh=False)
-            self.eps_changed.emit()
+        self._set_view(self.eps_changed, afresh=False, eps=check_eps(eps))
 
     def set_method(self, method: str) -> None:
-        if method != self._document.method:
-            self._document = viewed(self._document, method=method)
-            self._ask(afresh=True)
-            self.method_changed.emit()
+        self._set_view(self.method_changed, afresh=True, method=method)
 
     def set_steps(self, steps: int) -> None:
-        if steps != self._document.steps:
-            self._document = viewed(self._document, steps=steps)
-            self._ask(afresh=self._document.solver.takes_steps)
-            self.method_changed.emit()
+        self._set_view(self.method_changed, afresh=self._document.solver.takes_steps, steps=steps)
 
     def set_layers(self, layers: Iterable[str]) -> None:
-        layers = frozenset(layers)
-        if layers != self._document.layers:
-            self._document = viewed(self._document, layers=layers)
-            self._ask(afresh=False)
-            self.layers_changed.emit()
+        self._set_view(self.layers_changed, afresh=False, layers=layers)
 
     def set_colouring(self, colouring: str) -> None:
-        if colouring != self._document.colouring:
-            self._document = viewed(self._document, colouring=colouring)
-            self.layers_changed.emit()
+        self._set_view(self.layers_changed, colouring=colouring)
 
     def set_dot_size(self, dot_size: float) -> None:
-        if dot_size != self._document.dot_size:
-            self._document = viewed(self._document, dot_size=dot_size)
-            self.layers_changed.emit()
+        self._set_view(self.layers_changed, dot_size=dot_size)
 
     def set_time(self, time: float) -> None:
-        time = check_time(time)
-        if time != self._document.time:
-            self._document = viewed(self._document, time=time)
-            self.time_changed.emit()
+        self._set_view(self.time_changed, time=check_time(time))
 
     def set_camera(self, camera: Camera) -> None:
-        if camera != self._document.camera:
-            self._document = viewed(self._document, camera=camera)
-            self.camera_changed.emit()
+        self._set_view(self.camera_changed, camera=camera)
+
+    def _set_view(self, changed: pyqtBoundSignal, *, afresh: bool | None = None, **settings: object) -> None:
+        """The worker is asked only if `afresh` is given."""
+        if (document := self._document.viewed(**settings)).view != self._document.view:
+            self._document = document
+            if afresh is not None:
+                self._ask(afresh=afresh)
+            changed.emit()
 
     def set_selection(self, rows: ArrayLike) -> None:
         selection = _rows(rows)
@@ -259,10 +244,8 @@ class Session(QObject):
         self._worker.close(patience)
 
     def _as_viewed(self, document: Document) -> Document:
-        view = {name: getattr(self._document, name) for name in WAYS}
-        if all(getattr(document, name) == value for name, value in view.items()):
-            return document
-        return viewed(document, **view)
+        view = self._document.view
+        return document if document.view == view else replace(document, view=view)
 
     def _show(self, snapshot: Snapshot) -> None:
         old, selection, hover = self._document, self._selection, self._hover
@@ -279,7 +262,7 @@ class Session(QObject):
             self.hover_changed.emit()
 
     def _wants(self) -> frozenset[str]:
-        return (self._document.layers & OVERLAYS) | {name for name, _ in self._wanted}
+        return (self._document.view.layers & OVERLAYS) | {name for name, _ in self._wanted}
 
     def _ask(self, *, afresh: bool) -> None:
         if afresh:

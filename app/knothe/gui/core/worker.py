@@ -169,7 +169,7 @@ class Worker(QObject):
         if newer.epoch != request.epoch:
             return True
         moved = not newer.document.poses_same_problem(request.document)
-        if not moved and newer.document.eps == request.document.eps:
+        if not moved and newer.document.view.eps == request.document.view.eps:
             return False
         if self._activity is Activity.TRACING:
             return moved or time.monotonic() - self._piece_began > PATH_SLICE

@@ -20,7 +20,8 @@ from knothe.gui.editing.shapes import SHAPES, is_convex, preset
 from knothe.gui.editing.vertices import VerticesDialog
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
-from knothe.model.document import Domain, default_solid
+from knothe.model.document import Domain
+from knothe.model.solid import Solid
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
@@ -96,7 +97,7 @@ def _domain_menu(window: MainWindow, import_solid: Callable[[], None]) -> QMenu:
         domain: Domain
         if document.in_space:
             if not document.has_default_domain:
-                session.edit("Fit domain to points", document.with_solid(default_solid(document.points)))
+                session.edit("Fit domain to points", replace(document, domain=Solid.around(document.points)))
             return
         try:
             if name is None:
@@ -105,7 +106,7 @@ def _domain_menu(window: MainWindow, import_solid: Callable[[], None]) -> QMenu:
                 domain = as_domain(
                     document.coordinates.inverse_shapes(preset(name, document.working_domain.bounds))
                 )
-            if not domain.equals(document.domain):
+            if not domain.equals(document.outline):
                 step = "Fit domain to points" if name is None else f"Change domain to {name}"
                 session.edit(step, checked(replace(document, domain=domain)))
         except InputError as error:

@@ -159,7 +159,7 @@ def _changed_rows(old: Document, new: Document) -> Rows:
 
 def _formats(document: Document) -> tuple[str, ...]:
     """By column, as far as the last coordinate."""
-    return "", *map(coordinate_format, np.ptp(np.reshape(document.bounds, (2, -1)), axis=0).tolist())
+    return "", *map(coordinate_format, np.ptp(np.reshape(document.domain.bounds, (2, -1)), axis=0).tolist())
 
 
 def _swatch(colour: str) -> QIcon:

@@ -11,6 +11,7 @@ from knothe.drawing.theme import assign_colours
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.gui.canvas.edits import typical_mass
 from knothe.model.document import Document, Domain
+from knothe.model.solid import Solid
 from knothe.transport.patterns import PATTERNS, generate
 
 RANDOM_PATTERNS = frozenset({"Uniform", "Gaussian", "Clusters"})  # Drawn again if outside the domain.
@@ -26,11 +27,10 @@ def patterns_for(document: Document) -> list[str]:
     return list(patterns.PATTERNS)
 
 
-def scatter(domain: Domain | Floats, pattern: str, count: int, seed: int) -> Floats:
+def scatter(domain: Domain | Solid, pattern: str, count: int, seed: int) -> Floats:
     """A lattice spans the domain's box, a round pattern stays round in it, and a random one keeps inside.
 
-    In space the domain is its vertices. Only one too thin for `MOST_DRAWS` draws to fill is left with random
-    points outside it.
+    Only a domain too thin for `MOST_DRAWS` draws to fill is left with random points outside it.
     """
     draws = count
     while True:
@@ -44,13 +44,13 @@ def scatter(domain: Domain | Floats, pattern: str, count: int, seed: int) -> Flo
 
 
 def _pattern_in(
-    domain: Domain | Floats, pattern: str, count: int, seed: int
+    domain: Domain | Solid, pattern: str, count: int, seed: int
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """The pattern over the domain's box, and which of its points lie outside the domain."""
-    if isinstance(domain, np.ndarray):
+    if isinstance(domain, Solid):
         from knothe.transport.space import hull, patterns
 
-        solid = hull.hull_of(domain)
+        solid = hull.hull_of(domain.vertices)
         sides = solid.high - solid.low
         size = sides.min() if pattern in ROUND_PATTERNS else sides
         points = solid.low + (sides - size) / 2 + size * patterns.PATTERNS[pattern](count, seed)
@@ -66,13 +66,9 @@ def _pattern_in(
     return points, np.asarray(~shapely.intersects_xy(region, points))
 
 
-def _region(document: Document) -> Domain | Floats:
-    return document.working_solid if document.in_space else document.working_domain
-
-
 def with_points_generated(document: Document, pattern: str, count: int, seed: int, *, add: bool) -> Document:
     """The generated points after the document's own, or in their place."""
-    return with_points(document, scatter(_region(document), pattern, count, seed), add=add)
+    return with_points(document, scatter(document.working_region, pattern, count, seed), add=add)
 
 
 def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
@@ -96,7 +92,7 @@ def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
 
 def free_place(document: Document) -> Floats:
     """Of a few positions in the domain, the farthest from the points, in working coordinates."""
-    places = scatter(_region(document), "Gaussian", 12, len(document))
+    places = scatter(document.working_region, "Gaussian", 12, len(document))
     if not len(document):
         return np.array(places[0])
     points = document.working_points

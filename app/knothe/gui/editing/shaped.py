@@ -36,7 +36,7 @@ def _outline(path: Path) -> Document:
         outline = outline_of(parse_features(read_bytes(path), Reading(path=path)))
     shape = Document.from_points(domain=outline.domain)
     is_map = (outline.usually_degrees or outline.crs) and could_be_degrees(
-        shapely.get_coordinates(shape.domain)
+        shapely.get_coordinates(shape.outline)
     )
     return shape.projected() if is_map else shape
 

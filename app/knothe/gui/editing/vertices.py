@@ -75,7 +75,7 @@ class VerticesModel(EntryModel):
 class VerticesDialog(PreviewDialog):
     def __init__(self, parent: QWidget, session: Session) -> None:
         super().__init__(parent, session, "Domain vertices", "Edit domain")
-        self._model = VerticesModel(EditableOutline.of(self.original.domain), self)
+        self._model = VerticesModel(EditableOutline.of(self.original.outline), self)
         self._model.changed.connect(self.preview)
         self.table = EntryTable(self._model)
         self.table.apply_theme(session.theme)

@@ -135,7 +135,7 @@ class ErrorTableDialog(Experiment):
             self.model.show_runs(self.model.runs, document.labels)
             return
         if self.counts.text() in ("", self._offered):
-            self._offered = ", ".join(map(str, usual_steps(len(document), document.steps)))
+            self._offered = ", ".join(map(str, usual_steps(len(document), document.view.steps)))
             self.counts.setText(self._offered)
         self.runner.cancel()
         self._document = document

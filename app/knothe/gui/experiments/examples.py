@@ -13,7 +13,8 @@ from knothe.drawing.theme import assign_colours
 from knothe.files.formats import read_density
 from knothe.locations import resource
 from knothe.model.attributes import Attribute
-from knothe.model.document import DEFAULT_LAYERS, Document
+from knothe.model.document import Document
+from knothe.model.view_settings import DEFAULT_LAYERS
 from knothe.paper.error_table import PAPER_STEPS
 from knothe.transport import patterns
 from knothe.transport.density import Gaussian

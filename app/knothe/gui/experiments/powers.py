@@ -43,7 +43,7 @@ class PowersDialog(Experiment):
         self._solutions = [Solutions(replace(self._document, power=power)) for power in POWERS]
         self.answers: list[Tessellation] = []
         self.eps = EpsControl(1.0, SPAN)
-        self.pictures = [ScenePicture(f"p = {power:g}", self._document.domain.bounds) for power in POWERS]
+        self.pictures = [ScenePicture(f"p = {power:g}", self._document.outline.bounds) for power in POWERS]
         self.message = plain_label(FIRST_USE)
         to_canvas = button("&Open p = 4 on the canvas", self._open_on_canvas)
         pictures = row(*((picture, 1) for picture in self.pictures))
@@ -75,7 +75,7 @@ class PowersDialog(Experiment):
             picture.show_scenes([scene], theme)
 
     def _open_on_canvas(self) -> None:
-        document = replace(self._document, power=POWERS[-1], eps=self.eps.eps, note=CANVAS_NOTE)
+        document = replace(self._document, power=POWERS[-1], note=CANVAS_NOTE).viewed(eps=self.eps.eps)
         if self._controller.replace(document):
             self.close()
 

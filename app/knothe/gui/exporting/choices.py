@@ -89,7 +89,7 @@ class Choices:
 
 def suited(choices: Choices, document: Document) -> Choices:
     """A stipple is first offered as one, for a plotter, and nothing else is."""
-    if choices.is_film or is_stipple(document.layers) == (choices.subject == "stipple"):
+    if choices.is_film or is_stipple(document.view.layers) == (choices.subject == "stipple"):
         return choices
     if choices.subject == "stipple":
         return replace(choices, subject="canvas")

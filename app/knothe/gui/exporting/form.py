@@ -64,7 +64,7 @@ class Form(QWidget):
 
     def __init__(self, mode: str, choices: Choices, document: Document) -> None:
         super().__init__()
-        self._choices, self._canvas_layers = choices, document.layers
+        self._choices, self._canvas_layers = choices, document.view.layers
         self._document = document
         self._fields: dict[str, QWidget] = {}
         self._rows = rows = QFormLayout(self)
@@ -79,7 +79,7 @@ class Form(QWidget):
         grid = (self._integer(name, 1, MAX_GRID, f" {name}") for name in ("rows", "columns"))
         self._grid = self._add_row("&Grid", *grid)
         self._steps = self._text("step_counts", "A row of the sheet for each run of Euler's scheme")
-        self._steps.setPlaceholderText(", ".join(map(str, usual_steps(len(document), document.steps))))
+        self._steps.setPlaceholderText(", ".join(map(str, usual_steps(len(document), document.view.steps))))
         self._add_row("S&teps", self._steps)
         self._add_row("&Format", self._menu("format", FORMATS[mode]))
         if mode == "film":

@@ -33,6 +33,7 @@ from knothe.model.attributes import stacked
 from knothe.model.availability import why_not
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
+from knothe.model.solid import Solid
 from knothe.transport.errors import InputError
 
 MOST_OVERLAID = 20  # On more imported points than this, the strips and Brenier's outlines start switched off.
@@ -89,7 +90,7 @@ class Importer(QObject):
                 return parse_solid(source.contents(), source.reading, names)
 
         def take(solid: Floats) -> None:
-            document = self._session.document.with_solid(solid)
+            document = replace(self._session.document, domain=Solid(solid))
             self._session.edit("Import polyhedron", document)
             said = f"{source.name}: A convex polyhedron of {len(solid):,} vertices."
             self.summary_bar.present([said, *assembly.points_outside(document)], self._standing_offers())
@@ -146,7 +147,9 @@ class Importer(QObject):
             self._start(picture.source, lambda: parse_density(picture.data, invert), take)
 
         document = self._session.document
-        dialog = DensityDialog(self._window, picture, document.domain.bounds, not document.has_default_domain)
+        dialog = DensityDialog(
+            self._window, picture, document.outline.bounds, not document.has_default_domain
+        )
         dialog.accepted.connect(read)
         dialog.stipple.clicked.connect(dialog.reject)
         dialog.stipple.clicked.connect(lambda: self.stipple_wanted.emit(picture))
@@ -239,7 +242,7 @@ class Importer(QObject):
         except InputError as error:
             show_error(self._window, "Import outline", f"{found.source.name}: {error}")
             return
-        self._outline, self._outline_as_placed = imported, placed.document.domain
+        self._outline, self._outline_as_placed = imported, placed.document.outline
         self._session.edit("Import outline", placed.document)
         offers = self._standing_offers()
         if len(found.features) > 1:
@@ -261,14 +264,14 @@ class Importer(QObject):
             show_error(self._window, "Import density", f"{source.name}: {error}")
             return
         self._session.edit("Import density", document)
-        self._session.set_layers(document.layers | {"density"})
+        self._session.set_layers(document.view.layers | {"density"})
         said = f"{source.name}{', inverted' * invert}: {assembly.where_image_lies(document)}"
         self.summary_bar.present([said], self._standing_offers())
 
 
 def _as_first_shown(document: Document) -> Document:
     hidden = {"strips", "brenier"} if len(document) > MOST_OVERLAID else set()
-    return coloured(replace(document, layers=document.layers - hidden | {"axes"}))
+    return coloured(document.viewed(layers=document.view.layers - hidden | {"axes"}))
 
 
 def _joined(document: Document, points: Points) -> Document:
@@ -276,10 +279,9 @@ def _joined(document: Document, points: Points) -> Document:
     new = assembly.document_of(points)
     xy = np.vstack([document.points, new.points])
     usual = typical_mass(document.masses) if points.masses is None else 1.0
-    untouched = len(document) == 0 and document.domain.equals(Document.from_points().domain)
+    untouched = len(document) == 0 and document.has_default_domain
     return replace(
         document,
-        solid=new.solid if untouched else document.solid,
         points=xy,
         masses=np.concatenate([document.masses, usual * new.masses]),
         labels=document.labels + new.labels,
@@ -301,7 +303,7 @@ def _placed(document: Document, imported: ImportedOutline) -> assembly.Placed:
 def _suits(imported: ImportedOutline, document: Document) -> bool:
     """Whether an outline holds any of a document's points."""
     try:
-        domain = _placed(document, imported).document.domain
+        domain = _placed(document, imported).document.outline
     except InputError:
         return False
     return assembly.count_outside(document.points, domain) < len(document)

@@ -97,9 +97,9 @@ class Panel(QWidget):
         status = "" if self._sampler is None else self._sampler.status
         sources = (
             session.theme,
-            session.document.colouring,
+            session.document.view.colouring,
             self._colours(results),
-            session.document.method,
+            session.document.view.method,
             status,
             *(getattr(results, name) for name in CURVE_DATA if name in self.chart.needs),
         )

@@ -60,7 +60,7 @@ class Placer(QObject):
             return
         has_outline = last.within if last else not document.has_default_domain
         dialog = StippleDialog(self._window, picture, has_outline)
-        dialog.dot_size.show_value(document.dot_size)
+        dialog.dot_size.show_value(document.view.dot_size)
         if last and picture is last.picture:
             dialog.contrast.show_value(last.contrast)
             dialog.invert.setChecked(last.invert)
@@ -88,7 +88,7 @@ class Placer(QObject):
             return coloured(document), f"{pieces_note(document, 1.0, job.watch)} {last.verdict}"
 
         def take(found: tuple[Document, str]) -> None:
-            layers = before.layers - OVERLAYS - STIPPLE_LAYERS | {"cells", "points"}
+            layers = before.view.layers - OVERLAYS - STIPPLE_LAYERS | {"cells", "points"}
             layers |= {"labels"} if any(parts.labels or ()) else set()
             self._take(f"Split into {len(parts.masses):,}", found[0], layers)
             self.notice.say(found[1])

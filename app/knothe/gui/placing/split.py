@@ -31,7 +31,7 @@ class SplitDialog(ImportDialog):
         self._equal_count = self.count.value()
         self.seed = seed_box("split/seed")
         self.on_globe = QCheckBox("Equal on the &globe: x and y are longitude and latitude")
-        in_degrees = could_be_degrees(shapely.get_coordinates(document.domain))
+        in_degrees = could_be_degrees(shapely.get_coordinates(document.outline))
         self._offers_globe = in_degrees and not document.has_default_domain
         self.on_globe.setChecked(document.coordinates.is_projection or (in_degrees and bool(document.crs)))
 
@@ -60,7 +60,7 @@ class SplitDialog(ImportDialog):
             return document
         if not self.on_globe.isChecked():
             return replace(document, coordinates=Coordinates())
-        return replace(document, coordinates=Coordinates.equal_area(document.points[:0], document.domain))
+        return replace(document, coordinates=Coordinates.equal_area(document.points[:0], document.outline))
 
     def _follow(self) -> None:
         if self.count.isEnabled():

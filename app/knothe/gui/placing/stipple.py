@@ -124,5 +124,5 @@ class StippleBar(Notice):
 
     def _follow(self) -> None:
         document = self._session.document
-        self.dot_size.show_value(document.dot_size)
-        self.say(f"{len(document):,} dot{'s' * (len(document) != 1)}" * ("dots" in document.layers))
+        self.dot_size.show_value(document.view.dot_size)
+        self.say(f"{len(document):,} dot{'s' * (len(document) != 1)}" * ("dots" in document.view.layers))

@@ -46,7 +46,7 @@ class EpsField(QLineEdit):
             self.done.emit()
 
     def _follow(self) -> None:
-        eps = self._session.document.eps
+        eps = self._session.document.view.eps
         self.setText("∞" if math.isinf(eps) else f"{eps:.4g}")
         if self.styleSheet():
             self.setStyleSheet("")

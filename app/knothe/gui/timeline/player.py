@@ -86,7 +86,7 @@ class TimePlayer(Playback):
 
     @property
     def position(self) -> float:
-        return self._session.document.time
+        return self._session.document.view.time
 
     def seek(self, position: float) -> None:
         self._session.set_time(min(max(position, 0.0), 1.0))
@@ -105,7 +105,7 @@ class Player(Playback):
 
     @property
     def position(self) -> float:
-        return self.scale.position(self._session.document.eps)
+        return self.scale.position(self._session.document.view.eps)
 
     def seek(self, position: float) -> None:
         self._session.set_eps(self.scale.eps(min(max(position, 0.0), 1.0)))
@@ -113,7 +113,7 @@ class Player(Playback):
     def step(self, direction: int) -> None:
         """Pause, and go to the solver's next step forwards (1) or backwards (−1)."""
         self.pause()
-        eps = self._session.document.eps
+        eps = self._session.document.view.eps
         ahead = [step.eps for step in self._session.results.steps if direction * step.eps > direction * eps]
         if ahead:
             self._session.set_eps(ahead[0] if direction > 0 else ahead[-1])

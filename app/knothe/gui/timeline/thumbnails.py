@@ -109,9 +109,9 @@ class Thumbnails(QWidget):
         document, theme = self._session.document, self._session.theme
         answers, ratio = self._session.results.thumbnails, self.devicePixelRatioF()
         subject = (answers, theme, document.attributes) if answers else ()
-        now = document.colouring, document.time, document.camera
+        now = document.view.colouring, document.view.time, document.view.camera
         moving = self._look[1:] if self._look and self._time_rest.isActive() else now[1:]
-        look = (document.colouring, *moving) if subject else None
+        look = (document.view.colouring, *moving) if subject else None
         if look == self._look and list(map(id, subject)) == list(map(id, self._painted)):
             return
         # As the path goes on, only the new pictures are painted.

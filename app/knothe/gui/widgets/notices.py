@@ -88,7 +88,7 @@ class Banner(Notice):
         session.method_changed.connect(self._hide_unless_stepping)
 
     def _more_steps(self) -> int:
-        return min(RETRY_FACTOR * self._session.document.steps, MAX_STEPS)
+        return min(RETRY_FACTOR * self._session.document.view.steps, MAX_STEPS)
 
     def _hide_unless_stepping(self) -> None:
         if not self._session.document.solver.takes_steps:
@@ -105,8 +105,8 @@ class Banner(Notice):
             self.say(text)
             self.retry.setText(f"Retry with {self._more_steps():,} steps")
             stop = session.results.stop
-            self.retry.setVisible(stop is not None and session.document.steps < MAX_STEPS)
-            self.adaptive.setVisible(session.document.method != "adaptive")
+            self.retry.setVisible(stop is not None and session.document.view.steps < MAX_STEPS)
+            self.adaptive.setVisible(session.document.view.method != "adaptive")
 
     def _trouble(self) -> str:
         results = self._session.results
