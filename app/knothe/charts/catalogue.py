@@ -62,6 +62,7 @@ class Chart:
     """A plot in two parts: curves, which seldom change, and a cursor that follows every move of ε."""
 
     title: str
+    """A template for `worded`."""
     about: str
     curves: Callable[[Results], Plot]
     needs: frozenset[str]
@@ -92,7 +93,7 @@ CHARTS = {
         _error_cursor,
     ),
     "correlation": Chart(
-        "Correlation curve",
+        "{curve}",
         "How strongly source and target agree in x and in y. The exact curve is concave, and the line "
         "of slope −ε touches it at the optimum for that ε. In three dimensions it is z against x, with no "
         "line. Under a power other than 2 the two parts of the cost are plotted, and their curve is convex.",

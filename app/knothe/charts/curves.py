@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from knothe.analysis.sampling import Sample
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.colour_by import colour_rows, growth
+from knothe.drawing.colour_by import colour_rows
 from knothe.drawing.scene import EXACT, format_eps
 from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats
 from knothe.model.results import Results
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 from knothe.paper.error_table import NOISE, Run, fitted_order
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Tessellation
@@ -83,10 +83,8 @@ def correlation_plot(results: Results) -> Plot:
     elif results.document.solver.follows_path:
         series.append(Series(computed[:, 0], computed[:, 1], "steps", "warning", "dots"))
     every = np.concatenate([exact, computed])
-    sides, power, (u, v) = document.working_sides, document.power, "uv" if document.angle else "xy"
-    parts = f"Parts of the cost, p = {power:g}", f"∫|Δ{u}|ᵖ", f"∫|Δ{v}|ᵖ"
-    correlations = "Correlation curve", "∫x₁y₁", "∫x₃y₃" if document.in_space else "∫x₂y₂"
-    title, across, up = correlations if power == 2 else parts
+    sides, power = document.working_sides, document.power
+    title, across, up = (worded(term, document) for term in ("{curve_title}", "{curve_across}", "{curve_up}"))
     return Plot(
         title,
         across,
@@ -112,7 +110,7 @@ def price_plot(results: Results) -> Plot:
         curves = _parted(curves, curves[0].x)
     plot = _against_eps(results, "Prices against ε", "price", curves)
     shown = f"; {len(rows)} of {count:,} points" if len(rows) < count else ""
-    return replace(plot, note=f"divided by {growth(results.document)} past ε = 1{shown}")
+    return replace(plot, note=worded("divided by {growth} past ε = 1", results.document) + shown)
 
 
 def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
@@ -140,7 +138,7 @@ def price_curve(results: Results, row: int) -> Series:
 def distance_plot(results: Results) -> Plot:
     samples = results.samples
     eps = _floats(sample.eps for sample in samples)
-    to_middle = for_cost("to Brenier's map", results.document)
+    to_middle = worded("to {breniers_map}", results.document)
     series = [
         Series(eps, _floats(sample.to_knothe for sample in samples), "to Knothe's map", "warning"),
         Series(eps, _floats(sample.to_brenier for sample in samples), to_middle, "accent"),
@@ -153,7 +151,7 @@ def eigenvalue_plot(results: Results) -> Plot:
     """Past ε = 1 the samples hold ε times the eigenvalue, which shrinks only because the cost grows."""
     eps = _floats(sample.eps for sample in results.samples)
     values = _floats(sample.eigenvalue for sample in results.samples)
-    series = [Series(eps, values, f"least; × {growth(results.document)} past ε = 1")]
+    series = [Series(eps, values, worded("least; × {growth} past ε = 1", results.document))]
     known = _finite(values)
     rules = [Rule(y=float(known.min()), label=f"lowest {format_eps(known.min())}")] if len(known) else []
     plot = _against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)

@@ -30,7 +30,7 @@ _NEEDS = {"invert": "density", "contrast": "density", "density_box": "density", 
 _FEATURES = {
     "angle": "angle",
     "count": "placing",
-    "density": "density",
+    "density": "nonuniform",
     "equal_area": "projection",
     "relax": "placing",
     "where": "outline",

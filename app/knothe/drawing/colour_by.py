@@ -10,6 +10,7 @@ from knothe.drawing import colouring
 from knothe.drawing.colouring import LONGEST_NAME, Colouring, Limits
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
+from knothe.model.wording import worded
 from knothe.transport.tessellation import Tessellation
 
 MOST_DISTINCT = 20  # Up to this many points "auto" is "distinct". Saved documents rely on this number.
@@ -28,7 +29,7 @@ class ColourBy:
 
 def _directions(document: Document) -> str:
     x, y = (one_line(name, LONGEST_NAME) for name in document.axis_names[:2])
-    return f"{x or 'x'} across, {y or 'y'} up" + ", from above" * document.in_space
+    return f"{x or 'x'} across, {y or 'y'} up" + worded("{seen}", document)
 
 
 def _position(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
@@ -56,17 +57,12 @@ def _price(document: Document, answer: Tessellation | None, cover: Limits | None
         for _ in range(document.dimension - 1):  # Its square could overflow.
             prices /= answer.eps
     return colouring.by_value(
-        prices, f"Price / max(1, {growth(document)})", NOISE * _size(document) ** 2, cover
+        prices, worded("Price / max(1, {growth})", document), NOISE * _size(document) ** 2, cover
     )
 
 
 def _size(document: Document) -> float:
     return float(document.working_sides.max())
-
-
-def growth(document: Document) -> str:
-    """What the cost grows as, past ε = 1."""
-    return "ε²" if document.in_space else "ε"
 
 
 COLOURINGS = {

@@ -15,7 +15,7 @@ from knothe.drawing.primitives import colour, draw_segments, draw_text, pen, tex
 from knothe.drawing.scene import Scene, error_shades, format_error
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 
 CAPTION_SIZE = 14
 LEGEND_SIZE = 11
@@ -81,7 +81,7 @@ def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
         entries.append(Entry("cells", before, after, patches))
     named = [(*text, layer) for layer in scene.layers if scene.legend and (text := LAYERS[layer].legend)]
     for _, usual, layer in sorted(named):
-        name = for_cost(usual, scene.document)
+        name = worded(usual, scene.document)
         if layer == "errors":
             end = format_error(scene.error_scale)
             entries.append(Entry(layer, f"{name}  −{end}", f"+{end}", (error_shades(theme),)))

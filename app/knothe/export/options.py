@@ -10,6 +10,7 @@ from knothe.charts.catalogue import CHARTS
 from knothe.drawing.theme import DARK, LIGHT, Theme
 from knothe.drawing.viewport import Bounds
 from knothe.files.numbers import parse_eps, parse_number, quoted
+from knothe.model.wording import worded
 from knothe.transport.errors import InputError
 from knothe.transport.problem import check_angle
 from knothe.transport.tessellation import check_time
@@ -20,7 +21,7 @@ SUBJECTS = {
     "comparison": "Comparison sheet",
     "knothe-brenier": "Knothe beside Brenier",
     "stipple": "Stipple",
-    **{f"{name}-panel": f"{chart.title} panel" for name, chart in CHARTS.items()},
+    **{f"{name}-panel": f"{worded(chart.title)} panel" for name, chart in CHARTS.items()},
 }
 FILM_SUBJECTS = ("canvas", "knothe-brenier")
 BACKGROUNDS = {"white": "White", "transparent": "Transparent", "light": "Light theme", "dark": "Dark theme"}

@@ -18,14 +18,14 @@ from knothe.model.availability import require
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions, as_far_as
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 from knothe.paper.error_table import usual_steps
 from knothe.transport.progress import Watch
 from knothe.transport.tessellation import Tessellation
 
 EVOLUTION_TILE = 190.0
 PAIR_TILE = 340.0
-PAIR = {"Knothe": 0.0, "Brenier": 1.0}
+PAIR = {"Knothe": 0.0, "{brenier}": 1.0}
 COMPARISON_COLUMNS = (250.0, 250.0, 330.0)
 
 
@@ -72,9 +72,7 @@ def pair_scenes(solutions: Solutions, time: float, style: Style, watch: Watch) -
         for name, eps in PAIR.items()
     }
     return [
-        replace(
-            scene, caption=for_cost(f"{name},  {scene.caption}" if style.caption else name, scene.document)
-        )
+        replace(scene, caption=worded(name, scene.document) + f",  {scene.caption}" * style.caption)
         for name, scene in scenes.items()
     ]
 

@@ -115,7 +115,7 @@ def pixel_box(shape: tuple[int, ...]) -> Bounds:
 
 def with_image(document: Document, values: Floats, box: Bounds | None, *, as_domain: bool) -> Document:
     """The image as the density, in a box of its own or on the domain's. That box may become the domain."""
-    require(document, "density")
+    require(document, "nonuniform")
     if box is not None and as_domain:
         document = document.with_domain(shapely.box(*box))
     elif box is not None and not _meets(box, document.outline):

@@ -52,7 +52,7 @@ class CentralArea(QWidget):
     def _switch(self, view: View | None, on: bool, kind: type[View], overlay: str) -> View | None:
         if on and view is None:
             view = kind(self._session, self._framing)
-            view.set_title(overlay.title())
+            view.set_title("{brenier}" if overlay == "brenier" else overlay.title())
             self._views.addWidget(view, 1)
         elif not on and view is not None:
             view.hide()

@@ -11,7 +11,7 @@ from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.model.availability import why_not
 from knothe.model.layers import LAYERS
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 
 USUAL = [name for name in LAYERS if name != "dots"]  # In the dock, that one waits until there is an image.
 USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
@@ -32,7 +32,7 @@ class LayerSwitches(QWidget):
         chooser.setSpacing(6)
         layout.addLayout(chooser, 0, 0, 1, 2)
         for layer in LAYERS:
-            text, tip = LAYERS[layer].title, LAYERS[layer].about
+            text, tip = worded(LAYERS[layer].title), LAYERS[layer].about
             toggle = partial(self._toggle, layer)
             self._actions[layer] = window.add_action(self.menu, text, toggle, tip=tip, checkable=True)
             box = self.boxes[layer] = QCheckBox(text)
@@ -57,7 +57,7 @@ class LayerSwitches(QWidget):
     def _follow(self) -> None:
         document = self._session.document
         for layer, box in self.boxes.items():
-            title = for_cost(LAYERS[layer].title, document)
+            title = worded(LAYERS[layer].title, document)
             box.setText(title)
             box.setChecked(layer in document.view.layers and not why_not(document, layer))
             self._actions[layer].setText(title)

@@ -19,7 +19,7 @@ RESTRICTIONS = (
         {
             "angle": "In three dimensions Knothe's slabs always lie across z.",
             "concave": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
-            "density": "In three dimensions the source is uniform.",
+            "nonuniform": "In three dimensions the source is uniform.",
             "dots": "A stipple is a picture in the plane.",
             "gis": "GIS files hold cells in the plane; write polyhedra as .vtu or .obj.",
             "mismatch": "The mismatch is shaded only in the plane; use the exact cells or the error colours.",
@@ -35,7 +35,7 @@ RESTRICTIONS = (
         lambda document: document.power != 2,
         {
             "concave": "A power other than 2 needs a convex domain in one piece, with no holes.",
-            "density": "A power other than 2 needs a uniform source.",
+            "nonuniform": "A power other than 2 needs a uniform source.",
             "placing": "Points are relaxed and placed only under the power 2.",
         },
     ),

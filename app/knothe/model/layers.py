@@ -12,6 +12,7 @@ from knothe.transport.tessellation import Polygons, Tessellation
 @dataclass(frozen=True)
 class Layer:
     title: str
+    """A template for `worded`, as is the text in the legend."""
     about: str
     kind: Literal["fill", "lines", "marks"]
     needs: Literal["cells", "points", "density", "exact"]
@@ -35,12 +36,12 @@ def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
 LAYERS = {
     "cells": Layer("Cells", "Fill the method's cells at the slider's ε.", "fill", "cells", 1, (0, "Cells")),
     "strips": Layer(
-        "Knothe strips", "Dash the strips of ε = 0.",
-        "lines", "exact", 3, (2, "Knothe strips"), eps=0.0, stroke=("strips", 0.9, (5, 4)),
+        "Knothe {strips}", "Dash the strips of ε = 0.",
+        "lines", "exact", 3, (2, "Knothe {strips}"), eps=0.0, stroke=("strips", 0.9, (5, 4)),
     ),
     "brenier": Layer(
-        "Brenier cells", "Outline the exact cells of ε = 1.",
-        "lines", "exact", 4, (3, "Brenier cells"), eps=1.0, stroke=("brenier", 1.3, ()),
+        "{brenier} cells", "Outline the exact cells of ε = 1.",
+        "lines", "exact", 4, (3, "{brenier} cells"), eps=1.0, stroke=("brenier", 1.3, ()),
     ),
     "exact": Layer(
         "Exact cells", "Outline the exact cells at the slider's ε, to judge a method by.",

@@ -1,21 +1,43 @@
-"""What a document's cost, and its answers at ε = 0 and 1, are called."""
+"""The words that depend on a document's cost. A title that has any of them is a template for `worded`."""
+
+from typing import NamedTuple
 
 from knothe.model.document import Document
 
 
-def cost_formula(document: Document) -> str:
-    if document.in_space:
-        return "ε²·Δx² + ε·Δy² + Δz²"
-    first, second = ("Δu", "Δv") if document.angle else ("Δx", "Δy")
-    return f"ε·{first}² + {second}²" if document.power == 2 else f"ε·|{first}|ᵖ + |{second}|ᵖ"
+class Terms(NamedTuple):
+    cost: str = "ε·Δ{u}² + Δ{v}²"
+    strips: str = "strips"
+    brenier: str = "Brenier"
+    breniers_map: str = "Brenier's map"
+    growth: str = "ε"
+    """What the cost grows as, past ε = 1."""
+    curve: str = "Correlation curve"
+    curve_title: str = "Correlation curve"
+    curve_across: str = "∫x₁y₁"
+    curve_up: str = "∫x₂y₂"
+    sorted_axis: str = "y"
+    shared_strip: str = "strip, cut vertically"
+    seen: str = ""
+    """From where the first two axes are seen."""
 
 
-def for_cost(text: str, document: Document) -> str:
-    """In three dimensions the strips are slabs, and Brenier and correlations belong to the power 2."""
-    if document.in_space:
-        return text.replace("strips", "slabs")
-    if document.power == 2:
-        return text
-    name = f"power-{document.power:g}"
-    text = text.replace("Correlation curve", "Parts of the cost")
-    return text.replace("Brenier's map", f"the {name} map").replace("Brenier", name.capitalize())
+PLANE = Terms()
+SPACE = Terms(
+    "ε²·Δx² + ε·Δy² + Δz²", "slabs", growth="ε²", curve_up="∫x₃y₃",
+    sorted_axis="z", shared_strip="slab, cut into bars", seen=", from above",
+)  # fmt: skip
+POWERS = Terms(
+    "ε·|Δ{u}|ᵖ + |Δ{v}|ᵖ", brenier="Power-{p:g}", breniers_map="the power-{p:g} map",
+    curve="Parts of the cost", curve_title="Parts of the cost, p = {p:g}",
+    curve_across="∫|Δ{u}|ᵖ", curve_up="∫|Δ{v}|ᵖ",
+)  # fmt: skip
+
+
+def worded(template: str, document: Document | None = None) -> str:
+    """With each of the `Terms` in braces filled in; by default, as in the plane."""
+    if document is None or document.in_space:
+        return template.format(**(PLANE if document is None else SPACE)._asdict())
+    u, v = "uv" if document.angle else "xy"
+    terms = PLANE if document.power == 2 else POWERS
+    return template.format(**terms._asdict()).format(u=u, v=v, p=document.power)

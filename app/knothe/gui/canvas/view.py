@@ -27,7 +27,7 @@ from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS, Overlay, answer_in
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 from knothe.transport.tessellation import Tessellation
 
 ZOOM_PER_NOTCH = 1.2
@@ -207,7 +207,7 @@ class View(QWidget):
         scene = build_scene(document, self.cells, self._overlays(), theme=self.session.theme, layers=layers)
         if beside is not None and follows_answer(document):
             scene = replace(scene, least_limits=colour_rows(document, beside.cells).limits)
-        title = for_cost(self._title, document) or ("Knothe" if beside and document.view.eps == 0 else "")
+        title = worded(self._title, document) or ("Knothe" if beside and document.view.eps == 0 else "")
         return replace(scene, caption=f"{title},  {scene.caption}".rstrip(", ")) if title else scene
 
     def _overlays(self) -> Mapping[str, Overlay | None]:

@@ -156,6 +156,6 @@ def _density_menu(window: MainWindow, import_image: Callable[[], None]) -> QMenu
     group = QActionGroup(menu)
     for action in choices.values():
         group.addAction(action)
-    window.restrict("density", choices["gaussian"], choices["grid"])
+    window.restrict("nonuniform", choices["gaussian"], choices["grid"])
     menu.aboutToShow.connect(lambda: choices[session.document.density.kind].setChecked(True))
     return menu

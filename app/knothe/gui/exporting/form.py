@@ -39,7 +39,7 @@ from knothe.gui.exporting.choices import FORMATS, Choices
 from knothe.model.availability import why_not
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS, OVERLAYS
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 from knothe.paper.error_table import usual_steps
 
 ROWS = (len(LAYERS) + 1) // 2  # The layers' switches stand in two columns.
@@ -131,7 +131,7 @@ class Form(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         self._layers = {
-            name: QCheckBox(for_cost(layer.title, self._document)) for name, layer in LAYERS.items()
+            name: QCheckBox(worded(layer.title, self._document)) for name, layer in LAYERS.items()
         }
         chosen = self._canvas_layers if self._choices.same_layers else self._choices.layers.split()
         for index, (name, box) in enumerate(self._layers.items()):

@@ -14,6 +14,6 @@ def install(window: MainWindow, importer: Importer) -> None:
     )
     tip = "Take the source's density from an image or an array."
     window.add_action(
-        "File", "Import &density image…", importer.choose_density, icon="import", tip=tip, needs="density"
+        "File", "Import &density image…", importer.choose_density, icon="import", tip=tip, needs="nonuniform"
     )
     window.menu("File").addSeparator()

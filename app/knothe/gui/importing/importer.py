@@ -40,7 +40,7 @@ MOST_OVERLAID = 20  # On more imported points than this, the strips and Brenier'
 _FEATURES: dict[type, str] = {
     ImportedOutline: "outline",
     Map: "outline",
-    Picture: "density",
+    Picture: "nonuniform",
     Unplaced: "placing",
 }
 """What the open document must have to take each kind of import."""

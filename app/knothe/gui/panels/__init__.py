@@ -11,7 +11,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.panels.panel import Panel
 from knothe.gui.panels.sampler import Sampler
 from knothe.gui.window import MainWindow
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 
 STACKS = (("error",), ("correlation",), ("prices", "cells", "distance", "eigenvalue"))
 """The default arrangement, from the top down; charts in one stack are tabs."""
@@ -37,7 +37,7 @@ def install(window: MainWindow) -> None:
             sampler = samplers[diagnostics] if "samples" in chart.needs else None
             panel = Panel(window.session, chart, sampler, turn)
             panel.setObjectName(name)
-            dock = window.add_dock(f"panel-{name}", chart.title, panel, tab_with=front)
+            dock = window.add_dock(f"panel-{name}", worded(chart.title), panel, tab_with=front)
             # A tab behind another still counts as a visible widget; only its dock knows better.
             dock.visibilityChanged.connect(panel.set_shown)
             front = front or dock
@@ -45,4 +45,4 @@ def install(window: MainWindow) -> None:
 
 
 def _retitle(dock: QDockWidget, chart: Chart, session: Session) -> None:
-    dock.setWindowTitle(for_cost(chart.title, session.document))
+    dock.setWindowTitle(worded(chart.title, session.document))

@@ -26,7 +26,7 @@ from knothe.gui.widgets import icons
 from knothe.gui.widgets.layouts import row
 from knothe.gui.widgets.shortcuts import keep_keys_to
 from knothe.gui.window import MainWindow
-from knothe.model.wording import cost_formula
+from knothe.model.wording import worded
 
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 
@@ -91,7 +91,7 @@ class Timeline(QWidget):
 
     def _write_cost(self) -> None:
         turned = bool(self._window.session.document.angle)
-        self._formula.setText(f"cost  {cost_formula(self._window.session.document)}")
+        self._formula.setText(worded("cost  {cost}", self._window.session.document))
         self._formula.setToolTip("u runs along Knothe's strips, and v across them" if turned else "")
 
     def _add_time_actions(self, window: MainWindow) -> QAction:

@@ -8,12 +8,12 @@ from knothe.gui.core.session import Session
 from knothe.gui.timeline.player import Player
 from knothe.gui.widgets.eps_slider import EpsSlider
 from knothe.gui.widgets.tints import blend
-from knothe.model.wording import for_cost
+from knothe.model.wording import worded
 
 INSET = 26  # Pixels from each side to the end of the groove: room for half a thumbnail.
 NOTCHES = 2000  # The resolution for the keyboard and the wheel.
 SNAP_PIXELS = 5  # pixels within which the handle jumps to a stop
-STOPS = {0.0: "Knothe  ε = 0", 0.5: "Brenier  ε = 1", 1.0: "Knothe (vertical)  ε = ∞"}
+STOPS = {0.0: "Knothe  ε = 0", 0.5: "{brenier}  ε = 1", 1.0: "Knothe (%s)  ε = ∞"}
 
 
 def x_of(position: float, width: int) -> float:
@@ -90,9 +90,8 @@ class TimelineSlider(EpsSlider):
 
     def _paint_names(self, painter: QPainter) -> None:
         across = "across" if self._session.document.angle % 180 else "vertical"
-        names = [
-            for_cost(name, self._session.document).replace("vertical", across) for name in STOPS.values()
-        ]
+        names = [worded(name, self._session.document) for name in STOPS.values()]
+        names[-1] %= across
         if self.fontMetrics().horizontalAdvance(names[2] * 2 + names[1]) + 32 > self.width():
             names = [name[-5:] for name in names]
         row = QRectF(4, 0, self.width() - 8, self.fontMetrics().height())

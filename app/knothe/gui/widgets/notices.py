@@ -12,6 +12,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.tints import blend
+from knothe.model.wording import worded
 
 HINT = "Drag a point, click to add one, or press Space to sweep from Knothe to Brenier."
 RETRY_FACTOR = 4
@@ -115,9 +116,7 @@ class Banner(Notice):
         if results.stop is not None:
             return results.stop.reason
         if results.ties:
-            axis, start = (
-                ("z", "slab, cut into bars") if results.document.in_space else ("y", "strip, cut vertically")
-            )
+            axis, start = (worded(term, results.document) for term in ("{sorted_axis}", "{shared_strip}"))
             return (
                 f"{results.ties:,} points are tied in {axis}, while the paper assumes that no two are. They "
                 f"start in a shared {start}, and the paper's guarantee does not cover this."
