@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from knothe.drawing.theme import coloured
+from knothe.drawing.colour.theme import coloured
 from knothe.export.options import Size, Style, Subject
 from knothe.export.page import Page
 from knothe.export.subjects import compose

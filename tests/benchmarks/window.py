@@ -26,7 +26,7 @@ from PyQt6.QtWidgets import QDockWidget
 
 from benchmarks.point_sets import point_set, weighted_cities
 from gui.gestures import Hands
-from knothe.drawing.theme import coloured
+from knothe.drawing.colour.theme import coloured
 from knothe.gui import app
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.timeline import Timeline

@@ -9,13 +9,13 @@ from knothe.charts.bars import cell_bar
 from knothe.charts.curves import price_curve
 from knothe.charts.plots import ink_of
 from knothe.drawing.axes import lay_out_axes
-from knothe.drawing.colour_by import choices, chosen, colour_rows
-from knothe.drawing.colouring import by_category, by_place, by_rank, by_value
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.colour_by import choices, chosen, colour_rows
+from knothe.drawing.colour.colouring import by_category, by_place, by_rank, by_value
+from knothe.drawing.colour.palettes import MISSING, PLANE_SIDE, RAMP_STEPS
+from knothe.drawing.colour.theme import DARK
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.paint import fit_scene
-from knothe.drawing.palettes import MISSING, PLANE_SIDE, RAMP_STEPS
-from knothe.drawing.scene import build_scene
-from knothe.drawing.theme import DARK
 from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document

@@ -4,8 +4,8 @@ import shapely
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 import knothe
+from knothe.drawing.build import build_scene
 from knothe.drawing.paint import fit_scene, paint_scene
-from knothe.drawing.scene import build_scene
 from knothe.model.document import Document
 
 

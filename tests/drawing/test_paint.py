@@ -6,14 +6,15 @@ import shapely
 from PyQt6.QtGui import QColor, QImage, QPainter
 
 import knothe
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.palettes import palette
+from knothe.drawing.colour.theme import DARK, LIGHT, coloured
 from knothe.drawing.contours import Contours, borders, clip_segments
 from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
-from knothe.drawing.palettes import palette
-from knothe.drawing.scene import build_scene, format_eps
+from knothe.drawing.scene import format_eps
 from knothe.drawing.styles import overlay_lines, point_radii
-from knothe.drawing.theme import DARK, LIGHT, coloured
 from knothe.drawing.viewport import Viewport
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS

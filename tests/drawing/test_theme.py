@@ -6,8 +6,8 @@ import pytest
 import shapely
 
 import knothe
-from knothe.drawing.palettes import PLANE_SIDE, palette
-from knothe.drawing.theme import DARK, LIGHT, SLOTS, assign_colours, channels, coloured, next_colour
+from knothe.drawing.colour.palettes import PLANE_SIDE, palette
+from knothe.drawing.colour.theme import DARK, LIGHT, SLOTS, assign_colours, channels, coloured, next_colour
 from knothe.model.document import Document
 
 # Machado, Oliveira and Fernandes (2009), at full severity, on linear RGB.

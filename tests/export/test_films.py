@@ -8,7 +8,7 @@ import pytest
 from PIL import Image, ImageSequence
 from PyQt6.QtGui import QImage
 
-from knothe.drawing.theme import LIGHT
+from knothe.drawing.colour.theme import LIGHT
 from knothe.export.encoders import write_sequence
 from knothe.export.films import Film, write_film
 from knothe.export.options import Size, Style, Subject, Sweep

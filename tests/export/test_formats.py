@@ -13,7 +13,7 @@ from PyQt6.QtGui import QFontDatabase
 
 from knothe.charts.axes import Axis
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.theme import DARK, LIGHT
+from knothe.drawing.colour.theme import DARK, LIGHT
 from knothe.export.figures import PlotFigure
 from knothe.export.formats import ENCODERS, export_figure, write_page
 from knothe.export.options import SUBJECTS, WHITE, Size, Style, Subject

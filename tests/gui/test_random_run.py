@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication
 
 import knothe
 from gui.gestures import CTRL, RIGHT, SHIFT, Hands
-from knothe.drawing.scene import build_scene
+from knothe.drawing.build import build_scene
 from knothe.gui import app
 from knothe.gui.canvas.picture import render
 from knothe.gui.timeline import Timeline

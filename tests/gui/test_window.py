@@ -9,7 +9,7 @@ from PyQt6.QtGui import QAction, QGuiApplication
 from PyQt6.QtWidgets import QApplication, QDockWidget, QToolButton
 
 from gui.gestures import Hands
-from knothe.drawing.theme import DARK, LIGHT
+from knothe.drawing.colour.theme import DARK, LIGHT
 from knothe.gui import app
 from knothe.gui.core.settings import settings
 from knothe.gui.layers import LayerSwitches

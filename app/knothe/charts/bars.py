@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from knothe.charts.curves import ERROR_FLOOR, point_name
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.colour_by import colour_rows
+from knothe.drawing.colour.colour_by import colour_rows
 from knothe.drawing.scene import format_error
 from knothe.model.results import Results
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from knothe.analysis.sampling import Sample
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.colour_by import colour_rows
+from knothe.drawing.colour.colour_by import colour_rows
 from knothe.drawing.scene import EXACT, format_eps
 from knothe.drawing.wording import format_angle
 from knothe.geometry.arrays import Floats

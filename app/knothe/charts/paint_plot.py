@@ -9,9 +9,9 @@ from PyQt6.QtGui import QColor, QPainter, QPen
 
 from knothe.charts.axes import Axis, Ticks
 from knothe.charts.plots import Plot, Rule, Series, ink_of
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.contours import Floats, clip_segments
 from knothe.drawing.primitives import draw_segments, draw_text, pen, polygon, saved, text_width
-from knothe.drawing.theme import Theme
 
 TITLE_SIZE = 14
 LABEL_SIZE = 11

@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.drawing.palettes import Shade
-from knothe.drawing.theme import Theme
+from knothe.drawing.colour.palettes import Shade
+from knothe.drawing.colour.theme import Theme
 
 Dash = Literal["solid", "dashed", "dotted"]
 Colour = str | Shade

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from knothe.drawing.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
-from knothe.drawing.theme import coloured
+from knothe.drawing.colour.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
+from knothe.drawing.colour.theme import coloured
 from knothe.export.options import (
     BACKGROUNDS,
     FILM_SUBJECTS,

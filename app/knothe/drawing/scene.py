@@ -1,30 +1,28 @@
 """Everything a picture of the cells shows, as plain data in working coordinates. No Qt."""
 
 import math
-from collections.abc import Mapping, Set
-from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from typing import Any, cast
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 import shapely
 
-from knothe.drawing.colour_by import chosen, colour_rows
-from knothe.drawing.colouring import Colouring, Limits
+from knothe.drawing.colour.colour_by import colour_rows
+from knothe.drawing.colour.colouring import Colouring, Limits
+from knothe.drawing.colour.palettes import Palette, palette
+from knothe.drawing.colour.theme import Theme, channels
 from knothe.drawing.contours import Contours, Floats, Rows
-from knothe.drawing.palettes import Palette, palette
 from knothe.drawing.pieces import Pieces, has_pieces, pieces_of
-from knothe.drawing.theme import LIGHT, Theme, channels
 from knothe.drawing.viewport import Bounds
-from knothe.drawing.wording import format_angle, scientific
-from knothe.model.availability import why_not
+from knothe.drawing.wording import scientific
 from knothe.model.document import Document, Domain
-from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.problem import is_plain
-from knothe.transport.tessellation import Polygons, Tessellation
+from knothe.transport.tessellation import Tessellation
 
 ERROR_SHADES = 33  # Odd, so that one shade means no error.
 EXACT = 1e-9  # The error scale is never finer than this, or it would dress rounding up as a pattern.
@@ -172,108 +170,6 @@ class Scene:
     @property
     def filled(self) -> bool:
         return bool(self.layers & {"cells", "errors"})
-
-
-def build_scene(
-    document: Document,
-    current: Tessellation | None = None,
-    overlays: Mapping[str, Overlay | None] | None = None,
-    *,
-    theme: Theme = LIGHT,
-    layers: Set[str] | None = None,
-    legend: bool = True,
-    caption: bool = True,
-) -> Scene:
-    """The picture of `document`, with its own layers unless others are given.
-
-    It copies no geometry, so it is cheap at any size. An answer for another number of points is left out.
-    """
-    solved = {
-        name: found
-        for name, found in {"cells": current, **(overlays or {})}.items()
-        if found is not None and _suits(found, document)
-    }
-    current = current if solved.pop("cells", None) is not None else None
-    has = {
-        "cells": current is not None,
-        "points": len(document),
-        "density": document.density.given is not None,
-    }
-    wanted, time = frozenset(document.view.layers if layers is None else layers), document.view.time
-    wanted = frozenset(name for name in wanted if not why_not(document, name))
-    if time > 0:  # The overlays show where the mass starts.
-        wanted -= OVERLAYS
-    if time == 1 and "cells" in wanted:  # All of it has arrived.
-        wanted |= {"points"}
-    shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
-    turned = answer_in((overlays or {}).get("strips")) or current
-    angle = turned.problem.angle if turned else document.angle
-    make = _projected_scene if document.in_space else _plane_scene
-    return make(
-        theme=_in_black(theme) if chosen(document) == "none" else theme,
-        layers=shown,
-        document=document,
-        answer=current,
-        time=time,
-        angle=angle,
-        density=document.working_density,
-        masses=document.masses,
-        labels=document.labels,
-        overlays={name: solved[name] for name in shown & solved.keys()},
-        centroids=None if current is None else _carried(current, time),
-        errors=current.relative_errors if current is not None and "errors" in shown else None,
-        legend=legend,
-        caption=None if not caption else "" if current is None else describe(current, time, angle),
-        warning="" if current is None else inexactness(current),
-    )
-
-
-def _suits(found: Overlay, document: Document) -> bool:
-    answer = answer_in(found)
-    return answer is None or answer.centroids.shape == document.points.shape
-
-
-def _plane_scene(document: Document, answer: Any, overlays: Mapping[str, Any], **common: Any) -> Scene:
-    def rings(found: Overlay) -> Contours:
-        return Contours(*(found if isinstance(found, Polygons) else found.drawn))
-
-    return Scene(
-        document=document,
-        answer=answer,
-        domain=document.working_domain,
-        points=document.working_points,
-        cells=None if answer is None else rings(answer),
-        overlays={name: rings(found) for name, found in overlays.items()},
-        **common,
-    )
-
-
-def _projected_scene(document: Document, answer: Any, overlays: Mapping[str, Any], **common: Any) -> Scene:
-    from knothe.drawing.space.scene import projected_scene
-
-    return projected_scene(document, overlays, answer=answer, **common)
-
-
-@cache
-def _in_black(theme: Theme) -> Theme:
-    """One pen draws every line. On a dark background it is white."""
-    ink = "#ffffff" if theme.dark else "#000000"
-    return replace(theme, ink=ink, muted=ink, strips=ink, brenier=ink, exact=ink)
-
-
-def _carried(answer: Tessellation, time: float) -> Floats:
-    return answer.centroids + time * (answer.problem.points - answer.centroids) if time else answer.centroids
-
-
-def describe(answer: Tessellation, time: float, angle: float) -> str:
-    """The caption, which leaves out a time or an angle of 0, and a power of 2."""
-    parts = (
-        f"ε = {format_eps(answer.eps)}",
-        f"p = {answer.problem.power:g}" * (answer.problem.power != 2),
-        f"angle {format_angle(angle)}" * bool(angle),
-        f"time {time:.2f}" * bool(time),
-    )
-    return ",  ".join(filter(None, parts))
 
 
 def inexactness(answer: Tessellation) -> str:

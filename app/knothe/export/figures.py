@@ -11,10 +11,10 @@ from PyQt6.QtGui import QPainter
 from knothe.charts.paint_plot import paint_plot
 from knothe.charts.plots import Plot
 from knothe.drawing import axes, legend
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
 from knothe.drawing.primitives import saved
 from knothe.drawing.scene import Scene
-from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Bounds, Viewport
 
 Report = Callable[[float, str], None]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PyQt6.QtGui import QImage
 
-from knothe.drawing.colour_by import follows_answer, widest
+from knothe.drawing.colour.colour_by import follows_answer, widest
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Bounds
 from knothe.export import encoders

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from knothe.charts.catalogue import CHARTS
-from knothe.drawing.theme import DARK, LIGHT, Theme
+from knothe.drawing.colour.theme import DARK, LIGHT, Theme
 from knothe.drawing.viewport import Bounds
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.model.wording import worded

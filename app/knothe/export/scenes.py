@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from knothe.drawing.colour_by import choices
-from knothe.drawing.scene import Scene, build_scene, format_eps
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.colour_by import choices
+from knothe.drawing.scene import Scene, format_eps
 from knothe.export.options import Style
 from knothe.model.availability import require
 from knothe.model.document import Document

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from knothe.charts.catalogue import CHARTS
 from knothe.charts.curves import correlation_plot
-from knothe.drawing.colour_by import widest
-from knothe.drawing.colouring import Limits
-from knothe.drawing.scene import EXACT, Scene, build_scene, format_eps, format_error
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.colour_by import widest
+from knothe.drawing.colour.colouring import Limits
+from knothe.drawing.scene import EXACT, Scene, format_eps, format_error
 from knothe.drawing.wording import format_angle
 from knothe.export.figures import Figure, PlotFigure, Report, SceneFigure, Sheet, unreported
 from knothe.export.options import SWEEPS, Style, Subject

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QObject, Qt
 from PyQt6.QtGui import QActionGroup, QColor, QGuiApplication, QPalette
 from PyQt6.QtWidgets import QApplication, QMenu
 
-from knothe.drawing.theme import DARK, LIGHT, Theme
+from knothe.drawing.colour.theme import DARK, LIGHT, Theme
 from knothe.gui.core.settings import settings
 from knothe.gui.widgets.tints import blend
 from knothe.gui.window import MainWindow

@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QActionGroup
 from PyQt6.QtWidgets import QComboBox, QMenu
 
-from knothe.drawing.colour_by import COLOURINGS, choices, chosen
+from knothe.drawing.colour.colour_by import COLOURINGS, choices, chosen
 from knothe.gui.window import MainWindow
 
 

@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QApplication, QDockWidget, QFileDialog
 
 from gui.gestures import CTRL, PLAIN, RIGHT, SHIFT, Hands
 from gui.hands import answering, choose, click, controller_of, press, wait_for, write
-from knothe.drawing.colour_by import choices, colour_rows
+from knothe.drawing.colour.colour_by import choices, colour_rows
 from knothe.gui.camera.bar import CameraBar
 from knothe.gui.canvas.space_tool import DEGREES_A_PIXEL, HANDLE_ARM
 from knothe.gui.editing.generate import GenerateDialog

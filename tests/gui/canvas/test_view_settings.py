@@ -9,7 +9,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QApplication
 
 from gui.gestures import Hands
-from knothe.drawing.palettes import palette
+from knothe.drawing.colour.palettes import palette
 from knothe.gui.colours import ColourChooser
 from knothe.gui.timeline import Timeline
 from knothe.model.attributes import Attribute

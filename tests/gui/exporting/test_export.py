@@ -11,7 +11,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction, QGuiApplication
 from PyQt6.QtWidgets import QFileDialog, QMessageBox, QProgressDialog, QPushButton, QWidget
 
-from knothe.drawing.theme import LIGHT
+from knothe.drawing.colour.theme import LIGHT
 from knothe.gui.core.settings import settings
 from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.dialog import ExportDialog

@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QApplication, QDockWidget
 
 from knothe.analysis import diagnostics
 from knothe.charts.catalogue import CHARTS
-from knothe.drawing.theme import DARK
+from knothe.drawing.colour.theme import DARK
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.panels.panel import REDRAW_MS, Panel

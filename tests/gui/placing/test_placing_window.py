@@ -10,7 +10,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFileDialog
 
 from gui.hands import choose, click, controller_of, press, wait_for, write
-from knothe.drawing.colour_by import colour_rows
+from knothe.drawing.colour.colour_by import colour_rows
 from knothe.gui.editing.columns import LABEL
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.model import PointsModel

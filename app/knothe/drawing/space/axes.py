@@ -7,12 +7,12 @@ from PyQt6.QtGui import QPainter
 
 from knothe.drawing import legend
 from knothe.drawing.axes import LINE_WIDTH, TEXT_SIZE, TICK
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.contours import Floats
 from knothe.drawing.glyphs import arrows
 from knothe.drawing.markers import draw_glyphs
 from knothe.drawing.primitives import draw_segments, draw_text, pen, saved, text_width
 from knothe.drawing.space.scene import SpaceScene
-from knothe.drawing.theme import Theme
 from knothe.drawing.ticks import even_ticks
 from knothe.drawing.viewport import Viewport
 from knothe.drawing.wording import one_line

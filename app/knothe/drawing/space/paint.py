@@ -9,12 +9,12 @@ import numpy as np
 from PyQt6.QtGui import QPainter, QPen
 
 from knothe.drawing import raster, styles
+from knothe.drawing.colour.theme import channels
 from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.primitives import colour, draw_segments, fill_convex, fill_each, pen, pixel_size
 from knothe.drawing.space.axes import paint_axes, paint_triad
 from knothe.drawing.space.scene import SpaceScene
 from knothe.drawing.space.solids import Faces, shown_faces
-from knothe.drawing.theme import channels
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
 from knothe.transport.tessellation import Tessellation

@@ -6,8 +6,8 @@ from itertools import compress
 
 import numpy as np
 
+from knothe.drawing.colour.theme import next_colour
 from knothe.drawing.contours import Floats, Rows
-from knothe.drawing.theme import next_colour
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.model.document import Document
 

@@ -4,13 +4,13 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.colour_by import COLUMN
+from knothe.drawing.colour.colour_by import COLUMN
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.glyphs import arrows
 from knothe.drawing.primitives import colour, draw_segments, fill_rects, path_of, pen, polygon, saved
 from knothe.drawing.scene import Scene, format_error
 from knothe.drawing.styles import label_text, point_radii
-from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document

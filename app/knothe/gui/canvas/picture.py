@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from PyQt6.QtCore import QObject, QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QImage, QPainter
 
-from knothe.drawing.colour_by import follows_answer
+from knothe.drawing.colour.colour_by import follows_answer
 from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport

@@ -15,10 +15,11 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
-from knothe.drawing.colour_by import colour_rows, follows_answer
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Floats
 from knothe.drawing.paint import paint_scene
-from knothe.drawing.scene import Scene, build_scene
+from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks, picking
 from knothe.gui.canvas.framing import Framing

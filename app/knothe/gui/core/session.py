@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from PyQt6.QtCore import QObject, pyqtBoundSignal, pyqtSignal
 from PyQt6.QtGui import QUndoStack
 
-from knothe.drawing.theme import LIGHT, Theme, coloured
+from knothe.drawing.colour.theme import LIGHT, Theme, coloured
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.schedule import Request
 from knothe.gui.core.undo import Edit, LayerChange, Rows, Snapshot

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.drawing.theme import coloured
+from knothe.drawing.colour.theme import coloured
 from knothe.files.formats import is_document, read_document
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.storage import write_document

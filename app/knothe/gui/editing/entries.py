@@ -24,7 +24,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.drawing.theme import Theme
+from knothe.drawing.colour.theme import Theme
 from knothe.files.numbers import parse_number
 from knothe.gui.core.session import Session
 from knothe.transport.errors import InputError

@@ -15,8 +15,9 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from knothe.drawing.build import build_scene
 from knothe.drawing.paint import fit_scene, paint_scene
-from knothe.drawing.scene import Scene, build_scene
+from knothe.drawing.scene import Scene
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.gui.availability import restrict_items
 from knothe.gui.core.jobs import Job, LatestJob

@@ -4,7 +4,7 @@ import numpy as np
 from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
 
-from knothe.drawing.colour_by import colour_rows, follows_answer
+from knothe.drawing.colour.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Rows
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session

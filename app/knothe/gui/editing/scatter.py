@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from knothe.drawing.colour.theme import assign_colours
 from knothe.drawing.contours import Floats
-from knothe.drawing.theme import assign_colours
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.gui.canvas.edits import typical_mass
 from knothe.model.document import Document, Domain

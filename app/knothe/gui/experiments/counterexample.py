@@ -9,8 +9,9 @@ from PyQt6.QtWidgets import QSpinBox
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.plots import Plot, Rule, Series
-from knothe.drawing.scene import Scene, build_scene, format_eps
-from knothe.drawing.theme import SLOTS
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.theme import SLOTS
+from knothe.drawing.scene import Scene, format_eps
 from knothe.gui.core.jobs import Job
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button, label_for

@@ -14,9 +14,9 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
+from knothe.drawing.colour.theme import LIGHT, Theme
 from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import Scene, format_eps
-from knothe.drawing.theme import LIGHT, Theme
 from knothe.drawing.viewport import Bounds, Viewport
 from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.widgets import icons

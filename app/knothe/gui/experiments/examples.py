@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from knothe.drawing.theme import assign_colours
+from knothe.drawing.colour.theme import assign_colours
 from knothe.files.formats import read_density
 from knothe.locations import resource
 from knothe.model.attributes import Attribute

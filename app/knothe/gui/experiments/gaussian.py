@@ -10,8 +10,8 @@ from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QTabWidget, QWidget
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.plots import Plot, Series
-from knothe.drawing.scene import build_scene
-from knothe.drawing.theme import coloured
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.theme import coloured
 from knothe.gui.core.jobs import Job
 from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, label_for
 from knothe.gui.experiments.grid import GridPicture, MatrixBox

@@ -5,8 +5,8 @@ from PyQt6.QtCore import QPointF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPolygonF
 from PyQt6.QtWidgets import QGridLayout, QGroupBox
 
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.primitives import draw_segments, pen
-from knothe.drawing.theme import Theme
 from knothe.drawing.viewport import Viewport
 from knothe.gui.experiments.dialog import PlaneView
 from knothe.gui.widgets.dialogs import plain_label

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 from PyQt6.QtGui import QShowEvent
 
-from knothe.drawing.scene import build_scene
-from knothe.drawing.theme import assign_colours
+from knothe.drawing.build import build_scene
+from knothe.drawing.colour.theme import assign_colours
 from knothe.gui.core.jobs import Job
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.dialog import EpsControl, Experiment, ScenePicture, button

@@ -18,7 +18,7 @@ from PyQt6.QtWidgets import (
     QWidget,
 )
 
-from knothe.drawing import colour_by
+from knothe.drawing.colour import colour_by
 from knothe.drawing.scene import format_eps
 from knothe.export.options import (
     BACKGROUNDS,

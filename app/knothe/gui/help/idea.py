@@ -6,8 +6,8 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
+from knothe.drawing.build import build_scene
 from knothe.drawing.paint import paint_scene
-from knothe.drawing.scene import build_scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session

@@ -10,7 +10,7 @@ from PyQt6.QtGui import QColor, QKeyEvent, QPainter, QPainterPath, QPaintEvent, 
 from PyQt6.QtWidgets import QComboBox, QLabel, QLineEdit, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from knothe.drawing import primitives
-from knothe.drawing.theme import Theme
+from knothe.drawing.colour.theme import Theme
 from knothe.files.domains import parse_features
 from knothe.files.gis.features import Features, folded
 from knothe.files.text import CODE_PAGES

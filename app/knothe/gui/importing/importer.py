@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.drawing.theme import assign_colours, coloured
+from knothe.drawing.colour.theme import assign_colours, coloured
 from knothe.files import assembly
 from knothe.files.formats import parse_density
 from knothe.files.limits import MAX_WINDOW_POINTS

@@ -5,7 +5,7 @@ from typing import Any
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, QObject, Qt
 
 from knothe.drawing import primitives
-from knothe.drawing.theme import Theme
+from knothe.drawing.colour.theme import Theme
 from knothe.files.tables.table import cell_text
 from knothe.gui.importing.sources import Attempt
 

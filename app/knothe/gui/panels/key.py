@@ -6,7 +6,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QWidget
 
-from knothe.drawing.theme import LIGHT, Theme
+from knothe.drawing.colour.theme import LIGHT, Theme
 
 SWATCH = 14
 GAP = 9

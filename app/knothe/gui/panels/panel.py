@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
 from knothe.charts.catalogue import Chart
 from knothe.charts.curves import EPS_LABEL
-from knothe.drawing.colour_by import colour_rows, follows_answer
+from knothe.drawing.colour.colour_by import colour_rows, follows_answer
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.panels.sampler import Sampler

@@ -14,7 +14,7 @@ from knothe.charts.catalogue import Cursor
 from knothe.charts.curves import EPS_LABEL
 from knothe.charts.plots import Colour, Dash, Plot, Rule, Series, ink_of
 from knothe.drawing import primitives
-from knothe.drawing.theme import LIGHT, Theme
+from knothe.drawing.colour.theme import LIGHT, Theme
 from knothe.gui.panels.axes import Axis
 from knothe.gui.panels.key import Entry, Key
 

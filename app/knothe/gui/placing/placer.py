@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
-from knothe.drawing.theme import coloured
+from knothe.drawing.colour.theme import coloured
 from knothe.files.formats import parse_density
 from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.documents.questions import choose_open_path

@@ -6,7 +6,8 @@ from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QHideEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QShowEvent
 from PyQt6.QtWidgets import QWidget
 
-from knothe.drawing.scene import build_scene, format_eps
+from knothe.drawing.build import build_scene
+from knothe.drawing.scene import format_eps
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas.picture import render
 from knothe.gui.core.jobs import Job, LatestJob, single_shot

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from knothe.drawing import colouring
-from knothe.drawing.colouring import LONGEST_NAME, Colouring, Limits
+from knothe.drawing.colour import colouring
+from knothe.drawing.colour.colouring import LONGEST_NAME, Colouring, Limits
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
 from knothe.model.wording import worded

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from knothe.drawing.theme import Theme, channels
+from knothe.drawing.colour.theme import Theme, channels
 from knothe.geometry.arrays import Floats
 
 Kind = Literal["distinct", "plane", "ramp", "ink"]

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 
+from knothe.drawing.colour.palettes import MISSING, PLANE_SIDE, RAMP_STEPS, Kind, Shade
+from knothe.drawing.colour.theme import SLOTS
 from knothe.drawing.contours import Floats, Rows
-from knothe.drawing.palettes import MISSING, PLANE_SIDE, RAMP_STEPS, Kind, Shade
-from knothe.drawing.theme import SLOTS
 from knothe.drawing.wording import format_value, one_line
 
 LONGEST_NAME = 24  # Of a column or a category, in a key.
