@@ -72,6 +72,12 @@ def test_the_cache_follows_content_and_not_place(toy):
     assert toy.run() == (6, "loaded")
 
 
+def test_a_file_that_the_kernel_does_not_import_leaves_it_cached(toy):
+    toy.run()
+    (toy.site / "toy" / "other.py").write_text(CALLEE.format(factor=7))
+    assert toy.run() == (6, "loaded")
+
+
 def test_a_damaged_entry_is_compiled_again_and_mended(toy):
     toy.run()
     (entry,) = toy.cache.rglob("caller.ratio-*")

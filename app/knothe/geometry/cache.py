@@ -1,8 +1,8 @@
 """Compiled kernels on disk.
 
 numba's own cache misses an edit to a kernel's callee in another file, depends on where the sources lie, and
-shares an index between processes without a lock. Here the folder is named after the content of every source
-beside the kernel, and each compiled signature is one checksummed file that is written atomically.
+shares an index between processes without a lock. Here the folder is named after the content of the kernel's
+file and of those beside it that it imports, and each compiled signature is one checksummed, atomic file.
 """
 
 import contextlib
@@ -11,6 +11,7 @@ import hashlib
 import os
 import pickle
 import platform
+import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
@@ -39,8 +40,8 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__.rpartition('.')[2]}.{function.__name__}"
         self._line = function.__code__.co_firstlineno
-        self._sources = Path(function.__globals__["__file__"]).parent
-        self._edition = _edition(self._sources)
+        file = Path(function.__globals__["__file__"]).with_suffix(".py")
+        self._sources, self._edition = file.parent, _edition(file)
 
     def load_overload(self, *arguments: Any, **options: Any) -> Any:
         with contextlib.suppress(Exception):
@@ -76,14 +77,26 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
 
 @functools.cache
-def _edition(sources: Path) -> str:
-    """A name for the sources and for everything else that shapes the code compiled from them."""
+def _edition(file: Path) -> str:
+    """A name for a source and for everything else that shapes the code compiled from it."""
     tools = (numba.__version__, llvmlite.__version__, np.__version__, sys.version_info[:2])
     settings = (sys.platform, platform.machine(), config.BOUNDSCHECK, config.OPT)
     digest = hashlib.sha256(repr((tools, settings)).encode())
-    for path in sorted(sources.glob("*.py")):
+    for path in sorted(_imported(file, set())):
         digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()[:16]
+
+
+def _imported(file: Path, found: set[Path]) -> set[Path]:
+    """With the file, and those beside it that it imports, directly or not."""
+    if file not in found and file.is_file():
+        found.add(file)
+        for statement in re.findall(
+            rb"^(?:from|import) [^(\n]*(?:\([^)]*)?", file.read_bytes(), re.MULTILINE
+        ):
+            for word in re.findall(rb"\w+", statement):
+                _imported(file.with_name(f"{word.decode()}.py"), found)
+    return found
 
 
 def _roots() -> Iterator[Path]:
