@@ -6,7 +6,8 @@ from pathlib import Path
 
 from knothe.files.formats import parse_table
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
-from knothe.files.tables.columns import AmbiguousColumns, NoPositions, choose_columns, third_axis
+from knothe.files.tables.axes import NoPositions
+from knothe.files.tables.columns import AmbiguousColumns, choose_columns, third_axis
 from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
@@ -33,7 +34,10 @@ def read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple
     try:
         return _extracted(table, arguments)
     except AmbiguousColumns as error:
-        raise InputError(f"{error} Choose with {' and '.join(f'--{r}' for r in error.roles)}.") from None
+        options = (" and " if "x" in error.roles else " or ").join(f"--{role}" for role in error.roles)
+        unplaced = arguments.relax and arguments.mass is None and "x" in error.roles
+        hint = " If the table has no positions, give --mass alone." * unplaced
+        raise InputError(f"{error} Choose with {options}.{hint}") from None
     except AmbiguousDecimal as error:
         raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
     except BadRows as error:
@@ -57,7 +61,7 @@ def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tupl
     if (
         columns.z is None
         and (height := third_axis(table)) is not None
-        and height not in vars(columns).values()
+        and height not in columns.roles.values()
     ):
         name = shlex.quote(table.names[height])
         notes.append(f"The points are taken in the plane; --z {name} solves in three dimensions.")

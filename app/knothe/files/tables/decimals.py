@@ -10,7 +10,7 @@ import numpy as np
 
 from knothe.files.numbers import quoted
 from knothe.files.tables import names
-from knothe.files.tables.quantities import PERCENT, read_quantity
+from knothe.files.tables.quantities import ANGLE_UNITS, PERCENT, read_quantity
 from knothe.files.tables.table import Cell, Column, Table, UnsplitColumn
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
@@ -45,7 +45,7 @@ def decimal_mark(table: Table, column: int) -> str:
     proven = {mark for i in others for mark in _weigh(table.columns[i])[0]}
     text = str(cells[doubtful])
     # Money seldom has three decimals, and may keep its own marks in a table that has others.
-    is_money = read_quantity(text, ".")[1] not in ("", PERCENT, "°", "N", "E")
+    is_money = read_quantity(text, ".")[1] not in ("", PERCENT, *ANGLE_UNITS)
     if len(proven) == 1 and not (is_money and proven <= set(text)):
         return proven.pop()
     if "," in text and table.delimiter == ";" and not (proven or is_money):
@@ -65,7 +65,8 @@ def _are_whole(values: Floats) -> bool:
 
 
 def where(table: Table, column: int) -> str:
-    """Such as "column 3 (lat)"."""
+    """Such as "column 3 (lat)": the place in the file."""
+    column = table.sources(column)[0]
     name = table.names[column]
     return f"column {column + 1} ({name[:40]})" if name else f"column {column + 1}"
 
@@ -89,6 +90,12 @@ def rough_values(cells: Column) -> Floats:
     """Under the mark that most cells show, with no questions asked."""
     votes = _weigh(cells)[0]
     return _values(cells, "," if votes[","] > votes["."] else ".")[0]
+
+
+def sampled_values(table: Table, column: int) -> Floats:
+    """The numbers among some of the column's cells, from top to bottom."""
+    values = rough_values(table.sample(column))
+    return values[~np.isnan(values)]
 
 
 def _values(cells: Column, mark: str) -> tuple[Floats, Unusual]:

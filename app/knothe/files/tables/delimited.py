@@ -181,6 +181,8 @@ def _sniff(lines: list[str]) -> str:
     found = {mark: [_holds_point(line, mark) for line in lines] for mark in _DELIMITERS}
     counts = {mark: sum(hits) for mark, hits in found.items()}
     if not any(counts.values()):
+        if len(lines) > 1 and all(map(is_quantity, lines[1:])):  # One column, whose name may hold a space.
+            return "\t"
         return max("\t;,| ", key=lambda mark: sum(mark in line for line in lines))
     # Columns lined up by hand mix tabs with spaces.
     if any(hit and "\t" not in line for hit, line in zip(found[" "], lines, strict=True)):

@@ -3,7 +3,8 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from knothe.files.tables.names import LABELS, MASS, called, names_axes
 from knothe.files.tables.table import (
@@ -34,7 +35,9 @@ def tabulate(rows: Iterable[Row], max_rows: int, unit: str = "line", delimiter: 
     head = list(itertools.islice(rows, SAMPLE_ROWS))
     if not head:
         raise InputError("There is no data in it.")
-    header, start = _find_header([cells for _, cells in head], delimiter)
+    top = _Top.of([cells for _, cells in head], delimiter)
+    header = next((row for rule in _HEADER_RULES if (row := rule(top)) is not None), None)
+    start = _first_unheaded_row(top) if header is None else header + 1
     if header is not None and start < len(head) and _gives_units(head[start][1]):
         start += 1
     body = [cells for _, cells in head[start:]]
@@ -65,46 +68,90 @@ def tabulate(rows: Iterable[Row], max_rows: int, unit: str = "line", delimiter: 
     return Table(names, tuple(columns), places, unit, faults, notes, delimiter)
 
 
-def _find_header(rows: list[list[Cell]], delimiter: str | None) -> tuple[int | None, int]:
-    """The index of the header, if there is one, and that of the first row of data."""
-    numbers = [count_numbers(row) for row in rows]
-    lengths = [_filled(row) for row in rows]
-    usual = _commonest([n for n, count in zip(lengths, numbers, strict=True) if count >= 2] or lengths)
+@dataclass(frozen=True)
+class _Top:
+    """The first rows of a file, measured."""
 
-    # Rows that name x and y outrank any title; a header may also hold numbers, such as years.
+    rows: list[list[Cell]]
+    delimiter: str | None
+    numbers: list[int]
+    lengths: list[int]
+    """For each row, how many cells are filled."""
+    usual: int
+    """That length, in a row of data."""
+    first: int
+    """The first row that looks like data."""
+
+    @classmethod
+    def of(cls, rows: list[list[Cell]], delimiter: str | None) -> "_Top":
+        numbers, lengths = [count_numbers(row) for row in rows], [_filled(row) for row in rows]
+        usual = _commonest([n for n, count in zip(lengths, numbers, strict=True) if count >= 2] or lengths)
+        firsts = (i for least in (2, 1) for i, count in enumerate(numbers) if count >= least)
+        return cls(rows, delimiter, numbers, lengths, usual, next(firsts, 1))
+
+
+def _row_naming_axes(top: _Top) -> int | None:
+    """It outranks any title, and may also hold numbers, such as years."""
     header = None
-    for i, row in enumerate(rows):
-        wordy = numbers[i] < 2 or numbers[i] + 2 <= max(numbers)
-        if wordy and (header is None or not numbers[i]) and names_axes([str(cell) for cell in row]):
+    for i, (row, count) in enumerate(zip(top.rows, top.numbers, strict=True)):
+        wordy = count < 2 or count + 2 <= max(top.numbers)
+        if wordy and (header is None or not count) and names_axes([str(cell) for cell in row]):
             header = i
-        if header != i and numbers[i] >= 2 and (header is not None or lengths[i] == usual):
+        if header != i and count >= 2 and (header is not None or top.lengths[i] == top.usual):
             break
-    if header is not None:
-        return header, header + 1
+    return header
 
-    first = next((i for i, count in enumerate(numbers) if count >= 2), None)
-    if first is None:
-        first = next((i for i, count in enumerate(numbers) if count), min(1, len(rows)))
-    elif [cell_text(cell) for cell in rows[first]] == ["", *map(str, range(len(rows[first]) - 1))]:
-        return first, first + 1  # A data frame's unnamed columns.
-    candidates = [
+
+def _row_counting_columns(top: _Top) -> int | None:
+    """A data frame's unnamed columns: an empty cell, then 0, 1, 2, …"""
+    cells = [cell_text(cell) for row in top.rows[top.first :][:1] for cell in row]
+    return top.first if len(cells) > 2 and cells == ["", *map(str, range(len(cells) - 1))] else None
+
+
+def _row_naming_masses(top: _Top) -> int | None:
+    """In a table of masses alone, a bad first row has no number either."""
+    rows = _rows_of_words(top) if max(top.numbers) < 2 else []
+    return _fullest(top, [i for i in rows if called([str(cell) for cell in top.rows[i]], MASS)])
+
+
+def _row_of_words(top: _Top) -> int | None:
+    return _fullest(top, _rows_of_words(top))
+
+
+# The first rule that finds a header decides.
+_HEADER_RULES: tuple[Callable[[_Top], int | None], ...] = (
+    _row_naming_axes,
+    _row_counting_columns,
+    _row_naming_masses,
+    _row_of_words,
+)
+
+
+def _rows_of_words(top: _Top) -> list[int]:
+    """Those above the data that could name its columns. One word is a title, unless there is one column."""
+    return [
         i
-        for i in range(first)
-        if lengths[i] >= 2
-        and not numbers[i]
-        and not all(map(is_missing, rows[i][-2:]))
-        and (delimiter != " " or usual - 1 <= lengths[i] <= usual)
+        for i in range(top.first)
+        if top.lengths[i] >= min(2, max(top.lengths))
+        and not top.numbers[i]
+        and not all(map(is_missing, top.rows[i][-2:]))
+        and (top.delimiter != " " or top.usual - 1 <= top.lengths[i] <= top.usual)
     ]
-    if max(numbers) < 2:  # In a table of masses alone, a bad first row has no number either.
-        candidates = [i for i in candidates if called([str(cell) for cell in rows[i]], MASS)] or candidates
-    if candidates:
-        # A row of group names is sparser than the header, and a row of units repeats itself or is bracketed.
-        header = max(candidates, key=lambda i: (len({c for c in rows[i] if _is_name(c)}), i))
-        return header, header + 1
-    # With no header, a row of the usual shape above the first sound one is bad data, not a title.
-    while first and (lengths[first - 1] == usual or (numbers[first - 1] and len(rows[first - 1]) > 1)):
-        first -= 1
-    return None, first
+
+
+def _fullest(top: _Top, rows: list[int]) -> int | None:
+    """A row of group names is sparser than the header, and a row of units repeats itself or is bracketed."""
+    return max(rows, key=lambda i: (len({c for c in top.rows[i] if _is_name(c)}), i), default=None)
+
+
+def _first_unheaded_row(top: _Top) -> int:
+    """With no header, a row of the usual shape above the first sound one is bad data, not a title."""
+    row = top.first
+    while row and (
+        top.lengths[row - 1] == top.usual or (top.numbers[row - 1] and len(top.rows[row - 1]) > 1)
+    ):
+        row -= 1
+    return row
 
 
 def _names(header: list[Cell] | None, body: list[list[Cell]], delimiter: str | None) -> tuple[str, ...]:

@@ -59,10 +59,17 @@ COMPASS = _axis_names("e est este leste ost øst öst oost", "n nord norte noord
 """These mean much else besides, so they count only where no other names do."""
 DIRECTIONS = frozenset({"n", "s", "e", "w", "north", "south", "east", "west"})
 _MAP_POSITIONS = frozenset({"location", "loc", "geolocation", "geo", "gps", "coordinates", "coords", "wgs"})
+_CODES = frozenset({"geohash", "mgrs", "utm", "gridref", "pluscode", "address", "postcode"})
 _POSITIONS = _MAP_POSITIONS.union(
-    ("position", "pos", "point", "coordinate", "coord", "geom", "geometry", "shape", "wkt", "wkb"),
-    ("geohash", "mgrs", "utm", "gridref", "pluscode", "address", "postcode"),
+    _CODES, ("position", "pos", "point", "coordinate", "coord", "geom", "geometry", "shape", "wkt", "wkb")
 )
+_HEMISPHERES = frozenset({"ns", "ew", "we", "eo", "oe", "ow", "hemisphere", "hemisferio", "hem", "hemi"})
+_BACKWARDS = (  # An axis, the names of its negative direction, and its positive direction.
+    (LON_LAT.x, ("west", "oeste", "ouest", "ovest"), "east"),
+    (LON_LAT.y, ("south", "sur", "sud", "sul"), "north"),
+)
+# A word such as reclat or lattitude, but not latency, flat or population.
+_LIKE_A_LATITUDE = re.compile(r"^lat(?!e|in|tic|ch)|(?<![fp])lat$|latt?itu")
 MASS = frozenset({"mass", "masses", "weight", "weights"})
 LABELS = ("label", "labels", "name", "names", "title", "city", "town", "place", "site", "station")
 """In order of preference."""
@@ -116,18 +123,46 @@ def names_a_map_position(name: str) -> bool:
     return not _MAP_POSITIONS.isdisjoint(words(name))
 
 
-def counts_backwards(name: str) -> bool:
-    """Whether it is a longitude counted to the west, as in "Longitude (°W)", or a latitude to the south."""
+def names_a_code(name: str) -> bool:
+    """Whether it names a position that is written as one word, such as a grid reference."""
+    return not _CODES.isdisjoint({*words(name), "".join(words(name))})
+
+
+def names_hemispheres(name: str) -> bool:
+    return not (_HEMISPHERES | LON_LAT.x | LON_LAT.y).isdisjoint({*words(name), "".join(words(name))})
+
+
+def resembles_a_latitude(name: str) -> bool:
+    """Whether it looks like one, though it is none of the names that are known."""
+    return LON_LAT.y.isdisjoint(words(name)) and any(map(_LIKE_A_LATITUDE.search, words(name)))
+
+
+def longitudes_for(name: str) -> list[str]:
+    """The names that would pair with it if it were a latitude: reclat gives reclon, reclong and reclng."""
+    whole = "".join(words(name))
+    return [whole.replace("lat", lon) for lon in ("lon", "long", "lng")] if resembles_a_latitude(name) else []
+
+
+def ends_with(name: str, endings: Iterable[str]) -> bool:
+    """Whether it is one of `endings`, perhaps after a latitude or a longitude, as LATMIN and lat_min are."""
+    whole = "".join(re.findall(r"[^\W_]+", name[:200].lower()))
+    stems = (whole.removesuffix(ending) for ending in endings if whole.endswith(ending))
+    return any(not stem or stem.endswith((*LON_LAT.x, *LON_LAT.y)) for stem in stems)
+
+
+def counted_towards(name: str) -> tuple[str, bool]:
+    """ "west" for a name such as "Longitude (°W)", or "south", or nothing; and whether that is sure."""
     parts = set(words(re.sub(r"[(\[]", " ", name)))
-    for axis, backwards, forwards in ((LON_LAT.x, "west", "east"), (LON_LAT.y, "south", "north")):
-        # A bounding box has a west_lon, and lat_s may be in seconds.
-        letter = re.search(rf"(?<![A-Za-z]){backwards[0].upper()}\W*$|°\s*{backwards[0]}\b", name)
-        word = re.search(
-            rf"(?:[(\[,°]|deg|positive).*{backwards}|\w\W+{backwards}\W*$|_{backwards}$", name, re.I
-        )
-        if parts & axis and (letter or word) and parts.isdisjoint((forwards, forwards[0])):
-            return True
-    return False
+    for axis, backwards, forwards in _BACKWARDS:
+        way, spelt = backwards[0], f"(?:{'|'.join(backwards)})"
+        if parts & axis and parts.isdisjoint((forwards, forwards[0])):
+            # lat_s may be in seconds.
+            letter = re.search(rf"(?<![A-Za-z]){way[0].upper()}\W*$|°\s*{way[0]}\b", name)
+            word = re.search(rf"(?:[(\[,°]|deg|positive).*\b{spelt}\b|\w[\W_]+{spelt}\W*$", name, re.I)
+            # West Longitude may also be the edge of a box.
+            if letter or word or not parts.isdisjoint(backwards) or words(name)[0] == way[0]:
+                return way, bool(letter or word)
+    return "", False
 
 
 def names_an_id(name: str) -> bool:

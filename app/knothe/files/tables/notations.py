@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from knothe.files.numbers import quoted, read_number
-from knothe.files.tables.columns import NoPositions
+from knothe.files.tables.axes import NoPositions
 from knothe.files.tables.layout import tabulate
 from knothe.files.tables.table import Cell, Column, Reading, Table, check_size
 from knothe.transport.errors import InputError

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from knothe.files.numbers import is_number
-from knothe.files.tables.quantities import is_quantity, unit_of
+from knothe.files.tables.quantities import ANGLE_UNITS, is_quantity, unit_of
 
 _WKT = re.compile(
     r"(?:SRID=(?P<srid>\d+);\s*)?(?:MULTI)?POINT\s*Z?M?\s*\(\s*\(?\s*"
@@ -56,4 +56,4 @@ def read_pair(text: str) -> Pair | None:
 
 
 def _is_coordinate(text: str) -> bool:
-    return is_number(text) or unit_of(text) in ("°", "N", "E")
+    return is_number(text) or unit_of(text) in ANGLE_UNITS

@@ -1,6 +1,8 @@
 """Points from any table: from a `Table` of raw cells to checked numbers."""
 
 import itertools
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +11,6 @@ from numpy.typing import NDArray
 
 from knothe.files.labels import read_label
 from knothe.files.numbers import quoted
-from knothe.files.tables import names
 from knothe.files.tables.attributes import other_columns, plain_texts
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
@@ -77,10 +78,16 @@ def extract_points(
     marks = [decimal or decimal_mark(table, column) for column in used]
     read = [column_values(table, i, mark, decimal is not None) for i, mark in zip(used, marks, strict=True)]
     values = [numbers for numbers, _ in read]
+    if columns.mass is not None and table.merged:
+        shared = [row for row, place in enumerate(table.places) if (place, columns.mass) in table.merged]
+        values[-1][shared] = np.nan
+        read[-1][1].update(
+            dict.fromkeys(shared, "is in a merged cell, so it may be a total or each row's own")
+        )
     bad = np.logical_or.reduce(_unusable(values, len(axes)))
     bad[list(table.faults)] = True
 
-    notes = list(table.notes)
+    notes = [*table.notes, *filter(None, [columns.note]), *_angle_notes(table, used)]
     if bad.any():
         rows = np.flatnonzero(bad).tolist()
         first = int(np.argmax([column[rows[0]] for column in _unusable(values, len(axes))]))
@@ -102,22 +109,11 @@ def extract_points(
     labels = None
     if columns.label is not None:
         labels = _labels(list(itertools.compress(table.columns[columns.label], (~bad).tolist())))
-    attributes = other_columns(table, [*used, columns.label], ~bad)
+    attributes = other_columns(table, [*(table.sources(i)[0] for i in used), columns.label], ~bad)
     texts = [labels or (), *(attribute.texts for attribute in attributes)]
     if table.assumed_encoding and not all("".join(column).isascii() for column in texts):
         notes.append(f"The file is not UTF-8; its text was read as {table.assumed_encoding}.")
     xy = np.column_stack(values[:2])
-    for axis, column in enumerate(used[:2]):
-        # If none is positive, they have their signs already.
-        if (
-            names.counts_backwards(table.names[column])
-            and xy[:, axis].max() > 0
-            and table.unit_in(column) in "°"
-        ):
-            xy[:, axis] *= -1
-            notes.append(
-                f"{table.title(column)} is counted to the {('west', 'south')[axis]}: its signs were changed."
-            )
     degrees, position = columns.are_degrees(table), columns.position(table)
     # A file's system is that of its geometry, not of other columns that may be chosen instead.
     crs = "" if table.has_geometry and {columns.x, columns.y} != {0, 1} else table.crs
@@ -136,6 +132,19 @@ def extract_points(
         crs,
         None if columns.z is None else values[2].copy(),
     )
+
+
+def _angle_notes(table: Table, used: list[int]) -> Iterator[str]:
+    """What was done to each angle, or what was left undone because the user named the file's own column."""
+    for column in used:
+        reading = table.reading_of(column)
+        if (how := table.added.get(reading)) is None or not how.claim:
+            continue
+        if reading == column:
+            yield f"{how.claim}."
+        elif how.trust == "sure":
+            other = quoted(table.names[reading], 80)
+            yield f"{table.title(column)} was taken as it is; in the column {other}, {how.claim}."
 
 
 def _unusable(values: list[Floats], axes: int) -> list[NDArray[np.bool_]]:
@@ -165,6 +174,8 @@ def _complaint(table: Table, row: int, column: int, mark: str, value: float, dou
         cause = f"{value:g} is too large"
     elif value < 0:
         cause = f"the mass {text} is negative"
+    elif re.search(r"\d[°'′\"″ ]*O$", text):
+        cause = f"in {quoted(text)}, O may mean east or west; write E or W"
     elif is_quantity(text):
         cause = f"{quoted(text)} is not a number where the decimal mark is {quoted(mark)}"
     else:

@@ -1,4 +1,4 @@
-"""Numbers that are written with a unit: percentages, fractions, money and angles."""
+"""Numbers that are written with a unit: percentages, fractions, money, measures and angles."""
 
 import math
 import re
@@ -6,6 +6,7 @@ import re
 from knothe.files.numbers import read_number
 
 PERCENT = "%"
+ANGLE_UNITS = ("°", "N", "E")
 _LONGEST = 60  # Characters in any quantity; longer text is not searched.
 _DIGIT = re.compile(r"\d")
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")  # Most cells, which need no closer look.
@@ -13,6 +14,7 @@ _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")  # Most cells, which need no 
 _FRACTION = re.compile(r"([+-]?)(?:(\d+) )?(?!(?:19|20)\d\d/\d\d(?!\d))(0|[1-9]\d*) ?[/⁄] ?([1-9]\d*)")
 _CURRENCY = r"[A-Z]{0,2}\$|[€£¥₹₩₽₺₪฿₫₴₦]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|zł|Kč|kr\.?"
 _MONEY = re.compile(rf"([+−-]?)(?:({_CURRENCY})\s*(.+)|(.+?)\s*({_CURRENCY}))")
+_MEASURE = re.compile(r"(.*\d)\s*([mk]?g|t|tons?|tonnes?|lbs?|oz|ha|acres?|k?m[2²3³]|[kMG]Wh?)")
 _PART = r"\d+(?:[.,]\d+)?"
 _ANGLE = re.compile(
     rf"""(?P<before>[NSEW])?\s*(?P<sign>[+−–-])?(?P<degrees>{_PART})\s*(?P<symbol>[°º˚]|deg)?
@@ -27,7 +29,7 @@ _NAME = re.compile(r"[NSEW]\s*[+−–-]?\d+(?:[.,]\d|(?:-\d+)+)?|\d+(?:-\d+)?[N
 
 
 def read_quantity(text: str, mark: str) -> tuple[float, str]:
-    """The value, or NaN, and the unit: %, a currency, N or E for an angle with a hemisphere, ° or none."""
+    """The value, or NaN, and any unit: %, a currency, kg or the like, °, or N or E for either hemisphere."""
     value = read_number(text, mark)
     text = text.strip()
     if not math.isnan(value) or len(text) > _LONGEST or not _DIGIT.search(text):
@@ -39,6 +41,8 @@ def read_quantity(text: str, mark: str) -> tuple[float, str]:
         return -value if found[1] == "-" else value, ""
     if found := _MONEY.fullmatch(text):
         return read_number(found[1] + (found[3] or found[4]), mark), found[2] or found[5]
+    if found := _MEASURE.fullmatch(text):
+        return read_number(found[1], mark), re.sub("s$", "", found[2])
     if text[-2:] in _HEMISPHERES and not math.isnan(value := read_number(text[:-2], mark)):
         return (-abs(value) if text[-1] in "SW" else value), _HEMISPHERES[text[-2:]]
     if (found := _ANGLE.fullmatch(text)) and not _NAME.fullmatch(text):

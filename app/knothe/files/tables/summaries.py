@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from knothe.files.numbers import quoted
-from knothe.files.tables.decimals import rough_values
-from knothe.files.tables.table import Table, UnsplitColumn
+from knothe.files.tables.decimals import rough_values, sampled_values
+from knothe.files.tables.table import SAMPLE_ROWS, Table, UnsplitColumn
 
 _CLOSING_ROWS = 3  # So near the end, the word alone marks a summary.
 _WORDS = ("totals", "total", "sum", "summe", "gesamt", "somme", "totale", "average", "mean")
@@ -15,6 +15,12 @@ _STEMS = ("total", "sum", "gesamt", "somme", "average", "mean")  # Every word so
 _PLAIN = re.compile(rf"\s*(?:{'|'.join(_WORDS)}):?\s*", re.I)
 _CERTAIN = re.compile(r"\b(?:(?:grand |sub[- ]?|sous-)totals?|zwischensumme|gesamtsumme)\b", re.I)
 _POSSIBLE = re.compile(rf"\b(?:{'|'.join(_WORDS)})\b", re.I)
+# These mean a total only in a last row that bears them out.
+_CLOSING = re.compile(
+    r"\W*(?:all|overall|combined|everyone|whole|alle|insgesamt|tous|ensemble|todos|suma|soma|tutti|totaal|totalt"
+    r"|razem|celkem|yhteensä|toplam|итого|всего|合計|合计|总计|합계|σ|∑)(?!\w)",
+    re.I,
+)
 _ROUNDING = 1e-3  # The relative error allowed in a printed sum or mean.
 
 
@@ -51,4 +57,24 @@ def with_summaries_marked(table: Table) -> Table:
                     certain[row] = possible[row]
             start = row + 1
     faults = {row: f"is a summary row, {quoted(text)}, not a point" for row, text in certain.items()}
+    if _closes_with_sum(table, numeric):
+        faults.setdefault(len(table) - 1, "is a summary row, the sum of those above it, not a point")
     return replace(table, faults={**table.faults, **faults})
+
+
+def _closes_with_sum(table: Table, numeric: list[int]) -> bool:
+    """Under a word such as All, one column's sum is enough. Otherwise too many must agree for it to be chance."""
+    last = {i: rough_values(table.columns[i][-1:])[0] for i in numeric}
+    last = {i: value for i, value in last.items() if abs(value) > 0}
+
+    def terms(column: int) -> int:
+        """How many numbers above add up to the last; 0 if they do not. A sample spares reading them all."""
+        if len(table) > SAMPLE_ROWS and abs(last[column]) < abs(sampled_values(table, column)[:-1].sum()):
+            return 0
+        above = np.nan_to_num(rough_values(table.columns[column])[:-1])
+        return int(np.count_nonzero(above)) if np.isclose(above.sum(), last[column], _ROUNDING, 0) else 0
+
+    if any(_CLOSING.match(str(cells[-1])) for cells in table.columns):
+        return any(terms(column) >= 2 for column in last)
+    # The last corner of the unit square is the sum of the others too.
+    return len(last) >= 2 and all(terms(column) >= (5 if len(last) == 2 else 3) for column in last)

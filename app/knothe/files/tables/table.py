@@ -7,18 +7,18 @@ import unicodedata
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import overload
+from typing import Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_POINTS, check_limit
-from knothe.files.numbers import LongInteger, whole_number
+from knothe.files.numbers import LongInteger, is_number, whole_number
 from knothe.files.tables.pairs import read_pair
-from knothe.files.tables.quantities import is_quantity, unit_of
+from knothe.files.tables.quantities import ANGLE_UNITS, is_quantity, unit_of
 from knothe.transport.errors import InputError
 
 Cell = str | float
@@ -75,9 +75,21 @@ class Position:
     x: int
     y: int
     degrees: bool
-    sure: bool = True
-    """Whether something in the file tells which half is x."""
+    reason: str = ""
+    """What tells which half is x; nothing if the user must."""
     crs: str = ""
+    evident: bool = True
+    """Whether anything but there being two numbers shows that it is a position."""
+
+
+@dataclass(frozen=True)
+class Added:
+    """How a column that is not in the file was made."""
+
+    sources: tuple[int, ...]
+    claim: str = ""
+    """For an angle, what it assumes of its first source, such as "lat takes its signs from NS"."""
+    trust: Literal["sure", "likely", "unlikely"] = "sure"
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,13 +116,45 @@ class Table:
     crs: str = ""
     """The coordinate system that the file states, if it states one."""
     positions: tuple[Position, ...] = ()
-    written: Mapping[int, tuple[str, Column] | None] = field(default_factory=dict)
-    """For each column that was split or joined, its name and cells in the file; None if it was added."""
-    spent: frozenset[int] = frozenset()
-    """Columns, such as of hemispheres, that were joined to another."""
+    added: Mapping[int, Added] = field(default_factory=dict)
+    """The columns that were split off or joined. They come after those of the file, which never change."""
+    merged: frozenset[tuple[int, int]] = frozenset()
+    """The place and column of each cell that repeats a merged cell above it."""
 
     def __len__(self) -> int:
         return len(self.places)
+
+    @property
+    def own_columns(self) -> range:
+        """Those of the file."""
+        return range(len(self.names) - len(self.added))
+
+    @property
+    def own_names(self) -> tuple[str, ...]:
+        return self.names[: len(self.own_columns)]
+
+    @property
+    def has_header(self) -> bool:
+        return any(self.own_names)
+
+    @property
+    def written(self) -> Mapping[int, tuple[str, Column] | None]:
+        """None for each column that the file did not write."""
+        return dict.fromkeys(self.added)
+
+    def with_column(self, name: str, cells: Column, how: Added) -> "Table":
+        added = {**self.added, len(self.names): how}
+        return replace(self, names=(*self.names, name), columns=(*self.columns, cells), added=added)
+
+    def sources(self, column: int) -> tuple[int, ...]:
+        """The file's columns that it is made of."""
+        return self.added[column].sources if column in self.added else (column,)
+
+    def reading_of(self, column: int) -> int:
+        """The column that holds this one with its minutes and its sign; itself if there is none."""
+        return max(
+            (i for i, how in self.added.items() if how.claim and how.sources[0] == column), default=column
+        )
 
     def title(self, column: int) -> str:
         """How a column is named in a message."""
@@ -141,10 +185,21 @@ class Table:
         units = Counter(unit_of(cell) for cell in self.sample(column) if isinstance(cell, str))
         return next((unit for unit, _ in units.most_common() if unit is not None), "")
 
+    def is_worded(self, column: int) -> bool:
+        """Whether its numbers are mostly such as 12%, $3 or 1/5, which may as well be labels or dates."""
+        sample = self.sample(column) if self.is_numeric(column) else []
+        worded = (isinstance(c, str) and not is_number(c) and unit_of(c) not in ANGLE_UNITS for c in sample)
+        return 2 * sum(worded) > len(sample)
+
     def is_counter(self, column: int) -> bool:
         """Whether the column starts by counting the rows from 0 or 1."""
         counts = [cell_text(cell) for cell in self.columns[column][:SAMPLE_ROWS]]
         return any(counts == [str(first + i) for i in range(len(counts))] for first in (0, 1))
+
+
+def titles(table: Table, columns: Sequence[int], most: int = 12) -> str:
+    more = f" and {len(columns) - most:,} more" if len(columns) > most else ""
+    return ", ".join(table.title(i) for i in columns[:most]) + more
 
 
 def cell_text(cell: Cell) -> str:

@@ -27,10 +27,10 @@ class Preview(QAbstractTableModel):
     def show(self, attempt: Attempt) -> None:
         self.beginResetModel()
         self._table, self._bad_rows = attempt.table, attempt.bad_rows
-        self._roles = {column: role for role, column in reversed(vars(attempt.choice.columns).items())}
-        # The second half of a position is the table's last column, but is shown beside the first.
-        beside = {max(p.x, p.y): min(p.x, p.y) for p in attempt.table.positions}
-        self._order = sorted(range(len(attempt.table.names)), key=lambda column: beside.get(column, column))
+        self._roles = {column: role for role, column in reversed(attempt.choice.columns.roles.items())}
+        # An added column is numbered last, but is shown beside what it was made from.
+        table = attempt.table
+        self._order = sorted(range(len(table.names)), key=lambda column: max(table.sources(column)))
         self.endResetModel()
 
     def rowCount(self, parent: QModelIndex = _TOP) -> int:

@@ -13,7 +13,8 @@ from knothe.files.gis.features import Features
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables import names
-from knothe.files.tables.columns import AmbiguousColumns, Columns, NoPositions, choose_columns, third_axis
+from knothe.files.tables.axes import NoPositions
+from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns, third_axis
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
@@ -132,7 +133,7 @@ def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
     """Read it again, keeping a choice if the table still has the columns for it."""
     with naming(source.name):
         table = parse_table(source.contents(), source.reading)
-        if choice and all((column or 0) < len(table.names) for column in vars(choice.columns).values()):
+        if choice and all((column or 0) < len(table.names) for column in choice.columns.roles.values()):
             return attempt(source, table, choice)
         return _first_attempt(source, table)
 
