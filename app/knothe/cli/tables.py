@@ -7,7 +7,7 @@ from pathlib import Path
 from knothe.files.formats import parse_table
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.tables.axes import NoPositions
-from knothe.files.tables.columns import AmbiguousColumns, choose_columns, third_axis
+from knothe.files.tables.columns import AmbiguousColumns, choose_columns, choose_mass_and_label, third_axis
 from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
@@ -55,7 +55,8 @@ def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tupl
             raise
         if not arguments.relax:
             raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
-        return extract_parts(table, arguments.mass, arguments.label, decimal=decimal, skip_bad_rows=skip)
+        mass, label = choose_mass_and_label(table, arguments.mass, arguments.label)
+        return extract_parts(table, mass, label, decimal=decimal, skip_bad_rows=skip)
     points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
     notes = [points.summary, *points.notes, *_offers(points, arguments)]
     if (

@@ -1,6 +1,6 @@
 """Latitudes and longitudes whose sign or minutes lie outside their own cells.
 
-The file's columns are never changed. Each reading becomes a further column, which a rule or the user may take.
+The file's columns never change. Each reading becomes a further column, which a rule or the user may take.
 """
 
 from collections.abc import Iterator, Sequence
@@ -154,7 +154,7 @@ def _negated(table: Table, column: int) -> Table:
     if not way or table.unit_in(column) not in "°" or not np.any(sampled_values(table, column) > 0):
         return table
     whole = table.reading_of(column)  # With its minutes, if it has any.
-    claim = f"{table.title(column)} is counted to the {way}, so its signs are changed"
+    claim = f"{table.title(column)} is counted to the {way} and changes sign"
     cells = [_opposite(cell) if holds_number(cell) else cell for cell in table.columns[whole]]
     added = Added(table.sources(whole), claim, "sure" if sure else "likely")
     return table.with_column(f"{table.names[whole]} negated", cells, added)

@@ -40,7 +40,7 @@ class Axes(NamedTuple):
 def choose_axes(
     table: Table, x: int | None, y: int | None, taken: Collection[int | None], weigh: bool
 ) -> Axes:
-    """The likeliest axes beside those given. `taken` have other roles; `weigh` keeps a column named mass too."""
+    """The likeliest axes beside those given. `taken` have other roles, and with `weigh` so has a mass."""
     if x is not None and y is not None:
         return Axes(x, y)
     found = next(filter(None, (_fitting(table, rule(table), x, y, taken) for rule in _RULES)), [])
@@ -135,12 +135,14 @@ def _fitting(
     if x is None and y is None:
         # A column that is named x stays x, even if it is the mass or the label as well.
         stated = [axes for axes in found if not (axes.note or axes.doubt)]
-        return [axes for axes in found if axes.x not in taken and axes.y not in taken] or stated
+        free = [a for a in found if {a.x, a.y, *table.sources(a.x), *table.sources(a.y)}.isdisjoint(taken)]
+        return free or stated
     # One half of a position settles the other, in either order.
     halves = [(a, b) for p in table.positions for a, b in ((p.x, p.y), (p.y, p.x))]
-    pairs = [(a, b) for a, b, *_ in (*halves, *found) if a == x or b == y]
+    named = [(axes.x, axes.y) for axes in found]
+    pairs = [(a, b) for a, b in halves + named if a == x or b == y]
     # One axis may be given while the other goes by its name.
-    pairs = pairs or [(a if x is None else x, b if y is None else y) for a, b, *_ in found]
+    pairs = pairs or [(a if x is None else x, b if y is None else y) for a, b in named]
     return [Axes(a, b) for a, b in dict.fromkeys(pairs) if a != b]
 
 
@@ -262,11 +264,11 @@ def _is_x_y_mass(table: Table, candidates: list[int]) -> bool:
 
 
 def _with_readings(table: Table, axes: Axes, x: int | None, y: int | None) -> Axes:
-    """Each axis that the user did not name, with the minutes and the signs that the file gives it elsewhere."""
+    """Each axis that the user did not name, with any minutes and signs from outside its cells."""
     chosen, doubts = [], []
     for column, given in ((axes.x, x), (axes.y, y)):
         reading = column if given is not None else table.reading_of(column)
-        how = table.added.get(reading)
+        how = table.added.get(reading) if reading != column else None
         if how and (how.trust == "likely" or (how.trust == "unlikely" and x is None and y is None)):
             choice = f"{quoted(table.names[reading], 80)} if so, {table.title(column)} if not"
             doubts.append(f"It is not clear whether {how.claim}: take {choice}.")

@@ -57,7 +57,9 @@ AXES = (
 )
 COMPASS = _axis_names("e est este leste ost øst öst oost", "n nord norte noord")
 """These mean much else besides, so they count only where no other names do."""
-DIRECTIONS = frozenset({"n", "s", "e", "w", "north", "south", "east", "west"})
+DIRECTIONS = frozenset(
+    {"n", "s", "e", "w", "north", "south", "east", "west", "norte", "sur", "este", "oeste"}
+)
 _MAP_POSITIONS = frozenset({"location", "loc", "geolocation", "geo", "gps", "coordinates", "coords", "wgs"})
 _CODES = frozenset({"geohash", "mgrs", "utm", "gridref", "pluscode", "address", "postcode"})
 _POSITIONS = _MAP_POSITIONS.union(

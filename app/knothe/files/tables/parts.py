@@ -1,6 +1,6 @@
 """Parts from a table that has names and masses, but no positions."""
 
-from knothe.files.tables.columns import Columns, choose_mass_and_label
+from knothe.files.tables.columns import Columns
 from knothe.files.tables.points import extract_points
 from knothe.files.tables.table import Table
 from knothe.model.placing import Parts
@@ -8,14 +8,13 @@ from knothe.model.placing import Parts
 
 def extract_parts(
     table: Table,
-    mass: str | None = None,
-    label: str | None = None,
+    at_mass: int,
+    at_label: int | None,
     *,
     decimal: str | None = None,
     skip_bad_rows: bool = False,
 ) -> tuple[Parts, tuple[str, ...]]:
     """The parts, and sentences on how they were read."""
-    at_mass, at_label = choose_mass_and_label(table, mass, label)
     # The masses stand in for x and y, so that rows are read and refused exactly as those of points are.
     columns = Columns(at_mass, at_mass, at_mass, at_label)
     rows = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip_bad_rows)

@@ -106,7 +106,7 @@ class _Halves:
 
     @property
     def reach(self) -> Floats:
-        return np.max(self.sizes, axis=1, initial=0)
+        return np.asarray(self.sizes.max(axis=1, initial=0))
 
 
 _Order = tuple[bool, bool] | None
@@ -146,7 +146,7 @@ def _by_being_a_list(halves: _Halves) -> _Order:
 
 
 _GEOMETRY = "as in any geometry"
-# The first rule that can tell the order does, and its reason goes into the note. If none can, the user is asked.
+# The first rule that can tell the order gives its reason to the note. If none can, the user is asked.
 _ORDER_RULES: tuple[tuple[Callable[[_Halves], _Order], str], ...] = (
     (_by_hemispheres, "by its hemispheres"),
     (_by_name, "by its name"),
@@ -166,5 +166,5 @@ def _position(table: Table, name: str, first: int, enclosed: bool) -> Position:
     (y_first, degrees), reason = next(orders, ((True, True), ""))
     x, y = reversed(both) if y_first else both
     return Position(
-        name, x, y, degrees, reason, evident=names.names_a_position(name) or degrees and bool(reason)
+        name, x, y, degrees, reason, evident=names.names_a_position(name) or (degrees and bool(reason))
     )

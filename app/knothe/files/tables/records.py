@@ -6,6 +6,7 @@ from typing import Any
 from knothe.files.gis import geojson
 from knothe.files.numbers import quoted
 from knothe.files.tables.layout import tabulate
+from knothe.files.tables.names import called
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import (
     Cell,
@@ -112,6 +113,7 @@ def _record_table(records: list[Any], max_rows: int) -> Table:
 def _geojson_table(value: Any, max_rows: int) -> Table:
     xs: list[Cell] = []
     ys: list[Cell] = []
+    zs: list[Cell] = []
     places: list[int] = []
     records, faults = [], {}
     notes: tuple[str, ...] = ()
@@ -128,9 +130,9 @@ def _geojson_table(value: Any, max_rows: int) -> Table:
             elif not isinstance(position, list) or len(position) < 2:
                 faults[len(places)] = "has a position without two coordinates"
                 position = ["", ""]
-            # A third coordinate is an altitude, never a mass.
             xs.append(as_cell(position[0]))
             ys.append(as_cell(position[1]))
+            zs.append(as_cell(position[2]) if len(position) > 2 else "")
             records.append(shape.properties)
             places.append(shape.feature)
     if not places:
@@ -140,7 +142,9 @@ def _geojson_table(value: Any, max_rows: int) -> Table:
     if ids:
         own = [ids.get(place, "") for place in places]
         if "id" not in names or own != columns[names.index("id")]:
-            names, columns = ("feature_id" if "id" in names else "id", *names), (own, *columns)
+            names, columns = (*names, "feature_id" if "id" in names else "id"), (*columns, own)
+    if any(zs):  # Many programs write an altitude of zero for "on the ground".
+        names, columns = (*names, "geometry.z" if called(names, ["z"]) else "z"), (*columns, zs)
     names, columns = ("geometry.x", "geometry.y", *names), (xs, ys, *columns)
     return Table(names, columns, places, "feature", faults, notes, has_geometry=True, crs=_named_crs(value))
 

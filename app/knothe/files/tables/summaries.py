@@ -63,7 +63,7 @@ def with_summaries_marked(table: Table) -> Table:
 
 
 def _closes_with_sum(table: Table, numeric: list[int]) -> bool:
-    """Under a word such as All, one column's sum is enough. Otherwise too many must agree for it to be chance."""
+    """Under a word such as All, one column's sum is enough. Otherwise all must agree, beyond chance."""
     last = {i: rough_values(table.columns[i][-1:])[0] for i in numeric}
     last = {i: value for i, value in last.items() if abs(value) > 0}
 

@@ -29,7 +29,7 @@ Row = tuple[int, list[Cell]]
 SAMPLE_ROWS = 200  # How many rows are looked at to tell the layout of a table and the kinds of its columns.
 UNSAVED_FORMULA = "#FORMULA?"  # Stands in a cell whose formula has no saved value.
 _DEEPEST = 20  # How deep a list or an object in one cell is written out.
-_MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+)?\s*", re.I)
+_MISSING = re.compile(r"\s*(?:#?n/?a|nan|null|none|-?inf|[?-]|#[a-z/0]+[!?]|##+|err:\d+)?\s*", re.I)
 """The ways in which people and programs write that there is no value."""
 _CONTROLS = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\ufeff\ufffe\uffff]")
 

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 import io
 import itertools
-import re
-import zipfile
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from knothe.files import archives
 from knothe.files.numbers import quoted
+from knothe.files.tables import workbook_gaps as gaps
 from knothe.files.tables.layout import tabulate
 from knothe.files.tables.table import (
-    UNSAVED_FORMULA,
+    Cell,
     Reading,
     Row,
     Table,
     as_cell,
     count_numbers,
     is_blank,
+    listed,
 )
 from knothe.transport.errors import InputError
 
@@ -29,11 +30,7 @@ if TYPE_CHECKING:
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"  # How an .xls file starts, and any workbook with a password.
 _SEARCHED_ROWS = 100  # How far down a worksheet numbers are looked for.
-_ERROR_CELL = re.compile(rb'(<c [^<>]*?)t="e"')
-# A formula of type "str" has been worked out, and gave empty text.
-_FORMULA_CELL = rb'<c( r="\w+")?(?![^<>]*t="str")[^<>/]*+><f\b[^<>]*?(?:/>|>[^<]*+</f>)(?:%b)</c>'
-_NO_VALUE = re.compile(_FORMULA_CELL % rb"<v ?/>|<v></v>|")
-_ZERO = re.compile(_FORMULA_CELL % rb"<v>0</v>")
+_ERROR = "#ERROR!"  # Stands for any error in an .xls file.
 
 
 def is_workbook(data: bytes) -> bool:
@@ -47,7 +44,7 @@ def parse_workbook(data: bytes, reading: Reading) -> Table:
     import python_calamine as calamine
 
     if data.startswith(archives.ZIP):
-        data = _with_gaps_spelt_out(data)
+        data = gaps.with_gaps_spelt_out(data)
     try:
         with calamine.CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             sheets = [
@@ -58,7 +55,13 @@ def parse_workbook(data: bytes, reading: Reading) -> Table:
             choices = visible or titles if reading.worksheet is None else [_find(reading.worksheet, titles)]
             with_data = filter(_has_numbers, map(book.get_sheet_by_name, choices))
             sheet = next(with_data, None) or book.get_sheet_by_name(choices[0])
-            table = tabulate(_rows(sheet), reading.max_rows, "row")
+            cells: Iterable[list[Any]] = sheet.iter_rows() if sheet.start else []
+            if data.startswith(_OLD_EXCEL) and (marked := gaps.with_errors_as_truth_values(data)) != data:
+                with calamine.CalamineWorkbook.from_filelike(io.BytesIO(marked)) as twin:
+                    cells = map(_with_errors, cells, twin.get_sheet_by_name(sheet.name).iter_rows())
+            merged = sheet.merged_cell_ranges or gaps.merged_in_open_document(data, sheet.name)
+            repeated: set[tuple[int, int]] = set()
+            table = tabulate(_filled_down(_rows(sheet, cells), merged, repeated), reading.max_rows, "row")
     except (InputError, MemoryError, KeyboardInterrupt):
         raise
     except BaseException as error:  # A panic in Rust is no Exception.
@@ -71,32 +74,31 @@ def parse_workbook(data: bytes, reading: Reading) -> Table:
     notes = table.notes
     if others and reading.worksheet is None:
         notes += (f"Read worksheet {quoted(sheet.name)}, not {', '.join(map(quoted, others[:5]))}.",)
-    return replace(table, worksheets=(sheet.name, *others), notes=notes)
+    if rows := sorted({place for place, _ in repeated if place >= table.places[0]}):
+        notes += (f"Merged cells were repeated in {listed('row', rows)}.",)
+    return replace(table, worksheets=(sheet.name, *others), notes=notes, merged=frozenset(repeated))
 
 
-def _with_gaps_spelt_out(data: bytes) -> bytes:
-    """Errors and formulas with no value as text: calamine gives both as blanks, and blank rows go unseen."""
-    marker = rb'<c\1 t="str"><v>%b</v></c>' % UNSAVED_FORMULA.encode()
-    with archives.open_zip(data) as old:
-        # A program that cannot calculate may save zeros, and ask for them to be worked out on loading.
-        stale = any(b"fullCalcOnLoad" in old.read(n) for n in old.namelist() if n.endswith("workbook.xml"))
-        changed = {}
-        for name in old.namelist():
-            if "worksheets/" in name and name.endswith(".xml"):
-                xml = original = old.read(name)
-                if b't="e"' in xml:
-                    xml = _ERROR_CELL.sub(rb'\1t="str"', xml)
-                if formulas := xml.count(b"<f>") + xml.count(b"<f "):
-                    zeros = stale and len(_ZERO.findall(xml)) == formulas
-                    xml = (_ZERO if zeros else _NO_VALUE).sub(marker, xml)
-                if xml != original:
-                    changed[name] = xml
-        if not changed:
-            return data
-        with zipfile.ZipFile(stream := io.BytesIO(), "w") as new:
-            for name in dict.fromkeys(old.namelist()):
-                new.writestr(name, changed.get(name) or old.read(name))
-    return stream.getvalue()
+def _with_errors(row: list[Any], marked: list[Any]) -> list[Any]:
+    return [_ERROR if cell == "" != twin else cell for cell, twin in zip(row, marked, strict=True)]
+
+
+def _filled_down(rows: Iterable[Row], merged: gaps.Merged, repeated: set[tuple[int, int]]) -> Iterator[Row]:
+    """Each merged cell in all its rows, which are added to `repeated`. Sideways it is only a title."""
+    tops = defaultdict(list)
+    for (top, column), (bottom, _) in merged:
+        tops[top + 1].append((column, bottom + 1))
+    running: dict[int, tuple[Cell, int]] = {}
+    for place, cells in rows:
+        running = {column: (cell, last) for column, (cell, last) in running.items() if place <= last}
+        for column, (cell, _) in running.items():
+            cells += [""] * (column + 1 - len(cells))
+            cells[column] = cell
+            repeated.add((place, column))
+        for column, last in tops.get(place, ()):
+            if column < len(cells) and not is_blank(cells[column]):
+                running[column] = cells[column], last
+        yield place, cells
 
 
 def _find(wanted: str, titles: list[str]) -> str:
@@ -106,12 +108,12 @@ def _find(wanted: str, titles: list[str]) -> str:
     raise InputError(f"There is no worksheet {quoted(wanted)}; there are {', '.join(map(quoted, titles))}.")
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, rows: Iterable[list[Any]] | None = None) -> Iterator[Row]:
     if sheet.start is None:
         return
     # calamine gives the empty rows above the cells, but not the empty columns to their left.
     margin = [""] * sheet.start[1]
-    for place, row in enumerate(sheet.iter_rows(), 1):
+    for place, row in enumerate(sheet.iter_rows() if rows is None else rows, 1):
         if row.count("") < len(row):
             cells = [*margin, *map(as_cell, row)]
             while cells and is_blank(cells[-1]):

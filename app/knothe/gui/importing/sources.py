@@ -14,7 +14,13 @@ from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables import names
 from knothe.files.tables.axes import NoPositions
-from knothe.files.tables.columns import AmbiguousColumns, Columns, choose_columns, third_axis
+from knothe.files.tables.columns import (
+    AmbiguousColumns,
+    Columns,
+    choose_columns,
+    choose_mass_and_label,
+    third_axis,
+)
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
@@ -126,7 +132,7 @@ def read_anything(source: Source) -> Imported:
         except NoPositions:
             if len(table.names) < 2 and not (table.names and names.called(table.names, names.MASS)):
                 raise  # A bare column of numbers may be anything.
-            return Unplaced(source, extract_parts(table)[0])
+            return Unplaced(source, extract_parts(table, *choose_mass_and_label(table, None, None))[0])
 
 
 def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
@@ -141,6 +147,17 @@ def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
 def read_as_outline(source: Source) -> Map | ImportedOutline:
     with naming(source.name):
         return _map(source, source.contents())
+
+
+def take_parts(tried: Attempt) -> Unplaced:
+    """The chosen masses and labels, for points that are yet to be placed."""
+    choice = tried.choice
+    mass, label = choice.columns.mass, choice.columns.label
+    assert mass is not None
+    found = extract_parts(
+        tried.table, mass, label, decimal=choice.decimal, skip_bad_rows=choice.skip_bad_rows
+    )
+    return Unplaced(tried.source, found[0])
 
 
 def take_features(found: Map, rows: list[int]) -> ImportedOutline:

@@ -9,7 +9,7 @@ from knothe.files.tables.columns import Columns
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.preview import Preview
-from knothe.gui.importing.sources import Attempt, Choice, attempt, read_as_table
+from knothe.gui.importing.sources import Attempt, Choice, Unplaced, attempt, read_as_table, take_parts
 from knothe.gui.widgets import layouts
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.notices import Notice
@@ -37,7 +37,10 @@ _MEASURED_ROWS = 50  # Rows, and at most as many columns, that are measured to f
 class TableDialog(ImportDialog):
     """Every change is tried in the background; `attempt` holds points whenever the dialog can be accepted."""
 
-    def __init__(self, window: MainWindow, first: Attempt) -> None:
+    def __init__(
+        self, window: MainWindow, first: Attempt, place: Callable[[Unplaced], None] | None = None
+    ) -> None:
+        """`place` is given the masses, if the user says that the table has no positions."""
         super().__init__(window, f"Import points – {first.source.name}")
         self.attempt = first
         self._job = LatestJob(self)
@@ -63,6 +66,12 @@ class TableDialog(ImportDialog):
         self.swap.setAutoDefault(False)
         self.swap.clicked.connect(self._swap)
         self._grid.addWidget(self.swap, 3, 4)
+        self.unplaced = QPushButton("&No positions…")
+        self.unplaced.setToolTip("Have Knothe place a point for each mass.")
+        self.unplaced.setAutoDefault(False)
+        self.unplaced.clicked.connect(self._leave_unplaced)
+        self._grid.addWidget(self.unplaced, 3, 3)
+        self._place = place
         self.skip = QCheckBox()
         self.skip.setChecked(first.choice.skip_bad_rows)
         self.skip.clicked.connect(self._choose)
@@ -109,6 +118,15 @@ class TableDialog(ImportDialog):
         y.setCurrentIndex(at_x)
         self._choose()
 
+    def _leave_unplaced(self) -> None:
+        def hand_over(found: Unplaced) -> None:
+            assert self._place is not None
+            self.reject()
+            self._place(found)
+
+        tried = self.attempt
+        self._job.start(lambda _: take_parts(tried), succeeded=hand_over, failed=self._fail)
+
     def _read_again(self) -> None:
         source, choice = self.attempt.source, self.attempt.choice
         if self.worksheet is not None:
@@ -140,6 +158,7 @@ class TableDialog(ImportDialog):
         self.decimal.setCurrentIndex(list(_MARKS.values()).index(tried.choice.decimal))
         if self.worksheet is not None:
             self.worksheet.setCurrentText(table.worksheets[0])
+        self.unplaced.setVisible(self._place is not None and tried.choice.columns.mass is not None)
         bad = len(tried.bad_rows)
         self.skip.setText(f"&Skip {bad:,} bad row{'s' * (bad > 1)}")
         self.skip.setChecked(tried.choice.skip_bad_rows)
