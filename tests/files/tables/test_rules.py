@@ -96,6 +96,7 @@ def test_naming_a_column_says_which_has_its_signs():
         ('"51.5, -0.12",8982,1572\n', "which half of column 1", [-0.12, 51.5]),
         ('[{"position": [45.5, -122.5]}]', 'which half of "position"', [-122.5, 45.5]),
         ('[{"location": [51.5, -0.5]}]', 'which half of "location"', [-0.5, 51.5]),
+        ("a,b,location\n1,2,12 Main St\n", "location may hold the positions", [1, 2]),
         ("a,b,point\n1,2,51N 3E x\n", "point may hold the positions", [1, 2]),
     ],
 )
@@ -110,6 +111,9 @@ def test_doubt_is_a_question_with_a_suggestion(source, message, suggested):
     "text",
     [
         "latency,population\n1,2\n3,4\n",
+        "s_lon,s_lat\n1,2\n3,4\n",
+        "1,N,2,L\n3,S,4,L\n",
+        "2/2,4/2,1/5\n6/2,8/2,4/5\n",
         "lon,lat,minutes\n1,2,30\n3,4,45\n",
         "lon,lon_min,lon_max,lat,lat_min,lat_max\n1,0,2,2,1,3\n3,2,4,4,3,5\n",
         "x,y,direction,side\n1,2,S,W\n3,4,N,E\n",

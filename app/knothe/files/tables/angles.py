@@ -14,7 +14,7 @@ from knothe.files.tables.table import Added, Cell, Table, cell_text, holds_numbe
 _SPELLINGS = {
     "N": "N NORTH NORD NORTE NOORD",
     "S": "S SOUTH SUD SÜD SUR SUL ZUID",
-    "E": "E EAST EST ESTE L LESTE OST OOST",
+    "E": "E EAST EST ESTE LESTE OST OOST",
     "W": "W WEST OESTE OUEST OVEST",
     "O": "O",  # West in Spanish and French, but east in German and Dutch.
 }

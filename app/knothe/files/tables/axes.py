@@ -21,7 +21,7 @@ _MOST_MATCHES = 10  # Columns of one name that are tried as an axis.
 _LIKE_A_POSITION = re.compile(
     r"\d\.\d\d++\D{1,12}\d++\.\d\d|\d\s?°|(?:POINT|POLYGON|STRING)[ ZM]*\(|^0[01][0-9A-F]{40}"
 )
-_MORE_THAN_A_NAME = re.compile(r"\d\D+\d|\d{6}")  # P1 and Stop 12 only name a point.
+_MORE_THAN_A_NAME = re.compile(r"\d\D+\d|\d{6}|^\d+,? \D")  # P1 and Stop 12 only name a point.
 
 
 class NoPositions(InputError):

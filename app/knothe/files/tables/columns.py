@@ -110,7 +110,8 @@ def choose_columns(
     if len(masses) > 1:
         message = f"It is not clear which column is the mass: the candidates are {titles(table, masses)}."
         raise AmbiguousColumns(message, ("mass",), columns)
-    if mass is None and masses and not table.has_header and table.is_worded(masses[0]):
+    guessed = masses and mass is None and not table.has_header
+    if guessed and table.is_worded(masses[0]) and not table.is_worded(axes.x):
         example = quoted(str(table.sample(masses[0])[0]))
         message = (
             f"It is not clear whether {table.title(masses[0])}, as in {example}, holds masses or labels."

@@ -162,7 +162,7 @@ def counted_towards(name: str) -> tuple[str, bool]:
             letter = re.search(rf"(?<![A-Za-z]){way[0].upper()}\W*$|°\s*{way[0]}\b", name)
             word = re.search(rf"(?:[(\[,°]|deg|positive).*\b{spelt}\b|\w[\W_]+{spelt}\W*$", name, re.I)
             # West Longitude may also be the edge of a box.
-            if letter or word or not parts.isdisjoint(backwards) or words(name)[0] == way[0]:
+            if letter or word or not parts.isdisjoint(backwards) or name.startswith(f"{way[0].upper()} "):
                 return way, bool(letter or word)
     return "", False
 
