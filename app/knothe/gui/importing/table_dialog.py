@@ -6,6 +6,7 @@ from dataclasses import replace
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QPushButton, QTableView
 
 from knothe.files.tables.columns import Columns
+from knothe.files.text import CODE_PAGES
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.importing.preview import Preview
@@ -16,21 +17,7 @@ from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 
 _MARKS = {"Automatic": None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
-_ENCODINGS = {
-    "Western": None,
-    "Central European": "cp1250",
-    "Cyrillic": "cp1251",
-    "Greek": "cp1253",
-    "Turkish": "cp1254",
-    "Hebrew": "cp1255",
-    "Arabic": "cp1256",
-    "Baltic": "cp1257",
-    "Japanese": "cp932",
-    "Simplified Chinese": "gb18030",
-    "Traditional Chinese": "cp950",
-    "Korean": "cp949",
-    "Old Macintosh": "mac_roman",
-}
+_ENCODINGS = {**CODE_PAGES, "Western": None}  # It is the default, and the note says so.
 _MEASURED_ROWS = 50  # Rows, and at most as many columns, that are measured to fit the columns' widths.
 
 
