@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from knothe.transport.density import Gaussian
     from knothe.transport.errors import ConvergenceError, InputError
     from knothe.transport.problem import Problem
+    from knothe.transport.regions import Regions
     from knothe.transport.space.problem import Problem3D
     from knothe.transport.tessellation import Tessellation
 
@@ -21,6 +22,7 @@ __all__ = [
     "InputError",
     "Problem",
     "Problem3D",
+    "Regions",
     "Tessellation",
     "euler",
     "gaussian_map",
@@ -36,6 +38,7 @@ _MODULES = {
     "InputError": "transport.errors",
     "Problem": "transport.problem",
     "Problem3D": "transport.space.problem",
+    "Regions": "transport.regions",
     "Tessellation": "transport.tessellation",
     "euler": "transport.api",
     "gaussian_map": "paper.gaussian_case",

@@ -1,6 +1,7 @@
 """Compiling, or loading, every kernel ahead of need."""
 
 import numpy as np
+import shapely
 
 from knothe.analysis.diagnostics import map_distance
 from knothe.geometry.raster import fill_rings
@@ -9,17 +10,19 @@ from knothe.transport.families import path_of
 from knothe.transport.methods.newton import exact
 from knothe.transport.patterns import lattice
 from knothe.transport.problem import Problem
+from knothe.transport.regions import Regions
 
 POINTS = [(0.2, 0.3), (0.7, 0.3), (0.4, 0.8), (0.4, 0.8), (0.9, 0.1)]
 GRID = lattice(36)
 NOTCHED = [(0, 0), (1, 0), (1, 1), (0.5, 0.9), (0, 1)]
+REGIONS = Regions([shapely.Point(0.5, 0.5).buffer(0.5), shapely.box(0, 0, 1, 1)], [1, 2])
 
 
 def warm_up() -> None:
     """Solve tiny problems with every kind of source, and use their answers in every way."""
     square = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
     fill_rings(np.array([0, 4]), square, np.zeros(1, np.uint32), np.zeros((1, 1), np.uint32))
-    for density in (None, np.array([[1.0, 2.0], [3.0, 4.0]]), Gaussian((0.5, 0.5), np.eye(2))):
+    for density in (None, np.array([[1.0, 2.0], [3.0, 4.0]]), Gaussian((0.5, 0.5), np.eye(2)), REGIONS):
         for domain in (None, NOTCHED):
             problem = Problem(POINTS, domain=domain, density=density)
             first, second = exact(problem, 1.0), path_of(problem).at(2.0)
@@ -29,6 +32,7 @@ def warm_up() -> None:
             # The heavy point starts with next to none of its share, so its cell is mended.
             uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
             exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))
+    first.assign()
 
 
 def warm_up_everything() -> None:

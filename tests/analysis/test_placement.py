@@ -8,9 +8,9 @@ import shapely
 
 import knothe
 from knothe.analysis import relaxation
-from knothe.analysis.hilbert import hilbert_order
 from knothe.analysis.placement import MOST_PARTS, count_in_pieces
 from knothe.analysis.relaxation import rounds
+from knothe.geometry.hilbert import hilbert_order
 from knothe.transport import patterns
 
 HEXAGON = 0.160375

@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from knothe.analysis.hilbert import hilbert_order
 from knothe.analysis.relaxation import Round, check_relaxable, rounds
 from knothe.geometry.arrays import Floats, Positions
-from knothe.transport.density import Density
+from knothe.geometry.hilbert import hilbert_order
+from knothe.transport.density import Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import as_numbers
 from knothe.transport.problem import Domain, Problem, along_axes, as_domain
@@ -40,7 +40,8 @@ def place(
     The domain is by default the unit square. The same seed gives the same points.
     """
     masses = masses_of(parts)
-    shape = as_domain(shapely.box(0, 0, 1, 1) if domain is None else domain)
+    density = as_density(density)
+    shape = as_domain((density.own_domain or shapely.box(0, 0, 1, 1)) if domain is None else domain)
     unplaced = Problem(np.tile(shape.bounds[:2], (len(masses), 1)), masses, shape, density)
     return deque(placing(unplaced, seed), maxlen=1)[0].problem
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from PyQt6.QtGui import QPainter
 
-from knothe.analysis.hilbert import hilbert_order
 from knothe.drawing.dots import INK, draw_dots
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
@@ -12,6 +11,7 @@ from knothe.export.figures import Report
 from knothe.export.options import MM_AN_INCH
 from knothe.export.page import Page
 from knothe.geometry.arrays import Floats
+from knothe.geometry.hilbert import hilbert_order
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from knothe.geometry.double_double import exact_sum
 from knothe.geometry.integrals import across_rows
 from knothe.geometry.jit import entry, inline, kernel
 from knothe.geometry.outline import OutlineIndex, inside
+from knothe.geometry.regions import RegionIndex, region_mass
 
 STARVED = 0.05  # A cell with less than this part of its share is mended,
 LEAST_FILL = 0.25  # to hold between this part
@@ -38,6 +39,8 @@ class Scales(NamedTuple):
     """Shape (2, 3): an affine map."""
     weight: float
     """The mass of a unit of area, or of a pixel of value 1."""
+    regions: RegionIndex | None
+    """Polygons, which are weighed in place of the image."""
 
 
 class Masses(NamedTuple):
@@ -290,7 +293,7 @@ def _weigh(
     (sites, lift, eps), xy, labels, bench, lines = diagram, cells.xy, cells.labels, work.bench, work.lines
     if count < 3:
         return 0.0
-    outline, table, to_pixels, weight = scales
+    outline, table, to_pixels, weight, regions = scales
     at, mass = 0, 0.0
     load(bench, xy, labels, start, count)
     if len(outline.path):
@@ -298,6 +301,8 @@ def _weigh(
         at, count = inside(
             bench, lines, sites, lift, eps, i, xy, labels, start, start + count, path, heap, squares
         )
+    if regions is not None:
+        return weight * region_mass(bench[at : at + max(count, 0)], regions)
     if not len(table) or count < 3:
         return weight * _area(bench, at, count)
     x0 = y0 = 0.0

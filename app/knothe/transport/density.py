@@ -30,6 +30,36 @@ class Density:
     saved_arrays: ClassVar[dict[str, tuple[int, ...]]] = {}
     """The attributes that a document saves, in the order of the constructor's arguments, and their shapes."""
 
+    family: ClassVar[str] = "plane.family:PlaneFamily"
+    """The class that solves a problem on it at the power 2, as "module:name" within `transport`."""
+
+    @property
+    def total(self) -> float | None:
+        """All that it holds in its own unit, such as people; None if it is only a shape, with no unit."""
+        return None
+
+    @property
+    def own_domain(self) -> shapely.Polygon | shapely.MultiPolygon | None:
+        """The domain of a problem that is given none, if the density settles that."""
+        return None
+
+    def amount_within(self, domain: BaseGeometry) -> float | None:
+        """The part of the `total` that lies in a domain. The last one is kept, for the frames of a drag."""
+        if (total := self.total) is None:
+            return None
+        if (known := vars(self).get("_amount")) is None or known[0] is not domain:
+            from knothe.transport.integrators import Units
+
+            units = Units.around(domain.bounds)
+            integrator, (rings, _) = self.integrator(units, domain), units.rings(np.array([domain]))
+            amount = integrator.amount(float(integrator.integrate(rings)[0][:, 0].sum()))
+            # A domain that holds everything holds the very total, whatever the rounding.
+            known = vars(self)["_amount"] = (
+                domain,
+                total if amount > total * (1 - 1e-12) else max(amount, 0.0),
+            )
+        return float(known[1])
+
     @property
     def given(self) -> Floats | Density | None:
         """What `Problem.density` holds."""

@@ -2,15 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from knothe.geometry import integrals
-from knothe.geometry.arrays import Floats, Moments, Positions, Rings, single_ring
+from knothe.geometry.arrays import WALL, Bounds, Floats, Ints, Moments, Positions, Rings, single_ring
 from knothe.geometry.outline import OUTSIDE, coverage
+from knothe.geometry.regions import RegionIndex, index_regions, region_integrals, region_shares
 from knothe.transport.errors import InputError
 
 BAND = 64  # Rows of an image that are copied at a time, so that a turned image is never held whole.
@@ -33,6 +35,19 @@ class Units:
     x_axis: complex
     """The direction of the first axis, as the user sees it."""
 
+    @classmethod
+    def around(cls, box: Bounds, x_axis: complex = 1) -> Self:
+        low, high = np.reshape(box, (2, 2))
+        return cls((low + high) / 2, 2.0 ** math.ceil(math.log2((high - low).max())), x_axis)
+
+    def rings(self, shapes: NDArray[np.object_]) -> tuple[Rings, Ints]:
+        """The shells, counter-clockwise, and the holes of some shapes, and the shape that each belongs to."""
+        parts, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+        rings, parents = shapely.get_rings(parts, return_index=True)
+        xy, sizes = self.inward(shapely.get_coordinates(rings)), shapely.get_num_coordinates(rings)
+        starts = np.append(0, np.cumsum(sizes, dtype=np.int64))
+        return Rings(starts, xy, np.full(len(xy), WALL, np.int32)), owners[parents]
+
     @property
     def jacobian(self) -> Floats:
         cos, sin = self.x_axis.real, self.x_axis.imag
@@ -51,6 +66,8 @@ class Units:
 class Integrator(Protocol):
     rounding: float = 0.0
     """A mean density below this is rounding error."""
+    regions: RegionIndex | None = None
+    """For `Scales`, a density that is weighed exactly and not as an image."""
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         """(∫ρ, ∫xρ, ∫yρ) over each ring, and the means of (ρ, xρ, yρ) along each edge."""
@@ -60,16 +77,22 @@ class Integrator(Protocol):
 
     def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
         """The density as an image, for `Scales`: its `row_table`, the map to its pixels, and their weight."""
+        return np.empty((0, 1, 3)), np.empty((2, 3)), 1.0
+
+    def amount(self, integral: float) -> float:
+        """What an integral stands for in the density's own unit."""
+        return integral
 
     def confined(self, outline: Rings) -> "Integrator":
         """The same density within an outline, with as little rounding error from outside it as can be."""
         return self
 
+    def lies_within(self, outline: Rings) -> bool:
+        """Whether the density is known to be zero outside an outline, so that cells need not be cut to it."""
+        return False
+
 
 class UniformIntegrator(Integrator):
-    def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
-        return np.empty((0, 1, 3)), np.empty((2, 3)), 1.0
-
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         return integrals.uniform_moments(rings), integrals.uniform_edge_means(rings)
 
@@ -91,6 +114,9 @@ class GridIntegrator(Integrator):
         self._table, self._corner, self._axes = table, corner, axes
         self._inverse, self._area = np.linalg.inv(axes), float(np.linalg.det(axes))
         self._back = _moment_map(axes, corner)
+
+    def amount(self, integral: float) -> float:
+        return integral * float(self._values.max()) / self._area
 
     def raster(self, box: Floats) -> tuple[Floats, Floats, float]:
         return self._table, np.column_stack([self._inverse, -self._inverse @ self._corner]), self._area
@@ -140,6 +166,39 @@ def row_table(values: Floats) -> Floats:
     for row in range(0, len(values), BAND):
         integrals.row_integrals(np.divide(values[row : row + BAND], peak, order="C"), table[row : row + BAND])
     return table
+
+
+class RegionIntegrator(Integrator):
+    """Constant on each of some polygons. All of them together hold 1."""
+
+    rounding = 1e-13  # Signed sums leave this much where a domain lies in a hole.
+    regions: RegionIndex
+
+    def __init__(self, rings: Rings, owners: Ints, counts: Floats) -> None:
+        self._total = float(counts.sum())
+        self.regions, self._owners = index_regions(rings, owners, counts / self._total)
+
+    def amount(self, integral: float) -> float:
+        return integral * self._total
+
+    def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
+        sums, means = region_integrals(rings.starts, rings.xy, self.regions)
+        return sums[:, :3], means
+
+    def second_moments(self, path: Positions) -> tuple[float, float]:
+        xx, yy = region_integrals(*single_ring(path)[:2], self.regions)[0][0, 3:]
+        return float(xx), float(yy)
+
+    def lies_within(self, outline: Rings) -> bool:
+        return bool(self.integrate(outline)[0][:, 0].sum() > 1 - self.rounding)
+
+    def shares(self, rings: Rings) -> tuple[Ints, Ints, Floats]:
+        """Regions, rings, and the amount of the one within the other, in order of region and then of ring."""
+        pieces, masses, holders = region_shares(rings.starts, rings.xy, self.regions).T
+        count = len(rings.starts) - 1
+        keys = self._owners[pieces.astype(np.int64)] * count + holders.astype(np.int64)
+        pairs, pair = np.unique(keys, return_inverse=True)
+        return pairs // count, pairs % count, self._total * np.bincount(pair, masses).astype(float)
 
 
 class GaussianIntegrator(Integrator):

@@ -52,6 +52,11 @@ class AnyProblem(ABC):
     def span(self) -> tuple[float, float]:
         """The range of ε outside which the cells look like Knothe's."""
 
+    @property
+    def amount(self) -> float | None:
+        """What the domain holds in the source's own unit, if it has one."""
+        return None
+
     def tied_rows(self, axis: int = -1) -> Ints:
         """The rows that have the same coordinate as another, by default the last, along the turned axes."""
         values = along_axes(self.points, self.angle)[:, axis]
@@ -65,7 +70,8 @@ class Problem(AnyProblem):
 
     `domain` is a shapely polygon, a multipolygon or a list of vertices. By default it is the unit square
     when that holds every point, and otherwise the points' box with a 5% margin. `density` is None for a
-    uniform source, a 2-D array stretched over the domain's box (top row first), or a `Gaussian`.
+    uniform source, a 2-D array stretched over the domain's box (top row first), a `Gaussian`, or
+    `Regions`, whose union is then the default domain.
     `angle` turns the axes of the cost anticlockwise, in degrees. `power` is p in the cost
     ε·|Δu|^p + |Δv|^p; any but 2 needs a uniform source on a convex domain.
     """
@@ -92,8 +98,9 @@ class Problem(AnyProblem):
         xy = checked_points(points)
         object.__setattr__(self, "points", xy)
         object.__setattr__(self, "masses", shares_of(masses, len(xy)))
-        object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
         object.__setattr__(self, "source_density", as_density(density))
+        domain = self.source_density.own_domain if domain is None else domain
+        object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
         object.__setattr__(self, "density", self.source_density.given)
         object.__setattr__(self, "angle", check_angle(angle))
         left, bottom, right, top = self.domain.bounds
@@ -110,7 +117,11 @@ class Problem(AnyProblem):
 
     @property
     def family(self) -> str:
-        return "plane.family:PlaneFamily" if self.power == 2 else "powers.family:PowerFamily"
+        return self.source_density.family if self.power == 2 else "powers.family:PowerFamily"
+
+    @property
+    def amount(self) -> float | None:
+        return self.source_density.amount_within(self.domain)
 
     @cached_property
     def convex(self) -> bool:

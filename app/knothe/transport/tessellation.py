@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 Overlaps = tuple[Ints, Ints, Floats]
 """Rows of one answer, rows of another, and the share of the source that each pair of cells has in common."""
 
+Plan = tuple[Ints, Ints, Floats]
+"""Regions or atoms of the source, rows of the points, and the amount that the one sends to the other."""
+
 _samples: WeakKeyDictionary[AnyProblem, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
@@ -90,6 +93,18 @@ class Tessellation(ABC):
         if not np.isfinite(positions).all():
             raise InputError("Positions must be finite.")
         return self._rows_at(positions.reshape(-1, dimension)).reshape(positions.shape[:-1])[()]
+
+    @property
+    def amounts(self) -> Floats | None:
+        """What each cell holds in the source's own unit, such as people; None if it has no unit."""
+        return None if (amount := self.problem.amount) is None else amount * self.masses
+
+    def assign(self, whole: bool = False) -> Plan:
+        """`unit, row, amount`: this much of that region or atom goes to that point, in order of unit."""
+        return self._plan()
+
+    def _plan(self) -> Plan:
+        raise InputError("Only a source of regions or atoms has rows to assign.")
 
     def overlaps(self, other: Self) -> Overlaps:
         """With another answer to the same `Problem` object. By default the source is only sampled."""

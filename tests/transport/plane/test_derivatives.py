@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import shapely
 
 import knothe
 from knothe.analysis.diagnostics import least_eigenvalue
@@ -16,6 +17,11 @@ SOURCES = {
     "uneven": {"masses": [1, 300, 200] * 4},
     "notched": {"domain": NOTCHED},
     "image": {"domain": NOTCHED, "density": np.random.default_rng(6).random((5, 9)) + 0.1},
+    "regions": {
+        "density": knothe.Regions(
+            [NOTCHED, shapely.Point(0.4, 0.3).buffer(0.25), shapely.box(0, 0, 1, 1)], [3, 2, 1]
+        )
+    },
     "gaussian": {"density": knothe.Gaussian((0.4, 0.5), [[0.1, 0.03], [0.03, 0.2]])},
 }
 

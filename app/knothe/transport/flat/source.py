@@ -25,7 +25,7 @@ class Source:
         # `source_of` finds a source by the identity of these two, so they must live as long as it does.
         self._given = domain, density
         low, high = np.reshape(domain.bounds, (2, 2))
-        self.units = Units((low + high) / 2, 2.0 ** math.ceil(math.log2((high - low).max())), x_axis)
+        self.units = Units.around(domain.bounds, x_axis)
         shape = shapely.orient_polygons(shapely.transform(domain, self.units.inward))
         self.box: Floats = np.array(shape.bounds)
         closed = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
@@ -44,10 +44,13 @@ class Source:
         self.marginals: dict[tuple[float, float], tuple[Floats, Floats]] = {}
         """By axis: the mass before some evenly spaced cuts, and those cuts."""
 
-        self._integrator = density.integrator(self.units, domain).confined(rings)
-        self._total = float(self._integrator.integrate(self.region)[0][0, 0])
-
-        if not self._total > self._integrator.rounding * self.enclosure_area:
+        self.integrator = density.integrator(self.units, domain).confined(rings)
+        self.cuts_cells = self._outline is not None and not self.integrator.lies_within(rings)
+        """Whether cells must be cut to the outline before they are weighed."""
+        if self._outline and not self.cuts_cells:
+            self.region = single_ring(corners)
+        self._total = float(self.integrator.integrate(self.region)[0][0, 0])
+        if not self._total > self.integrator.rounding * self.enclosure_area:
             raise InputError("The density is zero all over the domain.")
 
     def clipped_cells(self, diagram: Diagram, cells: Rings) -> Rings:
@@ -57,21 +60,21 @@ class Source:
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
-        moments, edge_means = self._integrator.integrate(rings)
+        moments, edge_means = self.integrator.integrate(rings)
         return moments / self._total, edge_means / self._total
 
     @cached_property
     def scales(self) -> Scales:
-        table, to_pixels, weight = self._integrator.raster(self.box)
-        outline = self._outline or OutlineIndex(
+        table, to_pixels, weight = self.integrator.raster(self.box)
+        outline = (self.cuts_cells and self._outline) or OutlineIndex(
             np.empty((0, 2)), np.empty((0, 4)), np.empty((0, 0, 2), np.int32)
         )
-        return Scales(outline, table, to_pixels, weight / self._total)
+        return Scales(outline, table, to_pixels, weight / self._total, self.integrator.regions)
 
     @cached_property
     def second_moments(self) -> Floats:
         """The means of x² and y²."""
-        return np.array(self._integrator.second_moments(self.region.xy)) / self._total
+        return np.array(self.integrator.second_moments(self.region.xy)) / self._total
 
 
 _sources: weakref.WeakValueDictionary[tuple[int, int, complex], Source] = weakref.WeakValueDictionary()

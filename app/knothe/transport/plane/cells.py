@@ -34,7 +34,7 @@ class PlaneState(State):
     cells: Rings
     """Within the source's enclosure."""
     clipped_cells: Rings
-    """Within its domain."""
+    """Within its domain, unless the density is zero outside that."""
     moments: Moments
     edge_means: Moments
 
@@ -123,7 +123,7 @@ def _integrated(sites: Sites, diagram: Diagram, cells: Rings, areas: Moments) ->
     if source.flat:
         clipped, moments, means = cells, areas / source.enclosure_area, NO_EDGES
     else:
-        clipped = source.clipped_cells(diagram, cells)
+        clipped = source.clipped_cells(diagram, cells) if source.cuts_cells else cells
         moments, means = source.integrate(clipped)
     neighbours = Neighbours(cells.starts, cells.labels)
     generic = diagram.eps, diagram.lift, neighbours, moments[:, 0], sites.shares, sites.tolerances

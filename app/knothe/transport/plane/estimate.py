@@ -49,7 +49,12 @@ def estimate(
         family = PlaneFamily(problem, False)
         state = family.solve_afresh(1.0, watch) or Stepper(family).walk(1.0, watch)
     sites = state.sites
-    areas = uniform_moments(state.clipped_cells)[:, 0].clip(0) / sites.shares
+    cut = (
+        state.clipped_cells
+        if sites.source.cuts_cells
+        else sites.source.clipped_cells(state.diagram, state.cells)
+    )
+    areas = uniform_moments(cut)[:, 0].clip(0) / sites.shares
     widths = np.sqrt(areas[sites.site_of_row] * problem.masses) * sites.source.units.scale
     return Estimate(family.answer(state, 1.0, exact=False), widths, state.error)
 

@@ -16,8 +16,9 @@ from knothe.transport.history import Step
 from knothe.transport.plane import overlay
 from knothe.transport.plane.cells import PlaneState, evaluate
 from knothe.transport.problem import Domain, Problem
+from knothe.transport.regions import Regions
 from knothe.transport.rows import cuts_before
-from knothe.transport.tessellation import Overlaps, Polygons
+from knothe.transport.tessellation import Overlaps, Plan, Polygons
 
 EXACT_OVERLAPS_UP_TO = 400
 """Strips cross cells N^1.5 times and each other N² times, so larger problems are sampled."""
@@ -55,6 +56,11 @@ class PlaneTessellation(FlatTessellation):
         state = evaluate(self.sites, self.diagram.eps, self.diagram.lift, self.neighbours)
         assert state
         return state, self.sites.first_site, 2 * self.sites.source.units.scale**2
+
+    def _plan(self) -> Plan:
+        if not isinstance(regions := self.problem.source_density, Regions):
+            return super()._plan()
+        return overlay.plan(self.polygons, self.sites.source, regions)
 
     def _shapes(self) -> tuple[Domain, ...]:
         return convex_cells(self.polygons, self.problem)
