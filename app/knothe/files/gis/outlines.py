@@ -18,6 +18,8 @@ from knothe.files.text import parse_json
 from knothe.geometry.arrays import Floats
 from knothe.transport.errors import InputError
 
+_ANY_POINT = shapely.Point(0, 0)
+
 
 def json_features(text: str, reading: Reading) -> Features | None:
     """Those of GeoJSON or of nested lists of rings; None for other JSON, which may be a table of vertices."""
@@ -28,7 +30,7 @@ def json_features(text: str, reading: Reading) -> Features | None:
         raise InputError('This is not valid GeoJSON: its "type" must be Polygon or MultiPolygon, so spelt.')
     if _depth(value) in (3, 4):
         polygons = value if _depth(value) == 4 else [value]
-        return Features([[_polygon(rings, "The list") for rings in polygons]])
+        return Features([[polygon_of(_rings(rings, "The list")) for rings in polygons]])
     return None
 
 
@@ -70,25 +72,43 @@ def _padded(vertices: Floats) -> Floats:
 
 def _geojson_features(value: Any) -> Features:
     listed = geojson.features(value)
-    groups: list[list[shapely.Geometry]] = [[] for _ in listed]
+    polygons: list[list[Floats]] = []
+    others: list[shapely.Geometry | None] = []
+    owners: tuple[list[int], list[int]] = [], []  # The rows of the polygons, and of the others.
     for shape in geojson.shapes(value):
-        owner, parts = f"Feature {shape.feature}", groups[shape.feature - 1]
+        owner = f"Feature {shape.feature}"
         members = shape.coordinates if str(shape.kind).startswith("Multi") else [shape.coordinates]
-        if shape.kind in ("Polygon", "MultiPolygon"):
-            parts += [_polygon(rings, owner) for rings in members if rings != []]
-        elif shape.kind in ("LineString", "MultiLineString"):
-            parts += [line_of(_ring(line, owner)) for line in members if line != []]
-        elif shape.kind:  # Points are only counted, so their coordinates do not matter.
-            parts += [shapely.Point(0, 0)] * len(members)
-    shapes = [parts[0] if len(parts) == 1 else shapely.GeometryCollection(parts) for parts in groups]
-    found = Features.of(*single_parts(shapes), property_columns(listed), crs.of_geojson(value))
-    return replace(found, usually_degrees=not (isinstance(value, dict) and value.get("crs")))
+        members = [member for member in members if member != []]
+        is_filled = shape.kind in ("Polygon", "MultiPolygon")
+        if is_filled and (found := [rings for member in members if (rings := _rings(member, owner))]):
+            polygons += found
+            owners[0].extend([shape.feature - 1] * len(found))
+            continue
+        if shape.kind in ("LineString", "MultiLineString") and members:
+            others += [line_of(_ring(line, owner)) for line in members]
+        else:  # Points are only counted, so their coordinates do not matter.
+            others += [_ANY_POINT] * len(members) if shape.kind and members and not is_filled else [None]
+        owners[1].extend([shape.feature - 1] * (len(others) - len(owners[1])))
+    rows = np.array(owners[0] + owners[1], np.intp)
+    parts, order = np.append(_polygons(polygons), np.array(others, object)), np.argsort(rows, kind="stable")
+    features = Features.of(parts[order], rows[order], property_columns(listed), crs.of_geojson(value))
+    return replace(features, usually_degrees=not (isinstance(value, dict) and value.get("crs")))
 
 
-def _polygon(rings: Any, owner: str) -> shapely.Polygon:
+def _polygons(polygons: list[list[Floats]]) -> Any:
+    """All at once, which is many times quicker than `polygon_of`."""
+    rings = [ring if len(ring) >= 3 else _padded(ring) for polygon in polygons for ring in polygon]
+    if not rings:
+        return np.empty(0, object)
+    within = np.repeat(np.arange(len(rings)), list(map(len, rings)))
+    closed: Any = shapely.linearrings(np.concatenate(rings), indices=within)
+    return shapely.polygons(closed, indices=np.repeat(np.arange(len(polygons)), list(map(len, polygons))))
+
+
+def _rings(rings: Any, owner: str) -> list[Floats]:
     if not isinstance(rings, list) or not rings:
         raise InputError(f"{owner} has a polygon that is not a list of rings.")
-    return polygon_of([_ring(ring, owner) for ring in rings if ring != []])
+    return [_ring(ring, owner) for ring in rings if ring != []]
 
 
 def _ring(ring: Any, owner: str) -> Floats:
