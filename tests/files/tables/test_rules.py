@@ -40,6 +40,8 @@ def read(source, skip=False, **named):
         ("GEOCLAT,GEOCLON,year\n40.5,-74.5,1990\n", [[-74.5, 40.5]], "taken for longitude and latitude"),
         ("degrees_minutes.csv", [[1 + 7 / 60, 51.5]], "lat_deg takes its minutes from lat_min."),
         ("LAT,LATMIN,LATSEC,LON,LONMIN,LONSEC\n-9,30,36,7,15,0\n", [[7.25, -9.51]], "seconds from LATSEC"),
+        ("lon_min,lon_deg,lat_min,lat_deg\n15.0,7.0,30.6,9.0\n", [[7.25, 9.51]], "minutes from lat_min"),
+        ("lat_deg,lat_min,lon_deg,lon_min\n9°,30',7 deg,15 min\n", [[7.25, 9.5]], "minutes from lon_min"),
         ("lat,min,lon,min,NS,EW\n9,30,7,15,S,W\n", [[-7.25, -9.5]], "its signs from EW"),
         ("Lat (N),min,Lon (W),min\n9,30,7,15\n", [[-7.25, 9.5]], "is counted to the west"),
         ("spanish_oeste.csv", SPANISH, "longitud takes its signs from EO."),

@@ -3,10 +3,12 @@
 The file's columns never change. Each reading becomes a further column, which a rule or the user may take.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from knothe.files.numbers import read_number
 from knothe.files.tables import names
 from knothe.files.tables.decimals import sampled_values
 from knothe.files.tables.table import Added, Cell, Table, cell_text, holds_number
@@ -20,8 +22,10 @@ _SPELLINGS = {
 }
 _LETTERS = {word: letter for letter, words in _SPELLINGS.items() for word in words.split()}
 _HEMISPHERES = ("NS", "EWO")  # The letters of a latitude, and those of a longitude.
+_AXES = (names.LON_LAT.y, names.LON_LAT.x)
 _SYMBOLS = "°'\""
 _SUBDIVISIONS = ({"m", "mm", "min", "mins", "minute", "minutes"}, {"s", "ss", "sec", "secs", "seconds"})
+_UNIT = re.compile(r"""(?<=\d)\s*(?:[°º'′"″]+|deg|min|sec)$""")
 
 Run = list[int]
 """The columns of an angle's degrees, and of any minutes and seconds."""
@@ -67,7 +71,7 @@ def _interleaved(table: Table, letters: list[list[int]]) -> list[tuple[Run, int 
 def _by_name(table: Table, letters: list[list[int]]) -> Iterator[tuple[Run, int | None, bool]]:
     """Columns named as a latitude or a longitude, with any that hold their minutes or their hemispheres."""
     named = _named_angles(table)
-    axes = [_runs(table, columns) for columns in named]
+    axes = [_runs(table, columns, axis) for columns, axis in zip(named, _AXES, strict=True)]
     if not all(any(len(run) > 1 for run in runs) for runs in axes):  # Alone, minutes are a time.
         axes = [[run[:1] for run in runs] for runs in axes]
     if not any(named):
@@ -87,23 +91,27 @@ def _named_angles(table: Table) -> list[list[int]]:
     """The columns of numbers that are named as latitudes, and those named as longitudes."""
     return [
         [i for i in names.called(table.own_names, axis, loosely=True) if table.is_numeric(i)]
-        for axis in (names.LON_LAT.y, names.LON_LAT.x)
+        for axis in _AXES
     ]
 
 
-def _runs(table: Table, columns: list[int]) -> list[Run]:
-    runs: list[Run] = []
-    for column in columns:
-        if runs and column in runs[-1]:
-            continue
-        run = [column]
-        for name, words in zip(table.own_names[column + 1 :], _SUBDIVISIONS, strict=False):
-            if not (names.ends_with(name, words) and _is_angle(table, [*run, run[-1] + 1])):
+def _runs(table: Table, columns: list[int], axis: frozenset[str]) -> list[Run]:
+    """Minutes are in the next column, or else in the only one that is named for them and for this axis."""
+    if names.called(table.own_names, ["max"], loosely=True):  # Beside lat_max, lat_min is a minimum.
+        return [[column] for column in columns]
+    kinds = [
+        [i for i in table.own_columns if names.ends_with(table.names[i], words)] for words in _SUBDIVISIONS
+    ]
+    runs = [[column] for column in columns if not any(column in kind for kind in kinds)]
+    for run in runs:
+        for kind in kinds:
+            beside = [i for i in kind if i == run[-1] + 1 and _is_angle(table, [*run, i])]
+            named = [i for i in kind if len(runs) == 1 and names.called([table.names[i]], axis, loosely=True)]
+            found = named or beside
+            if len(found) != 1 or (sampled_values(table, run[-1]) % 1).any():
                 break
-            run.append(run[-1] + 1)
-        # Beside lat_max, lat_min is a minimum.
-        runs.append(run[:1] if names.called(table.own_names, ["max"], loosely=True) else run)
-    return runs
+            run += found
+    return runs or [[column] for column in columns]
 
 
 def _is_angle(table: Table, run: Run) -> bool:
@@ -120,7 +128,10 @@ def _is_angle(table: Table, run: Run) -> bool:
 def _joined(table: Table, run: Run, letter: int | None, sure: bool) -> Table:
     symbols = _SYMBOLS[: len(run)] if len(run) > 1 else [""]
     cells = [
-        "".join(cell_text(cell) + symbol for cell, symbol in zip(row, symbols, strict=True))
+        "".join(
+            (_bare(cell) if symbol else cell_text(cell)) + symbol
+            for cell, symbol in zip(row, symbols, strict=True)
+        )
         for row in zip(*(table.columns[i] for i in run), strict=True)
     ]
     parts = [
@@ -134,6 +145,13 @@ def _joined(table: Table, run: Run, letter: int | None, sure: bool) -> Table:
     claim = f"{table.title(run[0])} takes {' and '.join(parts)}"
     added = Added(sources, claim, "sure" if sure else "unlikely")
     return table.with_column("+".join(map(table.title, sources)), cells, added)
+
+
+def _bare(cell: Cell) -> str:
+    """Degrees or minutes without their unit, and 51.0 as 51: only the last part may have a fraction."""
+    text = _UNIT.sub("", cell_text(cell))
+    value = read_number(text, "," if "," in text else ".")
+    return f"{value:.0f}" if value.is_integer() else text
 
 
 def _letter(cell: Cell) -> str:
