@@ -21,11 +21,13 @@ from knothe.geometry.jit import entry, inline, kernel
 from knothe.geometry.outline import OutlineIndex, inside
 from knothe.geometry.regions import RegionIndex, region_mass
 
-STARVED = 0.05  # A cell with less than this part of its share is mended,
-LEAST_FILL = 0.25  # to hold between this part
-MOST_FILL = 0.8  # and this. More would only starve its neighbours.
+STARVED = 0.05  # A cell with less than this part of its share is mended.
+LEAST_FILL, MOST_FILL = 0.25, 0.8  # It then holds between these parts. More would starve its neighbours.
 AGAIN_FILL = 0.25  # A cell that was starved again by another's mend gets this part of the usual.
 TRIALS = 80  # The most falls tried for one cell.
+LEAST_GROWTH, MOST_GROWTH = 0.1, 3.0  # Until a fall is too long, each exceeds the last by such a part of it.
+LEAST_SPLIT, MOST_SPLIT = 0.05, 0.9  # After that, each lies between these parts of the bracket.
+EMPTY_SPLIT, EMPTY_TRIALS = 0.4, 3  # The least part is larger if so many falls have left the cell empty.
 
 
 class Scales(NamedTuple):
@@ -63,23 +65,18 @@ class Work(NamedTuple):
     bench: Floats
     lines: Floats
     near: Labels
-    """The cells that the one being mended may reach,"""
+    """The cells that the one being mended may reach."""
     gaps: Floats
-    """and the least gap in each."""
+    """The least gap in each cell of `near`."""
     listed: Ints
     """For each cell, the number of the last mend that put it in `near`."""
 
 
 @entry
 def mend(
-    diagram: Diagram,
-    enclosure: Rings,
-    rings: Rings,
-    hints: Neighbours,
-    masses: Masses,
-    scales: Scales,
+    diagram: Diagram, enclosure: Rings, rings: Rings, hints: Neighbours, masses: Masses, scales: Scales,
     budget: int,
-) -> tuple[Pairs, Ints, Floats, Labels]:
+) -> tuple[Pairs, Ints, Floats, Labels]:  # fmt: skip
     """The lift and the rings once no cell is starved. The last start is FULL if `budget` mends do not do.
 
     `hints` are cells near where each vanished one was.
@@ -97,10 +94,8 @@ def mend(
         changed = False
         for i in masses.order:
             if cut_back[i]:
-                held[i], cut_back[i] = (
-                    _weigh(diagram, cells, scales, work, i, cells.first[i], cells.sides[i]),
-                    False,
-                )
+                held[i] = _weigh(diagram, cells, scales, work, i)
+                cut_back[i] = False
             if held[i] >= STARVED * shares[i]:
                 continue
             if used + spare > len(cells.xy):
@@ -113,25 +108,12 @@ def mend(
             fill = 1.0 if times[i] == 1 else AGAIN_FILL if times[i] % 4 else min(times[i] / 2, 16.0)
             count = _list_around(diagram, cells, hints, work, i, last, mends)
             fall = _first_fall(diagram, cells, work, count, i, held, shares)
-            count, fall, size, held[i] = _grow(
-                diagram,
-                enclosure,
-                cells,
-                scales,
-                work,
-                i,
-                count,
-                fall,
-                held[i],
-                fill * shares[i],
-                used,
-                mends,
-            )
+            cells.first[i], last, aim = used, i, (held[i], fill * shares[i])
+            count, fall, held[i] = _grow(diagram, enclosure, cells, scales, work, i, count, fall, aim)
             if mends > budget or not held[i] >= STARVED * shares[i]:
                 used = FULL
                 break
-            cells.first[i], cells.sides[i], last = used, size, i
-            used = _cut_back(diagram, enclosure, cells, work, i, count, fall, used + size, cut_back)
+            used = _cut_back(diagram, enclosure, cells, work, i, count, fall, used + cells.sides[i], cut_back)
             if used < 0:
                 break
     rings = packed(cells.xy, cells.labels, cells.first, cells.sides)
@@ -182,58 +164,71 @@ def _first_fall(
     return fall if fall < np.inf else 0.0
 
 
+@inline
+def _list_reached(
+    diagram: Diagram, cells: Cells, work: Work, i: int, count: int, scanned: float, fall: float
+) -> int:
+    """List the neighbours of every cell that `fall` reaches and `scanned` did not. Returns the new count."""
+    (_, _, near, gaps, listed), k, known = work, 0, count
+    while k < count:
+        if gaps[k] < fall and (gaps[k] >= scanned or k >= known):
+            for m in range(cells.first[near[k]], cells.first[near[k]] + cells.sides[near[k]]):
+                j = cells.labels[m]
+                if j >= 0 and listed[j] != listed[i] and cells.sides[j]:
+                    gaps[count], _ = _gaps(diagram, cells, i, j)
+                    near[count], listed[j], count = j, listed[i], count + 1
+        k += 1
+    return count
+
+
 @kernel
 def _grow(
     diagram: Diagram, enclosure: Rings, cells: Cells, scales: Scales, work: Work,
-    i: int, count: int, fall: float, mass: float, share: float, spot: int, turn: int,
-) -> tuple[int, float, int, float]:  # fmt: skip
-    """Lower φᵢ until the cell is filled, and store its ring at `spot`.
+    i: int, count: int, fall: float, aim: tuple[float, float],
+) -> tuple[int, float, float]:  # fmt: skip
+    """Lower φᵢ to fill the cell, whose mass and share are `aim`. Returns the count, the fall and the mass.
 
-    Returns the number of listed cells, the fall, and the ring's size and mass. The search is by secants in
-    the root of the mass, which grows about evenly, but not at all across a gap in the source.
+    The search is by secants in the root of the mass, which grows about evenly, but not at all across a gap
+    in the source. `short` and `long` are the falls that bracket the answer.
     """
-    (sites, lift, eps), (bench, _, near, gaps, listed) = diagram, work
+    (sites, lift, eps), (mass, share) = diagram, aim
     high, low, reach = lift[i, 0], lift[i, 1], enclosure_reach(enclosure)
     short, short_root, long, long_root = 0.0, math.sqrt(max(mass, 0.0)), np.inf, 0.0
-    wanted, size, scanned = math.sqrt(math.sqrt(LEAST_FILL * MOST_FILL) * share), 0, -np.inf
+    wanted, scanned = math.sqrt(math.sqrt(LEAST_FILL * MOST_FILL) * share), -np.inf
     for trial in range(TRIALS):
-        # List the neighbours of every cell that this fall newly reaches.
-        lift[i, 0], lift[i, 1], k, known = high, low, 0, count
-        while k < count and fall > scanned:
-            if gaps[k] < fall and (gaps[k] >= scanned or k >= known):
-                for m in range(cells.first[near[k]], cells.first[near[k]] + cells.sides[near[k]]):
-                    j = cells.labels[m]
-                    if j >= 0 and listed[j] != turn and cells.sides[j]:
-                        gaps[count], _ = _gaps(diagram, cells, i, j)
-                        near[count], listed[j], count = j, turn, count + 1
-            k += 1
-        scanned = max(scanned, fall)
+        if fall > scanned:
+            lift[i, 0], lift[i, 1] = high, low
+            count, scanned = _list_reached(diagram, cells, work, i, count, scanned, fall), fall
 
         # Cut out the cell, and weigh it.
         _lower(lift, i, high, low, fall)
         at, size = 0, len(enclosure.xy)
-        load(bench, enclosure.xy, enclosure.labels, 0, size)
+        load(work.bench, enclosure.xy, enclosure.labels, 0, size)
         for k in range(count):
-            if gaps[k] < fall:
-                at, size = shave(bench, at, size, sites, lift, eps, reach, i, near[k])
-        store(bench, at, size, cells.xy, cells.labels, spot)
-        mass = _weigh(diagram, cells, scales, work, i, spot, size)
+            if work.gaps[k] < fall:
+                at, size = shave(work.bench, at, size, sites, lift, eps, reach, i, work.near[k])
+        store(work.bench, at, size, cells.xy, cells.labels, cells.first[i])
+        cells.sides[i] = max(size, 0)
+        mass = _weigh(diagram, cells, scales, work, i)
         if LEAST_FILL * share <= mass <= MOST_FILL * share or trial == TRIALS - 1 or not fall:
             break
 
+        # Choose the next fall.
         root = math.sqrt(max(mass, 0.0))
         if root <= wanted and long == np.inf:
-            growth = (wanted - root) / (root - short_root) * (1 - short / fall) if root > short_root else 3.0
-            short, short_root, fall = fall, root, fall * (1 + min(max(growth, 0.1), 3.0))
+            gain = root - short_root
+            growth = (wanted - root) / gain * (1 - short / fall) if gain > 0 else MOST_GROWTH
+            short, short_root, fall = fall, root, fall * (1 + min(max(growth, LEAST_GROWTH), MOST_GROWTH))
             continue
         if root > wanted:
             long, long_root = fall, root
         else:
             short, short_root = fall, root
-        least = 0.4 if trial > 2 and short_root == 0 else 0.05
-        fall = short + (long - short) * min(max((wanted - short_root) / (long_root - short_root), least), 0.9)
-        fall = long if trial == TRIALS - 2 else fall  # Too much is better than too little.
-    return count, fall, size, mass
+        least = EMPTY_SPLIT if trial >= EMPTY_TRIALS and short_root == 0 else LEAST_SPLIT
+        split = min(max((wanted - short_root) / (long_root - short_root), least), MOST_SPLIT)
+        # At the last trial, too much is better than too little.
+        fall = long if trial == TRIALS - 2 else short + (long - short) * split
+    return count, fall, mass
 
 
 @kernel
@@ -286,10 +281,8 @@ def _gaps(diagram: Diagram, cells: Cells, i: int, j: int) -> tuple[float, float]
 
 
 @kernel
-def _weigh(
-    diagram: Diagram, cells: Cells, scales: Scales, work: Work, i: int, start: int, count: int
-) -> float:
-    """The mass of cell i, whose ring is the `count` rows from `start`."""
+def _weigh(diagram: Diagram, cells: Cells, scales: Scales, work: Work, i: int) -> float:
+    start, count = cells.first[i], cells.sides[i]
     (sites, lift, eps), xy, labels, bench, lines = diagram, cells.xy, cells.labels, work.bench, work.lines
     if count < 3:
         return 0.0

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Labels, Moments, Pairs
-from knothe.geometry.jit import entry, kernel
+from knothe.geometry.jit import entry, inline, kernel
 from knothe.geometry.power_borders import (
     CURVED,
     ROUNDING,
@@ -55,14 +55,13 @@ UPPER_COSTS = 7
 COST_SIZE = 9  # What errors in those are compared with.
 SUMS = 10
 
-WEIGHT_ERROR = (
-    1e-4,
-    0.1,
-)  # The relative error allowed to Gauss's fine and rough rule. Kronrod's is far better.
-COST_ERROR = (1e-9, 1e-2)  # The same for a cost.
+# The relative errors allowed to Gauss's fine and rough rule. Kronrod's is far better.
+WEIGHT_ERROR = (1e-4, 0.1)
+COST_ERROR = (1e-9, 1e-2)
 STEEP = 1e-6  # A piece this much narrower than it is tall is followed in y, and the other way round.
 DEEPEST = 60  # The most pieces of an arc that wait their turn.
 MOST_PIECES = 400
+NEITHER_END, FIRST_END, LAST_END = range(3)  # Where the nodes are crowded, since a power has its kink there.
 
 
 @kernel
@@ -87,82 +86,96 @@ def _follows_y(border: Border, span: Span, straight: bool) -> bool:
     return (max(g0 / g1, g1 / g0) > max(h0 / h1, h1 / h0)) == (p > 2)
 
 
+@inline
+def _node(node: int, crowd: int, length: float) -> tuple[float, float, float]:
+    """A node's place in (0, 1), crowded cubically, and its weights in a sum and in that sum's error."""
+    t, stretch = RULES[node, 0], length
+    if crowd != NEITHER_END:
+        u = t if crowd == FIRST_END else 1 - t
+        t, stretch = (u**3 if crowd == FIRST_END else 1 - u**3), 3 * u * u * length
+    return t, RULES[node, 1] * stretch, (RULES[node, 1] - RULES[node, 2]) * stretch
+
+
+@inline
+def _on_curve(border: Border, span: Span, by_y: bool, s: float, guess: float) -> tuple[float, ...]:
+    """Where the followed coordinate is s: the other one, its slope, `WEIGHT`'s integrand and ε's effect."""
+    xi, xj, yi, yj, base, lift, eps, p = border
+    if by_y:
+        g, dg = difference(s, yi, yj, p)
+        h = (base - g + lift) / eps
+        other, dh = inverse(h, xi, xj, p, guess, span[0], span[2])
+        slope, density = -dg / (eps * dh), abs(1 / (eps * dh))
+    else:
+        h, dh = difference(s, xi, xj, p)
+        g = base + (lift - eps * h)
+        other, dg = inverse(g, yi, yj, p, guess, min(span[1], span[3]), max(span[1], span[3]))
+        slope, density = -eps * dh / dg, 1 / dg
+    # The two forms agree on the border, and each avoids a cancellation.
+    return other, slope, density, lift / eps - h if dg >= eps * abs(dh) else (g - base) / eps
+
+
+@inline
+def _costs_under(border: Border, side: int, by_y: bool, x0: float, x: float, y: float) -> tuple[float, ...]:
+    """The integrands at (x, y) of the two costs of the lower (0) or upper (1) site, and of `COST_SIZE`."""
+    a, b, p = border[1] if side else border[0], border[3] if side else border[2], border[7]
+    across, up, size = power(x - a, p), power(y - b, p), power(abs(x - a) + abs(y - b), p + 1)
+    if by_y:
+        return _primitive(x0 - a, p) - across * (x - a) / (p + 1), (x0 - x) * up, size
+    return across * (y - b), up * (y - b) / (p + 1), size
+
+
+@inline
+def _add_ends(border: Border, span: Span, costs: bool, work: Floats) -> None:
+    """Followed in y, each ∫a(x)·B(y) dx is taken by parts, as [A·B] − ∫A·B′ dy. This adds the [A·B]."""
+    (xi, xj, yi, yj, _, _, _, p), (x0, _, x1, y1) = border, span
+    work[1, X_MOMENT] += (x1 - x0) * (x0 + x1) / 2 * y1
+    work[1, Y_MOMENT] += (x1 - x0) * y1 * y1 / 2
+    for side in range(2 if costs else 0):
+        a, b = (xj, yj) if side else (xi, yi)
+        work[1, LOWER_COSTS + 2 * side] += (_primitive(x1 - a, p) - _primitive(x0 - a, p)) * (y1 - b)
+        work[1, LOWER_COSTS + 2 * side + 1] += (x1 - x0) * _primitive(y1 - b, p)
+
+
 @kernel
 def _piece(
     border: Border, span: Span, straight: bool, by_y: bool, crowd: int, accuracy: Accuracy, work: Floats
-) -> bool:  # fmt: skip
-    """Put a piece's sums in `work[1]`, and say whether they are accurate.
-
-    `crowd` is 1 or 2 to crowd the nodes, cubically, at the first or last end, where a power has its kink.
-    Followed in y, each ∫a(x)·B(y) dx is taken by parts, as [A·B] − ∫A·B′ dy.
-    """
-    xi, xj, yi, yj, base, lift, eps, p = border
-    x0, y0, x1, y1 = span
-    costs, rough, allowed = accuracy
-    start, length = (y0, y1 - y0) if by_y else (x0, x1 - x0)
-    area = x_moment = y_moment = weight = drift = area_error = weight_error = cost_error = cost_size = 0.0
+) -> bool:
+    """Put a piece's sums in `work[1]`, and say whether they are accurate."""
+    (x0, y0, x1, y1), (costs, rough, allowed) = span, accuracy
+    start, length, other, rise = (y0, y1 - y0, x0, x1 - x0) if by_y else (x0, x1 - x0, y0, y1 - y0)
+    slope, last = rise / length if length else 0.0, start
+    area_error = weight_error = cost_error = 0.0
     for m in range(SUMS):
         work[1, m] = 0.0
-    x, y, rate, last = x0, y0, ((x1 - x0) if by_y else (y1 - y0)) / length if length else 0.0, start
     for node in range(len(FINE_RULE) if rough else 0, len(RULES) if rough else len(FINE_RULE)):
-        t, stretch = RULES[node, 0], length
-        if crowd:
-            u = t if crowd == 1 else 1 - t
-            t, stretch = (u**3 if crowd == 1 else 1 - u**3), 3 * u * u * length
-        s, w, error = (
-            start + t * length,
-            RULES[node, 1] * stretch,
-            (RULES[node, 1] - RULES[node, 2]) * stretch,
-        )
+        t, w, error = _node(node, crowd, length)
+        s = start + t * length
         if straight:
-            x, y = s, y0 + t * (y1 - y0)
+            other = y0 + t * rise
         else:
-            if by_y:
-                g, dg = difference(s, yi, yj, p)
-                h = (base - g + lift) / eps
-                x, dh = inverse(h, xi, xj, p, x + rate * (s - last), x0, x1)
-                y, rate, density = s, -dg / (eps * dh), abs(1 / (eps * dh))
-            else:
-                h, dh = difference(s, xi, xj, p)
-                g = base + (lift - eps * h)
-                y, dg = inverse(g, yi, yj, p, y + rate * (s - last), min(y0, y1), max(y0, y1))
-                x, rate, density = s, -eps * dh / dg, 1 / dg
-            last = s
-            # The two forms agree on the border, and each avoids a cancellation.
-            speed = lift / eps - h if dg >= eps * abs(dh) else (g - base) / eps
-            weight, weight_error = weight + abs(w) * density, weight_error + error * density
-            drift += abs(w) * density * speed
-        if by_y:
-            under, x_under, y_under = x0 - x, (x0 - x) * (x0 + x) / 2, (x0 - x) * y
-        else:
-            under, x_under, y_under = y - y0, x * y, y * y / 2
-        area, area_error = area + w * under, area_error + error * under
-        x_moment, y_moment = x_moment + w * x_under, y_moment + w * y_under
+            other, slope, density, speed = _on_curve(border, span, by_y, s, other + slope * (s - last))
+            work[1, WEIGHT] += abs(w) * density
+            work[1, DRIFT] += abs(w) * density * speed
+            weight_error, last = weight_error + error * density, s
+        x, y, under = (other, s, x0 - other) if by_y else (s, other, other - y0)
+        work[1, AREA] += w * under
+        work[1, X_MOMENT] += w * (under * (x0 + x) / 2 if by_y else x * y)
+        work[1, Y_MOMENT] += w * (under * y if by_y else y * y / 2)
+        area_error += error * under
         for side in range(2 if costs else 0):
-            a, b = (xj, yj) if side else (xi, yi)
-            across, up = power(x - a, p), power(y - b, p)
-            if by_y:
-                across, up = (_primitive(x0 - a, p) - across * (x - a) / (p + 1)), (x0 - x) * up
-            else:
-                across, up = across * (y - b), up * (y - b) / (p + 1)
+            across, up, size = _costs_under(border, side, by_y, x0, x, y)
             work[1, LOWER_COSTS + 2 * side] += w * across
             work[1, LOWER_COSTS + 2 * side + 1] += w * up
+            work[1, COST_SIZE] += abs(w) * size
             cost_error += error * (across + up)
-            cost_size += abs(w) * power(abs(x - a) + abs(y - b), p + 1)
-    dx = x1 - x0
+    work[1, AREA] += (x1 - x0) * (y1 if by_y else y0)
     if by_y:
-        x_moment, y_moment = x_moment + dx * (x0 + x1) / 2 * y1, y_moment + dx * y1 * y1 / 2
-        for side in range(2 if costs else 0):
-            a, b = (xj, yj) if side else (xi, yi)
-            work[1, LOWER_COSTS + 2 * side] += (_primitive(x1 - a, p) - _primitive(x0 - a, p)) * (y1 - b)
-            work[1, LOWER_COSTS + 2 * side + 1] += dx * _primitive(y1 - b, p)
-    work[1, AREA], work[1, X_MOMENT], work[1, Y_MOMENT] = area + dx * (y1 if by_y else y0), x_moment, y_moment
-    work[1, WEIGHT], work[1, DRIFT], work[1, COST_SIZE] = weight, drift, cost_size
-    noise = ROUNDING * abs(length) * (1 + abs(xi) + abs(xj) + abs(yi) + abs(yj))
+        _add_ends(border, span, costs, work)
+    noise = ROUNDING * abs(length) * (1 + abs(border[0]) + abs(border[1]) + abs(border[2]) + abs(border[3]))
     return (
         abs(area_error) <= allowed + noise
-        and abs(weight_error) <= WEIGHT_ERROR[int(rough)] * (weight + work[0, WEIGHT])
-        and abs(cost_error) <= COST_ERROR[int(rough)] * (cost_size + work[0, COST_SIZE])
+        and abs(weight_error) <= WEIGHT_ERROR[int(rough)] * (work[1, WEIGHT] + work[0, WEIGHT])
+        and abs(cost_error) <= COST_ERROR[int(rough)] * (work[1, COST_SIZE] + work[0, COST_SIZE])
     )
 
 
@@ -192,7 +205,7 @@ def along(border: Border, span: Span, straight: bool, accuracy: Accuracy, work: 
             by_y = _follows_y(border, span, straight)
             first = kinks and (x0 == xi or x0 == xj or y0 == yi or y0 == yj)  # noqa: SIM109
             last = kinks and (x1 == xi or x1 == xj or y1 == yi or y1 == yj)  # noqa: SIM109
-            crowd = 0 if first == last else 1 if first else 2
+            crowd = NEITHER_END if first == last else FIRST_END if first else LAST_END
             start, end = (y0, y1) if by_y else (x0, x1)
             at = start + (end - start) * (0.5, 0.25, 0.75)[crowd]
             final = top >= DEEPEST or pieces > MOST_PIECES or abs(end - start) <= 16 * ROUNDING * abs(at)
@@ -224,13 +237,8 @@ def integrate(
         a, b = (i if i >= 0 else j), (j if j >= 0 else i)
         span = spans[e, 0], spans[e, 1], spans[e, 2], spans[e, 3]
         border = border_of(sites, lift, eps, p, a, b)
-        along(
-            border,
-            span,
-            labels[e, 2] != CURVED,
-            (costs, rough[a] and rough[b], min(allowed[a], allowed[b])),
-            work,
-        )
+        accuracy = costs, rough[a] and rough[b], min(allowed[a], allowed[b])
+        along(border, span, labels[e, 2] != CURVED, accuracy, work)
         weights[e] = work[0, WEIGHT]
         for site, sign, own in ((i, 1.0, LOWER_COSTS), (j, -1.0, UPPER_COSTS)):
             if site >= 0:

@@ -16,7 +16,7 @@ from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDi
 from knothe.geometry.space_clipping import blank_bench, copy, integrate, load, shave
 
 POOL = 110  # The vertices to a cell beyond which a repair costs more than the tree.
-SWEEPS = 60  # Likewise, the passes over the cells.
+SWEEPS = 60  # A repair that needs more passes over the cells than this is left to the tree.
 SPARE = 4  # A stored cell has room to gain this many vertices where it lies.
 NOTICES = 8  # The most cells that can tell another, in one pass, that it has overlooked them.
 
