@@ -1,7 +1,7 @@
 """Set Knothe up in a checkout, with nothing but Python, and run it.
 
     python3 packaging/bootstrap.py [ARGUMENTS]         the window, or `knothe ARGUMENTS`
-    python3 packaging/bootstrap.py test [ARGUMENTS]    lint, types, then `pytest ARGUMENTS`
+    python3 packaging/bootstrap.py test [ARGUMENTS]    lint, types and `pytest ARGUMENTS`, on all cores
     python3 packaging/bootstrap.py bundle              the self-contained application, in dist/
 
 The environment is kept in .venv, and is renewed when the pinned versions or the version of Python change.
@@ -11,6 +11,7 @@ import hashlib
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pythons
@@ -31,6 +32,7 @@ ORIGIN = ENVIRONMENT / "knothe.stamp"  # holds the checkout for which the enviro
 SCRIPTS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 CHECKS = (["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])
+PYTEST = ["pytest", "--numprocesses=logical", "--maxprocesses=8", "--dist=worksteal"]
 
 
 def main(arguments: list[str]) -> int:
@@ -87,15 +89,27 @@ def requirements(group: str) -> list[str]:
 
 
 def test(arguments: list[str]) -> int:
-    """Run every check even after one fails, so that one run shows all there is to mend."""
-    failed = []
-    for tool, *options in (*CHECKS, ["pytest", *arguments]):
+    """Run the checks beside the tests, and all even if one fails, so one run shows all there is to mend."""
+    with ThreadPoolExecutor(1) as pool:
+        checks = pool.map(_checked, CHECKS)
+        tool, *options = *PYTEST, *arguments
         print("$", tool, *options, flush=True)
-        if subprocess.call([SCRIPTS / tool, *options], cwd=ROOT):
-            failed.append(" ".join([tool, *options]))
+        failed = [tool] if subprocess.call([SCRIPTS / tool, *options], cwd=ROOT) else []
+    for command, done in zip(CHECKS, checks, strict=True):
+        print("$", *command, flush=True)
+        sys.stdout.buffer.write(done.stdout)
+        if done.returncode:
+            failed.append(" ".join(command))
     if failed:
         print("Failed:", ", ".join(failed))
     return 1 if failed else 0
+
+
+def _checked(command: list[str]) -> "subprocess.CompletedProcess[bytes]":
+    tool, *options = command
+    return subprocess.run(
+        [SCRIPTS / tool, *options], cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+    )
 
 
 def _environment_fits() -> bool:

@@ -1,5 +1,7 @@
 import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +18,29 @@ from transport import certificate
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 SHARED = Path(__file__).parents[2] / "shared"
+SLOW_FOLDERS = ("gui", "packaging")
+WARM_UPS = (
+    "from knothe.warm_up import warm_up; warm_up()",
+    "from knothe.transport.space.warm_up import warm_up_space; warm_up_space();"
+    "from knothe.transport.powers import warm_up_powers; warm_up_powers()",
+)
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config):
+    """Fill the cache of kernels before the workers start, or each of them would compile every kernel."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers already take every core.
+    source = config.rootpath / "app"
+    for process in [subprocess.Popen([sys.executable, "-c", script], cwd=source) for script in WARM_UPS]:
+        process.wait()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        folder = item.path.relative_to(Path(__file__).parent).parts[0]
+        if not (folder in SLOW_FOLDERS or "shared" in item.fixturenames or item.get_closest_marker("long")):
+            item.add_marker("quick")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Windows for tests: kept away from the user's settings, and checked for threads left running."""
 
 import threading
+from functools import partial
 
 import pytest
 from PyQt6.QtCore import QCoreApplication, QEvent, QSettings, QStandardPaths
@@ -11,6 +12,15 @@ from knothe.gui.core.jobs import jobs_running, stop_jobs
 from knothe.model.document import Document
 
 FIRST_COMPILE_MS = 180_000
+PATIENCE_MS = 60_000
+
+
+@pytest.fixture
+def qtbot(qtbot):
+    """pytest-qt's own five seconds are too few for a condition on a busy machine."""
+    for name in ("waitUntil", "waitSignal", "waitActive", "waitExposed"):
+        setattr(qtbot, name, partial(getattr(qtbot, name), timeout=PATIENCE_MS))
+    return qtbot
 
 
 @pytest.fixture(autouse=True)

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QAbstractButton, QApplication, QMessageBox
+from PyQt6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QMessageBox, QWidget
 
 from knothe.gui.documents.controller import DocumentController
 
@@ -14,10 +14,21 @@ def controller_of(window):
     return window.findChild(DocumentController)
 
 
+def focused():
+    """The widget that has the keyboard. QTest would abort the process if it were given None."""
+    if QApplication.activeWindow() is None:
+        # A slow job's progress dialog took the keyboard, and there is no window manager to give it back.
+        (window,) = showing(QMainWindow)
+        window.activateWindow()
+        QApplication.processEvents()
+    assert QApplication.focusWidget() is not None
+    return QApplication.focusWidget()
+
+
 def press(keys):
     """Press a combination such as "Ctrl+S" in whichever widget has the focus."""
     combination = QKeySequence(keys)[0]
-    QTest.keyClick(QApplication.focusWidget(), combination.key(), combination.keyboardModifiers())
+    QTest.keyClick(focused(), combination.key(), combination.keyboardModifiers())
     QApplication.processEvents()
 
 
@@ -30,7 +41,7 @@ def save(window, keys="Ctrl+S"):
 def write(text):
     """Type one letter at a time, following the focus as an editor opens."""
     for letter in text:
-        QTest.keyClicks(QApplication.focusWidget(), letter)
+        QTest.keyClicks(focused(), letter)
 
 
 def choose(window, menu_name, *names):
@@ -66,6 +77,19 @@ def wait_for(qtbot, kind):
 def activate(qtbot, widget):
     widget.activateWindow()
     qtbot.waitUntil(widget.isActiveWindow)
+
+
+def wait_for_layout(window):
+    """Turn the event loop until a turn moves no widget and leaves no call waiting for the next."""
+    before = None
+    for _ in range(100):
+        QApplication.processEvents()
+        places = [widget.geometry() for widget in window.findChildren(QWidget)]
+        due = any(timer.isActive() and not timer.interval() for timer in window.findChildren(QTimer))
+        if places == before and not due:
+            return
+        before = places
+    raise AssertionError("The layout never comes to rest.")
 
 
 @contextmanager

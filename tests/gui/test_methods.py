@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 import knothe
+from gui.hands import wait_for_layout
 from knothe.gui.layers import LayerSwitches
 from knothe.gui.methods import MethodChooser
 from knothe.gui.status import summary
@@ -49,7 +50,7 @@ def test_gradient_ascent_that_runs_out_says_so(five, hands, solved, monkeypatch)
     assert not five.central_area.banner.isVisible()
 
 
-def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five, hands, solved, qtbot):
+def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five, hands, solved):
     points = np.random.default_rng(3).random((8, 2))
     five.session.load(Document.from_points(points, method="euler", steps=2))
     results, banner = solved(five), five.central_area.banner
@@ -58,7 +59,7 @@ def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five
     assert banner.isVisible() and results.stop.reason in banner.label.text()
     for _ in range(8):
         if solved(five).stop is not None:
-            qtbot.wait(5)
+            wait_for_layout(five)
             hands.click(hands.on(banner.retry))
     assert solved(five).current.eps == 1
     assert not banner.isVisible()

@@ -1,6 +1,7 @@
-"""A thousand things a user might do, with no waiting for the solver."""
+"""Many things that a user might do, with no waiting for the solver."""
 
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -11,10 +12,27 @@ from gui.gestures import CTRL, RIGHT, SHIFT, Hands
 from knothe.drawing.build import build_scene
 from knothe.gui import app
 from knothe.gui.canvas.picture import render
+from knothe.gui.core.schedule import Schedule
 from knothe.gui.timeline import Timeline
 
 
-def test_after_a_thousand_random_actions_the_picture_is_that_of_a_fresh_solve(window, solved, qtbot):
+@pytest.fixture
+def held(monkeypatch):
+    """While this is set, the worker does not come to the end of a request, however fast the machine is."""
+    held, solve_rest = threading.Event(), Schedule.solve_rest
+
+    def solve_and_linger(*arguments):
+        yield from solve_rest(*arguments)
+        while held.is_set():
+            time.sleep(0.005)
+            yield
+
+    monkeypatch.setattr(Schedule, "solve_rest", solve_and_linger)
+    return held
+
+
+@pytest.mark.parametrize("count", [120, pytest.param(1000, marks=pytest.mark.long)])
+def test_after_random_actions_the_picture_is_that_of_a_fresh_solve(window, solved, qtbot, held, count):
     random, hands, session = np.random.default_rng(2008), Hands(window), window.session
     slider = window.findChild(Timeline).slider
     app.open_example(window)
@@ -62,14 +80,17 @@ def test_after_a_thousand_random_actions_the_picture_is_that_of_a_fresh_solve(wi
         strict=True,
     )
     during_solves = 0
-    for choice in random.choice(len(actions), 1000, p=np.array(weights) / sum(weights)):
-        during_solves += session.busy
+    for turn, choice in enumerate(random.choice(len(actions), count, p=np.array(weights) / sum(weights))):
+        holding = turn % 40 < 30
+        held.set() if holding else held.clear()
+        during_solves += holding and session.busy
         window.canvas.setFocus()
         actions[choice]()
         if random.random() < 0.05:
             qtbot.wait(10)
         QApplication.processEvents()
-    assert during_solves > 300
+    held.clear()
+    assert during_solves > 0.3 * count
 
     window.findChild(Timeline).player.pause()
     hands.keys("Ctrl+1")

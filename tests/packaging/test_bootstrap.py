@@ -107,7 +107,9 @@ def test_a_failed_check_fails_the_run_and_the_rest_still_run(programs, tmp_path,
     log = programs(ruff=0, mypy=1, lint_imports=0, pytest=0)
     monkeypatch.setattr(bootstrap, "SCRIPTS", tmp_path)
     assert bootstrap.test(["-x"]) == 1
-    assert log.read_text() == "ruff check\nruff format --check\nmypy\nlint-imports\npytest -x\n"
+    tests = " ".join([*bootstrap.PYTEST, "-x"])
+    ran = sorted(log.read_text().splitlines())
+    assert ran == ["lint-imports", "mypy", tests, "ruff check", "ruff format --check"]
     assert capsys.readouterr().out.endswith("Failed: mypy\n")
 
 

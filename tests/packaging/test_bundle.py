@@ -8,7 +8,6 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -112,7 +111,7 @@ def test_a_point_is_added_dragged_and_saved(user):
             left, top, right, bottom = wait_for(screen.cells, "the cells")
             screen.xdotool("mousemove", round(left + x * (right - left)), round(bottom - y * (bottom - top)))
 
-        time.sleep(1)  # the docks settle, and the canvas with them
+        screen.wait_until_still()
         point_at(*added)
         screen.xdotool("click", 1, "sleep", 1)  # or the press that follows would make it a double click
         point_at(*added)

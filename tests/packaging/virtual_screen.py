@@ -56,3 +56,13 @@ class VirtualScreen:
 
     def cells(self):
         return coloured_box(self.picture())
+
+    def wait_until_still(self):
+        """Until the cells are shown and three pictures in a row are the same, so the docks have settled."""
+        pictures = []
+
+        def still():
+            pictures[:] = *pictures[-2:], self.picture()
+            return pictures.count(pictures[-1]) == 3 and coloured_box(pictures[-1])
+
+        wait_for(still, "a still picture")

@@ -10,7 +10,7 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QApplication, QDockWidget, QFileDialog
 
 from gui.gestures import CTRL, PLAIN, RIGHT, SHIFT, Hands
-from gui.hands import answering, choose, click, controller_of, press, wait_for, write
+from gui.hands import answering, choose, click, controller_of, press, wait_for, wait_for_layout, write
 from knothe.drawing.colour.colour_by import choices, colour_rows
 from knothe.gui.camera.bar import CameraBar
 from knothe.gui.canvas.space_tool import DEGREES_A_PIXEL, HANDLE_ARM
@@ -27,12 +27,12 @@ EIGHTHS = lattice(2, 2, 2)  # Row 4·i + 2·j + k is at (i, j, k)/2 + ¼.
 
 
 @pytest.fixture
-def cube(window, solved, qtbot):
+def cube(window, solved):
     """The eighths of the cube, from the front: x runs across, z up, and y away."""
     front = Camera(azimuth=-90, elevation=0, shrink=0)
     window.session.load(Document.from_points(EIGHTHS + 1e-3 * np.eye(8, 3), camera=front))
     solved(window)
-    qtbot.wait(100)  # The docks settle.
+    wait_for_layout(window)
     window.canvas.setFocus()
     return window
 
@@ -46,12 +46,11 @@ def seen(window, xyz):
     return window.canvas.scene.projection.flat(np.asarray(xyz, float))
 
 
-def test_a_new_document_takes_points_by_mouse_and_loses_them(window, solved, qtbot):
+def test_a_new_document_takes_points_by_mouse_and_loses_them(window, solved):
     hands, session = Hands(window), window.session
     choose(window, "File", "New 3-D document")
     for place, modifiers in (((0.5, 0.5, 0.5), PLAIN), ((0.5, 0.5, 0.85), CTRL), ((0.8, 0.7, 0.2), CTRL)):
-        for _ in range(10):  # The table widens for z, and the canvas moves, over several turns of the loop.
-            qtbot.wait(20)
+        wait_for_layout(window)  # The table widens for z, and the canvas moves.
         hands.click(seen(window, place), modifiers=modifiers)
     points = session.document.points
     assert points.shape == (3, 3) and ((points > 0) & (points < 1)).all()

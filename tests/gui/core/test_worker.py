@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from PyQt6.QtWidgets import QApplication
 
 from knothe.gui.canvas.edits import with_point_added, with_points_moved
 from knothe.gui.core import worker
@@ -98,7 +99,8 @@ def test_progress_cancel_and_resume(five, hands, slow, solved, qtbot):
     hands.click(hands.on(bar.button))
     assert (five.session.activity, bar.activity.text()) == (Activity.CANCELLED, "Cancelled")
     slow.seconds = 0
-    qtbot.wait(30)
+    qtbot.waitUntil(lambda: five.session._worker.idle)
+    QApplication.processEvents()  # Its last report is delivered.
     assert five.session.results.current is None
     hands.click(hands.on(bar.button))
     assert solved(five).current.exact

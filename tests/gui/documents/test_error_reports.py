@@ -3,11 +3,11 @@ import threading
 
 import pytest
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QMessageBox
+from PyQt6.QtWidgets import QApplication, QMessageBox
 
 from gui.hands import activate, click, save, showing, wait_for
 from knothe.gui.core.jobs import Job
-from knothe.gui.documents import catch_errors
+from knothe.gui.documents import catch_errors, error_reports
 from knothe.gui.documents.folders import own_folder
 
 pytestmark = pytest.mark.qt_no_exception_capture
@@ -58,14 +58,20 @@ def test_an_exception_gives_a_dialog_and_a_log_and_work_goes_on(
     assert (tmp_path / "mine.knothe").exists()
 
 
-def test_faults_that_recur_are_reported_once(window, qtbot):
-    for _ in range(20):
-        in_a_thread(window)
-        in_a_slot(window)
+def test_faults_that_recur_are_reported_once(window, qtbot, monkeypatch):
+    def provoke(times):
+        for _ in range(times):
+            in_a_thread(window)
+            in_a_slot(window)
+        ended = []
+        QTimer.singleShot(0, lambda: ended.append(True))  # It runs after the slots that fail.
+        qtbot.waitUntil(lambda: bool(ended))
+        QApplication.processEvents()  # Their reports are delivered.
+
+    monkeypatch.setattr(error_reports, "QUIET_SECONDS", 3600)  # A slow machine must not outlast it.
+    provoke(20)
     click(wait_for(qtbot, QMessageBox), "Continue")
-    in_a_thread(window)
-    in_a_slot(window)
-    qtbot.wait(20)
+    provoke(1)
     assert not showing(QMessageBox)
     assert (own_folder("logs") / "errors.log").read_text().count("Traceback") == 2
 

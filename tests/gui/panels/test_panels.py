@@ -2,16 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import QEvent, QPointF, QSize, Qt
+from PyQt6.QtCore import QEvent, QPointF, QSize, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent, QScreen, QWheelEvent
 from PyQt6.QtWidgets import QApplication, QDockWidget
 
+from gui.hands import wait_for_layout
 from knothe.analysis import diagnostics
 from knothe.charts.catalogue import CHARTS
 from knothe.drawing.colour.theme import DARK
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.examples import opening_document
-from knothe.gui.panels.panel import REDRAW_MS, Panel
+from knothe.gui.panels.panel import Panel
 from knothe.gui.window import DECORATIONS
 from knothe.model.document import Document
 from knothe.transport import patterns
@@ -19,9 +20,16 @@ from knothe.transport import patterns
 
 @pytest.fixture
 def settle(window, solved, qtbot):
+    def drawn():
+        """A panel draws what it has put off when its own timer, or the one they share, runs out."""
+        panels = window.findChildren(Panel)
+        timers = [timer for panel in panels for timer in (*panel.findChildren(QTimer), panel._turn)]
+        return not (window.session.busy or jobs_running() or any(timer.isActive() for timer in timers))
+
     def wait():
         solved(window)
-        qtbot.wait(REDRAW_MS + 50)
+        qtbot.waitUntil(drawn)
+        wait_for_layout(window)
         return window.session.results
 
     return wait
