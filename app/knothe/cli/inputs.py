@@ -10,13 +10,16 @@ from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
 from knothe.cli.tables import read_table
 from knothe.files import assembly
+from knothe.files.declared import with_system
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, read_density
+from knothe.files.gis.crs import title
 from knothe.files.tables.points import Points
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
 from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
+from knothe.model.distortion import area_warning, bending_refusal, stretch_warning
 from knothe.model.document import Document
 from knothe.model.placing import Parts
 from knothe.model.solid import Solid
@@ -64,12 +67,24 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     document = document.viewed(**{key: value for key, value in given.items() if value is not None})
     if arguments.steps is not None and document.view.method != "euler":
         console.note(f"--steps has no effect on the {document.view.method} method; it is for --method euler.")
-    if arguments.domain is not None:
-        document = (_with_solid if document.in_space else _with_outline)(document, arguments, console)
+    in_degrees = points is not None and points.in_degrees
+    if arguments.crs and not document.crs:
+        document = with_system(document, arguments.crs)
+    if arguments.domain is not None and document.in_space:
+        document = _with_solid(document, arguments, console)
+    elif arguments.domain is not None:
+        placed = _with_outline(document, arguments, console)
+        document, in_degrees = placed.document, in_degrees or placed.in_degrees
     if arguments.density is not None:
         has_domain = isinstance(found, Document) or arguments.domain is not None
         document = _with_image(document, arguments, has_domain=has_domain)
+    if arguments.crs and document.crs == arguments.crs:
+        with_system(document, arguments.crs)  # The outline's numbers must fit it too.
+    elif arguments.crs:
+        console.warn(f"--crs is only for inputs that state no system. These are in {title(document.crs)}.")
     document = _with_coordinates(document, arguments)
+    if document.power != 2 and (reason := bending_refusal(document)):
+        raise InputError(f"{reason} Leave out --power or --equal-area.")
     if arguments.domain is not None or arguments.density_box is not None:
         for note in assembly.points_outside(document):
             console.note(note)
@@ -78,6 +93,10 @@ def load_document(arguments: Namespace, console: Console) -> Document:
         console.note(assembly.where_image_lies(document) + hint * (arguments.density_box is None))
     if assembly.is_split_by_meridian(document, points is not None and points.in_degrees):
         console.warn(f"{assembly.ACROSS_MERIDIAN} --equal-area joins them up.")
+    if warning := area_warning(document, in_degrees):
+        console.warn(f"{warning} --equal-area measures true areas.")
+    if warning := stretch_warning(document, document.eps):
+        console.warn(warning)
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
     document = with_points_placed(document, parts, arguments, console)
@@ -126,12 +145,12 @@ def _domain_reading(arguments: Namespace) -> Reading:
     return Reading(path=arguments.domain, encoding=arguments.encoding)
 
 
-def _with_outline(document: Document, arguments: Namespace, console: Console) -> Document:
+def _with_outline(document: Document, arguments: Namespace, console: Console) -> assembly.Placed:
     path = arguments.domain
     with naming(path):
         features = parse_features(read_bytes(path), _domain_reading(arguments))
         outline = outline_of(features, features.matching(arguments.where))
-        placed = assembly.with_outline(document, outline)
+        placed = assembly.with_outline(document, outline, arguments.crs or "")
     choice = len(features) > 1 and not arguments.where and features.name_column()
     console.note(
         f"{path.name}: {outline.summary}" + (f" --where {choice}=… takes only some." if choice else "")
@@ -140,7 +159,7 @@ def _with_outline(document: Document, arguments: Namespace, console: Console) ->
         console.note(note)
     if placed.warning:
         console.warn(placed.warning)
-    return placed.document
+    return placed
 
 
 def _with_solid(document: Document, arguments: Namespace, console: Console) -> Document:

@@ -154,7 +154,10 @@ def _add_shared(parser: _Parser) -> None:
     add("--invert", action="store_true", help="in the density, light is heavy")
     add("--contrast", type=_number, metavar="C", help="raise the density to this power, from 0.25 to 4")
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
-    add("--equal-area", action="store_true", help="project longitude and latitude before measuring")
+    add(
+        "--equal-area", action="store_true", help="measure in km on the globe, from degrees or a known system"
+    )
+    add("--crs", type=_system, metavar="CODE", help="the system of inputs that state none, like EPSG:27700")
     add(
         "--method",
         type=str.lower,
@@ -235,6 +238,15 @@ def _box(text: str) -> str | tuple[float, ...]:
 
     try:
         return "pixels" if text.lower() == "pixels" else parse_box(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _system(text: str) -> str:
+    from knothe.files.declared import parse_system
+
+    try:
+        return parse_system(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from knothe.files.carrying import carried_outline
 from knothe.files.domains import Outline
 from knothe.files.gis import crs
 from knothe.files.gis.repair import repaired
@@ -33,6 +34,8 @@ class Placed:
     document: Document
     notes: tuple[str, ...]
     warning: str = ""
+    in_degrees: bool = False
+    """Whether the outline is of a format that is usually in degrees, and could be."""
 
 
 def document_of(points: Points) -> Document:
@@ -46,24 +49,28 @@ def document_of(points: Points) -> Document:
     )
 
 
-def with_outline(document: Document, outline: Outline) -> Placed:
-    """The outline as the domain, brought into the points' system if both systems are known."""
+def with_outline(document: Document, outline: Outline, declared: str = "") -> Placed:
+    """The outline as the domain, brought into the points' system if both systems are known.
+
+    `declared` is the system of an outline that states none.
+    """
     require(document, "outline")
     domain, points, notes = outline.domain, document.points, []
     system = document.crs if len(document) else ""
     in_degrees = could_be_degrees(shapely.get_coordinates(domain))
     assumed = outline.usually_degrees and in_degrees and not could_be_degrees(points)
-    source = outline.crs or (crs.WGS84 if assumed else "")
+    source = outline.crs or (crs.WGS84 if assumed else declared)
     if system and source and source != system:
-        domain = repaired(list(shapely.get_parts(crs.carried(domain, source, system))))[0]
+        domain = carried_outline(domain, source, system)
         notes.append(f"The outline was brought from {crs.title(source)} into {crs.title(system)}.")
     if (short := _the_short_way(domain, points)) is not None:
         domain = short
         notes.append("The outline was taken the short way, across the 180th meridian, where the points are.")
     warning, outside = _unit_warning(points, domain), count_outside(points, domain)
     if not system and not warning and (outside < len(points) or not len(points)):
-        system = outline.crs
-    return Placed(replace(document.with_domain(domain), crs=system), tuple(notes), warning)
+        system = outline.crs or declared
+    placed = replace(document, crs=system).with_domain(domain)
+    return Placed(placed, tuple(notes), warning, outline.usually_degrees and in_degrees)
 
 
 def points_outside(document: Document) -> list[str]:

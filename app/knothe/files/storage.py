@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import shapely
@@ -11,13 +11,14 @@ from knothe.files.atomic import atomic_path
 from knothe.files.gis import crs
 from knothe.files.limits import MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.members import array_of, as_json, member, number, whole
+from knothe.files.saved_coordinates import frame_member, parse_frame
 from knothe.files.saved_density import density_pieces, parse_density
 from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
 from knothe.model.attributes import Attribute, are_numbers, fits
 from knothe.model.attributes import Kind as AttributeKind
 from knothe.model.camera import Camera
-from knothe.model.coordinates import Coordinates, Kind
+from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document, Domain
 from knothe.model.layers import LAYERS
 from knothe.model.stipple import DOT_SIZES
@@ -27,7 +28,7 @@ from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.problem import as_domain, check_power
 
-VERSION = 2  # The newest version of the format, and the one that is written.
+VERSION = 3  # The newest version of the format, and the one that is written.
 _BLOCK = 2_000  # Points turned into text at a time.
 
 
@@ -82,7 +83,7 @@ def _pieces(document: Document) -> Iterator[str]:
         "dot_size": float(document.view.dot_size),
         "axis_names": list(document.axis_names),
         "crs": document.crs,
-        "frame": None if document.coordinates.is_identity else _frame(document.coordinates),
+        "frame": None if document.coordinates.is_identity else frame_member(document.coordinates),
     }
     yield "{\n" + "".join(f'  "{key}": {as_json(value)},\n' for key, value in head.items())
     yield '  "points": ['
@@ -114,13 +115,6 @@ def _pieces(document: Document) -> Iterator[str]:
     yield "".join(f'  "{key}": {as_json(value)},\n' for key, value in source.items()) + '  "density": '
     yield from density_pieces(document.density)
     yield "\n}\n"
-
-
-def _frame(coordinates: Coordinates) -> dict[str, object]:
-    frame: dict[str, object] = {key: getattr(coordinates, key) for key in ("kind", "centre", "scale")}
-    if coordinates.is_projection:
-        frame |= {"ellipsoid": coordinates.on_ellipsoid, "joined": coordinates.is_joined}
-    return frame
 
 
 def _document(saved: dict[str, Any]) -> Document:
@@ -163,7 +157,7 @@ def _document(saved: dict[str, Any]) -> Document:
         density=UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict)),
         coordinates=Coordinates()
         if saved.get("frame") is None
-        else _coordinates(member(saved, "frame", dict), len(axes)),
+        else parse_frame(member(saved, "frame", dict), len(axes)),
         angle=number(saved, "angle", 0.0),
         power=check_power(number(saved, "power", 2.0)),
         axis_names=tuple(names),
@@ -209,14 +203,3 @@ def _domain(saved: dict[str, Any]) -> Domain:
     check_limit(int(shapely.get_num_coordinates(domain)), 4 * MAX_VERTICES, "vertices")
     as_domain(domain)
     return domain
-
-
-def _coordinates(saved: dict[str, Any], dimension: int) -> Coordinates:
-    centre, scale = (tuple(array_of(saved, key, (dimension,)).tolist()) for key in ("centre", "scale"))
-    if saved.get("kind") not in get_args(Kind):
-        raise InputError(f'The frame\'s "kind" must be one of {", ".join(get_args(Kind))}.')
-    flags = (member(saved, key, bool, False) for key in ("ellipsoid", "joined"))
-    coordinates = Coordinates(saved["kind"], centre, scale, *flags)
-    if min(scale) <= 0 or (coordinates.is_projection and abs(centre[1]) >= 90):
-        raise InputError('"frame" has an impossible scale or centre.')
-    return coordinates

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from knothe.geometry.arrays import Floats as Floats
-from knothe.model import ellipsoid, meridian
+from knothe.model import ellipsoid, meridian, poles
 from knothe.model.ellipsoid import EARTH_RADIUS
+from knothe.model.systems import is_in_degrees, system_of
 from knothe.transport.errors import InputError
 
 Kind = Literal["identity", "standardised", "azimuthal", "cylindrical"]
@@ -24,6 +25,9 @@ LONGEST_CHORD = 0.5
 """In degrees. A straight edge bends under a projection; chords this long stay within about 0.1 km of it."""
 EXPORTED_CHORD = 5.0
 """In km: the longest edge of a cell that is written in degrees. The error in its area goes as the square."""
+SYSTEM_CHORD = 0.05
+"""In degrees: as `LONGEST_CHORD`, for an edge that is straight in another system."""
+MOST_CHORDS = 500  # Of those, along the longer side of a shape.
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,7 @@ class Coordinates:
     """A fixed, invertible map from file coordinates to working coordinates.
 
     "standardised" is (xy − centre) / scale. "azimuthal" and "cylindrical" are Lambert's two equal-area
-    projections about `centre`, from degrees of longitude and latitude to km.
+    projections about `centre`, from degrees of longitude and latitude, or from `crs`, to km.
     """
 
     kind: Kind = "identity"
@@ -41,6 +45,8 @@ class Coordinates:
     """Whether a projection is of WGS 84. Documents of format version 1 project a sphere."""
     is_joined: bool = False
     """Whether longitudes are taken round to the centre's side of the 180th meridian, and cut there again."""
+    crs: str = ""
+    """The system that a projection starts from, unless it is degrees. `centre` is as `System` gives it."""
 
     @classmethod
     def standardised(cls, points: Floats) -> Self:
@@ -51,15 +57,38 @@ class Coordinates:
         return cls("standardised", tuple(points.mean(axis=0).tolist()), tuple(points.std(axis=0).tolist()))
 
     @classmethod
-    def equal_area(cls, points: Floats, domain: BaseGeometry) -> Self:
-        """An equal-area projection centred on longitudes and latitudes, and on their domain."""
+    def equal_area(cls, points: Floats, domain: BaseGeometry, crs: str = "") -> Self:
+        """An equal-area projection centred on points and their domain, in `crs` or else in degrees."""
+        if is_in_degrees(crs):
+            return cls._from_degrees(points, domain)
+        system = system_of(crs)
+        everything = np.vstack([points, shapely.get_coordinates(domain)])
+        if not (np.abs(system.to_degrees(everything)) <= (540, 100)).all():
+            raise InputError(f"Some of the points or of the domain lie off the map of {system.name}.")
+        if system.has_seam:
+            fitted = cls._from_degrees(
+                system.to_degrees(points), shapely.transform(domain, system.to_degrees)
+            )
+            return replace(fitted, crs=crs)
+        middle = system.to_degrees((everything.min(axis=0) + everything.max(axis=0)) / 2)
+        centre = tuple(middle.tolist()) if system.pole is None else (0.0, system.pole)
+        return cls("azimuthal", centre, on_ellipsoid=True, crs=crs)
+
+    @classmethod
+    def _from_degrees(cls, points: Floats, domain: BaseGeometry) -> Self:
         if not could_be_degrees(points):
             raise InputError(
-                "An equal-area projection needs longitude in x (−360 to 360) and latitude in y (−90 to 90)."
+                "An equal-area projection needs longitude in x (−360 to 360) and latitude in y (−90 to 90), "
+                "or a known coordinate system."
             )
         west, south, east, north = domain.bounds
         if max(-south, north) > 100 or east - west > 400:
-            raise InputError("An equal-area projection needs the domain in longitude and latitude.")
+            raise InputError(
+                "An equal-area projection needs the domain in longitude and latitude, "
+                "or a known coordinate system."
+            )
+        if (pole := poles.pole_within(points, domain)) is not None:
+            return cls("azimuthal", (float(round(west + 180)), pole), on_ellipsoid=True, is_joined=True)
         everything = np.vstack([points, shapely.get_coordinates(domain)])
         middle = meridian.joined_middle(points, domain)
         if middle is None and max(-west, east) > 180 and east - west < 360:
@@ -85,6 +114,15 @@ class Coordinates:
         return self.kind in ("azimuthal", "cylindrical")
 
     @property
+    def is_polar(self) -> bool:
+        return self.kind == "azimuthal" and abs(self.centre[1]) == 90
+
+    @property
+    def projects_degrees(self) -> bool:
+        """Whether the file's coordinates are taken as degrees of longitude and latitude."""
+        return self.is_projection and not self.crs
+
+    @property
     def description(self) -> str:
         """The working coordinates, in a few words."""
         if self.is_projection:
@@ -96,19 +134,25 @@ class Coordinates:
         xy = np.asarray(xy, float)
         if not self.is_projection:
             return xy if self.is_identity else (xy - self.centre) / self.scale
-        return self._project(self._renumbered(xy, self.centre[0]))
+        return self._project(self._renumbered(self._to_degrees(xy), self.centre[0]))
 
     def inverse(self, xy: ArrayLike) -> Floats:
         """Working coordinates, of shape (..., 2), to file coordinates. Off the globe, its nearest edge."""
         xy = np.asarray(xy, float)
         if not self.is_projection:
             return xy if self.is_identity else xy * self.scale + self.centre
-        return self._renumbered(self._unproject(xy), 0.0)
+        return self._to_file(self._renumbered(self._unproject(xy), 0.0))
 
     def forward_shapes(self, shape: Shape) -> Shape:
         """A shape in working coordinates, with vertices added where straight edges bend."""
         if not self.is_projection:
             return shape if self.is_identity else shapely.transform(shape, self.forward)
+        if self.crs:
+            system, size = system_of(self.crs), np.ptp(np.reshape(shape.bounds, (2, 2)), axis=0).max()
+            shape = shapely.segmentize(shape, max(SYSTEM_CHORD * system.degree, size / MOST_CHORDS))
+            if not system.has_seam:
+                return shapely.transform(shape, self.forward)
+            shape = shapely.transform(shape, system.to_degrees)
         whole = meridian.joined(shape, self.centre[0]) if self.is_joined else shape
         return cast(Shape, shapely.transform(shapely.segmentize(whole, LONGEST_CHORD), self._project))
 
@@ -117,16 +161,35 @@ class Coordinates:
         given: Any = shapes
         if not self.is_projection:
             return shapes if self.is_identity else cast(Shapes, shapely.transform(given, self.inverse))
-        whole = shapely.transform(shapely.segmentize(given, EXPORTED_CHORD), self._unproject)
-        return cast(Shapes, np.frompyfunc(meridian.cut, 1, 1)(whole) if self.is_joined else whole)
+        fine = shapely.segmentize(given, EXPORTED_CHORD)
+        if self.is_polar and self.is_joined:
+            degrees = np.frompyfunc(lambda shape: poles.in_degrees(shape, self._unproject), 1, 1)(fine)
+        else:
+            whole = shapely.transform(fine, self._unproject)
+            degrees = np.frompyfunc(meridian.cut, 1, 1)(whole) if self.is_joined else whole
+        if not self.crs:
+            return cast(Shapes, degrees)
+        # A system's axes may be the mirror image of east and north.
+        return cast(Shapes, shapely.orient_polygons(shapely.transform(degrees, self._to_file)))
 
     def jacobian(self, xy: ArrayLike) -> Floats:
         """The derivative of `forward` at one position."""
         if not self.is_projection:
             return np.diag(1 / np.array(self.scale))
-        step = 1e-4 * np.eye(2)
-        at = np.asarray(xy, float)
-        return (self.forward(at + step) - self.forward(at - step)).T / 2e-4
+        size = 1e-4 * (system_of(self.crs).degree if self.crs else 1)
+        at, step = np.asarray(xy, float), size * np.eye(2)
+        return (self.forward(at + step) - self.forward(at - step)).T / (2 * size)
+
+    def _to_degrees(self, xy: Floats) -> Floats:
+        return system_of(self.crs).to_degrees(xy) if self.crs else xy
+
+    def _to_file(self, degrees: Floats) -> Floats:
+        """The canvas may show places that the system has no numbers for. They get those of the centre."""
+        if not self.crs:
+            return degrees
+        system = system_of(self.crs)
+        xy = system.from_degrees(degrees)
+        return np.where(np.isnan(xy), system.from_degrees(np.array(self.centre)), xy)
 
     def _renumbered(self, xy: Floats, middle: float) -> Floats:
         return np.stack([meridian.wrapped(xy[..., 0], middle), xy[..., 1]], axis=-1) if self.is_joined else xy
@@ -140,6 +203,11 @@ class Coordinates:
             return radii * np.stack([lon * cos0, (np.sin(lat) - sin0) / cos0], axis=-1)
         # The unit vector to the place, in the basis east, north, up at the centre.
         east, towards = np.cos(lat) * np.sin(lon), np.cos(lat) * np.cos(lon)
+        if self.is_polar:
+            # Both sides of the cut meridian, and all of the pole, must coincide exactly for a shape to close.
+            at_pole = np.cos(lat) < math.radians(meridian.ROUNDING)
+            on_cut = np.abs(np.sin(lon)) < math.radians(meridian.SEAM)
+            east, towards = np.where(at_pole | on_cut, 0, east), np.where(at_pole, 0, towards)
         north, up = cos0 * np.sin(lat) - sin0 * towards, sin0 * np.sin(lat) + cos0 * towards
         stretch = np.sqrt(2 / np.maximum(1 + up, 1e-12))
         return np.stack([radii[0] * stretch * east, radii[1] * stretch * north], axis=-1)

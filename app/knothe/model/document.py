@@ -10,11 +10,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from knothe.model import meridian
+from knothe.model import meridian, poles
 from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
 from knothe.model.posed import POSING, Posed
 from knothe.model.solid import Solid
+from knothe.model.systems import is_in_degrees
 from knothe.model.view_settings import SPACE_LAYERS, ViewSettings
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
@@ -185,7 +186,7 @@ class Document:
         """The document on an unrelated domain, about which a projection is centred afresh."""
         coordinates = self.coordinates
         if coordinates.is_projection:
-            fitted = Coordinates.equal_area(self.points, domain)
+            fitted = Coordinates.equal_area(self.points, domain, self.crs)
             coordinates = replace(fitted, on_ellipsoid=coordinates.on_ellipsoid)
         return replace(self, domain=domain, coordinates=coordinates)
 
@@ -194,10 +195,13 @@ class Document:
         domain = self.outline
         if self.has_default_domain and len(self) and could_be_degrees(self.points):
             domain = self.box_round_points(on_globe=True)
-        return replace(self, domain=domain, coordinates=Coordinates.equal_area(self.points, domain))
+        return replace(self, domain=domain, coordinates=Coordinates.equal_area(self.points, domain, self.crs))
 
     def box_round_points(self, *, on_globe: bool) -> Domain:
-        """The default domain. On the globe, it may go the short way across the 180th meridian."""
+        """The default domain. On the globe, it may cross the 180th meridian, or go round a pole."""
+        on_globe = on_globe and is_in_degrees(self.crs)
+        if on_globe and (cap := poles.cap_round(self.points)) is not None:
+            return cap
         middle = meridian.joined_middle(self.points) if on_globe else None
         if middle is None:
             return default_domain(self.points)

@@ -35,8 +35,15 @@ def from_sphere(authalic: Floats) -> Floats:
 
 def widening(latitude: float) -> float:
     """How many times longer a parallel is on the ellipsoid than on the sphere."""
+    if abs(latitude) == math.pi / 2:
+        return 1.0
     radius = EQUATORIAL_RADIUS * math.cos(latitude) / math.sqrt(1 - _E2 * math.sin(latitude) ** 2)
     return radius / (EARTH_RADIUS * math.cos(to_sphere(np.array(latitude))))
+
+
+def area_element(latitude: Floats) -> Floats:
+    """In proportion to the area of a small square of longitude and latitude."""
+    return np.asarray(np.abs(np.cos(latitude)) / (1 - _E2 * np.sin(latitude) ** 2) ** 2)
 
 
 def _difference(latitude: Floats) -> Floats:

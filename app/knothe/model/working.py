@@ -36,7 +36,7 @@ class WorkingSource:
         if not self.coordinates.is_projection:
             return self.coordinates.forward_shapes(domain)
         west, south, east, north = domain.bounds
-        if south < -90 or north > 90:
+        if self.coordinates.projects_degrees and (south < -90 or north > 90):
             domain = as_domain(cast(Domain, domain.intersection(shapely.box(west, -90, east, 90))))
         projected = self.coordinates.forward_shapes(domain)
         # Edges that all but touch may cross once they are bent.
@@ -60,9 +60,10 @@ class WorkingSource:
         middles, bands = (np.arange(side) + 0.5) / side, []
         for ys in np.array_split(top - middles * (top - bottom), _BANDS):
             places = self.coordinates.inverse(np.stack(np.meshgrid(left + middles * (right - left), ys), -1))
-            across = (places[..., 0] - west) % 360 / (east - west)
+            eastward = places[..., 0] - west
+            across = (eastward % 360 if self.coordinates.projects_degrees else eastward) / (east - west)
             down = (north - places[..., 1]) / (north - south)
-            inside = (across < 1) & (down >= 0) & (down < 1)
+            inside = (across >= 0) & (across < 1) & (down >= 0) & (down < 1)
             rows, columns = (inside * down * height).astype(int), (inside * across * width).astype(int)
             bands.append(inside * image.values[rows, columns])
         return Grid(np.vstack(bands))

@@ -58,7 +58,7 @@ def parse_entry(document: Document, column: int, text: str) -> float | str:
             raise InputError("A mass cannot be negative.")
         return abs(mass)
     value = parse_coordinate(text)
-    if document.coordinates.is_projection and abs(value) > (limit := 360 if column == X else 90):
+    if document.coordinates.projects_degrees and abs(value) > (limit := 360 if column == X else 90):
         raise InputError(f"A {'longitude' if column == X else 'latitude'} lies from −{limit} to {limit}.")
     return value
 

@@ -8,6 +8,7 @@ __all__ = ["Importer", "install"]
 
 def install(window: MainWindow, importer: Importer) -> None:
     window.add_notice(importer.summary_bar)
+    window.add_notice(importer.distortion_bar)
     tip = "Take the domain from a GIS file, WKT or a list of vertices."
     window.add_action(
         "File", "Import o&utline…", importer.choose_outline, icon="domain", tip=tip, needs="outline"

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QMenu
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
 from knothe.model.coordinates import Coordinates
+from knothe.model.distortion import bending_refusal
 from knothe.transport.errors import InputError
 
 Way = Literal["own", "standardised", "projected"]
@@ -24,7 +25,7 @@ _WAYS: dict[Way, tuple[str, str, str]] = {
     "projected": (
         "&Equal-area projection",
         "Project to equal area",
-        "Take x and y as longitude and latitude, and measure in km. Exports stay in degrees.",
+        "Measure in km on the globe, from degrees or a known system. Exports stay in the file's own.",
     ),
 }
 """Each with its menu entry, its name as an undo step, and its tip."""
@@ -54,6 +55,9 @@ class CoordinatesMenu(QMenu):
         for action in self._actions.values():
             group.addAction(action)
         window.restrict("projection", self._actions["projected"])
+        self.addSeparator()
+        about = "Say which coordinate system the numbers are in, if their file did not."
+        window.add_action(self, "Coordinate s&ystem…", self._declare, tip=about)
         window.menu("Solve").addSeparator()
         window.menu("Solve").addMenu(self)
         self._session.document_changed.connect(self._follow)
@@ -65,6 +69,8 @@ class CoordinatesMenu(QMenu):
         try:
             if way == "projected":
                 changed = document.projected()
+                if changed.power != 2 and (reason := bending_refusal(changed)):
+                    raise InputError(reason)
             else:
                 fitted = Coordinates.standardised(document.points) if way == "standardised" else Coordinates()
                 changed = replace(document, coordinates=fitted)
@@ -75,6 +81,17 @@ class CoordinatesMenu(QMenu):
                 self._session.edit(verb(way), changed)
                 self._session.message.emit(f"Distances are measured in {changed.coordinates.description}.")
         self._follow()
+
+    def _declare(self) -> None:
+        from knothe.gui.importing.system_dialog import SystemDialog
+
+        def take() -> None:
+            if dialog.declared.crs != self._session.document.crs:
+                self._session.edit("Declare the coordinate system", dialog.declared)
+
+        dialog = SystemDialog(self._window, self._session.document)
+        dialog.accepted.connect(take)
+        dialog.open()
 
     def _follow(self) -> None:
         self._actions[way_of(self._session.document.coordinates)].setChecked(True)

@@ -25,6 +25,7 @@ from knothe.gui.editing.columns import own_names
 from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
+from knothe.gui.importing.distortion_bar import DistortionBar
 from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Map, Picture, Source, Unplaced
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
@@ -61,6 +62,7 @@ class Importer(QObject):
         self._outline_as_placed: Domain | None = None
         self._coordinate_offers: list[Offer] = []
         self.summary_bar = SummaryBar(self._session)
+        self.distortion_bar = DistortionBar(self._session, partial(self._coordinates.use, "projected"))
         controller.import_wanted.connect(self.read)
         self._session.loaded.connect(self._job.cancel)
         self._session.loaded.connect(self._coordinate_offers.clear)
@@ -203,10 +205,12 @@ class Importer(QObject):
         )
         return self._standing_offers()
 
+    def _offers_projection(self) -> bool:
+        return any(offer.text == verb("projected") for offer in self._coordinate_offers)
+
     def _standing_offers(self) -> list[Offer]:
         """Those made for the points, unless the data need joining up across the 180th meridian."""
-        in_degrees = any(offer.text == verb("projected") for offer in self._coordinate_offers)
-        if not assembly.is_split_by_meridian(self._session.document, in_degrees):
+        if not assembly.is_split_by_meridian(self._session.document, self._offers_projection()):
             return list(self._coordinate_offers)
         use, reason = (
             partial(self._coordinates.use, "projected"),
@@ -244,6 +248,7 @@ class Importer(QObject):
             return
         self._outline, self._outline_as_placed = imported, placed.document.outline
         self._session.edit("Import outline", placed.document)
+        self.distortion_bar.take_as_degrees(placed.in_degrees or self._offers_projection())
         offers = self._standing_offers()
         if len(found.features) > 1:
             offers.append(

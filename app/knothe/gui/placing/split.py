@@ -11,6 +11,7 @@ from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column
 from knothe.gui.widgets.numbers import Remembered, seed_box
 from knothe.model.coordinates import Coordinates, could_be_degrees
+from knothe.model.distortion import area_warning
 from knothe.model.document import Document
 from knothe.model.placing import Parts
 
@@ -30,10 +31,13 @@ class SplitDialog(ImportDialog):
         self.count = Remembered("split/count", 1, MAX_WINDOW_POINTS, 7)
         self._equal_count = self.count.value()
         self.seed = seed_box("split/seed")
-        self.on_globe = QCheckBox("Equal on the &globe: x and y are longitude and latitude")
+        self.on_globe = QCheckBox(
+            "Equal on the &globe" + ": x and y are longitude and latitude" * (not document.crs)
+        )
         in_degrees = could_be_degrees(shapely.get_coordinates(document.outline))
-        self._offers_globe = in_degrees and not document.has_default_domain
-        self.on_globe.setChecked(document.coordinates.is_projection or (in_degrees and bool(document.crs)))
+        self._offers_globe = (in_degrees or bool(document.crs)) and not document.has_default_domain
+        needs_globe = bool(document.crs) and (in_degrees or bool(area_warning(document)))
+        self.on_globe.setChecked(document.coordinates.is_projection or needs_globe)
 
         measure = "area" if document.density.given is None else "the density's mass"
         about = f"Knothe places new points whose cells are compact, and share out {measure} exactly."
@@ -60,7 +64,9 @@ class SplitDialog(ImportDialog):
             return document
         if not self.on_globe.isChecked():
             return replace(document, coordinates=Coordinates())
-        return replace(document, coordinates=Coordinates.equal_area(document.points[:0], document.outline))
+        return replace(
+            document, coordinates=Coordinates.equal_area(document.points[:0], document.outline, document.crs)
+        )
 
     def _follow(self) -> None:
         if self.count.isEnabled():
