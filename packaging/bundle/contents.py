@@ -6,6 +6,9 @@ from pathlib import PurePath
 # PyInstaller's description of one file: its name in the bundle, its source, and its kind.
 Entry = tuple[str, str, str]
 
+# The modules of imagecodecs that `knothe.files.rasters.COMPRESSIONS` needs. Its fifty others would add 60 MB.
+TIFF_CODECS = ("_deflate", "_imcd", "_jpeg8", "_lerc", "_lzma", "_shared", "_shared_cython", "_zlib", "_zstd")
+
 UNUSED_MODULES = [
     # Tools that live in the same environment
     *("_pytest", "mypy", "pygments", "pytest", "rich", "setuptools", "pkg_resources", "pypdfium2"),
@@ -31,6 +34,11 @@ UNUSED_FILES = re.compile(
     """,
     re.VERBOSE,
 )
+
+
+def is_unused_codec(module: str) -> bool:
+    name = module.partition(".")[2]
+    return name not in ("", "imagecodecs", *TIFF_CODECS)
 
 
 def used(entries: list[Entry]) -> list[Entry]:

@@ -23,8 +23,12 @@ analysis = Analysis(
         # Their compiled modules import one another.
         *collect_submodules("pyogrio", lambda name: "tests" not in name),
         *collect_submodules("pyproj"),
+        *(f"imagecodecs.{name}" for name in contents.TIFF_CODECS),  # It imports these by name.
     ],
-    excludes=contents.UNUSED_MODULES,
+    excludes=[
+        *contents.UNUSED_MODULES,
+        *collect_submodules("imagecodecs", contents.is_unused_codec),
+    ],
     # The kernel cache is named after these sources, so it must be able to read them.
     module_collection_mode={"knothe.geometry": "pyz+py"},
 )

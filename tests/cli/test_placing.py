@@ -120,3 +120,10 @@ def test_what_cannot_be_done_is_named(run, words, cause):
 def test_a_bad_first_mass_is_not_taken_for_the_header(run, tmp_path):
     (tmp_path / "bad.csv").write_text("name,weight\nA,n/a\nB,30\nC,20\n")
     assert "Line 2" in run("solve bad.csv --relax", status=2).err
+
+
+@pytest.mark.parametrize("words", ["--count 200000 -o a.tex", "many.csv --relax -o a.tikz"])
+def test_too_many_cells_for_tex_are_refused_before_they_are_placed(run, tmp_path, monkeypatch, words):
+    (tmp_path / "many.csv").write_text("name,weight\n" + "A,1\n" * 2000)
+    monkeypatch.setattr("knothe.cli.placing.placed", lambda *_: pytest.fail("The points were placed."))
+    assert "TeX cannot hold" in run(f"render {words}", status=2).err

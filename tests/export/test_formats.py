@@ -35,6 +35,19 @@ def written(page, path):
     return path
 
 
+def compile_latex(engine, path):
+    """Skips the test where the engine, or a package that it would load, is not installed."""
+    if not (shutil.which(engine) and shutil.which("kpsewhich")):
+        pytest.skip(f"needs {engine}")
+    fonts = ["fontspec", "lmodern", "luaotfload"] if engine == "lualatex" else []
+    for package in ("tikz", "geometry", "iftex", *fonts):
+        if subprocess.run(["kpsewhich", f"{package}.sty"], capture_output=True, check=False).returncode:
+            pytest.skip(f"needs the LaTeX package {package}")
+    command = [engine, "-halt-on-error", "-interaction=nonstopmode", path.name]
+    done = subprocess.run(command, cwd=path.parent, capture_output=True, check=False)
+    assert done.returncode == 0, done.stdout.decode(errors="replace")[-1000:]
+
+
 def sample(image, places):
     return [image.getpixel((int(x * image.width), int(y * image.height)))[:3] for x, y in places]
 
@@ -137,16 +150,28 @@ def test_tikz_holds_the_cells_in_centimetres(make_page, seven, tmp_path):
     assert shapely.area(cells) == pytest.approx(np.full(7, (right - left) ** 2 / 7), rel=1e-3)
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with TikZ")
 def test_tikz_compiles_to_one_page_with_its_labels(make_page, quarters, rgb, tmp_path):
     document = replace(quarters, labels=(*LABELS[:2], r"\input{x}^~#", LABELS[3]))
     page = make_page(document, " ".join(set(LAYERS) - {"errors"}), Size(10, None, "cm"), **BARE)
     written(page, tmp_path / "a.tex")
-    subprocess.run(["pdflatex", "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, capture_output=True)
+    compile_latex("pdflatex", tmp_path / "a.tex")
     _, picture, text, _ = read_pdf(tmp_path / "a.pdf")
     assert all(label in text for label in ("<b>&", "50%_$", r"\input{x}"))
-    found = sample(picture, np.subtract(QUARTERS, 0.1))
-    assert np.abs(np.subtract(found, [rgb(LIGHT.fill(slot)) for slot in range(4)])).max() <= 1
+    # The axes take a margin, and a stipple's dot covers all of a cell but its corners.
+    viewport = page.figure.viewport(*page.extent)
+    for offset, colours in ((0.2, map(LIGHT.fill, range(4))), (0.08, [LIGHT.ink] * 4)):
+        found = sample(picture, viewport.to_device(document.points - offset) / page.extent)
+        assert np.abs(np.subtract(found, list(map(rgb, colours)))).max() <= 1
+
+
+@pytest.mark.parametrize("engine", ["pdflatex", "lualatex"])
+def test_a_tikz_picture_compiles_in_a_document_that_loads_only_tikz(make_page, quarters, tmp_path, engine):
+    labels = ('12" pipe', "<a|b> {c}", "«þą» 5 €", "αЖ東")
+    written(make_page(replace(quarters, labels=labels), "cells labels"), tmp_path / "t.tikz")
+    body = r"\documentclass{article}\usepackage{tikz}\begin{document}\input{t.tikz}\end{document}"
+    (tmp_path / "a.tex").write_text(body)
+    compile_latex(engine, tmp_path / "a.tex")
+    assert re.search('12 ?" ?pipe', read_pdf(tmp_path / "a.pdf")[2])
 
 
 def test_evolution_sheet_runs_from_strips_to_strips(make_page, seven, tmp_path):
@@ -247,10 +272,10 @@ def test_qt_finishes_a_pdf_by_a_call_that_releases_the_gil(make_page, quarters, 
 
 @pytest.mark.parametrize(("engine", "expected"), [("pdflatex", "αΛą[6771]"), ("lualatex", "αΛą東")])
 def test_latex_sets_a_label_in_mixed_scripts(make_page, quarters, tmp_path, engine, expected):
-    if not shutil.which(engine) or "Noto Sans CJK SC" not in QFontDatabase.families():
-        pytest.skip(f"needs {engine} and Noto Sans CJK")
+    if engine == "lualatex" and "Noto Sans CJK SC" not in QFontDatabase.families():
+        pytest.skip("needs the font Noto Sans CJK")
     written(make_page(replace(quarters, labels=("αΛą東", "", "", "")), "labels"), tmp_path / "a.tex")
-    subprocess.run([engine, "-halt-on-error", "a.tex"], cwd=tmp_path, check=True, capture_output=True)
+    compile_latex(engine, tmp_path / "a.tex")
     assert "Missing character" not in (tmp_path / "a.log").read_text("utf-8", "replace")
     assert expected.replace("ą", "") in re.sub(r"[ ą˛a]", "", read_pdf(tmp_path / "a.pdf")[2])
 

@@ -18,6 +18,7 @@ import pyogrio
 import pypdfium2
 import pytest
 import shapely
+import tifffile
 from PIL import Image
 
 from bundle.product import DIST, RESOURCES, VERSION, download
@@ -245,6 +246,13 @@ def test_a_shapefile_is_brought_into_the_system_of_the_points_and_written_as_a_g
     assert about["total_bounds"] == pytest.approx((0, 0, 111319.49, 111325.14), abs=0.01)
 
 
+@pytest.mark.parametrize("compression", ["lzw", "zlib", "zstd", "lzma", "lerc", "packbits", "jpeg"])
+def test_every_compression_of_a_tiff_finds_its_decoder(user, compression):
+    tifffile.imwrite(user.folder / "ink.tif", np.full((16, 16), 99, np.uint8), compression=compression)
+    user.run("solve", "five.csv", "--density", "ink.tif", "-o", "cells.geojson")
+    assert json.loads((user.folder / "cells.geojson").read_text())["exact"]
+
+
 def test_a_split_and_a_stipple(user):
     shutil.copytree(RESOURCES / "examples", user.folder, dirs_exist_ok=True)
     user.run("solve", "--count", "7", "--domain", "islands.geojson", "-o", "parts.geojson")
@@ -284,7 +292,7 @@ def test_the_licences_are_shipped(program):
     assert "GNU GENERAL PUBLIC LICENSE" in (licences / "PyQt6" / "LICENSE").read_text()
     shipped = {path.name.lower() for path in licences.iterdir()}
     assert {"python", "dejavu", "av", "llvmlite", "numpy", "pyqt6-qt6", "scipy", "shapely"} <= shipped
-    assert {"pyogrio", "pyproj", "gdal"} <= shipped
+    assert {"pyogrio", "pyproj", "gdal", "imagecodecs", "tifffile"} <= shipped
     assert "x264" in (licences / "FFmpeg" / "x264.txt").read_text("utf-8")
     assert "Lesser General Public" in (licences / "GDAL" / "libiconv.txt").read_text("utf-8")
 

@@ -58,12 +58,12 @@ def solve(arguments: Namespace, console: Console) -> None:
 
 
 def render(arguments: Namespace, console: Console) -> None:
-    from knothe.cli.render import check_early, run
+    from knothe.cli.render import check_cells, check_early, run
 
     check_early(arguments)
     if not arguments.sequence:
         _check_targets(arguments, arguments.output)
-    document = load_document(arguments, console)
+    document = load_document(arguments, console, partial(check_cells, arguments))
     console.report("Preparing", 0)
     run(document, Namespace(**vars(arguments), report=console.report))
 

@@ -3,6 +3,7 @@
 import io
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from knothe.files.declared import with_system
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, read_density
 from knothe.files.gis.crs import title
+from knothe.files.images import image_notes
 from knothe.files.tables.points import Points
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
@@ -40,8 +42,13 @@ _FEATURES = {
 }
 
 
-def load_document(arguments: Namespace, console: Console) -> Document:
-    """The document that the options describe, checked to pose a problem."""
+def load_document(
+    arguments: Namespace, console: Console, check_count: Callable[[int], None] = lambda count: None
+) -> Document:
+    """The document that the options describe, checked to pose a problem.
+
+    `check_count` may refuse the number of points before they are placed, which can take minutes.
+    """
     _check_combinations(arguments)
     check_placing(arguments)
     found = _read_input(arguments, console)
@@ -91,6 +98,8 @@ def load_document(arguments: Namespace, console: Console) -> Document:
     if arguments.density is not None:
         hint = " --density-box pixels, or --density-box X0,Y0,X1,Y1, puts it elsewhere."
         console.note(assembly.where_image_lies(document) + hint * (arguments.density_box is None))
+        for note in image_notes(arguments.density):
+            console.note(note)
     if assembly.is_split_by_meridian(document, points is not None and points.in_degrees):
         console.warn(f"{assembly.ACROSS_MERIDIAN} --equal-area joins them up.")
     if warning := area_warning(document, in_degrees):
@@ -99,6 +108,7 @@ def load_document(arguments: Namespace, console: Console) -> Document:
         console.warn(warning)
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
+    check_count(len(document) if parts is None else len(parts.masses))
     document = with_points_placed(document, parts, arguments, console)
     document.problem()
     return document

@@ -73,6 +73,14 @@ def check_early(arguments: Namespace) -> None:
     if arguments.subject is None and arguments.dot_size and arguments.layers is None:
         arguments.subject = "stipple"
     _dots(arguments, _size(arguments, _film_kind(arguments)))
+    check_cells(arguments, arguments.count or 0)
+
+
+def check_cells(arguments: Namespace, count: int) -> None:
+    if Path(arguments.output).suffix.lower() in (".tex", ".tikz") and not arguments.sequence:
+        from knothe.export.tikz import check_tikz
+
+        check_tikz(arguments.subject in (None, "canvas"), count)
 
 
 def run(document: Document, arguments: Namespace) -> None:

@@ -9,7 +9,7 @@ _ESCAPES = str.maketrans(
         **{sign: "\\" + sign for sign in "#$%&_{}"},
         # Braces keep these from joining into ligatures, and from babel's shorthands.
         **{sign: f"{sign}{{}}" for sign in "-,'`"},
-        '"': r"\textquotedbl{}",
+        '"': r"\texttt{\char34}",  # In LaTeX's default encoding only this font has a straight one.
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
         "~": r"\textasciitilde{}",
@@ -45,7 +45,7 @@ def document(picture: str, width: float, height: float) -> str:
         r"\ifPDFTeX",
         r"  \usepackage[T1]{fontenc}",
         r"  \IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}",
-        *_stand_ins(sorted({letter for letter in picture if not letter.isascii()})),
+        *_stand_ins(picture),
     ]
     if foreign:
         lines += [r"\else", r"  \usepackage{fontspec}", *_first_font(r"\setmainfont", BROAD_FONTS)]
@@ -62,15 +62,26 @@ def _first_font(command: str, names: tuple[str, ...]) -> list[str]:
     return [rf"  \IfFontExistsTF{{{name}}}{{{command}{{{name}}}}}{{}}" for name in reversed(names)]
 
 
-def _stand_ins(letters: list[str]) -> list[str]:
-    """pdfLaTeX would stop at a letter it has no font for."""
+def fragment(picture: str) -> str:
+    """For a document whose preamble is not ours. Nothing that it sets outlasts the picture."""
+    if picture.isascii():
+        return picture
+    # The default encoding, OT1, lacks letters and signs such as ą, þ and «.
+    encoding = r"\ifdefined\Umathcode\else\fontencoding{T1}\selectfont\fi%"
+    lines = [r"\begingroup%", encoding, *_stand_ins(picture), picture + r"\endgroup%", ""]
+    return "\n".join(lines)
+
+
+def _stand_ins(picture: str) -> list[str]:
+    """pdfLaTeX would stop at a letter it has no font for. It looks each one up under the name u8:letter."""
+    letters = sorted({letter for letter in picture if not letter.isascii()})
     if not letters:
         return []
+    name = r"\csname u8:\detokenize{#1}\endcsname"
     return [
         "  % pdfLaTeX prints the code of a letter that it cannot set. LuaLaTeX and XeLaTeX set them all.",
-        r"  \newcommand{\standin}[3]{\ifcsname u8:\detokenize{#1}\endcsname\else"
-        r"\DeclareUnicodeCharacter{#2}{#3}\fi}",
-        *(rf"  \standin{{{letter}}}{{{ord(letter):04X}}}{{{_stand_in(letter)}}}" for letter in letters),
+        rf"  \def\standin#1#2{{\expandafter\ifx{name}\relax\expandafter\def{name}{{#2}}\fi}}%",
+        *(rf"  \standin{{{letter}}}{{{_stand_in(letter)}}}%" for letter in letters),
     ]
 
 

@@ -35,10 +35,14 @@ def check_tikz(canvas: bool, cells: int) -> None:
 
 def tikz_document(page: Page) -> str:
     width, height = page.paper()
-    return latex.document(tikz_picture(page), 2.54 * width + 0.01, 2.54 * height + 0.01)
+    return latex.document(_picture(page), 2.54 * width + 0.01, 2.54 * height + 0.01)
 
 
 def tikz_picture(page: Page) -> str:
+    return latex.fragment(_picture(page))
+
+
+def _picture(page: Page) -> str:
     figure = page.figure
     check_tikz(isinstance(figure, SceneFigure), 0)
     assert isinstance(figure, SceneFigure)

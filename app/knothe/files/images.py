@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import contextlib
 import importlib
 import io
 import re
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files.limits import MAX_PIXELS, check_limit
-from knothe.files.tables.arrays import as_density
+from knothe.files.rasters import read_header
+from knothe.files.tiff_density import is_raster, raster_density, tiff_notes
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
 
@@ -31,7 +32,6 @@ _SIGNATURES = {
 }
 """By Pillow's name for each format. Only the decoder that a file's signature names is ever tried."""
 _PHOTOMETRIC = 262  # The TIFF tag that is 0 where zero is white.
-_NO_DATA = 42113  # GDAL's TIFF tag for the value that marks a missing pixel.
 _ORIENTATION = 0x0112  # The EXIF tag.
 _DEEP_CHANNELS = {"ya16be": 2, "rgb48be": 3, "rgba64be": 4}  # By FFmpeg's name for a 16-bit pixel format.
 
@@ -42,11 +42,25 @@ def is_image(data: bytes) -> bool:
 
 def parse_image(data: bytes, invert: bool) -> Floats:
     """The density, top row first. Dark is heavy, or light with `invert`."""
+    header = read_header(data) if _kind(data) == "Tiff" else None
+    if header is not None and is_raster(header):
+        return _upright(raster_density(data, header, invert), header.orientation)
     image = _open(data)
-    if image.format == "TIFF" and image.mode in ("F", "I"):
-        return _upright(_raster_density(image, invert), image)
     _scale_transparent_grey(data, image)
-    return _upright(_deep_density(data, invert) if _is_deep(data) else _image_density(image, invert), image)
+    density = _deep_density(data, invert) if _is_deep(data) else _image_density(image, invert)
+    if header is not None and header.no_data is not None:
+        density[(np.atleast_3d(np.asarray(image)) == header.no_data).all(axis=2)] = 0
+    return _upright(density, image.getexif().get(_ORIENTATION))
+
+
+def image_notes(source: bytes | Path) -> list[str]:
+    """What a density leaves out of its file. A pipe cannot be read again, and gets no note."""
+    if isinstance(source, bytes):
+        return tiff_notes(source) if _kind(source) == "Tiff" else []
+    if not source.is_file():
+        return []
+    with source.open("rb") as stream:
+        return tiff_notes(source) if _kind(stream.read(4)) == "Tiff" else []
 
 
 def _kind(data: bytes) -> str | None:
@@ -58,17 +72,6 @@ def _scale_transparent_grey(data: bytes, image: Image) -> None:
     if data.startswith(_PNG) and image.mode == "L" and isinstance(image.info.get("transparency"), int):
         white = 2 ** data[24] - 1
         image.info["transparency"] = (image.info["transparency"] & white) * 255 // white
-
-
-def _raster_density(image: Image, invert: bool) -> Floats:
-    """Floats and signed or 32-bit integers are measurements, not shades. A missing one weighs nothing."""
-    values = np.asarray(image)
-    missing = np.isnan(values)
-    with contextlib.suppress(TypeError, ValueError), np.errstate(over="ignore"):
-        missing |= values == float(image.getexif().get(_NO_DATA, "nan"))
-    density = as_density(np.where(missing, 0, values), invert)
-    density[missing] = 0
-    return density
 
 
 def _open(data: bytes) -> Image:
@@ -90,9 +93,8 @@ def _open(data: bytes) -> Image:
     return image
 
 
-def _upright(density: Floats, image: Image) -> Floats:
+def _upright(density: Floats, orientation: object) -> Floats:
     """EXIF's orientations 5 to 8 swap the axes; then some reverse the rows, the columns or both."""
-    orientation = image.getexif().get(_ORIENTATION)
     turned = density.T if orientation in (5, 6, 7, 8) else density
     down, across = (-1 if orientation in reversing else 1 for reversing in ((3, 4, 7, 8), (2, 3, 6, 7)))
     return np.ascontiguousarray(turned[::down, ::across])

@@ -12,6 +12,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from knothe.drawing.colour.theme import assign_colours, coloured
 from knothe.files import assembly
 from knothe.files.formats import parse_density
+from knothe.files.images import image_notes
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.files.tables.columns import third_axis
 from knothe.files.tables.points import Points
@@ -143,9 +144,7 @@ class Importer(QObject):
 
         def read() -> None:
             invert = dialog.invert.isChecked()
-            take = partial(
-                self._take_density, picture.source, invert, dialog.box, dialog.as_domain.isChecked()
-            )
+            take = partial(self._take_density, picture, invert, dialog.box, dialog.as_domain.isChecked())
             self._start(picture.source, lambda: parse_density(picture.data, invert), take)
 
         document = self._session.document
@@ -260,8 +259,9 @@ class Importer(QObject):
         )
 
     def _take_density(
-        self, source: Source, invert: bool, box: Bounds | None, as_domain: bool, values: Floats
+        self, picture: Picture, invert: bool, box: Bounds | None, as_domain: bool, values: Floats
     ) -> None:
+        source = picture.source
         try:
             document = assembly.with_image(self._session.document, values, box, as_domain=as_domain)
             checked(document)
@@ -271,7 +271,7 @@ class Importer(QObject):
         self._session.edit("Import density", document)
         self._session.set_layers(document.view.layers | {"density"})
         said = f"{source.name}{', inverted' * invert}: {assembly.where_image_lies(document)}"
-        self.summary_bar.present([said], self._standing_offers())
+        self.summary_bar.present([said, *image_notes(picture.data)], self._standing_offers())
 
 
 def _as_first_shown(document: Document) -> Document:
