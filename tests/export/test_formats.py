@@ -277,7 +277,8 @@ def test_latex_sets_a_label_in_mixed_scripts(make_page, quarters, tmp_path, engi
     written(make_page(replace(quarters, labels=("αΛą東", "", "", "")), "labels"), tmp_path / "a.tex")
     compile_latex(engine, tmp_path / "a.tex")
     assert "Missing character" not in (tmp_path / "a.log").read_text("utf-8", "replace")
-    assert expected.replace("ą", "") in re.sub(r"[ ą˛a]", "", read_pdf(tmp_path / "a.pdf")[2])
+    # A bitmap font has no table of letters, so its ą is copied out as ¡, which has the same slot.
+    assert expected.replace("ą", "") in re.sub(r"[ ą˛a¡]", "", read_pdf(tmp_path / "a.pdf")[2])
 
 
 def test_a_short_logarithmic_axis_is_ticked_at_one_two_and_five():

@@ -2,6 +2,7 @@
 
 import io
 
+import imagecodecs
 import numpy as np
 import pyproj
 import pytest
@@ -60,6 +61,12 @@ def test_no_data_weighs_nothing(dtype, no_data, invert):
 def test_no_data_weighs_nothing_in_a_palette():
     data = tiff(np.uint8([[0, 1]]), 0, photometric="palette", colormap=np.zeros((3, 256), "u2"))
     assert parse_density(data).tolist() == [[0, 1]]
+
+
+def test_the_mask_of_lerc_marks_missing_pixels():
+    packed = imagecodecs.lerc_encode(VALUES.astype("f4"), masks=VALUES != 2)
+    data = tiff(iter([packed]), shape=VALUES.shape, dtype="f4", compression="lerc")
+    assert parse_density(data, invert=True).tolist() == [[50, 49, 0], [47, 46, 0]]
 
 
 def test_a_mask_marks_missing_pixels():

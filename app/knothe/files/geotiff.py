@@ -80,7 +80,7 @@ def system_of(tags: Any) -> str:
 
 
 def _globe(keys: dict[int, Any]) -> Any:
-    from pyproj.crs import CRS, Datum, Ellipsoid, GeographicCRS
+    from pyproj.crs import CRS, Datum, Ellipsoid, GeographicCRS  # type: ignore[attr-defined]
 
     if keys.get(_ANGLE_UNIT, _DEGREE) != _DEGREE or keys.get(_MERIDIAN, 0):
         raise ValueError("The angles are not degrees from Greenwich.")
@@ -99,7 +99,7 @@ def _globe(keys: dict[int, Any]) -> Any:
 
 def _projected(keys: dict[int, Any]) -> Any:
     """Only numbers go into the definition, so it can name no file."""
-    from pyproj.crs import CRS, CoordinateOperation, ProjectedCRS
+    from pyproj.crs import CRS, CoordinateOperation, ProjectedCRS  # type: ignore[attr-defined]
 
     unit = _METRES[keys.get(_UNIT, _METRE)]
     given = {name: float(keys[key]) for name, codes in _PARAMETERS.items() for key in codes if key in keys}

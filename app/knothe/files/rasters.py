@@ -36,6 +36,7 @@ COMPRESSIONS = {
 _MOST_VALUES = 4 * MAX_PIXELS  # Over all bands.
 _NO_DATA = 42113  # GDAL's tag for the value that marks a missing pixel.
 _ORIENTATION = 274
+_LERC = 34887
 _ALL = slice(None)
 
 
@@ -180,6 +181,19 @@ def _blocks(file: Any, page: Any, rows: range, columns: range) -> Iterator[_Bloc
             file.filehandle.seek(page.dataoffsets[index])
             packed = file.filehandle.read(min(size, file.filehandle.size))
             block = page.decode(packed, index, jpegtables=page.jpegtables)[0][0]
+            if page.compression == _LERC and block.dtype.kind == "f":
+                block = _with_gaps(block, packed)
         else:  # A sparse file leaves out the blocks that hold no data.
             block = np.full((tall, wide, interleaved), _no_data(page) or 0, page.dtype)
         yield plane, row * tall, column * wide, block
+
+
+def _with_gaps(block: NDArray[Any], packed: bytes) -> NDArray[Any]:
+    """LERC stores NaN in a mask of its own, which tifffile leaves out."""
+    import imagecodecs
+
+    decode: Any = imagecodecs.lerc_decode
+    _, valid = decode(packed, masks=True)
+    if valid is None:
+        return block
+    return np.where(np.moveaxis(valid.reshape(-1, *block.shape[:2]), 0, 2), block, np.nan)

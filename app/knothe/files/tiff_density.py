@@ -64,5 +64,5 @@ def _shades(bands: NDArray[Any], header: Header, invert: bool) -> Floats:
     at = _opacity_band(header)
     if at is not None and header.extra_bands[at] == _PREMULTIPLIED:
         grey = np.minimum(np.rint(grey * white / np.maximum(bands[at], 1)), white)
-    density = grey if invert != (header.photometric == _WHITE_IS_ZERO) else white - grey
-    return density / white if at is None else density * bands[at] / white**2
+    density: Floats = grey if invert != (header.photometric == _WHITE_IS_ZERO) else white - grey
+    return np.asarray(density / white if at is None else density * bands[at] / white**2)

@@ -6,6 +6,7 @@ import pytest
 import shapely
 from PyQt6.QtCore import Qt
 
+from gui.hands import activate
 from knothe.gui.importing.distortion_bar import DistortionBar
 from knothe.gui.importing.system_dialog import SystemDialog
 from knothe.model.document import Document
@@ -36,10 +37,12 @@ def test_a_declared_system_can_be_projected_and_undone(user, qtbot):
     assert not warning(user)
     user.action("Coordinate system…").trigger()
     dialog = user.shown(SystemDialog)
+    activate(qtbot, dialog)
     qtbot.keyClicks(dialog.code, "4326")
     assert not dialog.accept_button.isEnabled() and "are not" in dialog.verdict.text()
     dialog.code.selectAll()
     qtbot.keyClicks(dialog.code, "EPSG:3857")
+    assert dialog.verdict.text() == "WGS 84 / Pseudo-Mercator"
     qtbot.keyClick(dialog.code, Qt.Key.Key_Return)
     assert user.document.crs == "EPSG:3857"
     assert "Pseudo-Mercator does not keep areas" in warning(user)

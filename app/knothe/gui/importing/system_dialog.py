@@ -29,6 +29,7 @@ class SystemDialog(ImportDialog):
         form.addRow("&System", self.code)
         column(plain_label(_ABOUT, wrap=True), form, self.verdict, self.buttons, on=self)
         self.code.textChanged.connect(self._follow)
+        self.code.setFocus()
         self.code.selectAll()
         self._follow()
 
