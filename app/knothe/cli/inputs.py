@@ -104,7 +104,7 @@ def load_document(
         console.warn(f"{assembly.ACROSS_MERIDIAN} --equal-area joins them up.")
     if warning := area_warning(document, in_degrees):
         console.warn(f"{warning} --equal-area measures true areas.")
-    if warning := stretch_warning(document, document.eps):
+    if warning := stretch_warning(document, document.view.eps):
         console.warn(warning)
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")

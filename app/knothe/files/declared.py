@@ -26,8 +26,10 @@ def parse_system(text: str) -> str:
 def with_system(document: Document, system: str) -> Document:
     """The same numbers, taken to be in `system`. A projection is fitted afresh."""
     if system and not (known := system_of(system)).is_projected:
-        outline = shapely.get_coordinates(None if document.has_default_domain else document.domain)
+        has_outline = not (document.in_space or document.has_default_domain)
+        outline = shapely.get_coordinates(document.outline if has_outline else None)
         places = known.to_degrees(np.vstack([document.points[:, :2], outline]))
         if not (np.abs(places) <= (540, 100)).all():
             raise InputError(f"{known.name} is in longitude and latitude, and these coordinates are not.")
-    return replace(document, crs=system).with_domain(document.domain)
+    declared = replace(document, crs=system)
+    return declared.with_domain(document.outline) if document.coordinates.is_projection else declared

@@ -31,7 +31,7 @@ def area_warning(document: Document, in_degrees: bool = False) -> str:
         system = None if document.crs in ("", WGS84) else system_of(document.crs)
     except InputError:
         return ""
-    samples = _samples(document.domain)
+    samples = _samples(document.outline)
     if system is not None and system.is_projected:
         areas, noticed = _true_areas(samples, system), NOTICED_IN_PROJECTION
         cause = f"{system.name} does not keep areas"
@@ -52,7 +52,7 @@ def stretch_warning(document: Document, eps: float) -> str:
     """That standardising has stretched a domain which is not in the points' units, and how to keep it."""
     if document.coordinates.kind != "standardised" or not len(document) or document.has_default_domain:
         return ""
-    scale, (low, high) = np.array(document.coordinates.scale), np.reshape(document.bounds, (2, -1))
+    scale, (low, high) = np.array(document.coordinates.scale), np.reshape(document.domain.bounds, (2, -1))
     is_square = (high - low).max() < NOTICED_STRETCH * (high - low).min()
     outside = ((document.points < low) | (document.points > high)).any(axis=1).mean()
     stretch = scale.max() / scale.min()
@@ -71,9 +71,11 @@ def stretch_warning(document: Document, eps: float) -> str:
 
 def bending_refusal(document: Document) -> str:
     """Why the power must be 2, if the projection alone is the cause."""
+    if not document.coordinates.is_projection:
+        return ""
     given, working = (
         power_refusal(document.power, document.points, domain, document.density)
-        for domain in (document.domain, document.working_domain)
+        for domain in (document.outline, document.working_domain)
     )
     if given or not working:
         return ""
