@@ -1,7 +1,7 @@
 """The change from a file's own coordinates to the working coordinates in which the cost is measured."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Self, TypeVar, cast
 
 import numpy as np
