@@ -19,6 +19,7 @@ from knothe.geometry.jit import entry, kernel
 LONGEST_PIECE = 32  # A ring with more vertices is halved, since an edge that touches it pays for them all,
 MOST_HALVINGS = 24  # at most so many times.
 LEVELS = 40  # More than any tree has.
+X0, Y0, X1, Y1, WIDTH, RISE, LEFT, RIGHT = range(8)  # The columns of a table of a ring's edges.
 
 Sums = tuple[float, float, float, float, float]
 """The integrals of 1, x, y, x² and y²."""
@@ -88,15 +89,15 @@ def _ring_sums(starts: Ints, xy: Floats) -> Floats:
         x0, y0 = xy[starts[i + 1] - 1, 0] - ox, xy[starts[i + 1] - 1, 1] - oy
         for k in range(starts[i], starts[i + 1]):
             x1, y1 = xy[k, 0] - ox, xy[k, 1] - oy
-            sums, x0, y0 = _trapezoid(sums, x0, y0, x1, y1), x1, y1
-        _add_shifted(out, i, sums, ox, oy, 1.0)
+            sums, x0, y0 = _trapezoid(sums, True, x0, y0, x1, y1), x1, y1
+        _add_shifted(out, i, sums, ox, oy, 1 / 6)
     return out
 
 
 @entry
-def region_integrals(starts: Ints, xy: Floats, index: RegionIndex) -> tuple[Floats, Moments]:
-    """The `Sums` over each ring, and the means of (ρ, xρ, yρ) along each edge."""
-    sums, means, unlisted = np.zeros((len(starts) - 1, 5)), np.zeros((len(xy), 3)), np.empty((0, 3))
+def region_integrals(starts: Ints, xy: Floats, index: RegionIndex, columns: int) -> tuple[Floats, Moments]:
+    """The first 3 or all 5 `Sums` over each ring, and the means of (ρ, xρ, yρ) along each edge."""
+    sums, means, unlisted = np.zeros((len(starts) - 1, columns)), np.zeros((len(xy), 3)), np.empty((0, 3))
     for i in range(len(sums)):
         first, last = starts[i], starts[i + 1]
         _over_ring(xy[first:last], index, sums[i : i + 1], means[first:last], unlisted)
@@ -106,7 +107,7 @@ def region_integrals(starts: Ints, xy: Floats, index: RegionIndex) -> tuple[Floa
 @kernel
 def region_shares(starts: Ints, xy: Floats, index: RegionIndex) -> Floats:
     """A row of (piece, mass, ring) for each piece that each ring holds some of."""
-    sums, means = np.zeros((1, 5)), np.zeros((len(xy), 3))
+    sums, means = np.zeros((1, 3)), np.zeros((len(xy), 3))
     listed, used = np.empty((2 * len(index.pieces), 3)), 0
     for i in range(len(starts) - 1):
         if used + len(index.pieces) > len(listed):
@@ -121,7 +122,7 @@ def region_shares(starts: Ints, xy: Floats, index: RegionIndex) -> Floats:
 @kernel
 def region_mass(ring: Floats, index: RegionIndex | None) -> float:
     """Within one ring. Without an index, numba compiles none of the work."""
-    sums = np.zeros((1, 5))
+    sums = np.zeros((1, 3))
     if index is not None:
         _over_ring(ring, index, sums, np.zeros((len(ring), 3)), np.empty((0, 3)))
     return float(sums[0, 0])
@@ -131,26 +132,36 @@ def region_mass(ring: Floats, index: RegionIndex | None) -> float:
 def _over_ring(ring: Floats, index: RegionIndex, sums: Floats, means: Moments, listed: Floats) -> int:
     """Add to `sums[0]` and `means`. If `listed` has room, each piece and its mass go there instead."""
     starts, xy, densities, pieces, heap, totals = index
-    count, leaves, found = len(ring), len(heap) // 2, 0
+    count, leaves, found, second = len(ring), len(heap) // 2, 0, sums.shape[1] > 3
     if count < 3:
         return 0
     # The edges that matter to the node at each depth are `edges[marks[depth]:marks[depth + 1]]`.
-    edges, marks = np.empty(count * LEVELS, np.int32), np.empty(LEVELS, np.int64)
+    edges, marks, table = (
+        np.empty(count * LEVELS, np.uint32),
+        np.empty(LEVELS, np.int64),
+        np.empty((count, 8)),
+    )
     for k in range(count):
-        edges[k] = k
+        x0, y0, x1, y1 = ring[k, 0], ring[k, 1], ring[(k + 1) % count, 0], ring[(k + 1) % count, 1]
+        edges[k], table[k, X0], table[k, Y0], table[k, X1], table[k, Y1] = k, x0, y0, x1, y1
+        table[k, WIDTH], table[k, RISE] = abs(x1 - x0), y1 - y0 if x0 <= x1 else y0 - y1
+        table[k, LEFT], table[k, RIGHT] = min(x0, x1), max(x0, x1)
     node, depth, marks[0], marks[1] = 1, 0, 0, count
     while node:
-        left, bottom, right = heap[node, 0], heap[node, 1], heap[node, 2]
-        box = (left, bottom, right, heap[node, 3])
-        end, touched, winding, middle = marks[depth + 1], False, 0, (left + right) / 2
-        for m in range(marks[depth], end):
-            edge = _edge(ring, edges[m])
-            side = _side(edge, box)
-            if side >= 0:
-                edges[end] = edges[m]
-                end += 1
-                touched |= side == 0
-                winding += int(edge[2] <= middle) - int(edge[0] <= middle)
+        at = np.uint64(node)  # Unsigned, so that numba tests for no negative index.
+        left, bottom, right, top = heap[at, 0], heap[at, 1], heap[at, 2], heap[at, 3]
+        end, touched, winding, middle = np.uint64(marks[depth + 1]), False, 0, (left + right) / 2
+        for m in range(np.uint64(marks[depth]), end):
+            k = edges[m]
+            x0, y0, y1, width = table[k, X0], table[k, Y0], table[k, Y1], table[k, WIDTH]
+            a, b = table[k, RISE] * (left - x0), table[k, RISE] * (right - x0)
+            beside = (table[k, RIGHT] < left) | (table[k, LEFT] > right)
+            matters = not (beside | (max(y0, y1) < bottom) | (width * (bottom - y0) > max(a, b)))
+            over = (min(y0, y1) > top) | (width * (top - y0) < min(a, b))
+            edges[end] = k
+            end += np.uint64(matters)
+            touched |= matters & (not over)
+            winding += matters * (int(table[k, X1] <= middle) - int(x0 <= middle))
         if node < leaves and (touched or (winding != 0 and len(listed) > 0)):
             node, depth = 2 * node, depth + 1
             marks[depth + 1] = end
@@ -159,17 +170,20 @@ def _over_ring(ring: Floats, index: RegionIndex, sums: Floats, means: Moments, l
         if len(listed):
             sums[0, 0] = 0.0
         if touched:
-            piece, part = pieces[node - leaves], (0.0, 0.0, 0.0, 0.0, 0.0)
-            first, last = starts[piece], starts[piece + 1]
-            for m in range(marks[depth + 1], end):
-                edge = _edge(ring, edges[m])
-                part = _below(part, xy, first, last, edge, left, bottom)
-                if _side(edge, box) == 0:
-                    _along(means, edges[m], xy, first, last, edge, densities[piece])
-            _add_shifted(sums, 0, part, left, bottom, densities[piece])
+            piece = pieces[node - leaves]
+            first, last, density = np.uint64(starts[piece]), np.uint64(starts[piece + 1]), densities[piece]
+            for m in range(np.uint64(marks[depth + 1]), end):
+                k = edges[m]
+                x0, y0, x1, y1 = table[k, X0], table[k, Y0], table[k, X1], table[k, Y1]
+                edge = x0 - left, y0 - bottom, x1 - left, y1 - bottom
+                part, length, moment = _below(second, xy, first, last, edge, left, bottom)
+                means[k, 0] += density * length
+                means[k, 1] += density * (x0 * length + (x1 - x0) * moment)
+                means[k, 2] += density * (y0 * length + (y1 - y0) * moment)
+                _add_shifted(sums, 0, part, left, bottom, density * (1 / 6 if x1 < x0 else -1 / 6))
         elif winding:
-            for column in range(5):
-                sums[0, column] += winding * totals[node, column]
+            for column in range(sums.shape[1]):
+                sums[0, column] += winding * totals[at, column]
         if len(listed) and sums[0, 0]:
             listed[found, 0], listed[found, 1], found = pieces[node - leaves], sums[0, 0], found + 1
 
@@ -180,79 +194,60 @@ def _over_ring(ring: Floats, index: RegionIndex, sums: Floats, means: Moments, l
 
 
 @kernel
-def _edge(ring: Floats, k: int) -> Edge:
-    following = k + 1 if k + 1 < len(ring) else 0
-    return ring[k, 0], ring[k, 1], ring[following, 0], ring[following, 1]
+def _below(
+    second: bool, xy: Floats, first: np.uint64, last: np.uint64, edge: Edge, ox: float, oy: float
+) -> tuple[Sums, float, float]:
+    """Six times what a piece has below an edge, about (ox, oy): −∮ min(y, the edge's height) dx.
 
-
-@kernel
-def _side(edge: Edge, box: tuple[float, float, float, float]) -> int:
-    """1 if the edge passes over the box, 0 if it touches it, and −1 if it passes under it or to one side."""
-    (x0, y0, x1, y1), (left, bottom, right, top) = edge, box
-    if max(x0, x1) < left or min(x0, x1) > right or max(y0, y1) < bottom:
-        return -1
-    if min(y0, y1) > top:
-        return 1
-    dx, dy = abs(x1 - x0), y1 - y0 if x0 <= x1 else y0 - y1
-    a, b = dy * (left - x0), dy * (right - x0)
-    return 1 if dx * (top - y0) < min(a, b) else -1 if dx * (bottom - y0) > max(a, b) else 0
-
-
-@kernel
-def _below(sums: Sums, xy: Floats, first: int, last: int, edge: Edge, ox: float, oy: float) -> Sums:
-    """Add what a piece has below an edge, about the origin (ox, oy): −∮ min(y, the edge's height) dx."""
-    x0, y0 = edge[0] - ox, edge[1] - oy
-    low, high = min(x0, edge[2] - ox), max(x0, edge[2] - ox)
-    slope, leftwards = (edge[3] - edge[1]) / (edge[2] - ox - x0), edge[2] < edge[0]
-    qx, qy = xy[last - 1, 0] - ox, xy[last - 1, 1] - oy
+    Also returns ∫dt and ∫t·dt over the edge's part within the piece, with t from 0 to 1 along it.
+    """
+    x0, y0, x1, y1 = edge
+    dx, dy, low, high = x1 - x0, y1 - y0, min(x0, x1), max(x0, x1)
+    slope, sums, length, moment = dy / dx if dx else 0.0, (0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
+    qx, qy = xy[last - np.uint64(1), 0] - ox, xy[last - np.uint64(1), 1] - oy
+    q_side = dx * (qy - y0) - dy * (qx - x0)
+    # The path of (x held within the edge's reach, the lower of the two heights there) is at (u, h).
+    u = min(max(qx, low), high)
+    h = min(qy, y0 + (u - x0) * slope)
     for k in range(first, last):
-        px, py, qx, qy = qx, qy, xy[k, 0] - ox, xy[k, 1] - oy
-        u0, u1 = min(max(px, low), high), min(max(qx, low), high)
-        if u0 == u1:
-            continue
-        if not leftwards:
-            u0, u1 = u1, u0
-        rise = (qy - py) / (qx - px)
-        v0, v1 = py + (u0 - px) * rise, py + (u1 - px) * rise
-        w0, w1 = y0 + (u0 - x0) * slope, y0 + (u1 - x0) * slope
-        h0 = min(v0, w0)
-        if (v0 < w0) != (v1 < w1):
-            t = (v0 - w0) / ((v0 - w0) - (v1 - w1))
-            u, h = u0 + t * (u1 - u0), v0 + t * (v1 - v0)
-            sums, u0, h0 = _trapezoid(sums, u0, h0, u, h), u, h
-        sums = _trapezoid(sums, u0, h0, u1, min(v1, w1))
-    return sums
-
-
-@kernel
-def _along(means: Moments, row: int, xy: Floats, first: int, last: int, edge: Edge, density: float) -> None:
-    """Add a piece to an edge's means. The edge enters it where a side crosses from left to right."""
-    x0, y0, dx, dy = edge[0], edge[1], edge[2] - edge[0], edge[3] - edge[1]
-    qx, qy, length, moment = xy[last - 1, 0] - x0, xy[last - 1, 1] - y0, 0.0, 0.0
-    q_side = dx * qy - dy * qx
-    for k in range(first, last):
-        px, py, p_side, qx, qy = qx, qy, q_side, xy[k, 0] - x0, xy[k, 1] - y0
-        q_side = dx * qy - dy * qx
-        if (p_side > 0) != (q_side > 0):
+        px, py, p_side, qx, qy = qx, qy, q_side, xy[k, 0] - ox, xy[k, 1] - oy
+        q_side, v = dx * (qy - y0) - dy * (qx - x0), min(max(qx, low), high)
+        crosses = (p_side > 0) != (q_side > 0)
+        if crosses:  # The edge enters the piece where a side crosses it from its left to its right.
             s = p_side / (p_side - q_side)
-            t = ((px + s * (qx - px)) * dx + (py + s * (qy - py)) * dy) / max(dx * dx + dy * dy, 1e-300)
-            t, sign = min(max(t, 0.0), 1.0), -density if p_side > 0 else density
+            t = ((px + s * (qx - px) - x0) * dx + (py + s * (qy - py) - y0) * dy) / max(
+                dx * dx + dy * dy, 1e-300
+            )
+            t, sign = min(max(t, 0.0), 1.0), -1.0 if p_side > 0 else 1.0
             length, moment = length + sign * t, moment + sign * t * t / 2
-    means[row, 0] += length
-    means[row, 1] += x0 * length + dx * moment
-    means[row, 2] += y0 * length + dy * moment
+        height, line = qy, y0 + (v - x0) * slope
+        if u != v and (crosses or u != px or v != qx):
+            rise, start_line = (qy - py) / (qx - px), y0 + (u - x0) * slope
+            start, height = py + (u - px) * rise, py + (v - px) * rise
+            h = min(start, start_line)
+            if (start < start_line) != (height < line):
+                s = (start - start_line) / ((start - start_line) - (height - line))
+                turn, level = u + s * (v - u), start + s * (height - start)
+                sums, u, h = _trapezoid(sums, second, u, h, turn, level), turn, level
+        height = min(height, line)
+        sums, u, h = _trapezoid(sums, second, u, h, v, height), v, height
+    return sums, length, moment
 
 
 @kernel
-def _trapezoid(sums: Sums, x0: float, y0: float, x1: float, y1: float) -> Sums:
-    """Add what lies between a segment and y = 0. It counts positive if the segment runs leftwards."""
-    width, x, y = x0 - x1, (x0 + x1) / 2, (y0 + y1) / 2
+def _trapezoid(sums: Sums, second: bool, x0: float, y0: float, x1: float, y1: float) -> Sums:
+    """Add six times what lies between a segment and y = 0, positive if the segment runs leftwards."""
+    width, x, y, xy0, xy1 = x0 - x1, x0 + x1, y0 + y1, x0 * y0, x1 * y1
+    xx, yy = sums[3], sums[4]
+    if second:
+        xx, yy = xx + width * (x0 * xy0 + x * x * y / 2 + x1 * xy1), yy + width * y * (y0 * y0 + y1 * y1) / 2
+    area = width * y
     return (
-        sums[0] + width * y,
-        sums[1] + width * (x0 * y0 + 4 * x * y + x1 * y1) * (1 / 6),
-        sums[2] + width * (y0 * y0 + y0 * y1 + y1 * y1) * (1 / 6),
-        sums[3] + width * (x0 * x0 * y0 + 4 * x * x * y + x1 * x1 * y1) * (1 / 6),
-        sums[4] + width * y * (y0 * y0 + y1 * y1) * (1 / 6),
+        sums[0] + 3 * area,
+        sums[1] + area * x + width * (xy0 + xy1),
+        sums[2] + area * y - width * y0 * y1,
+        xx,
+        yy,
     )
 
 
@@ -263,5 +258,6 @@ def _add_shifted(out: Floats, row: int, sums: Sums, ox: float, oy: float, densit
     out[row, 0] += density * area
     out[row, 1] += density * (x + ox * area)
     out[row, 2] += density * (y + oy * area)
-    out[row, 3] += density * (xx + ox * (2 * x + ox * area))
-    out[row, 4] += density * (yy + oy * (2 * y + oy * area))
+    if out.shape[1] > 3:
+        out[row, 3] += density * (xx + ox * (2 * x + ox * area))
+        out[row, 4] += density * (yy + oy * (2 * y + oy * area))

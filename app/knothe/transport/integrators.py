@@ -44,8 +44,9 @@ class Units:
         """The shells, counter-clockwise, and the holes of some shapes, and the shape that each belongs to."""
         parts, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
         rings, parents = shapely.get_rings(parts, return_index=True)
-        xy, sizes = self.inward(shapely.get_coordinates(rings)), shapely.get_num_coordinates(rings)
-        starts = np.append(0, np.cumsum(sizes, dtype=np.int64))
+        ends = np.cumsum(shapely.get_num_coordinates(rings), dtype=np.int64)
+        xy = self.inward(np.delete(shapely.get_coordinates(rings), ends - 1, axis=0))
+        starts = np.append(0, ends - np.arange(1, len(ends) + 1))
         return Rings(starts, xy, np.full(len(xy), WALL, np.int32)), owners[parents]
 
     @property
@@ -182,11 +183,10 @@ class RegionIntegrator(Integrator):
         return integral * self._total
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
-        sums, means = region_integrals(rings.starts, rings.xy, self.regions)
-        return sums[:, :3], means
+        return region_integrals(rings.starts, rings.xy, self.regions, 3)
 
     def second_moments(self, path: Positions) -> tuple[float, float]:
-        xx, yy = region_integrals(*single_ring(path)[:2], self.regions)[0][0, 3:]
+        xx, yy = region_integrals(*single_ring(path)[:2], self.regions, 5)[0][0, 3:]
         return float(xx), float(yy)
 
     def lies_within(self, outline: Rings) -> bool:
