@@ -11,6 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats, Ints, Positions
+from knothe.transport.bounds import checked_bounds, shares_within
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
@@ -38,6 +39,8 @@ class AnyProblem(ABC):
     """Each point's share; they add up to 1."""
     angle: float
     power: float
+    bounds: Floats | None = None
+    """Shape (N, 2): each row's least and greatest share, if the masses are free between them."""
 
     def __len__(self) -> int:
         return len(self.points)
@@ -74,6 +77,10 @@ class Problem(AnyProblem):
     `Regions`, whose union is then the default domain.
     `angle` turns the axes of the cost anticlockwise, in degrees. `power` is p in the cost
     ε·|Δu|^p + |Δv|^p; any but 2 needs a uniform source on a convex domain.
+
+    `bounds`, in place of `masses`, are rows of a least and a greatest share, from 0 to 1. The attribute
+    `masses` is then only nominal: the shares that add up to 1 and all lie the same part of the way from
+    their least to their greatest. What the cells hold is in the answer.
     """
 
     points: Positions
@@ -82,6 +89,7 @@ class Problem(AnyProblem):
     density: Floats | Density | None
     angle: float
     power: float
+    bounds: Floats | None
     source_density: Density = field(init=False)
     """`density` as an object of its kind."""
 
@@ -94,9 +102,15 @@ class Problem(AnyProblem):
         *,
         angle: float = 0.0,
         power: float = 2.0,
+        bounds: ArrayLike | None = None,
     ) -> None:
         xy = checked_points(points)
         object.__setattr__(self, "points", xy)
+        if bounds is not None:
+            if masses is not None:
+                raise InputError("Give either masses or bounds, not both.")
+            masses = shares_within(bounds := checked_bounds(bounds, len(xy)))
+        object.__setattr__(self, "bounds", bounds)
         object.__setattr__(self, "masses", shares_of(masses, len(xy)))
         object.__setattr__(self, "source_density", as_density(density))
         domain = self.source_density.own_domain if domain is None else domain
@@ -109,6 +123,8 @@ class Problem(AnyProblem):
             f"lies more than {FARTHEST:g} times the domain's size away from it",
         )
         object.__setattr__(self, "power", check_power(power))
+        if bounds is not None and self.power != 2:
+            raise InputError(f"Bounds on the masses need the power 2, not {self.power:g}.")
         if reason := power_refusal(self.power, xy, self.domain, self.source_density):
             raise InputError(reason)
 

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from knothe.geometry.arrays import Floats, Ints
+from knothe.transport.bounds import due
 from knothe.transport.errors import InputError
 from knothe.transport.problem import AnyProblem
-from knothe.transport.rows import row_errors
+from knothe.transport.rows import row_errors, tolerances
 
 if TYPE_CHECKING:
     from knothe.transport.continuation.state import State
@@ -41,7 +42,7 @@ class Tessellation(ABC):
 
     eps: float
     prices: Floats = field(repr=False)
-    """The first is 0."""
+    """The first is 0. Under bounds they are absolute instead: 0 for any cell that is not at a bound."""
     masses: Floats = field(repr=False)
     """The share of the source that each cell really holds."""
     centroids: Floats = field(repr=False)
@@ -59,11 +60,27 @@ class Tessellation(ABC):
     @classmethod
     def checked(cls, problem: AnyProblem, eps: float, exact: bool, masses: Floats, **fields: Any) -> Self:
         """An answer with read-only arrays. One that claims to be exact is checked, row by row."""
-        errors, worst = row_errors(masses, problem.masses, eps, exact)
+        shares = problem.masses if problem.bounds is None else due(masses, fields["prices"], problem.bounds)
+        errors, worst = row_errors(masses, shares, eps, exact)
         for array in (masses, errors, fields["centroids"], *fields.get("polygons", ())):
             array.flags.writeable = False
         fields.update(masses=masses, relative_errors=errors, max_relative_error=worst)
         return cls(eps=eps, exact=exact, problem=problem, **fields)
+
+    @property
+    def full(self) -> NDArray[np.bool_]:
+        """Whether each row holds its greatest share. None does in a problem with no bounds."""
+        return self._at_bound(1)
+
+    @property
+    def at_minimum(self) -> NDArray[np.bool_]:
+        """Whether each row holds its least share, which may be 0."""
+        return self._at_bound(0)
+
+    def _at_bound(self, side: int) -> NDArray[np.bool_]:
+        if (bounds := self.problem.bounds) is None:
+            return np.zeros(len(self.masses), bool)
+        return np.asarray(np.abs(self.masses - bounds[:, side]) <= tolerances(bounds[:, side]))
 
     @cached_property
     def cells(self) -> tuple[Any, ...]:

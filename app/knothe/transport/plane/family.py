@@ -4,6 +4,7 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
+from knothe.transport.errors import InputError
 from knothe.transport.flat.sites import Sites, sites_of
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
 from knothe.transport.plane.coarse import coarse_problem, refined_lift
@@ -28,6 +29,8 @@ class PlaneFamily:
     record = staticmethod(record)
 
     def __init__(self, problem: Problem, turned: bool, *, rough: bool = False) -> None:
+        if problem.bounds is not None:
+            raise InputError("Bounds on the masses cannot be used with this method.")
         self.problem, self.turned = problem, turned
         self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
