@@ -7,6 +7,7 @@ import pytest
 from PyQt6.QtCore import QCoreApplication, QEvent, QSettings, QStandardPaths
 
 from gui.gestures import Hands
+from gui.hands import give_keyboard_back
 from knothe.gui.app import build_window
 from knothe.gui.core.jobs import jobs_running, stop_jobs
 from knothe.model.document import Document
@@ -86,6 +87,7 @@ def solved(qtbot):
 
     def wait(window):
         qtbot.waitUntil(lambda: not window.session.busy and not jobs_running(), timeout=FIRST_COMPILE_MS)
+        give_keyboard_back()
         return window.session.results
 
     return wait

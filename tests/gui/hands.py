@@ -14,13 +14,16 @@ def controller_of(window):
     return window.findChild(DocumentController)
 
 
+def give_keyboard_back():
+    """A slow job's progress dialog takes the keyboard, and there is no window manager to give it back."""
+    if QApplication.activeWindow() is None and len(windows := showing(QMainWindow)) == 1:
+        windows[0].activateWindow()
+        QApplication.processEvents()
+
+
 def focused():
     """The widget that has the keyboard. QTest would abort the process if it were given None."""
-    if QApplication.activeWindow() is None:
-        # A slow job's progress dialog took the keyboard, and there is no window manager to give it back.
-        (window,) = showing(QMainWindow)
-        window.activateWindow()
-        QApplication.processEvents()
+    give_keyboard_back()
     assert QApplication.focusWidget() is not None
     return QApplication.focusWidget()
 
