@@ -66,7 +66,7 @@ def with_outline(document: Document, outline: Outline, declared: str = "") -> Pl
     if (short := _the_short_way(domain, points)) is not None:
         domain = short
         notes.append("The outline was taken the short way, across the 180th meridian, where the points are.")
-    warning, outside = _unit_warning(points, domain), count_outside(points, domain)
+    warning, outside = outline.warning or _unit_warning(points, domain), count_outside(points, domain)
     if not system and not warning and (outside < len(points) or not len(points)):
         system = outline.crs or declared
     placed = replace(document, crs=system).with_domain(domain)

@@ -35,7 +35,6 @@ class Outline:
     usually_degrees: bool = False
     """As in `Features`."""
     warning: str = ""
-    """The one of the notes that must be seen."""
 
 
 def parse_features(data: bytes, reading: Reading | None = None) -> Features:
@@ -77,7 +76,7 @@ def outline_of(features: Features, rows: Sequence[int] | None = None) -> Outline
         summary += f", in {crs.title(system)}"
     warning = _unit_warning(layers, features.layer_column) if unstated else ""
     taken = f"No system is stated for {quoted_list(unstated)}; that of the other layers was taken."
-    notes = filter(None, (warning, *features.notes, taken * bool(system and unstated), changes))
+    notes = filter(None, (*features.notes, taken * bool(system and unstated), changes))
     return Outline(domain, summary + ".", tuple(notes), system, features.usually_degrees, warning)
 
 

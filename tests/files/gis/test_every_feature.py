@@ -145,6 +145,11 @@ def test_what_is_no_polygon_is_counted(form, solve):
     assert shapely.area(solved.cells).sum() == pytest.approx(100)
 
 
+def test_a_column_of_weights_that_was_never_filled_is_no_mass(solve):
+    write("p.gpkg", PLACES, weight=[float("nan")] * 2)
+    assert [p["mass"] for p in solve("p.gpkg").properties] == [0.5, 0.5]
+
+
 def test_an_id_for_each_vertex_starts_no_ring(run):
     Path("m.csv").write_text("id,x,y\n1,0,0\n2,2,0\n3,2,1\n4,1,1\n5,1,2\n6,0,2\n")
     outline = outline_of(features_of("m.csv"))
@@ -217,12 +222,12 @@ def test_a_property_named_crs_is_only_a_property(solve):
 
 
 @pytest.mark.parametrize("unstated", [("metres", "degrees"), ("metres",)])
-def test_layers_in_degrees_and_in_metres(unstated, solve):
+def test_layers_in_degrees_and_in_metres(unstated, run, solve):
     write("m.gpkg", [shapely.box(500000, 5000000, 500400, 5000250)], layer="metres")
     write("m.gpkg", [shapely.box(9, 45, 9.1, 45.1)], layer="degrees")
     for layer in unstated:
         without_system("m.gpkg", layer)
-    warning = outline_of(features_of("m.gpkg")).warning
+    warning = run("--count 2 --domain m.gpkg -q -o o.csv")[1]
     assert '"degrees" looks like degrees and "metres" like metres' in warning
     assert "--where layer=" in warning
     solved = solve("--count 2 --domain m.gpkg --where layer=metres")

@@ -178,3 +178,4 @@ def test_the_code_page_of_a_map_is_chosen_beside_its_names(user, qtbot):
     qtbot.keyClick(dialog.list, Key.Key_Space)
     user.click("Import")
     assert user.document.domain.bounds == (1000, 0, 1900, 900)
+    assert "guessed" not in user.summary_bar

@@ -5,15 +5,14 @@ from typing import Any
 
 from knothe.files import results
 from knothe.files.format_row import Format, starts
-from knothe.files.gis import copies, gdal_layers, geojson, kml, outlines, topojson, wkt
-from knothe.files.gis.geojson_points import geojson_table
+from knothe.files.gis import copies, gdal_layers, kml, outlines, topojson, wkt
 from knothe.files.gis.geopackage import write_geopackage
 from knothe.files.gis.layers import Layer, LayerReader, point_table
 from knothe.files.gis.parts import LINE, POLYGON
 from knothe.files.tables import records
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import Reading, Table
-from knothe.files.text import looks_like_json, parse_json
+from knothe.files.text import looks_like_json
 
 
 def _row(reader: LayerReader, *suffixes: str, **more: Any) -> Format:
@@ -23,16 +22,6 @@ def _row(reader: LayerReader, *suffixes: str, **more: Any) -> Format:
 
 def _through_gdal(title: str, copier: gdal_layers.Copier) -> LayerReader:
     return LayerReader(title, partial(gdal_layers.read_layers, title, copier))
-
-
-def _json_table(text: str, reading: Reading) -> Table:
-    if geojson.may_be_geojson(text) and geojson.is_geojson(
-        value := parse_json(text, one_per_line=True, typed=True)
-    ):
-        if geojson.is_outline(value):
-            raise OutlineFound
-        return geojson_table(value, reading.max_rows)
-    return records.parse_records(text, reading)
 
 
 def _wkt_table(text: str, reading: Reading) -> Table:
@@ -82,7 +71,7 @@ GIS_FORMATS = (
         "GeoJSON",  # and any other JSON
         (".json", ".jsonl", ".geojson"),
         matches_text=looks_like_json,
-        table=_json_table,
+        table=records.parse_records,
         outline=outlines.json_features,
         writer=results.write_geojson,
         written=(".geojson", ".json"),

@@ -1,6 +1,5 @@
 """Walking GeoJSON (RFC 7946), for the readers of points and of outlines."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,6 @@ from knothe.transport.errors import InputError
 
 _GEOMETRIES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 _TYPES = (*_GEOMETRIES, "GeometryCollection", "Feature", "FeatureCollection", "Topology")
-_TYPE = re.compile(rf'"type"\s*:\s*"(?:{"|".join(_TYPES)})"')
 
 
 @dataclass(frozen=True)
@@ -22,11 +20,6 @@ class Shape:
     """None for a feature with no location."""
     coordinates: Any
     properties: dict[str, Any]
-
-
-def may_be_geojson(text: str) -> bool:
-    """Quickly false for most other JSON."""
-    return _TYPE.search(text) is not None
 
 
 def is_geojson(value: Any) -> bool:

@@ -99,6 +99,8 @@ def choose_columns(
     masses = [] if given_mass is None else [given_mass]
     if mass is None:
         masses = [i for i in names.called(table.own_names, names.MASS) if i not in taken]
+        if table.has_geometry:  # A layer's columns are often declared and never filled.
+            masses = [i for i in masses if not all(map(is_blank, table.columns[i]))]
     if mass is None and x is None and y is None and not table.has_header and axes.x not in table.added:
         rest = [i for i in measurements(table) if i not in taken]
         rest = [i for i in rest if not table.is_worded(i)] or rest

@@ -1,12 +1,12 @@
-"""Tables in JSON: records, rows, columns, and GeoJSON points."""
+"""Tables in JSON: records, rows and columns."""
 
 from dataclasses import replace
 from typing import Any
 
 from knothe.files.gis import geojson
+from knothe.files.gis.geojson_points import geojson_table
 from knothe.files.numbers import quoted
 from knothe.files.tables.layout import tabulate
-from knothe.files.tables.names import called
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import (
     Cell,
@@ -26,7 +26,7 @@ _NESTING = 3  # How deep a record's members become columns of their own, such as
 def parse_records(text: str, reading: Reading) -> Table:
     """The table in JSON or JSON Lines."""
     check_size(_flat_rows(text), 1, reading.max_rows)
-    value = parse_json(text, one_per_line=True)
+    value = parse_json(text, one_per_line=True, typed=True)
     if geojson.is_outline(value):
         raise OutlineFound
     return _value_table(value, reading.max_rows)
@@ -40,7 +40,7 @@ def _flat_rows(text: str) -> int:
 
 def _value_table(value: Any, max_rows: int) -> Table:
     if geojson.is_geojson(value):
-        return _geojson_table(value, max_rows)
+        return geojson_table(value, max_rows)
     if isinstance(value, dict):
         return _object_table(value, max_rows)
     if not isinstance(value, list) or not value:
@@ -108,60 +108,3 @@ def _record_table(records: list[Any], max_rows: int) -> Table:
             faults[row] = "is not an object like the other records"
     names = tuple(map(cell_text, columns))
     return Table(names, tuple(columns.values()), range(1, len(records) + 1), "record", faults)
-
-
-def _geojson_table(value: Any, max_rows: int) -> Table:
-    xs: list[Cell] = []
-    ys: list[Cell] = []
-    zs: list[Cell] = []
-    places: list[int] = []
-    records, faults = [], {}
-    notes: tuple[str, ...] = ()
-    ids = _feature_ids(value)
-    for shape in geojson.shapes(value):
-        positions = shape.coordinates if shape.kind == "MultiPoint" else [shape.coordinates]
-        check_size(len(places) + len(positions), 2, max_rows)
-        if len(positions) > 1 and shape.properties:
-            notes = ("Each point of a MultiPoint has all the properties of its feature.",)
-        for position in positions:
-            if shape.kind not in ("Point", "MultiPoint"):
-                faults[len(places)] = f"is a {shape.kind}, not a point" if shape.kind else "has no location"
-                position = ["", ""]
-            elif not isinstance(position, list) or len(position) < 2:
-                faults[len(places)] = "has a position without two coordinates"
-                position = ["", ""]
-            xs.append(as_cell(position[0]))
-            ys.append(as_cell(position[1]))
-            zs.append(as_cell(position[2]) if len(position) > 2 else "")
-            records.append(shape.properties)
-            places.append(shape.feature)
-    if not places:
-        raise InputError("There are no features in it.")
-    table = _record_table(records, max_rows)
-    names, columns = table.names, table.columns
-    if ids:
-        own = [ids.get(place, "") for place in places]
-        if "id" not in names or own != columns[names.index("id")]:
-            names, columns = (*names, "feature_id" if "id" in names else "id"), (*columns, own)
-    if any(zs):  # Many programs write an altitude of zero for "on the ground".
-        names, columns = (*names, "geometry.z" if called(names, ["z"]) else "z"), (*columns, zs)
-    names, columns = ("geometry.x", "geometry.y", *names), (xs, ys, *columns)
-    return Table(names, columns, places, "feature", faults, notes, has_geometry=True, crs=_named_crs(value))
-
-
-def _feature_ids(value: Any) -> dict[int, Cell]:
-    """The "id" beside each feature's properties, by the feature's number."""
-    features = value.get("features", [value]) if isinstance(value, dict) else value
-    numbered = enumerate(features if isinstance(features, list) else (), 1)
-    return {n: as_cell(f["id"]) for n, f in numbered if isinstance(f, dict) and f.get("id") is not None}
-
-
-def _named_crs(value: Any) -> str:
-    """From the "crs" member of GeoJSON's 2008 specification."""
-    for key in ("crs", "properties"):
-        value = value.get(key) if isinstance(value, dict) else None
-    if not isinstance(value, dict):
-        return ""
-    if isinstance(value.get("code"), float):
-        return f"EPSG:{cell_text(value['code'])}"
-    return cell_text(value["name"]) if isinstance(value.get("name"), str) else ""

@@ -125,7 +125,7 @@ class Importer(QObject):
     def _ask_about_table(self, attempt: Attempt) -> None:
         from knothe.gui.importing.table_dialog import TableDialog
 
-        dialog = TableDialog(self._window, attempt)
+        dialog = TableDialog(self._window, attempt, self._take)
         dialog.accepted.connect(lambda: self._take_table(dialog.attempt))
         dialog.open()
 
@@ -133,7 +133,8 @@ class Importer(QObject):
         from knothe.gui.importing.feature_dialog import FeatureDialog
 
         def read() -> None:
-            self._start(found.source, partial(sources.take_features, found, dialog.rows), self._take_outline)
+            take = partial(sources.take_features, dialog.found, dialog.rows)
+            self._start(found.source, take, self._take_outline)
 
         dialog = FeatureDialog(self._window, found, self._session.theme)
         dialog.accepted.connect(read)
