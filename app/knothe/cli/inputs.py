@@ -11,10 +11,10 @@ from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
 from knothe.cli.tables import read_table
 from knothe.files import assembly
+from knothe.files.crs import title
 from knothe.files.declared import with_system
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, read_density
-from knothe.files.gis.crs import title
 from knothe.files.images import image_notes
 from knothe.files.tables.points import Points
 from knothe.files.tables.table import Reading

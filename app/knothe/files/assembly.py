@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from knothe.files import crs
 from knothe.files.carrying import carried_outline
 from knothe.files.domains import Outline
-from knothe.files.gis import crs
 from knothe.files.gis.repair import repaired
 from knothe.files.numbers import parse_number, quoted
 from knothe.files.tables.points import Points

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from knothe.files.gis import crs
+from knothe.files import crs
 from knothe.files.gis.repair import repaired
 from knothe.geometry.arrays import Floats
 from knothe.model import poles

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from knothe.files.gis import crs
+from knothe.files import crs
 from knothe.files.numbers import quoted
 from knothe.model.document import Document
 from knothe.model.systems import system_of

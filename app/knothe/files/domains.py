@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from knothe.files import crs
 from knothe.files.formats import parse_table, recognise
-from knothe.files.gis import crs
 from knothe.files.gis.features import Features, Part
 from knothe.files.gis.outlines import check_vertices, count_vertices
 from knothe.files.gis.parts import quoted_list

@@ -10,8 +10,8 @@ from typing import Literal
 
 from knothe.files import archives, images, meshes, results, storage
 from knothe.files.format_row import Format, starts
-from knothe.files.gis.formats import GIS_FORMATS
 from knothe.files.limits import MAX_POINTS
+from knothe.files.map_formats import GIS_FORMATS
 from knothe.files.tables import arrays, delimited, long_text, notations, workbook
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.positions import upright, with_positions

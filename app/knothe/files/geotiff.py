@@ -4,7 +4,7 @@ import contextlib
 import math
 from typing import Any, NamedTuple
 
-from knothe.files.gis import crs
+from knothe.files import crs
 
 _PIXEL_SCALE, _TIE_POINTS, _MATRIX, _KEYS, _NUMBERS, _TEXTS = (
     33550,

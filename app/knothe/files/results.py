@@ -16,8 +16,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from knothe.files import crs
 from knothe.files.atomic import atomic_path
-from knothe.files.gis import crs
 from knothe.files.labels import safe_text
 from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names

@@ -2,7 +2,7 @@
 
 from typing import Any, get_args
 
-from knothe.files.gis import crs
+from knothe.files import crs
 from knothe.files.members import array_of, member
 from knothe.model.coordinates import Coordinates, Kind
 from knothe.model.systems import system_of

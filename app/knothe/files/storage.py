@@ -7,8 +7,8 @@ from typing import Any, get_args
 import numpy as np
 import shapely
 
+from knothe.files import crs
 from knothe.files.atomic import atomic_path
-from knothe.files.gis import crs
 from knothe.files.limits import MAX_STEPS, MAX_VERTICES, check_limit
 from knothe.files.members import array_of, as_json, member, number, whole
 from knothe.files.saved_coordinates import frame_member, parse_frame

@@ -14,8 +14,8 @@ import pytest
 import shapely
 
 from files.gis.maps import KML, MARK, sql, write, written, zipped
+from knothe.files import crs
 from knothe.files.domains import outline_of, parse_features
-from knothe.files.gis import crs
 from knothe.files.tables.table import Reading
 
 PLACES = [shapely.Point(2, 5), shapely.Point(8, 5)]

@@ -9,8 +9,7 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
-from knothe.files import archives
-from knothe.files.gis import crs
+from knothe.files import archives, crs
 from knothe.files.gis.code_pages import Claim
 from knothe.files.gis.parts import quoted_list
 from knothe.files.text import naming, read_bytes

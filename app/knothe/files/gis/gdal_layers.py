@@ -13,8 +13,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from knothe.files import crs
 from knothe.files.atomic import unfinished
-from knothe.files.gis import code_pages, crs, gdal
+from knothe.files.gis import code_pages, gdal
 from knothe.files.gis.copies import Copy, copy_gpx
 from knothe.files.gis.layers import Layer, Layers
 from knothe.files.gis.parts import counted, quoted_list

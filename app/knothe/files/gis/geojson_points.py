@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from knothe.files.gis import crs, geojson
+from knothe.files import crs
+from knothe.files.gis import geojson
 from knothe.files.gis.layers import MULTIPOINT_NOTE, height_column
 from knothe.files.gis.properties import members_of, property_columns
 from knothe.files.tables.attributes import Typed

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from knothe.files import results
+from knothe.files import crs, results
 from knothe.files.atomic import atomic_path
-from knothe.files.gis import crs, gdal
+from knothe.files.gis import gdal
 from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document

@@ -10,8 +10,7 @@ from xml.parsers import expat
 import numpy as np
 import shapely
 
-from knothe.files import archives
-from knothe.files.gis import crs
+from knothe.files import archives, crs
 from knothe.files.gis.copies import plain_xml
 from knothe.files.gis.layers import Layer, Layers
 from knothe.files.gis.outlines import line_of, polygon_of

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from knothe.files.gis import crs
+from knothe.files import crs
 from knothe.files.gis.features import Features
 from knothe.files.gis.parts import LINE, POINT, POLYGON, counted, left_out, quoted_list, single_parts
 from knothe.files.numbers import quoted

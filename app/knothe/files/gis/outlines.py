@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from knothe.files.gis import crs, geojson, wkt
+from knothe.files import crs
+from knothe.files.gis import geojson, wkt
 from knothe.files.gis.features import Features
 from knothe.files.gis.parts import single_parts
 from knothe.files.gis.properties import property_columns

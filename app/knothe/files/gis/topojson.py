@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from knothe.files.gis import crs
+from knothe.files import crs
 from knothe.files.gis.layers import Layer, Layers
 from knothe.files.gis.outlines import line_of, polygon_of
 from knothe.files.gis.parts import DEEPEST

@@ -17,7 +17,7 @@ from PyQt6.QtWidgets import (
 from knothe.files.assembly import parse_box, pixel_box
 from knothe.geometry.arrays import Bounds
 from knothe.gui.importing.dialog import ImportDialog
-from knothe.gui.importing.sources import Picture
+from knothe.gui.importing.sources import DensityImage
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 from knothe.transport.errors import InputError
@@ -28,7 +28,7 @@ ON_DOMAIN, IN_PIXELS, IN_BOX = range(3)
 
 
 class DensityDialog(ImportDialog):
-    def __init__(self, parent: QWidget, picture: Picture, domain_box: Bounds, has_domain: bool) -> None:
+    def __init__(self, parent: QWidget, picture: DensityImage, domain_box: Bounds, has_domain: bool) -> None:
         super().__init__(parent, "Import density")
         self._picture, self._domain_box = picture, domain_box
         height, width = picture.shape

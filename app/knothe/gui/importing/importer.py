@@ -27,7 +27,15 @@ from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
 from knothe.gui.importing.distortion_bar import DistortionBar
-from knothe.gui.importing.sources import Attempt, Imported, ImportedOutline, Map, Picture, Source, Unplaced
+from knothe.gui.importing.sources import (
+    Attempt,
+    DensityImage,
+    Imported,
+    ImportedOutline,
+    Incoming,
+    Map,
+    Unplaced,
+)
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
@@ -42,7 +50,7 @@ MOST_OVERLAID = 20  # On more imported points than this, the strips and Brenier'
 _FEATURES: dict[type, str] = {
     ImportedOutline: "outline",
     Map: "outline",
-    Picture: "nonuniform",
+    DensityImage: "nonuniform",
     Unplaced: "placing",
 }
 """What the open document must have to take each kind of import."""
@@ -50,7 +58,7 @@ _FEATURES: dict[type, str] = {
 
 class Importer(QObject):
     stipple_wanted = pyqtSignal(object)
-    """Of a `Picture`."""
+    """Of a `DensityImage`."""
     split_wanted = pyqtSignal(object)
     """By the name and the `Parts` of a table."""
 
@@ -68,9 +76,11 @@ class Importer(QObject):
         self._session.loaded.connect(self._job.cancel)
         self._session.loaded.connect(self._coordinate_offers.clear)
 
-    def read(self, origin: Path | str, reader: Callable[[Source], Imported] = sources.read_anything) -> None:
+    def read(
+        self, origin: Path | str, reader: Callable[[Incoming], Imported] = sources.read_anything
+    ) -> None:
         """A file of points replaces the document; a text, an outline or an image is one edit of it."""
-        source = Source(origin, in_space=isinstance(origin, str) and self._session.document.in_space)
+        source = Incoming(origin, in_space=isinstance(origin, str) and self._session.document.in_space)
         self._start(source, lambda: reader(source), self._take)
 
     def choose_outline(self) -> None:
@@ -86,7 +96,7 @@ class Importer(QObject):
 
         if not (path := choose_open_path(self._window, "Import a polyhedron", "Tables of vertices", "table")):
             return
-        source, names = Source(path), self._session.document.axis_names
+        source, names = Incoming(path), self._session.document.axis_names
 
         def read() -> Floats:
             with naming(source.name):
@@ -100,7 +110,7 @@ class Importer(QObject):
 
         self._start(source, read, take)
 
-    def _start(self, source: Source, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
+    def _start(self, source: Incoming, work: Callable[[], Any], done: Callable[[Any], object]) -> None:
         # The newest file wins, but every paste counts.
         if isinstance(source.origin, Path):
             self._job.cancel()
@@ -113,7 +123,7 @@ class Importer(QObject):
             self._take_outline(found)
         elif isinstance(found, Map):
             self._ask_about_map(found)
-        elif isinstance(found, Picture):
+        elif isinstance(found, DensityImage):
             self._ask_about_picture(found)
         elif isinstance(found, Unplaced):
             self.split_wanted.emit((found.source.name, found.parts))
@@ -140,7 +150,7 @@ class Importer(QObject):
         dialog.accepted.connect(read)
         dialog.open()
 
-    def _ask_about_picture(self, picture: Picture) -> None:
+    def _ask_about_picture(self, picture: DensityImage) -> None:
         from knothe.gui.importing.density_dialog import DensityDialog
 
         def read() -> None:
@@ -260,7 +270,7 @@ class Importer(QObject):
         )
 
     def _take_density(
-        self, picture: Picture, invert: bool, box: Bounds | None, as_domain: bool, values: Floats
+        self, picture: DensityImage, invert: bool, box: Bounds | None, as_domain: bool, values: Floats
     ) -> None:
         source = picture.source
         try:

@@ -15,7 +15,7 @@ _LONGEST_CELL = 80  # Characters shown of a cell.
 _TINT = 48 / 255  # The opacity of the colour behind a marked cell.
 
 
-class Preview(QAbstractTableModel):
+class PreviewModel(QAbstractTableModel):
     def __init__(self, parent: QObject, attempt: Attempt, theme: Theme) -> None:
         super().__init__(parent)
         self._used, self._bad = (

@@ -33,7 +33,7 @@ _PREVIEW_SIDE = 640  # In pixels: twice the size shown, for dense screens.
 
 
 @dataclass(frozen=True)
-class Source:
+class Incoming:
     """A file, or pasted text."""
 
     origin: Path | str
@@ -67,7 +67,7 @@ class Choice:
 class Attempt:
     """A table, a choice, and what came of it."""
 
-    source: Source
+    source: Incoming
     table: Table
     choice: Choice
     points: Points | None = None
@@ -82,7 +82,7 @@ class Attempt:
 class Map:
     """Features, of which the user may want only some."""
 
-    source: Source
+    source: Incoming
     features: Features
 
 
@@ -93,10 +93,10 @@ class ImportedOutline:
 
 
 @dataclass(frozen=True)
-class Picture:
+class DensityImage:
     """A density both ways round, small enough to show, and the bytes to read it from in full."""
 
-    source: Source
+    source: Incoming
     data: bytes
     shape: tuple[int, ...]
     previews: dict[bool, QImage | None]
@@ -107,14 +107,14 @@ class Picture:
 class Unplaced:
     """A table that has masses but no positions."""
 
-    source: Source
+    source: Incoming
     parts: Parts
 
 
-Imported = Attempt | Map | ImportedOutline | Picture | Unplaced
+Imported = Attempt | Map | ImportedOutline | DensityImage | Unplaced
 
 
-def read_anything(source: Source) -> Imported:
+def read_anything(source: Incoming) -> Imported:
     with naming(source.name):
         data = source.contents()
         if is_density(data):
@@ -135,7 +135,7 @@ def read_anything(source: Source) -> Imported:
             return Unplaced(source, extract_parts(table, *choose_mass_and_label(table, None, None))[0])
 
 
-def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
+def read_as_table(source: Incoming, choice: Choice | None = None) -> Attempt:
     """Read it again, keeping a choice if the table still has the columns for it."""
     with naming(source.name):
         table = parse_table(source.contents(), source.reading)
@@ -144,7 +144,7 @@ def read_as_table(source: Source, choice: Choice | None = None) -> Attempt:
         return _first_attempt(source, table)
 
 
-def read_as_outline(source: Source) -> Map | ImportedOutline:
+def read_as_outline(source: Incoming) -> Map | ImportedOutline:
     with naming(source.name):
         return _map(source, source.contents())
 
@@ -165,12 +165,12 @@ def take_features(found: Map, rows: list[int]) -> ImportedOutline:
         return ImportedOutline(found, outline_of(found.features, rows))
 
 
-def read_as_picture(source: Source) -> Picture:
+def read_as_picture(source: Incoming) -> DensityImage:
     with naming(source.name):
         return _picture(source, source.contents())
 
 
-def attempt(source: Source, table: Table, choice: Choice) -> Attempt:
+def attempt(source: Incoming, table: Table, choice: Choice) -> Attempt:
     """Try a choice. Bad rows are always listed, also when they are skipped."""
     tried = Attempt(source, table, choice)
     if choice.columns.x == choice.columns.y:
@@ -190,7 +190,7 @@ def attempt(source: Source, table: Table, choice: Choice) -> Attempt:
         return replace(tried, complaint=str(error))
 
 
-def _first_attempt(source: Source, table: Table) -> Attempt:
+def _first_attempt(source: Incoming, table: Table) -> Attempt:
     height = third_axis(table, by_place=True) if source.in_space else None
     try:
         return attempt(
@@ -200,18 +200,18 @@ def _first_attempt(source: Source, table: Table) -> Attempt:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
 
 
-def _map(source: Source, data: bytes) -> Map | ImportedOutline:
+def _map(source: Incoming, data: bytes) -> Map | ImportedOutline:
     """A single feature leaves nothing to ask."""
     found = Map(source, parse_features(data, Reading(path=source.reading.path)))
     return found if len(found.features) > 1 else ImportedOutline(found, outline_of(found.features))
 
 
-def _picture(source: Source, data: bytes) -> Picture:
+def _picture(source: Incoming, data: bytes) -> DensityImage:
     previews = {}
     for invert in (False, True):
         density = parse_density(data, invert)
         previews[invert] = _preview(density) if density.any() else None
-    return Picture(source, data, density.shape, previews)
+    return DensityImage(source, data, density.shape, previews)
 
 
 def _preview(density: Floats) -> QImage:

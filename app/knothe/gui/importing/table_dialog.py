@@ -9,7 +9,7 @@ from knothe.files.tables.columns import Columns
 from knothe.files.text import CODE_PAGES
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
-from knothe.gui.importing.preview import Preview
+from knothe.gui.importing.preview import PreviewModel
 from knothe.gui.importing.sources import Attempt, Choice, Unplaced, attempt, read_as_table, take_parts
 from knothe.gui.widgets import layouts
 from knothe.gui.widgets.dialogs import plain_label
@@ -63,7 +63,7 @@ class TableDialog(ImportDialog):
         self.skip.setChecked(first.choice.skip_bad_rows)
         self.skip.clicked.connect(self._choose)
 
-        self._preview = Preview(self, first, window.session.theme)
+        self._preview = PreviewModel(self, first, window.session.theme)
         self._view = QTableView()
         self._view.setModel(self._preview)
         self._view.setSelectionMode(QTableView.SelectionMode.NoSelection)

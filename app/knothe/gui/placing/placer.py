@@ -9,7 +9,7 @@ from knothe.drawing.colour.theme import coloured
 from knothe.files.formats import parse_density
 from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.documents.questions import choose_open_path
-from knothe.gui.importing.sources import Picture, Source, read_as_picture
+from knothe.gui.importing.sources import DensityImage, Incoming, read_as_picture
 from knothe.gui.placing.split import SplitDialog
 from knothe.gui.placing.stipple import StippleBar, StippleDialog
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
@@ -26,7 +26,7 @@ from knothe.transport.errors import InputError
 class _Stippled:
     """What the last stipple was made from, so that it can be made again with other settings."""
 
-    picture: Picture
+    picture: DensityImage
     contrast: float
     invert: bool
     within: bool
@@ -50,7 +50,7 @@ class Placer(QObject):
         dialog.accepted.connect(lambda: self._split(dialog))
         dialog.open()
 
-    def stipple(self, picture: Picture | None = None) -> None:
+    def stipple(self, picture: DensityImage | None = None) -> None:
         """By default, the picture of the stipple that is open, or else one that the user chooses."""
         document, last = self._session.document, self._stippled
         last = last if last and last.document.density is document.density else None
@@ -74,7 +74,7 @@ class Placer(QObject):
     def _choose_picture(self) -> None:
         if path := choose_open_path(self._window, "Stipple", "Images and arrays", "density"):
             title = f"Reading {path.name}"
-            run_with_progress(self._window, title, lambda _: read_as_picture(Source(path)), self.stipple)
+            run_with_progress(self._window, title, lambda _: read_as_picture(Incoming(path)), self.stipple)
 
     def _split(self, dialog: SplitDialog) -> None:
         try:

@@ -10,7 +10,7 @@ from PyQt6.QtWidgets import QCheckBox, QFormLayout, QFrame, QLabel, QLayout, QPu
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.gui.core.session import Session
 from knothe.gui.importing.dialog import ImportDialog
-from knothe.gui.importing.sources import Picture
+from knothe.gui.importing.sources import DensityImage
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 from knothe.gui.widgets.notices import Notice
@@ -51,7 +51,7 @@ def _dot_size() -> PercentSlider:
 
 
 class StippleDialog(ImportDialog):
-    def __init__(self, parent: QWidget, picture: Picture, has_outline: bool) -> None:
+    def __init__(self, parent: QWidget, picture: DensityImage, has_outline: bool) -> None:
         super().__init__(parent, "Stipple")
         self.picture = picture
         self.accept_button.setText("Stipple")
