@@ -51,7 +51,7 @@ def against_plain():
     for name, run in work.items():
         # A copy has no tree yet, so building that is part of every run.
         counted, plain = (
-            seconds(lambda r=run: r(regions.moved(regions.polygons))),
+            seconds(lambda r=run: r(regions.unchecked(regions.polygons, regions.counts))),
             seconds(lambda r=run: r(None)),
         )
         print(f"Providence, {name}: {counted * 1000:.0f} ms, {counted / plain:.1f}× plain")

@@ -21,6 +21,8 @@ from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
 from knothe.transport.density import Gaussian, Grid
 from knothe.transport.errors import Cancelled, InputError
+from knothe.transport.raster import Raster
+from knothe.transport.regions import Regions
 
 SAMPLE = Path(__file__).with_name("version-1.knothe")
 RANDOM = np.random.default_rng(0)
@@ -29,6 +31,15 @@ DENSITIES = {
     "gaussian": Gaussian([0.1, 1 / 3], [[0.3, 0.1], [0.1, 1 / 7]]),
     "small": RANDOM.random((3, 4)),
     "small, in a box": Grid(RANDOM.random((3, 4)), (-1, 0.1, 1 / 3, 7)),
+    "raster": Raster(RANDOM.random((3, 4)) * 900, (0, 0, 4, 3)),
+    "regions": Regions(
+        [
+            shapely.Point(0.5, 0.5).buffer(0.5, 200) - shapely.box(0.4, 0.4, 0.6, 0.6),
+            shapely.Polygon(),
+            shapely.box(0, 0, 0.1, 0.1) | shapely.box(0.2, 0, 0.3, 0.1),
+        ],
+        [7.5, 0, 2],
+    ),
     "packed, in a box": Grid(RANDOM.random((40, 50)), (0, 0, 50, 40)),
     "8-bit": RANDOM.integers(256, size=(600, 500)) / 255,
     "translucent": RANDOM.integers(255 * 255, size=(40, 50)) / (255 * 255),

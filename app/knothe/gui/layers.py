@@ -62,7 +62,7 @@ class LayerSwitches(QWidget):
             box.setChecked(layer in document.view.layers and not why_not(document, layer))
             self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
-        self.boxes["dots"].setVisible("dots" in document.view.layers or document.density.kind == "grid")
+        self.boxes["dots"].setVisible("dots" in document.view.layers or document.density.is_picture)
         self.setMaximumHeight(self.sizeHint().height())
 
 

@@ -156,6 +156,14 @@ class Coordinates:
         whole = meridian.joined(shape, self.centre[0]) if self.is_joined else shape
         return cast(Shape, shapely.transform(shapely.segmentize(whole, LONGEST_CHORD), self._project))
 
+    def forward_each(self, shapes: NDArray[np.object_]) -> NDArray[np.object_]:
+        """`forward_shapes` for many, which stay apart."""
+        if self.is_joined:
+            return np.array(
+                [shape if shape.is_empty else self.forward_shapes(shape) for shape in shapes], object
+            )
+        return shapely.get_parts(self.forward_shapes(shapely.GeometryCollection(list(shapes))))
+
     def inverse_shapes(self, shapes: Shapes) -> Shapes:
         """Shapely geometry in file coordinates, with vertices added where straight edges bend."""
         given: Any = shapes

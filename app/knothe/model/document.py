@@ -15,6 +15,7 @@ from knothe.model.attributes import Attribute
 from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
 from knothe.model.posed import POSING, Posed
 from knothe.model.solid import Solid
+from knothe.model.source_rows import SourceRows
 from knothe.model.systems import is_in_degrees
 from knothe.model.view_settings import SPACE_LAYERS, ViewSettings
 from knothe.transport.density import UNIFORM, Density, as_density
@@ -57,6 +58,8 @@ class Document:
     """What to look at."""
     crs: str = ""
     """The coordinate system of the points and the domain, if it is known: a code like EPSG:27700, or WKT."""
+    source: SourceRows = field(default_factory=SourceRows)
+    """It belongs to a density that has a `total`, and is dropped with that."""
     view: ViewSettings = field(default_factory=ViewSettings)
     _posed: Posed = field(default=Posed({}), repr=False, compare=False)
 
@@ -70,6 +73,8 @@ class Document:
             "attributes": tuple(self.attributes),
             "density": as_density(self.density),
         }
+        if settled["density"].total is None:
+            settled["source"] = SourceRows()
         for name, value in settled.items():
             object.__setattr__(self, name, value)
         if self.in_space and (

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 import weakref
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Protocol, Self
 
 import numpy as np
 import shapely
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from knothe.geometry.arrays import Bounds, Floats
 from knothe.transport.errors import InputError
@@ -21,14 +20,40 @@ if TYPE_CHECKING:
 
     from knothe.transport.integrators import Integrator, Units
 
+FEWEST_SAMPLES = 512  # Along each side of an image that is redrawn in a projection.
+MOST_SAMPLES = 2048  # Likewise.
+_SAMPLES_PER_PIXEL = 2  # Between those two limits.
+_BANDS = 32  # An image is redrawn in so many bands of rows, to spare memory.
+
+
+class Change(Protocol):
+    """An invertible change of coordinates."""
+
+    @property
+    def is_projection(self) -> bool:
+        """Whether it does more than shift and stretch each axis."""
+
+    @property
+    def projects_degrees(self) -> bool:
+        """Whether it starts from longitudes, which may be numbered a whole turn apart."""
+
+    def forward(self, xy: ArrayLike) -> Floats: ...
+
+    def inverse(self, xy: ArrayLike) -> Floats: ...
+
+    def jacobian(self, xy: ArrayLike) -> Floats: ...
+
+    def forward_each(self, shapes: NDArray[np.object_]) -> NDArray[np.object_]: ...
+
 
 @dataclass(frozen=True)
 class Density:
     """The uniform density. Other kinds override what they do differently."""
 
     kind: ClassVar[str] = "uniform"
-    saved_arrays: ClassVar[dict[str, tuple[int, ...]]] = {}
-    """The attributes that a document saves, in the order of the constructor's arguments, and their shapes."""
+    saved_arrays: ClassVar[dict[str, tuple[int | None, ...]]] = {}
+    """The name and the shape of each array that a document saves. None stands for any length."""
+    is_picture: ClassVar[bool] = False
 
     family: ClassVar[str] = "plane.family:PlaneFamily"
     """The class that solves a problem on it at the power 2, as "module:name" within `transport`."""
@@ -65,14 +90,23 @@ class Density:
         """What `Problem.density` holds."""
         return None if self == UNIFORM else self
 
+    def saved(self) -> dict[str, Any]:
+        """The `saved_arrays`. One that is None is left out."""
+        return {name: getattr(self, name) for name in self.saved_arrays}
+
+    @classmethod
+    def restored(cls, **arrays: Any) -> Self:
+        """From what was `saved`."""
+        return cls(**arrays)
+
     def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
         """Its integrals in the solver's `units`."""
         from knothe.transport.integrators import UniformIntegrator
 
         return UniformIntegrator()
 
-    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
-        """The density after a change of coordinates."""
+    def carried(self, change: Change, domain: BaseGeometry, moved: BaseGeometry) -> Density:
+        """The density after a change of coordinates, which takes `domain` to `moved`."""
         return self
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
@@ -91,6 +125,8 @@ class Grid(Density):
     """An image or an array, top row first, stretched over `box`, and zero outside it."""
 
     kind = "grid"
+    saved_arrays: ClassVar = {"rows": (None, None), "box": (4,)}
+    is_picture = True
     values: Floats
     box: Bounds | None
     """By default the domain's box, in any coordinates."""
@@ -114,12 +150,19 @@ class Grid(Density):
         vars(self).update(values=grid, box=box, _reduced={}, _tables=weakref.WeakValueDictionary())
 
     def __eq__(self, other: object) -> bool:
-        same = isinstance(other, Grid) and self.box == other.box
+        same = type(other) is type(self) and self.box == vars(other)["box"]
         return self is other or (same and np.array_equal(self.values, vars(other)["values"]))
 
     @property
     def given(self) -> Floats | Density:
         return self.values if self.box is None else self
+
+    def saved(self) -> dict[str, Any]:
+        return {"rows": self.values, "box": self.box}
+
+    @classmethod
+    def restored(cls, **arrays: Any) -> Self:
+        return cls(arrays["rows"], arrays.get("box"))
 
     def integrator(self, units: Units, domain: BaseGeometry) -> Integrator:
         from knothe.transport.integrators import GridIntegrator, row_table
@@ -138,12 +181,30 @@ class Grid(Density):
         corner = units.inward(np.array([[left, top if upright else bottom]]))[0]
         return GridIntegrator(values, corner, units.jacobian @ axes, table)
 
-    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
-        """Exact for a change that only shifts and stretches each axis."""
+    def carried(self, change: Change, domain: BaseGeometry, moved: BaseGeometry) -> Density:
         if self.box is None:
             return self
-        (left, bottom), (right, top) = move(np.reshape(self.box, (2, 2)))
-        return Grid(self.values, (left, bottom, right, top))
+        if change.is_projection:
+            return self._redrawn(self.box, change, domain.bounds, moved.bounds)
+        (left, bottom), (right, top) = change.forward(np.reshape(self.box, (2, 2)))
+        return type(self)(self.values, (left, bottom, right, top))
+
+    def _redrawn(self, box: Bounds, change: Change, domain: Bounds, moved: Bounds) -> Density:
+        """A box is no box once projected, so the image is sampled over the projected domain."""
+        (west, south, east, north), (height, width) = box, self.values.shape
+        (x0, y0, x1, y1), (left, bottom, right, top) = domain, moved
+        covered = max(width * min((x1 - x0) / (east - west), 1), height * min((y1 - y0) / (north - south), 1))
+        side = int(np.clip(_SAMPLES_PER_PIXEL * covered, FEWEST_SAMPLES, MOST_SAMPLES))
+        middles, bands = (np.arange(side) + 0.5) / side, []
+        for ys in np.array_split(top - middles * (top - bottom), _BANDS):
+            places = change.inverse(np.stack(np.meshgrid(left + middles * (right - left), ys), -1))
+            eastward = places[..., 0] - west
+            across = (eastward % 360 if change.projects_degrees else eastward) / (east - west)
+            down = (north - places[..., 1]) / (north - south)
+            inside = (across >= 0) & (across < 1) & (down >= 0) & (down < 1)
+            rows, columns = (inside * down * height).astype(int), (inside * across * width).astype(int)
+            bands.append(inside * self.values[rows, columns])
+        return Grid(np.vstack(bands))
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
         (x0, y0, x1, y1), (left, bottom, right, top), grid = self.box or box, window, self._reduce(side)
@@ -204,10 +265,10 @@ class Gaussian(Density):
         turn, shape = units.jacobian, shapely.transform(domain, units.inward)
         return GaussianIntegrator(units.inward(self.mean[None])[0], turn @ self.cov @ turn.T, shape)
 
-    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Density:
-        stretch = jacobian(self.mean)
+    def carried(self, change: Change, domain: BaseGeometry, moved: BaseGeometry) -> Density:
+        stretch = change.jacobian(self.mean)
         cov = stretch @ self.cov @ stretch.T
-        return Gaussian(move(self.mean), (cov + cov.T) / 2)
+        return Gaussian(change.forward(self.mean), (cov + cov.T) / 2)
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
         (xx, xy), (_, yy) = np.linalg.inv(self.cov)
@@ -220,9 +281,6 @@ class Gaussian(Density):
 
         # The darkest shade is the densest place in the domain's box, which the mean may lie far outside.
         return np.exp(np.minimum(exponent(*window) - exponent(*box).max(), 0)), window
-
-
-DENSITIES: dict[str, type[Density]] = {kind.kind: kind for kind in (Gaussian, Grid)}
 
 
 def check_box(box: Bounds) -> Bounds:

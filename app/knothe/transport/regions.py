@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self, cast
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from knothe.geometry.arrays import WALL, Bounds, Floats, Rings
-from knothe.transport.density import Density
+from knothe.transport.density import Change, Density, Grid
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
 from knothe.transport.problem import Domain, refuse_rows
@@ -36,6 +36,13 @@ class Regions(Density):
     """
 
     kind = "regions"
+    saved_arrays: ClassVar = {
+        "counts": (None,),
+        "parts": (None,),
+        "rings": (None,),
+        "corners": (None,),
+        "vertices": (None, 2),
+    }
     polygons: Shapes
     counts: Floats
 
@@ -48,11 +55,41 @@ class Regions(Density):
         shapes.flags.writeable = False
         vars(self).update(polygons=shapes, counts=amounts)
 
-    def moved(self, polygons: Shapes) -> Self:
-        """The same counts on the polygons' images in other coordinates, which are not checked again."""
-        other = object.__new__(type(self))
-        vars(other).update(polygons=polygons, counts=self.counts)
-        return other
+    @classmethod
+    def unchecked(cls, polygons: Shapes, counts: Floats) -> Self:
+        """From polygons that Knothe has made or moved. Their integrals hold even if edges cross."""
+        regions = object.__new__(cls)
+        vars(regions).update(polygons=polygons, counts=counts)
+        return regions
+
+    def carried(self, change: Change, domain: BaseGeometry, moved: BaseGeometry) -> Density:
+        return self.unchecked(change.forward_each(self.polygons), self.counts)
+
+    def saved(self) -> dict[str, Any]:
+        """The number of parts of each region, of rings of each part and of corners of each ring."""
+        parts, owners = shapely.get_parts(self.polygons, return_index=True)
+        solid = ~shapely.is_empty(parts)
+        rings = shapely.get_rings(parts[solid])
+        return {
+            "counts": self.counts,
+            "parts": np.bincount(owners[solid], minlength=len(self)),
+            "rings": shapely.get_num_interior_rings(parts[solid]) + 1,
+            "corners": shapely.get_num_coordinates(rings),
+            "vertices": shapely.get_coordinates(rings),
+        }
+
+    @classmethod
+    def restored(cls, **arrays: Any) -> Self:
+        shapes, makers = arrays["vertices"], (shapely.linearrings, shapely.polygons, shapely.multipolygons)
+        for name, make in zip(("corners", "rings", "parts"), makers, strict=True):
+            sizes, least = arrays[name], {"corners": 4, "rings": 1, "parts": 0}[name]
+            if sizes.sum() != len(shapes) or sizes.min() < least or (sizes % 1).any():
+                raise InputError(f'The "{name}" of the regions do not add up.')
+            indices = np.repeat(np.arange(len(sizes)), sizes.astype(np.int64))
+            shapes = cast(Any, make)(
+                shapes, indices=indices, out=np.full(len(sizes), shapely.Polygon(), object)
+            )
+        return cls(shapes, arrays["counts"])
 
     def __len__(self) -> int:
         return len(self.counts)
@@ -67,7 +104,7 @@ class Regions(Density):
             and bool(shapely.equals_exact(self.polygons, other.polygons).all())
         )
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(self.counts.sum())
 
@@ -97,19 +134,29 @@ class Regions(Density):
         return integrator
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
+        """The last grid is kept, so that a moving view only crops it."""
+        key = box, min(side, MOST_SHADES)
+        if (known := vars(self).get("_shades")) is None or known[0] != key:
+            masses = self._masses_on_grid(*key)
+            known = vars(self)["_shades"] = key, Grid(masses, box) if masses.any() else None
+        return known[1].shades(box, window, side) if known[1] else (np.zeros((1, 1)), window)
+
+    def _masses_on_grid(self, box: Bounds, side: int) -> Floats:
         from knothe.transport.integrators import Units
 
-        units, side = Units.around(box), min(side, MOST_SHADES)
-        left, bottom, right, top = units.inward(np.reshape(window, (2, 2))).ravel()
+        units = Units.around(box)
+        left, bottom, right, top = units.inward(np.reshape(box, (2, 2))).ravel()
         grid = np.stack(
             np.meshgrid(np.linspace(left, right, side + 1), np.linspace(top, bottom, side + 1)), -1
         )
-        corners = np.stack([grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:], grid[:-1, :-1]], axis=2).reshape(
-            -1, 2
-        )
-        squares = Rings(4 * np.arange(side * side + 1), corners, np.full(len(corners), WALL, np.int32))
-        masses = self.integrator(units, shapely.box(*box)).integrate(squares)[0][:, 0].reshape(side, side)
-        return np.where(masses > 1e-14, masses, 0.0) / max(masses.max(), 1e-14), window
+        masses = self.integrator(units, shapely.box(*box)).integrate(squares_of(grid))[0][:, 0]
+        return np.where(masses > 1e-14, masses, 0.0).reshape(side, side)
+
+
+def squares_of(grid: Floats) -> Rings:
+    """The rings of a grid of corners, which has shape (rows + 1, columns + 1, 2) and its top row first."""
+    corners = np.stack([grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:], grid[:-1, :-1]], axis=2).reshape(-1, 2)
+    return Rings(np.arange(0, len(corners) + 1, 4), corners, np.full(len(corners), WALL, np.int32))
 
 
 def checked_amounts(given: ArrayLike, length: int, amount: str, things: str) -> Floats:
@@ -140,4 +187,9 @@ def _as_shapes(polygons: Iterable[Any]) -> Shapes:
     raised, invalid = shapely.has_z(shapes), ~shapely.is_valid(shapes)
     shapes[raised] = shapely.force_2d(shapes[raised])
     shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+    single = shapely.get_num_geometries(shapes) == 1
+    shapes[single], shapes[shapely.is_empty(shapes)] = (
+        shapely.get_geometry(shapes[single], 0),
+        shapely.Polygon(),
+    )
     return shapes

@@ -3,7 +3,7 @@
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QTableView
 
-from knothe.gui.importing.sources import Source, read_anything
+from knothe.gui.importing.sources import Incoming, read_anything
 from knothe.gui.importing.table_dialog import TableDialog
 
 CITIES = 'name,coordinates,pop,area\nLondon,"51.5, -0.12",8982,1572\nParis,"48.86, 2.35",2161,105\n'
@@ -40,7 +40,7 @@ def test_worded_numbers_with_no_header_are_asked_about(user):
 
 def test_the_preview_can_say_that_there_are_no_positions(user):
     path, placed = user.write("t.csv", "name,weight,age\nAnn,50,34\nBob,30,61\nCy,20,47\n"), []
-    dialog = TableDialog(user.window, read_anything(Source(path)), placed.append)
+    dialog = TableDialog(user.window, read_anything(Incoming(path)), placed.append)
     dialog.open()
     user.pick(dialog.pickers["mass"], "weight")
     user.click(dialog.unplaced)
