@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-from knothe.files import results
+from knothe.files import records, results
 from knothe.files.format_row import Format, starts
 from knothe.files.gis import copies, gdal_layers, kml, outlines, topojson, wkt
 from knothe.files.gis.geopackage import write_geopackage
 from knothe.files.gis.layers import Layer, LayerReader, point_table
 from knothe.files.gis.parts import LINE, POLYGON
-from knothe.files.tables import records
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import looks_like_json
