@@ -120,8 +120,11 @@ def _ticks(
     scene: Scene, viewport: Viewport, start: tuple[float, float], end: tuple[float, float], axis: int
 ) -> tuple[list[tuple[float, str]], str, Floats]:
     """Where round values of a file's coordinate cross one side, with their labels; the title; the values."""
+    if (coordinates := scene.document.coordinates).is_polar and coordinates.projects_degrees:
+        # Round a pole no side follows one coordinate, so only the graticule is drawn.
+        return [], "", np.arange(-180.0, 180, 30) if axis == 0 else np.arange(-80.0, 90, 10)
     side = np.linspace(start, end, SAMPLES)
-    values = scene.document.coordinates.inverse(viewport.to_world(side))[:, axis]
+    values = coordinates.inverse(viewport.to_world(side))[:, axis]
     name = one_line(scene.document.axis_names[axis], LONGEST_NAME) or "xy"[axis]
     # Near a pole a side can turn back on itself: keep the stretch on which the values only grow.
     growing = values > np.maximum.accumulate(np.append(-np.inf, values[:-1]))
