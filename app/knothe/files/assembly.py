@@ -6,13 +6,15 @@ import numpy as np
 import shapely
 
 from knothe.files import crs
-from knothe.files.carrying import carried_outline
+from knothe.files.carrying import SystemChange, carried_outline
 from knothe.files.domains import Outline
 from knothe.files.gis.repair import repaired
 from knothe.files.numbers import parse_number, quoted
+from knothe.files.sources.counted import Counted
 from knothe.files.tables.points import Points
 from knothe.geometry.arrays import Bounds, Floats
 from knothe.model import meridian
+from knothe.model.amounts import amount_inside, holding_note
 from knothe.model.availability import require
 from knothe.model.coordinates import could_be_degrees
 from knothe.model.document import Document, Domain
@@ -29,7 +31,7 @@ ACROSS_MERIDIAN = "The data lie on both sides of the 180th meridian, so neighbou
 
 @dataclass(frozen=True)
 class Placed:
-    """A document with a new outline, and what the user should know of that."""
+    """A document with a new outline or source, and what the user should know of that."""
 
     document: Document
     notes: tuple[str, ...]
@@ -56,7 +58,7 @@ def with_outline(document: Document, outline: Outline, declared: str = "") -> Pl
     """
     require(document, "outline")
     domain, points, notes = outline.domain, document.points, []
-    system = document.crs if len(document) else ""
+    system = document.crs if len(document) or document.density.total else ""
     in_degrees = could_be_degrees(shapely.get_coordinates(domain))
     assumed = outline.usually_degrees and in_degrees and not could_be_degrees(points)
     source = outline.crs or (crs.WGS84 if assumed else declared)
@@ -71,6 +73,33 @@ def with_outline(document: Document, outline: Outline, declared: str = "") -> Pl
         system = outline.crs or declared
     placed = replace(document, crs=system).with_domain(domain)
     return Placed(placed, tuple(notes), warning, outline.usually_degrees and in_degrees)
+
+
+def with_source(document: Document, counted: Counted, *, as_domain: bool) -> Placed:
+    """The counts as the source, brought into the document's system if both systems are known.
+
+    With `as_domain`, the source's own outline becomes the domain. The last note says what it holds.
+    """
+    require(document, "nonuniform")
+    density, footprint, points, notes = counted.density, counted.footprint, document.points, []
+    system = document.crs if len(document) or not as_domain else ""
+    known = points if as_domain else np.vstack([points, shapely.get_coordinates(document.outline)])
+    own = counted.crs or (crs.WGS84 if counted.usually_degrees and not could_be_degrees(known) else "")
+    if system and own and own != system:
+        footprint = footprint and carried_outline(footprint, own, system)
+        outline = counted.footprint or document.outline
+        density = density.carried(SystemChange(own, system), outline, footprint or outline)
+        notes.append(f"The source was brought from {crs.title(own)} into {crs.title(system)}.")
+    domain = (footprint or density.own_domain or document.outline) if as_domain else document.outline
+    warning = _unit_warning(points, domain, "source") if as_domain else ""
+    if not system and not warning:
+        system = counted.crs
+    placed = replace(document, density=density, source=counted.rows, crs=system)
+    placed = placed.with_domain(domain) if as_domain or system != document.crs else placed
+    if not amount_inside(placed):
+        doubt = "" if own and document.crs else " Are the two in the same coordinate system?"
+        raise InputError(f"Nothing of the source lies within the domain.{doubt}")
+    return Placed(placed, (*notes, holding_note(placed)), warning, counted.usually_degrees)
 
 
 def points_outside(document: Document) -> list[str]:
@@ -152,13 +181,13 @@ def _meets(box: Bounds, domain: Domain) -> bool:
     return any(domain.intersects(shapely.box(left + turn, bottom, right + turn, top)) for turn in turns)
 
 
-def _unit_warning(points: Floats, domain: Domain) -> str:
+def _unit_warning(points: Floats, domain: Domain, name: str = "outline") -> str:
     vertices = shapely.get_coordinates(domain)
     if not len(points) or shapely.box(*domain.bounds).contains(shapely.Point(np.median(points, axis=0))):
         return ""
     for degrees, metres, units in (
-        (points, vertices, "degrees and the outline like metres"),
-        (vertices, points, "metres and the outline like degrees"),
+        (points, vertices, f"degrees and the {name} like metres"),
+        (vertices, points, f"metres and the {name} like degrees"),
     ):
         if could_be_degrees(degrees) and np.abs(metres).max() >= METRES_FROM:
             return (

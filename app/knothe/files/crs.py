@@ -1,6 +1,7 @@
 """Coordinate systems, each held as "EPSG:27700" or, if it has no code, as WKT. "" is an unknown one."""
 
 import re
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -98,6 +99,14 @@ def definition(crs: str) -> str:
 
 def carried(shapes: Any, source: str, target: str) -> Any:
     """Shapes in another system, with vertices added where straight edges bend. They may come out invalid."""
+    move = mover(source, target)
+    left, bottom, right, top = shapely.total_bounds(shapes)
+    chord = max(right - left, top - bottom) / _CHORDS
+    return shapely.transform(shapely.segmentize(shapes, chord) if chord > 0 else shapes, move)
+
+
+def mover(source: str, target: str) -> Callable[[Floats], Floats]:
+    """What takes positions, of shape (..., 2), from one system into another."""
     import pyproj
 
     try:
@@ -106,14 +115,14 @@ def carried(shapes: Any, source: str, target: str) -> Any:
         raise InputError(f"There is no known way from {title(source)} to {title(target)}.") from None
 
     def move(xy: Floats) -> Floats:
-        moved = np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+        x, y = xy.reshape(-1, 2).T
+        # pyproj takes an array of one number for a scalar, which NumPy deprecates.
+        moved = np.column_stack(transformer.transform(*((x, y) if len(x) > 1 else (x.tolist(), y.tolist()))))
         if not np.isfinite(moved).all():
             raise InputError(f"Part of it lies where {title(source)} cannot be turned into {title(target)}.")
-        return moved
+        return moved.reshape(xy.shape)
 
-    left, bottom, right, top = shapely.total_bounds(shapes)
-    chord = max(right - left, top - bottom) / _CHORDS
-    return shapely.transform(shapely.segmentize(shapes, chord) if chord > 0 else shapes, move)
+    return move
 
 
 def _system(crs: str) -> "pyproj.CRS":

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files.limits import MAX_PIXELS, check_limit
-from knothe.files.rasters import read_header
+from knothe.files.rasters import SIGNATURE, is_tiff, read_header
 from knothe.files.tiff_density import is_raster, raster_density, tiff_notes
 from knothe.model.coordinates import Floats
 from knothe.transport.errors import InputError
@@ -25,7 +25,7 @@ _PNG = b"\x89PNG"  # How a PNG file starts.
 _SIGNATURES = {
     "Png": _PNG,
     "Jpeg": rb"\xff\xd8\xff",
-    "Tiff": rb"II[*+]\0|MM\0[*+]",
+    "Tiff": SIGNATURE,
     "WebP": rb"RIFF....WEBP",
     "Bmp": rb"BM.{12}[\x0c(48@l|]\0\0\0",  # With the size of its header, since a table may start with BMI.
     "Gif": rb"GIF8[79]a",
@@ -55,12 +55,7 @@ def parse_image(data: bytes, invert: bool) -> Floats:
 
 def image_notes(source: bytes | Path) -> list[str]:
     """What a density leaves out of its file. A pipe cannot be read again, and gets no note."""
-    if isinstance(source, bytes):
-        return tiff_notes(source) if _kind(source) == "Tiff" else []
-    if not source.is_file():
-        return []
-    with source.open("rb") as stream:
-        return tiff_notes(source) if _kind(stream.read(4)) == "Tiff" else []
+    return tiff_notes(source) if is_tiff(source) else []
 
 
 def _kind(data: bytes) -> str | None:

@@ -5,6 +5,8 @@ from knothe.transport.errors import InputError
 MAX_POINTS = 5_000_000  # On the command line.
 MAX_WINDOW_POINTS = 250_000  # In the window.
 MAX_VERTICES = 250_000  # Of an outline.
+MAX_REGIONS = 500_000  # Of a source.
+MAX_SOURCE_VERTICES = 24_000_000  # Of all its regions together.
 MAX_PIXELS = 64_000_000  # Of an image, or values of an array.
 MAX_COLUMNS = 2_000  # Of a table.
 MAX_CELLS = 50_000_000  # Of a table, or values of JSON.

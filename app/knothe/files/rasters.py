@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import io
 import logging
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -21,6 +22,7 @@ from knothe.files import geotiff
 from knothe.files.limits import MAX_PIXELS, check_limit
 from knothe.transport.errors import InputError
 
+SIGNATURE = rb"II[*+]\0|MM\0[*+]"
 COMPRESSIONS = {
     1: "none",
     5: "LZW",
@@ -35,6 +37,7 @@ COMPRESSIONS = {
 """By their codes in a TIFF. The bundle carries the decoders of these and no others."""
 _MOST_VALUES = 4 * MAX_PIXELS  # Over all bands.
 _NO_DATA = 42113  # GDAL's tag for the value that marks a missing pixel.
+_METADATA = 42112  # And its tag for XML that may give a scale and an offset.
 _ORIENTATION = 274
 _LERC = 34887
 _ALL = slice(None)
@@ -58,6 +61,22 @@ class Header:
     """How the bands make a colour. This, `extra_bands` and `orientation` are the codes of TIFF 6.0."""
     extra_bands: tuple[int, ...]
     orientation: int
+    scale: float = 1.0
+    offset: float = 0.0
+    """A value of the first band stands for itself times `scale`, plus this."""
+
+
+def is_tiff(source: bytes | Path) -> bool:
+    """A pipe cannot be read twice, and is not looked at."""
+    if not isinstance(source, bytes):
+        try:
+            if not source.is_file():
+                return False
+            with source.open("rb") as stream:
+                source = stream.read(4)
+        except OSError:
+            return False
+    return re.match(SIGNATURE, source) is not None
 
 
 def read_header(source: bytes | Path) -> Header:
@@ -76,21 +95,24 @@ def read_header(source: bytes | Path) -> Header:
             photometric=int(page.photometric),
             extra_bands=tuple(map(int, page.extrasamples)),
             orientation=int(page.tags.valueof(_ORIENTATION, 1)),
+            scale=_stated(page, "scale", 1.0),
+            offset=_stated(page, "offset", 0.0),
         )
 
 
 def read_window(
-    source: bytes | Path, rows: slice = _ALL, columns: slice = _ALL
+    source: bytes | Path, rows: slice = _ALL, columns: slice = _ALL, *, first_band: bool = False
 ) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """The values as stored, of shape (bands, rows, columns), and which pixels have no data.
 
     The slices have a step of 1. Only the strips or tiles that they meet are decoded.
+    With `first_band`, that one alone says which pixels have no data.
     """
     with _opened(source) as file:
         page = file.pages.first
         window = range(page.imagelength)[rows], range(page.imagewidth)[columns]
         values, no_data = _values(file, page, *window), _no_data(page)
-        colours = values[: max(len(values) - len(page.extrasamples), 1)]
+        colours = values[: 1 if first_band else max(len(values) - len(page.extrasamples), 1)]
         missing = np.isnan(colours).all(axis=0)
         if no_data is not None:
             with np.errstate(over="ignore"):
@@ -121,6 +143,14 @@ def _no_data(page: Any) -> float | None:
         return float(page.tags.valueof(_NO_DATA).replace(",", "."))
     except (AttributeError, ValueError):
         return None
+
+
+def _stated(page: Any, role: str, default: float) -> float:
+    found = re.search(rf'sample="0" role="{role}">([^<]*)<', str(page.tags.valueof(_METADATA, "")))
+    try:
+        return float(found[1]) if found else default
+    except ValueError:
+        return default
 
 
 def _mask_of(file: Any) -> Any:

@@ -44,6 +44,8 @@ class Features:
     layer_column: str = ""
     """The attribute that names each feature's layer, if there are several."""
     layers_without_crs: frozenset[str] = frozenset()
+    places: Sequence[int] = ()
+    """The number of each in its file, from 1, if that is not simply its row."""
 
     @classmethod
     def of(
@@ -67,6 +69,7 @@ class Features:
             tuple(attribute_of(cell_text(name), cells, rows, spelt) for name, cells in columns.items()),
             crs,
             notes=left_out(np.append(dimensions[~kept], unread)),
+            places=[row + 1 for row in rows],
         )
 
     @cached_property
@@ -76,6 +79,9 @@ class Features:
 
     def __len__(self) -> int:
         return len(self.parts)
+
+    def place(self, row: int) -> int:
+        return self.places[row] if self.places else row + 1
 
     def matching(self, conditions: Iterable[Condition]) -> list[int]:
         """The rows that have, in each column named, one of the values wanted in it."""

@@ -8,11 +8,13 @@ from typing import Any, cast
 import numpy as np
 import shapely
 
+from knothe.geometry.arrays import Ints
 from knothe.model import meridian
 from knothe.model.meridian import made_valid
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST
 from knothe.transport.problem import Domain, as_domain
+from knothe.transport.regions import Shapes
 
 SLIVER = 1e-9  # A ring whose area over its length is under this share of the domain's size is dropped.
 _SAME_AREA = 1e-9  # Areas that differ by a smaller share differ only by rounding.
@@ -28,20 +30,49 @@ _CHANGES = {
 
 def repaired(polygons: Sequence[shapely.Polygon]) -> tuple[Domain, str]:
     """Their union, and a sentence on what was changed, if anything was."""
+    _check_finite(polygons)
+    changes: Counter[str] = Counter()
+    return as_domain(_united(polygons, changes)), _account(changes)
+
+
+def repaired_each(parts: Shapes, owners: Ints, count: int) -> tuple[Shapes, str]:
+    """A valid shape for each of `count` features, from their parts in order. One with no area is empty."""
+    _check_finite(parts)
+    shapes, sizes = np.full(count, shapely.Polygon(), object), np.bincount(owners, minlength=count)
+    alone, starts = sizes[owners] == 1, np.append(0, np.cumsum(sizes))
+    shapes[owners[alone]] = parts[alone]
+    if not alone.all():
+        shapely.multipolygons(parts[~alone], indices=owners[~alone], out=shapes)
+    changes: Counter[str] = Counter()
+    for row in np.flatnonzero(~shapely.is_valid(shapes)):
+        try:
+            shape = _united(parts[starts[row] : starts[row + 1]].tolist(), changes)
+            shapes[row] = shapely.get_geometry(shape, 0) if shapely.get_num_geometries(shape) == 1 else shape
+        except InputError:
+            shapes[row] = shapely.Polygon()
+    return shapes, _account(changes)
+
+
+def _check_finite(polygons: Any) -> None:
     if not np.all(np.abs(shapely.get_coordinates(polygons)) < LARGEST):
         raise InputError(f"It has a coordinate that is not finite, or is above {LARGEST:g}.")
-    changes: Counter[str] = Counter()
+
+
+def _united(polygons: Sequence[shapely.Polygon], changes: Counter[str]) -> Domain:
     try:
         with np.errstate(all="ignore"):
             pairs = zip(polygons, shapely.is_valid(polygons), strict=True)
             parts = [polygon if valid else _mended(polygon, changes) for polygon, valid in pairs]
             union = parts[0] if len(parts) == 1 else shapely.union_all(parts)
-            changes["overlap"] = int(shapely.area(parts).sum() > union.area * (1 + _SAME_AREA))
-            domain = _without_slivers(union, changes)
+            changes["overlap"] |= int(shapely.area(parts).sum() > union.area * (1 + _SAME_AREA))
+            return _without_slivers(union, changes)
     except shapely.errors.GEOSException:
         raise InputError("Its rings are too tangled to be repaired.") from None
+
+
+def _account(changes: Counter[str]) -> str:
     done = [text.format(f"{n:,}", "s" * (n > 1)) for key, text in _CHANGES.items() if (n := changes[key])]
-    return as_domain(domain), f"Repaired: {'; '.join(done)}." if done else ""
+    return f"Repaired: {'; '.join(done)}." if done else ""
 
 
 def nested(regions: Sequence[Any], shell: Any = None) -> Any:
