@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from knothe.analysis.relaxation import relax
     from knothe.paper.gaussian_case import gaussian_map
     from knothe.transport.api import euler, solve, trace
+    from knothe.transport.atoms_source import Atoms
     from knothe.transport.density import Gaussian
     from knothe.transport.errors import ConvergenceError, InputError
     from knothe.transport.problem import Problem
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 __version__ = "1.1.0"
 
 __all__ = [
+    "Atoms",
     "ConvergenceError",
     "Gaussian",
     "InputError",
@@ -33,6 +35,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Atoms": "transport.atoms_source",
     "ConvergenceError": "transport.errors",
     "Gaussian": "transport.density",
     "InputError": "transport.errors",

@@ -5,6 +5,7 @@ import shapely
 
 from knothe.analysis.diagnostics import map_distance
 from knothe.geometry.raster import fill_rings
+from knothe.transport.atoms_source import Atoms
 from knothe.transport.density import Gaussian
 from knothe.transport.families import path_of
 from knothe.transport.methods.newton import exact
@@ -35,11 +36,20 @@ def warm_up() -> None:
     first.assign()
 
 
+def warm_up_atoms() -> None:
+    """Atoms have kernels of their own, which no other source loads."""
+    problem = Problem(POINTS, density=Atoms(np.vstack([GRID, GRID[:7]])))
+    first, second = exact(problem, 1.0), exact(problem, 0.0)
+    first.locate(POINTS)
+    map_distance(first, second)
+
+
 def warm_up_everything() -> None:
-    """The plane, other powers and space, as the bundle needs them."""
+    """The plane, other powers, space and atoms, as the bundle needs them."""
     from knothe.transport.powers import warm_up_powers
     from knothe.transport.space.warm_up import warm_up_space
 
     warm_up()
     warm_up_powers()
     warm_up_space()
+    warm_up_atoms()

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from knothe.geometry.arrays import Floats
+from knothe.transport.atoms_source import has_atoms
 from knothe.transport.continuation.newton import Hessian
 from knothe.transport.tessellation import Tessellation
 
@@ -19,8 +20,10 @@ def least_eigenvalue(answer: Tessellation) -> float:
     """Of the paper's matrix M: minus the dual's Hessian in the prices, less its first row and column.
 
     Past ε = 1 it is the matrix of the cost divided by its weight along x. It is NaN for one cell, where M is
-    empty.
+    empty, and for a source of atoms, whose dual has no Hessian.
     """
+    if has_atoms(answer.problem):
+        return math.nan
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     state, first, unit = answer.solver_state()

@@ -10,6 +10,7 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,9 +19,10 @@ from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.transport.errors import InputError
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch, unwatched
+from knothe.transport.tessellation import Tessellation
 
 if TYPE_CHECKING:
-    from knothe.transport.plane.estimate import Estimate
+    from knothe.transport.flat.estimate import Estimate
 
 SETTLED = 0.01  # Relaxation ends when no point would move by this part of its cell's width,
 MOST_ROUNDS = 500  # or after this many rounds,
@@ -89,11 +91,9 @@ def rounds(
     `spread` says that the points already follow the source, so that their prices are near 0.
     """
     check_relaxable(problem)
-    from knothe.transport.plane.estimate import estimate
-
     free = np.ones(len(problem), bool) if rows is None else np.isin(np.arange(len(problem)), rows)
     prices = np.zeros(len(problem)) if spread else None
-    now = _Iterate(estimate(problem, prices, None, LOOSEST, watch), free).trusted(watch)
+    now = _Iterate(_estimate(problem, prices, None, LOOSEST, watch), free).trusted(watch)
     memory = _Memory(problem.masses)
     for number in range(most_rounds(len(problem)) + 1):
         if now.move < SETTLED:
@@ -114,6 +114,15 @@ def rounds(
             memory.add(following.problem.points - now.problem.points, now.pull - following.pull)
         now = following
     yield Round(number, now.problem, now.cost, now.move)
+
+
+def _estimate(
+    problem: Problem, prices: Floats | None, near: Tessellation | None, goal: float, watch: Watch
+) -> Estimate:
+    """Each family that can relax has a module `estimate`, imported by name so that no other is loaded."""
+    estimate = resolve_name(f"knothe.transport.{problem.family.partition('.')[0]}.estimate:estimate")
+    found: Estimate = estimate(problem, prices, near, goal, watch)
+    return found
 
 
 class _Iterate:
@@ -159,9 +168,7 @@ class _Iterate:
         return self._solved(self.problem, self._answer.prices, FINEST, watch)
 
     def _solved(self, problem: Problem, prices: Floats, goal: float, watch: Watch) -> _Iterate:
-        from knothe.transport.plane.estimate import estimate
-
-        return _Iterate(estimate(problem, prices, self._answer, goal, watch), self._free)
+        return _Iterate(_estimate(problem, prices, self._answer, goal, watch), self._free)
 
 
 class _Memory:

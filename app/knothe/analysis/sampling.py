@@ -44,9 +44,9 @@ def sample_path(
 ) -> Iterator[Sample]:
     """Samples in order of ε, but for the first `skip`, with those of the `DIAGNOSTICS` that are asked for."""
     from knothe.analysis.diagnostics import least_eigenvalue, map_distance
-    from knothe.transport.families import path_of
+    from knothe.transport.methods.series import exact_run
 
-    path = path_of(problem)
+    path = exact_run(problem)
     ends = (path.at(0.0, watch), path.at(1.0, watch)) if "distance" in diagnostics else ()
     for eps in sampled_eps(problem)[skip:].tolist():
         cells = path.at(eps, watch)

@@ -19,6 +19,7 @@ from knothe.transport.tessellation import Tessellation
 
 KEPT_ANSWERS = 32  # The most answers that are remembered,
 KEPT_CELLS = 300_000  # and the most cells that they may hold in all.
+ATOMS_A_CELL = 50  # So many atoms take the memory of one cell.
 
 
 class Solutions:
@@ -152,7 +153,8 @@ class Solutions:
         """The oldest go first, but never the two that overlays show: a film asks for thousands."""
         key = "exact" if answer.exact else self.document.view.method, answer.eps
         passing = [other for other in self._answers if other[1] not in (0, 1) and other != key]
-        if len(passing) >= min(KEPT_ANSWERS, KEPT_CELLS // len(self.problem) + 1):
+        cells = len(self.problem) + len(getattr(answer, "owners", ())) // ATOMS_A_CELL
+        if len(passing) >= min(KEPT_ANSWERS, KEPT_CELLS // cells + 1):
             del self._answers[passing[0]]
         self._answers[key] = answer
         return answer

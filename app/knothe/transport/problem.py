@@ -73,8 +73,8 @@ class Problem(AnyProblem):
 
     `domain` is a shapely polygon, a multipolygon or a list of vertices. By default it is the unit square
     when that holds every point, and otherwise the points' box with a 5% margin. `density` is None for a
-    uniform source, a 2-D array stretched over the domain's box (top row first), a `Gaussian`, or
-    `Regions`, whose union is then the default domain.
+    uniform source, a 2-D array stretched over the domain's box (top row first), a `Gaussian`,
+    `Regions`, whose union is then the default domain, or `Atoms`, which the default domain then holds too.
     `angle` turns the axes of the cost anticlockwise, in degrees. `power` is p in the cost
     ε·|Δu|^p + |Δv|^p; any but 2 needs a uniform source on a convex domain.
 
@@ -113,6 +113,8 @@ class Problem(AnyProblem):
         object.__setattr__(self, "bounds", bounds)
         object.__setattr__(self, "masses", shares_of(masses, len(xy)))
         object.__setattr__(self, "source_density", as_density(density))
+        if domain is None and (corners := getattr(self.source_density, "corners", None)) is not None:
+            domain = default_domain(np.vstack([xy, corners]))
         domain = self.source_density.own_domain if domain is None else domain
         object.__setattr__(self, "domain", as_domain(default_domain(xy) if domain is None else domain))
         object.__setattr__(self, "density", self.source_density.given)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Protocol
 
+from knothe.transport.atoms_source import has_atoms
+from knothe.transport.errors import InputError
 from knothe.transport.history import Step, Stop
 from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
@@ -61,8 +63,12 @@ class Method:
     exact: bool
     """Whether every answer is exact. Otherwise each one says whether it is."""
     takes_steps: bool = False
+    not_for_atoms: str | None = None
+    """Why it cannot share out a source of atoms, if it cannot."""
 
     def start(self, problem: AnyProblem, steps: int = 0) -> Run:
+        if self.not_for_atoms and has_atoms(problem):
+            raise InputError(self.not_for_atoms)
         solver = resolve_name(f"knothe.transport.{self.solver}")
         if not self.follows_path:
             return Pathless(problem, solver)
@@ -74,11 +80,13 @@ METHODS = {
     "adaptive": Method(
         "Adaptive", "the adaptive method",
         "Follow the path in steps of its own choosing, each corrected: exact at every ε.",
-        "families:path_of", follows_path=True, exact=True,
+        "methods.series:exact_run", follows_path=True, exact=True,
     ),
     "euler": Method(
         "Euler", "Euler's scheme", "The paper's scheme: uniform steps with no correction.",
         "methods.euler:EulerPath", follows_path=True, exact=False, takes_steps=True,
+        not_for_atoms="Euler's scheme needs a source with no atoms: it follows the rate at which mass "
+        "crosses the borders, and atoms cross them in jumps.",
     ),
     "newton": Method(
         "Newton", "Newton's method", "Damped Newton at this ε alone, from a cold start.",
@@ -88,5 +96,7 @@ METHODS = {
         "Gradient", "gradient ascent",
         "Ascent on the dual at this ε alone: the paper's exact method, and slow.",
         "methods.gradient:ascend", follows_path=False, exact=False,
+        not_for_atoms="Gradient ascent needs a source with no atoms: with them the dual has no gradient "
+        "at the answer.",
     ),
 }  # fmt: skip

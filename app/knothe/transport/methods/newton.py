@@ -1,5 +1,8 @@
 """The exact answer at one ε."""
 
+from pkgutil import resolve_name
+
+from knothe.transport.atoms_source import has_atoms
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.continuation.stepper import Stepper
 from knothe.transport.eps import check_eps, fold
@@ -16,6 +19,9 @@ def exact(
 ) -> Tessellation:
     """Newton from `near`, a similar problem's answer; else from its own start; else continuation."""
     eps = check_eps(eps)
+    if has_atoms(problem):
+        answer: Tessellation = resolve_name(f"knothe.transport.{problem.family}")(problem, eps, near, watch)
+        return answer
     turned, folded = fold(eps)
     family = family_of(problem, turned)
     if near and near.problem.family == problem.family and (start := family.warm_start(folded, near)):

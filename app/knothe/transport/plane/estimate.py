@@ -1,7 +1,5 @@
 """Brenier's cells, to a chosen accuracy, for points that have all moved a little."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Neighbours
@@ -9,6 +7,7 @@ from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
 from knothe.transport.continuation.newton import polish
 from knothe.transport.continuation.stepper import Stepper
+from knothe.transport.flat.estimate import Estimate
 from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.cells import PlaneState, evaluate_by_search
 from knothe.transport.plane.family import PlaneFamily
@@ -17,22 +16,6 @@ from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
 
 ITERATIONS = 25  # The most Newton steps from guessed prices, before a cold solve takes over.
-
-
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    answer: PlaneTessellation
-    """Not exact."""
-    widths: Floats
-    """For each row, the root of the area that its cell has in the domain."""
-    error: float
-    """The worst relative error of a mass, where coincident rows count as one."""
-
-    @property
-    def cost(self) -> float:
-        """The dual's value, which misses the least cost only by the square of the masses' errors."""
-        answer = self.answer
-        return answer.cost - float(answer.prices @ (answer.masses - answer.problem.masses))
 
 
 def estimate(

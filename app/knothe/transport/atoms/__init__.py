@@ -1,0 +1,1 @@
+"""The family of a source made of weighted points, whose transport is a linear program."""

@@ -1,0 +1,109 @@
+"""Answers for atoms, against the conditions of optimality and a full linear program."""
+
+import math
+
+import numpy as np
+import pytest
+import shapely
+from scipy import sparse
+from scipy.optimize import linprog
+
+import knothe
+from knothe.transport.methods.newton import exact
+
+
+def costs(problem, eps):
+    offsets = (problem.density.positions[:, None] - problem.points) @ [1, 1j]
+    offsets *= np.exp(-1j * math.radians(problem.angle))
+    return offsets.real**2 if eps == math.inf else eps * offsets.real**2 + offsets.imag**2
+
+
+def certify(answer, shares=None):
+    """All is sent, each point gets its share, no atom overpays, and each lies in its cell."""
+    problem, (unit, row, amount) = answer.problem, answer.assign()
+    atoms, count = problem.density, len(problem)
+    assert answer.exact and (amount > 0).all() and (np.diff(unit * count + row) > 0).all()
+    assert np.bincount(unit, amount, len(atoms)) == pytest.approx(atoms.weights, rel=1e-9, abs=0)
+    held = np.bincount(row, amount, count) / atoms.total
+    assert held == pytest.approx(problem.masses if shares is None else shares, rel=1e-9, abs=1e-14)
+    table = costs(problem, answer.eps)
+    net, slack = table - answer.prices, 1e-10 * (table.max() or problem.domain.area)
+    assert (net[unit, row] - net.min(axis=1)[unit]).max() <= slack
+    assert (net[np.arange(len(atoms)), answer.owners] - net.min(axis=1)).max() <= slack
+    assert answer.cost == pytest.approx(table[unit, row] @ amount / atoms.total, rel=1e-9, abs=1e-4 * slack)
+    assert answer.split_atoms.tolist() == np.flatnonzero(np.bincount(unit) > 1).tolist()
+    assert len(unit) - len(set(unit)) <= count - 1
+    cells = np.array(answer.cells, object)
+    assert shapely.area(cells).sum() == pytest.approx(problem.domain.area, rel=1e-4)
+    distances = shapely.distance(cells[row], shapely.points(atoms.positions[unit]))
+    assert not (distances > 1e-3 * math.sqrt(problem.domain.area)).any()
+
+
+def least_cost(problem, eps, bounds):
+    table, weights = costs(problem, eps), problem.density.weights
+    atoms, count = table.shape
+    sent, got = sparse.kron(sparse.eye(atoms), np.ones(count)), sparse.kron(np.ones(atoms), sparse.eye(count))
+    limits = np.append(-bounds[:, 0], bounds[:, 1]) * weights.sum()
+    return linprog(table.ravel(), sparse.vstack([-got, got]), limits, sent, weights).fun / weights.sum()
+
+
+LAYOUTS = {
+    "uniform": lambda random, count: random.random((count, 2)),
+    "lattice": lambda random, count: np.column_stack(np.divmod(np.arange(count), math.isqrt(count))) / 16,
+    "repeated": lambda random, count: random.integers(0, 4, (count, 2)) / 4,
+    "clusters": lambda random, count: random.random((3, 2))[np.arange(count) % 3]
+    + 0.003 * random.normal(size=(count, 2)),
+    "line": lambda random, count: np.column_stack([random.random(count), np.full(count, 0.5)]),
+    "one place": lambda random, count: np.full((count, 2), 0.25),
+}
+
+
+def awkward(seed, atoms=300, points=30):
+    random = np.random.default_rng(seed)
+    layouts = list(LAYOUTS.values())
+
+    def amounts(count):
+        kinds = np.ones(count), random.lognormal(0, 2, count), np.append(1, random.integers(0, 3, count - 1))
+        return random.permutation(kinds[random.integers(3)])
+
+    positions = layouts[seed % 6](random, random.integers(1, atoms))
+    sites = layouts[seed // 6 % 6](random, random.integers(1, points))
+    source = knothe.Atoms(positions, amounts(len(positions)))
+    return knothe.Problem(sites, amounts(len(sites)), density=source, angle=random.choice([0, 0, 90, 30]))
+
+
+@pytest.mark.parametrize("seed", range(72))
+def test_awkward_inputs_are_optimal_at_every_eps(seed):
+    problem = awkward(seed)
+    for eps in (0, 1e-14, 1e-4, 1, 30, math.inf):
+        certify(knothe.solve(problem, eps))
+
+
+@pytest.mark.parametrize("seed", range(0, 36, 5))
+def test_the_cost_is_that_of_the_full_program(seed):
+    problem = awkward(seed, 60, 8)
+    for eps in (0, 0.3, math.inf):
+        expected = least_cost(problem, eps, np.column_stack([problem.masses] * 2))
+        assert knothe.solve(problem, eps).cost == pytest.approx(expected, rel=1e-7, abs=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_no_point_is_off_by_more_than_the_heaviest_split_atom(seed):
+    problem = awkward(seed)
+    answer, weights = knothe.solve(problem), problem.density.weights
+    unit, row, amount = answer.assign(whole=True)
+    assert unit.tolist() == list(range(len(weights))) and amount.tolist() == weights.tolist()
+    errors = np.bincount(row, amount, len(problem)) - problem.masses * weights.sum()
+    assert np.abs(errors).max() <= weights[answer.split_atoms].max(initial=0) + 1e-9 * weights.sum()
+    assert set(np.flatnonzero(row != answer.owners)) <= set(answer.split_atoms)
+
+
+def test_a_drag_gives_the_cost_of_a_cold_solve():
+    random = np.random.default_rng(1)
+    atoms, points, answer = knothe.Atoms(random.random((3000, 2))), random.random((40, 2)), None
+    for _ in range(4):
+        points[3] += 0.04
+        problem = knothe.Problem(points, density=atoms)
+        answer = exact(problem, 0.5, near=answer)
+        certify(answer)
+        assert answer.cost == pytest.approx(knothe.solve(problem, 0.5).cost, rel=1e-12)
