@@ -14,6 +14,7 @@ PROMISED = {
     "Problem": {"points": ..., "masses": None, "domain": None, "density": None, "angle": 0.0, "power": 2.0},
     "Problem3D": {"points": ..., "masses": None, "domain": None},
     "Gaussian": {"mean": ..., "cov": ...},
+    "Atoms": {"positions": ..., "weights": None},
     "Regions": {"polygons": ..., "counts": ...},
     "solve": {"problem": ..., "eps": 1.0, "method": "newton"},
     "trace": {"problem": ...},

@@ -89,7 +89,9 @@ def merge_blocks(atoms: Floats, size: int) -> Floats:
 
 
 @inline
-def _cheapest(x: float, y: float, slopes: Floats, heights: Floats, sites: Ints, stage: int, count: int) -> int:
+def _cheapest(
+    x: float, y: float, slopes: Floats, heights: Floats, sites: Ints, stage: int, count: int
+) -> int:
     best, least = sites[stage, 0], np.inf
     for k in range(count):
         i = sites[stage, k]
@@ -123,7 +125,10 @@ def cheapest_sites(atoms: Floats, slopes: Floats, heights: Floats) -> Ints:
                 for k in range(above):
                     i = sites[stage + 1, k]
                     dx, dy = slopes[i, 0] - slopes[best, 0], slopes[i, 1] - slopes[best, 1]
-                    if i != best and least_on_box(dx, dy, left, bottom, right, top) < heights[best] - heights[i]:
+                    if (
+                        i != best
+                        and least_on_box(dx, dy, left, bottom, right, top) < heights[best] - heights[i]
+                    ):
                         sites[stage, kept] = i
                         kept += 1
             counts[stage] = kept

@@ -81,7 +81,9 @@ def fill(held: Holdings, atoms: Floats, owners: Ints, slopes: Floats, gaps: Floa
             chunk = held.chunks[chunk, 1]
         for j in range(count):
             dx, dy = slopes[j, 0] - slopes[i, 0], slopes[j, 1] - slopes[i, 1]
-            gaps[i, j] = least_on_box(dx, dy, left, bottom, right, top) if left <= right and i != j else np.inf
+            gaps[i, j] = (
+                least_on_box(dx, dy, left, bottom, right, top) if left <= right and i != j else np.inf
+            )
     return masses
 
 

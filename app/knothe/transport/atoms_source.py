@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from knothe.geometry.arrays import Bounds, Floats, Positions
-from knothe.transport.density import Density
+from knothe.transport.density import Change, Density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
 from knothe.transport.problem import AnyProblem, Domain, default_domain, refuse_rows
@@ -30,6 +29,7 @@ class Atoms(Density):
     """Each weight sits at its position. Without weights, each atom counts 1."""
 
     kind = "atoms"
+    saved_arrays: ClassVar = {"positions": (None, 2), "weights": (None,)}
     family = "atoms.family:solve"
     positions: Positions
     weights: Floats
@@ -43,7 +43,9 @@ class Atoms(Density):
         if len(xy) > MOST_ATOMS:
             raise InputError(f"A source can have at most {MOST_ATOMS:,} atoms, and there are {len(xy):,}.")
         refuse_rows(~(np.abs(xy) < LARGEST), f"of the atoms is not at finite coordinates below {LARGEST:g}")
-        amounts = checked_amounts(np.ones(len(xy)) if weights is None else weights, len(xy), "weight", "atoms")
+        amounts = checked_amounts(
+            np.ones(len(xy)) if weights is None else weights, len(xy), "weight", "atoms"
+        )
         vars(self).update(positions=xy, weights=amounts)
 
     def __len__(self) -> int:
@@ -59,7 +61,7 @@ class Atoms(Density):
             and np.array_equal(self.positions, other.positions)
         )
 
-    @property
+    @cached_property
     def total(self) -> float:
         return float(self.weights.sum())
 
@@ -94,8 +96,8 @@ class Atoms(Density):
         inside = self.inside(domain)
         return self.total if inside.all() else float(self.weights[inside].sum())
 
-    def carried(self, move: Callable[[Floats], Floats], jacobian: Callable[[Floats], Floats]) -> Atoms:
-        return Atoms(move(self.positions), self.weights)
+    def carried(self, change: Change, domain: BaseGeometry, moved: BaseGeometry) -> Atoms:
+        return Atoms(change.forward(self.positions), self.weights)
 
     def shades(self, box: Bounds, window: Bounds, side: int) -> tuple[Floats, Bounds]:
         (left, bottom, right, top), (x, y) = window, self.positions.T

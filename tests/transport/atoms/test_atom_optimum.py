@@ -36,7 +36,10 @@ def certify(answer, shares=None):
     cells = np.array(answer.cells, object)
     assert shapely.area(cells).sum() == pytest.approx(problem.domain.area, rel=1e-4)
     distances = shapely.distance(cells[row], shapely.points(atoms.positions[unit]))
-    assert not (distances > 1e-3 * math.sqrt(problem.domain.area)).any()
+    # Ties can leave a cell no area. Near Knothe's limits, the borders within a strip have few digits.
+    solid = shapely.area(cells)[row] > 1e-10 * problem.domain.area
+    reach = 1e-8 if 1e-4 <= answer.eps <= 1e4 else 1e-2
+    assert (distances[solid] <= reach * math.sqrt(problem.domain.area)).all()
 
 
 def least_cost(problem, eps, bounds):
@@ -51,8 +54,9 @@ LAYOUTS = {
     "uniform": lambda random, count: random.random((count, 2)),
     "lattice": lambda random, count: np.column_stack(np.divmod(np.arange(count), math.isqrt(count))) / 16,
     "repeated": lambda random, count: random.integers(0, 4, (count, 2)) / 4,
-    "clusters": lambda random, count: random.random((3, 2))[np.arange(count) % 3]
-    + 0.003 * random.normal(size=(count, 2)),
+    "clusters": lambda random, count: (
+        random.random((3, 2))[np.arange(count) % 3] + 0.003 * random.normal(size=(count, 2))
+    ),
     "line": lambda random, count: np.column_stack([random.random(count), np.full(count, 0.5)]),
     "one place": lambda random, count: np.full((count, 2), 0.25),
 }

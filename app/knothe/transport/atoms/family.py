@@ -61,4 +61,6 @@ def _check_offers(tree: Tree, sites: Sites, found: Optimum, eps: float) -> None:
     i, j, xy = owners[doubtful], best[doubtful], atoms[units[doubtful], :2]
     savings = (xy * (sites.slopes[i] - sites.slopes[j])).sum(axis=1) + (found.heights[i] - found.heights[j])
     if not (savings <= OVERPAID * (np.abs(sites.slopes).max() + np.abs(found.heights).max())).all():
-        raise ConvergenceError(f"At ε = {eps:.6g} rounding has left an atom with a point that is not its best.")
+        raise ConvergenceError(
+            f"At ε = {eps:.6g} rounding has left an atom with a point that is not its best."
+        )

@@ -27,7 +27,9 @@ def without_cycles(plan: Plan) -> Plan:
             above, piece = link
             link, parents[above], node = parents.get(above), (node, piece), above
 
-    for piece, unit, site in zip(split.tolist(), units[split].tolist(), (~sites[split]).tolist(), strict=True):
+    for piece, unit, site in zip(
+        split.tolist(), units[split].tolist(), (~sites[split]).tolist(), strict=True
+    ):
         make_root(unit)
         path = [site]
         while path[-1] in parents:
@@ -58,7 +60,9 @@ def among_atoms(plan: Plan, spots: Spots, weights: Floats) -> Plan:
     for own, twins in zip(_groups(pieces, units), _groups(members, spots.spot_of), strict=True):
         atoms = spots.weighty[twins]
         if len(atoms) == 1:
-            parts.append((atoms.repeat(len(own)), sites[own], shares[own] / shares[own].sum() * weights[atoms]))
+            parts.append(
+                (atoms.repeat(len(own)), sites[own], shares[own] / shares[own].sum() * weights[atoms])
+            )
         else:
             atom, piece, amounts = in_turn(weights[atoms], shares[own])
             parts.append((atoms[atom], sites[own[piece]], amounts))

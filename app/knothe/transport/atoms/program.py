@@ -17,7 +17,6 @@ from knothe.transport.tessellation import Plan
 
 COARSEST = 2  # The first level has at least this many atoms for each site, if there are so many.
 BUDGET = 20_000_000  # The work between two calls of the watch: some hundredths of a second.
-FREE = 1e-13  # A price this near 0, in the solver's units, may be that of a site between its bounds.
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +65,7 @@ def _solve(
     held, gaps = _blank_holdings(len(atoms), count), np.empty((count, count))
     masses = fill(held, atoms, owners, sites.slopes, gaps)
     prices = sites.free_heights - heights
-    quotas = np.where(prices > FREE, least, np.where(prices < -FREE, most, masses.clip(least, most)))
+    quotas = np.where(prices > 0, least, np.where(prices < 0, most, masses.clip(least, most)))
     net = paths.Network(
         sites.slopes,
         np.append(heights, 0.0),

@@ -33,7 +33,10 @@ class Sites(MergedRows):
         self.row_slopes: Floats = -2 * points * self.axis_weights
         self.row_free_heights: Floats = np.square(points) @ self.axis_weights
         """The height of each row's offer at a price of 0."""
-        self.slopes, self.free_heights = self.row_slopes[self.first_rows], self.row_free_heights[self.first_rows]
+        self.slopes, self.free_heights = (
+            self.row_slopes[self.first_rows],
+            self.row_free_heights[self.first_rows],
+        )
         outline = shapely.orient_polygons(problem.domain if problem.convex else problem.domain.envelope)
         self.enclosure = single_ring(units.inward(shapely.get_coordinates(outline)[:-1]))
 
@@ -66,5 +69,5 @@ def _axis_weights(problem: Problem, eps: float) -> Floats:
     (left, bottom), (right, top) = atoms_of(problem).corners
     everything = np.vstack([problem.points, [(left, bottom), (right, bottom), (right, top), (left, top)]])
     light, heavy = np.ptp(along_axes(everything, problem.angle), axis=0)[:: 1 if eps <= 1 else -1]
-    floor = FAINTEST * (max(heavy / light, 1e-30) ** 2 if 0 < heavy < light else 1.0)
+    floor = FAINTEST * (max(heavy / light, 1e-20) ** 2 if heavy < light else 1.0)
     return np.array([max(eps, floor), 1.0] if eps <= 1 else [1.0, max(1 / eps, floor)])

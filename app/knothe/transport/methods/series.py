@@ -51,10 +51,14 @@ class Series:
         values = [0.0, *(low ** reach[::-1]).tolist(), 1.0, *(high**reach).tolist(), math.inf]
 
         def overall(progress: Progress) -> None:
-            watch(Progress(progress.eps, progress.error, (len(self._steps) + progress.fraction) / len(values)))
+            watch(
+                Progress(progress.eps, progress.error, (len(self._steps) + progress.fraction) / len(values))
+            )
 
         while not self.complete:
             answer = self.at(values[len(self._steps)], overall)
             error = answer.max_relative_error
-            self._steps.append(Step(answer.eps, error, error, answer.cost, answer.correlation, answer.prices, 0))
+            self._steps.append(
+                Step(answer.eps, error, error, answer.cost, answer.correlation, answer.prices, 0)
+            )
             yield self._steps[-1]
