@@ -61,7 +61,7 @@ def fit_box(pieces: Floats, boxes: Floats, bits: int, chunk: int) -> None:
 
 @kernel
 def fill(held: Holdings, atoms: Floats, owners: Ints, slopes: Floats, gaps: Floats) -> Floats:
-    """Give each atom whole to its owner, bound the `gaps` by each site's box, and return the sites' masses."""
+    """Give each atom whole to its owner, bound the `gaps` by each site's box, and return their masses."""
     count = len(slopes)
     masses, lost = np.zeros(count), np.zeros(count)
     for a in range(len(atoms)):

@@ -111,7 +111,7 @@ def _least_few(values: Floats, chosen: Labels, kept: Floats) -> float:
 
 @kernel
 def _shortest_path(held: Holdings, net: Network, search: Search, source: int) -> tuple[int, int]:
-    """Raise heights until ties lead from `source` to a node that lacks mass. Returns it, and the work done."""
+    """Raise heights until ties lead from `source` to a node that lacks mass. Returns it and the work done."""
     slopes, heights, excess, limits, gaps, nearest, rivals, listed, others = net
     distances, places, parents, pieces = search.distances, search.places, search.parents, held.pieces
     root = len(slopes)

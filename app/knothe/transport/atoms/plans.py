@@ -70,7 +70,7 @@ def among_atoms(plan: Plan, spots: Spots, weights: Floats) -> Plan:
 
 
 def among_rows(plan: Plan, sites: Sites, row_shares: Floats, along: Floats) -> tuple[Plan, Floats]:
-    """Coincident rows take their site's atoms in order of `along`. Also gives where each of `sites.rows` ends."""
+    """Coincident rows take their atoms in order of `along`. Also gives where each of `sites.rows` ends."""
     units, owners, amounts = plan
     cuts, shared = np.full(len(sites.rows), np.inf), (np.diff(sites.row_starts) > 1)[owners]
     if not shared.any():

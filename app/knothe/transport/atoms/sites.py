@@ -45,7 +45,7 @@ class Sites(MergedRows):
         return np.searchsorted(keys, wanted).clip(max=len(self) - 1)
 
     def row_shares(self, masses: Floats) -> Floats:
-        """What each row gets of its site's mass: its least, and then the same part of its range as its twins."""
+        """What each row gets of its site's mass: its least, and the same part of its range as its twins."""
         (least, most), (low, high) = self.bounds.T, self.row_bounds.T
         parts = np.divide(masses - least, most - least, out=np.zeros(len(self)), where=most > least)
         return np.where(self.site_of_row < 0, low, low + parts.clip(0, 1)[self.site_of_row] * (high - low))

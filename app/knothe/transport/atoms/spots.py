@@ -41,7 +41,7 @@ class Spots:
         xy, shares = atoms.positions.take(self.weighty, axis=0) + 0.0, shares[self.weighty]
         watch(STARTING)
 
-        # The origin is among the atoms, however large the domain, so that their differences keep their digits.
+        # The origin is among the atoms, however large the domain, so their differences keep their digits.
         centre = np.median(xy[:: len(xy) // 1000 + 1], axis=0)
         size = max(np.ptp(xy[:, 0]), np.ptp(xy[:, 1])) or math.sqrt(problem.domain.area)
         self.units = Units(centre, 2.0 ** math.ceil(math.log2(size)), direction(problem.angle))
