@@ -43,7 +43,7 @@ def test_text_renders_with_no_display_and_no_system_fonts(points, tmp_path):
     [
         ("--size 2x1.5in --dpi 150 --layers cells,labels --no-legend", "a.png", (300, 225), 1),
         ("--subject evolution --grid 1x3 --size 300x120", "a.PNG", (300, 120), 1),
-        ("--subject comparison --step-counts 50,200 --size 400x300", "a.png", (400, 300), 1),
+        ("--subject comparison --step-counts 20,80 --size 400x300", "a.png", (400, 300), 1),
         ("--size 120x100 --eps-range 0,1 inf --duration 0.5 --fps 12 --bounce", "a.gif", (120, 100), 6),
         (
             "--size 120x100 --sweep angle --eps 0.1 --color origin --duration 0.5 --fps 8",

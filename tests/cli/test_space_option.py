@@ -92,7 +92,7 @@ def test_the_path_has_three_correlations(run):
 
 
 def colours(image):
-    return len(np.unique(np.asarray(image.convert("RGB")).reshape(-1, 3) // 16, axis=0))
+    return len(image.convert("RGB").point(lambda level: level // 16).getcolors(16**3))
 
 
 def test_figures_sheets_and_films_are_drawn(run):

@@ -184,6 +184,8 @@ def test_data_comes_out_at_the_sliders_eps(loaded, solved, save_as):
     assert (eps[0], eps[-1], eps) == (0, np.inf, sorted(eps))
 
 
+# The filters are shared by all threads, so a panel that paints can undo the one that silences this warning.
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
 def test_cells_come_out_as_a_geopackage(loaded, solved, save_as):
     path = save_as("a.gpkg")
     trigger(loaded, "GeoPac")
