@@ -17,7 +17,6 @@ from knothe.geometry.power_events import BOTTOM_WALL, NO_WALL, TOP_WALL, Trio, f
 
 CLEARLY = 1e-12  # A cost that exceeds another by this part of their terms does so whatever the rounding.
 NOBODY = 0  # In place of the site that opens on a border: look again, further on.
-
 Boxed = tuple[Floats, Pairs, float, float, Bounds]  # The sites, the lift, ε, the power and the box.
 
 
