@@ -20,7 +20,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 SHARED = Path(__file__).parents[2] / "shared"
 SLOW_FOLDERS = ("gui", "packaging")
 WARM_UPS = (
-    "from knothe.warm_up import warm_up; warm_up()",
+    "from knothe.warm_up import warm_up, warm_up_atoms; warm_up(); warm_up_atoms()",
     "from knothe.transport.space.warm_up import warm_up_space; warm_up_space();"
     "from knothe.transport.powers import warm_up_powers; warm_up_powers()",
 )
