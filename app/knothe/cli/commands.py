@@ -70,7 +70,7 @@ def render(arguments: Namespace, console: Console) -> None:
 
 def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
     """Fail before the work, not after it, and never write over an input."""
-    taken = [arguments.input and Path(arguments.input), arguments.domain, arguments.density]
+    taken = [arguments.input and Path(arguments.input), arguments.domain, arguments.density, arguments.source]
     for target in targets:
         if target is not None:
             check_writable(target)

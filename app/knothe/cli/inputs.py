@@ -9,8 +9,10 @@ from pathlib import Path
 
 from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
-from knothe.cli.tables import read_table
+from knothe.cli.sources import with_source
+from knothe.cli.tables import DEGREES_AS_PLANE, read_table
 from knothe.files import assembly
+from knothe.files.carrying import degree_of
 from knothe.files.crs import title
 from knothe.files.declared import with_system
 from knothe.files.domains import outline_of, parse_features
@@ -19,6 +21,8 @@ from knothe.files.images import image_notes
 from knothe.files.tables.points import Points
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
+from knothe.files.tiff_density import IGNORED_POSITION
+from knothe.model.amounts import amount_inside, holding_note
 from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
 from knothe.model.distortion import area_warning, bending_refusal, stretch_warning
@@ -26,11 +30,18 @@ from knothe.model.document import Document
 from knothe.model.placing import Parts
 from knothe.model.solid import Solid
 from knothe.model.stipple import with_contrast
+from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 
 _TABLE_OPTIONS = ("x", "y", "z", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
 # An option, and what it is for.
-_NEEDS = {"invert": "density", "contrast": "density", "density_box": "density", "where": "domain"}
+_NEEDS = {
+    "where": "domain",
+    **dict.fromkeys(("invert", "contrast", "density_box"), "density"),
+    **dict.fromkeys(("amount", "per_area", "source_x", "source_y", "source_worksheet"), "source"),
+}
+# An option for a table, and the other inputs that it applies to.
+_ALSO_FOR = {"encoding": ("domain", "source"), "skip_bad_rows": ("source",), "decimal": ("source",)}
 # An option, and the feature that a document must have for it.
 _FEATURES = {
     "angle": "angle",
@@ -38,6 +49,7 @@ _FEATURES = {
     "density": "nonuniform",
     "equal_area": "projection",
     "relax": "placing",
+    "source": "nonuniform",
     "where": "outline",
 }
 
@@ -62,6 +74,8 @@ def load_document(
     else:
         document = Document.from_points() if points is None else assembly.document_of(points)
 
+    if arguments.source is not None or arguments.density is not None:
+        document = replace(document, density=UNIFORM)
     if arguments.power not in (None, 2):
         require(document, "power", "--power")
     if arguments.power is not None:
@@ -85,6 +99,11 @@ def load_document(
     if arguments.density is not None:
         has_domain = isinstance(found, Document) or arguments.domain is not None
         document = _with_image(document, arguments, has_domain=has_domain)
+    if arguments.source is not None:
+        as_domain = arguments.domain is None and (not isinstance(found, Document) or _has_no_outline(found))
+        placed = with_source(document, arguments, console, as_domain=as_domain, in_degrees=in_degrees)
+        document, in_degrees = placed.document, in_degrees or placed.in_degrees
+    require(document, document.view.method, f"--method {document.view.method}")
     if arguments.crs and document.crs == arguments.crs:
         with_system(document, arguments.crs)  # The outline's numbers must fit it too.
     elif arguments.crs:
@@ -92,14 +111,24 @@ def load_document(
     document = _with_coordinates(document, arguments)
     if document.power != 2 and (reason := bending_refusal(document)):
         raise InputError(f"{reason} Leave out --power or --equal-area.")
-    if arguments.domain is not None or arguments.density_box is not None:
+    if document.density.total is not None:
+        if not amount_inside(document):
+            raise InputError("Nothing of the source lies within the domain.")
+        console.note(holding_note(document))
+        is_said = points is not None and points.in_degrees
+        if document.coordinates.is_identity and not is_said and _is_in_degrees(document, in_degrees):
+            console.note(DEGREES_AS_PLANE)
+    if any(given is not None for given in (arguments.domain, arguments.density_box, arguments.source)):
         for note in assembly.points_outside(document):
             console.note(note)
     if arguments.density is not None:
         hint = " --density-box pixels, or --density-box X0,Y0,X1,Y1, puts it elsewhere."
         console.note(assembly.where_image_lies(document) + hint * (arguments.density_box is None))
         for note in image_notes(arguments.density):
-            console.note(note)
+            if note == IGNORED_POSITION:
+                console.warn(f"{note} --source puts it there, and shares out its counts.")
+            else:
+                console.note(note)
     if assembly.is_split_by_meridian(document, points is not None and points.in_degrees):
         console.warn(f"{assembly.ACROSS_MERIDIAN} --equal-area joins them up.")
     if warning := area_warning(document, in_degrees):
@@ -138,17 +167,28 @@ def _read_input(arguments: Namespace, console: Console) -> Document | Points | P
 
 def _refuse_table_options(arguments: Namespace, instead: str) -> None:
     for option in _TABLE_OPTIONS:
-        is_for_domain = option == "encoding" and arguments.domain is not None
-        if getattr(arguments, option) and not is_for_domain:
+        is_used = any(getattr(arguments, other) is not None for other in _ALSO_FOR.get(option, ()))
+        if getattr(arguments, option) and not is_used:
             raise InputError(f"--{option.replace('_', '-')} applies to a table, not to {instead}.")
 
 
 def _check_combinations(arguments: Namespace) -> None:
     if arguments.standardise and arguments.equal_area:
         raise InputError("Choose one of --standardise and --equal-area.")
+    if arguments.source is not None and arguments.density is not None:
+        raise InputError("Choose one of --source and --density.")
     for option, needed in _NEEDS.items():
         if getattr(arguments, option) and getattr(arguments, needed) is None:
             raise InputError(f"--{option.replace('_', '-')} needs --{needed}.")
+
+
+def _has_no_outline(document: Document) -> bool:
+    """Whether its domain only came with its points or its source."""
+    return document.has_default_domain or document.domain == document.density.own_domain
+
+
+def _is_in_degrees(document: Document, looks_so: bool) -> bool:
+    return degree_of(document.crs) is not None if document.crs else looks_so
 
 
 def _domain_reading(arguments: Namespace) -> Reading:

@@ -37,6 +37,7 @@ examples:
   knothe solve cities.csv --mass pop --domain country.geojson --equal-area -o cells.geojson
   knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
   knothe solve --count 7 --domain country.geojson --equal-area -o parts.geojson
+  knothe solve --count 15 --source blocks.zip --amount POP --equal-area -o wards.gpkg
   knothe solve quakes.csv --z depth --standardise -o cells.vtu
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
@@ -172,6 +173,18 @@ def _add_shared(parser: _Parser) -> None:
         metavar="N",
         help="euler's steps from eps = 0 to 1 (default: 500)",
     )
+
+    add = parser.add_argument_group("sharing out counts").add_argument
+    add("--source", type=Path, metavar="FILE", help="what is shared out: polygons, points or a GeoTIFF")
+    add("--amount", metavar="COL", help="its column of counts (without it, points count 1 each)")
+    add(
+        "--per-area",
+        action="store_true",
+        help="its values are per km2, or per unit of area in no known system",
+    )
+    add("--source-x", metavar="COL", help="as --x, for a source of points")
+    add("--source-y", metavar="COL", help="as --y, for a source of points")
+    add("--source-worksheet", metavar="NAME", help="as --worksheet, for the source")
 
     add = parser.add_argument_group("placing the points").add_argument
     add(

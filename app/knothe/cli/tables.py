@@ -1,7 +1,9 @@
 """Reading INPUT as a table, with errors that name the option which would settle a doubt."""
 
+import contextlib
 import shlex
 from argparse import Namespace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from knothe.files.formats import parse_table
@@ -15,7 +17,8 @@ from knothe.files.tables.table import Reading, Table
 from knothe.model.placing import Parts
 from knothe.transport.errors import InputError
 
-_MARKS = {"point": ".", "comma": ",", None: None}
+DEGREES_AS_PLANE = "Degrees are taken as plane coordinates; --equal-area projects them first."
+MARKS = {"point": ".", "comma": ",", None: None}
 
 
 def read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
@@ -28,16 +31,23 @@ def read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple
         if arguments.x is None and holds_outline(table):
             raise OutlineFound
     except OutlineFound as error:
-        raise InputError(f"{error} Give it to --domain.") from None
+        raise InputError(f"{error} Give it to --domain, or to --source if it holds counts.") from None
     if arguments.worksheet is not None and not table.worksheets:
         raise InputError("--worksheet applies to a workbook or a file of layers, and this is neither.")
-    try:
+    unplaced = arguments.relax and arguments.mass is None
+    with naming_options({}, " If the table has no positions, give --mass alone." * unplaced):
         return _extracted(table, arguments)
+
+
+@contextlib.contextmanager
+def naming_options(options: Mapping[str, str], hint: str = "") -> Iterator[None]:
+    """`options` are those for a column's role, if not --role. The `hint` follows a doubt about x and y."""
+    try:
+        yield
     except AmbiguousColumns as error:
-        options = (" and " if "x" in error.roles else " or ").join(f"--{role}" for role in error.roles)
-        unplaced = arguments.relax and arguments.mass is None and "x" in error.roles
-        hint = " If the table has no positions, give --mass alone." * unplaced
-        raise InputError(f"{error} Choose with {options}.{hint}") from None
+        named = (options.get(role, f"--{role}") for role in error.roles)
+        choice = f"{' and '.join(named)}.{hint}" if "x" in error.roles else f"{' or '.join(named)}."
+        raise InputError(f"{error} Choose with {choice}") from None
     except AmbiguousDecimal as error:
         raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
     except BadRows as error:
@@ -45,7 +55,7 @@ def read_table(data: bytes, arguments: Namespace) -> tuple[Points | Parts, tuple
 
 
 def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
-    decimal, skip = _MARKS[arguments.decimal], arguments.skip_bad_rows
+    decimal, skip = MARKS[arguments.decimal], arguments.skip_bad_rows
     try:
         columns = choose_columns(
             table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z
@@ -73,7 +83,7 @@ def _offers(points: Points, arguments: Namespace) -> list[str]:
     if arguments.standardise or arguments.equal_area:
         return []
     if points.in_degrees:
-        return ["Degrees are taken as plane coordinates; --equal-area projects them first."]
+        return [DEGREES_AS_PLANE]
     if points.scale_warning:
         return [
             f"{points.scale_warning} --standardise puts {'both' if points.z is None else 'all'} on one scale."

@@ -19,8 +19,10 @@ from knothe.model.availability import require
 from knothe.model.coordinates import could_be_degrees
 from knothe.model.document import Document, Domain
 from knothe.model.solid import Solid
+from knothe.transport.atoms_source import Atoms
 from knothe.transport.density import Grid, check_box
 from knothe.transport.errors import InputError
+from knothe.transport.problem import default_domain
 
 METRES_FROM = 2_000  # Coordinates that reach this far, beside others that could be degrees, look like metres.
 NEAR_MERIDIAN = (
@@ -78,7 +80,8 @@ def with_outline(document: Document, outline: Outline, declared: str = "") -> Pl
 def with_source(document: Document, counted: Counted, *, as_domain: bool) -> Placed:
     """The counts as the source, brought into the document's system if both systems are known.
 
-    With `as_domain`, the source's own outline becomes the domain. The last note says what it holds.
+    With `as_domain`, the source's own outline, or the box round atoms and points, becomes the domain.
+    The last note says what it holds.
     """
     require(document, "nonuniform")
     density, footprint, points, notes = counted.density, counted.footprint, document.points, []
@@ -92,6 +95,8 @@ def with_source(document: Document, counted: Counted, *, as_domain: bool) -> Pla
         notes.append(f"The source was brought from {crs.title(own)} into {crs.title(system)}.")
     domain = (footprint or density.own_domain or document.outline) if as_domain else document.outline
     warning = _unit_warning(points, domain, "source") if as_domain else ""
+    if as_domain and isinstance(density, Atoms):
+        domain = default_domain(np.vstack([points, density.corners]))
     if not system and not warning:
         system = counted.crs
     placed = replace(document, density=density, source=counted.rows, crs=system)

@@ -116,7 +116,7 @@ def is_document(path: StrPath, data: bytes = b"") -> bool:
 
 def is_density(data: bytes) -> bool:
     """Whether a file that was opened for no stated purpose is a density."""
-    row, data = _unpacked(data)
+    row, data = unpacked(data)
     return row is not None and row.density is not None and row.is_density(data)
 
 
@@ -131,7 +131,7 @@ def parse_table(data: bytes, reading: Reading | None = None) -> Table:
 
 def _raw_table(data: bytes, reading: Reading) -> Table:
     packed = _binary_format(data) is _PACKED
-    binary, data = _unpacked(data)
+    binary, data = unpacked(data)
     if packed and storage.has_header(data):  # Saving would put plain text under the archive's name.
         raise InputError("This is a compressed document: unpack it to open it in the window.")
     # Decoding a long text whole would double the memory that it takes.
@@ -148,7 +148,7 @@ def _raw_table(data: bytes, reading: Reading) -> Table:
 
 def parse_density(data: bytes, invert: bool = False) -> Floats:
     """A read-only density, top row first, which may be zero everywhere."""
-    row, data = _unpacked(data)
+    row, data = unpacked(data)
     if row is None or row.density is None:
         raise InputError("A density must be an image (PNG, JPEG, TIFF, WebP, BMP or GIF) or a NumPy array.")
     density = row.density(data, invert)
@@ -157,7 +157,7 @@ def parse_density(data: bytes, invert: bool = False) -> Floats:
 
 
 def parse_document(data: bytes, max_points: int = MAX_POINTS) -> Document:
-    binary, data = _unpacked(data)
+    binary, data = unpacked(data)
     row = binary or _DOCUMENT
     if row.document is None and row.refusal:
         raise InputError(f"The document is damaged. This is {row.refusal}.")
@@ -182,7 +182,7 @@ def _binary_format(data: bytes) -> Format | None:
     return next((row for row in FORMATS if row.matches_bytes and row.matches_bytes(data)), None)
 
 
-def _unpacked(data: bytes) -> tuple[Format | None, bytes]:
+def unpacked(data: bytes) -> tuple[Format | None, bytes]:
     """The binary format, if it is one, and the contents, out of any compression that no format claims."""
     for _ in range(_MOST_WRAPPINGS + 1):
         if (row := _binary_format(data)) is not _PACKED:
@@ -193,7 +193,7 @@ def _unpacked(data: bytes) -> tuple[Format | None, bytes]:
 
 def recognise(data: bytes, encoding: str | None = None) -> tuple[Format, bytes | str, str | None]:
     """The format of a table or an outline, what to give its readers, and any code page that was assumed."""
-    row, data = _unpacked(data)
+    row, data = unpacked(data)
     if row:
         if not (row.table or row.outline):
             raise InputError(f"This is {row.refusal}.")

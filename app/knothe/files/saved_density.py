@@ -11,12 +11,13 @@ import numpy as np
 from knothe.files.limits import MAX_PIXELS, check_limit
 from knothe.files.members import array_of, as_json, member
 from knothe.model.coordinates import Floats
+from knothe.transport.atoms_source import Atoms
 from knothe.transport.density import UNIFORM, Density, Gaussian, Grid
 from knothe.transport.errors import InputError
 from knothe.transport.raster import Raster
 from knothe.transport.regions import Regions
 
-DENSITIES: dict[str, type[Density]] = {kind.kind: kind for kind in (Gaussian, Grid, Raster, Regions)}
+DENSITIES: dict[str, type[Density]] = {kind.kind: kind for kind in (Atoms, Gaussian, Grid, Raster, Regions)}
 _OPTIONAL = ("box",)
 _READABLE_VALUES = 1024
 """Larger arrays are packed: nobody reads them, and as text they would be many times the size."""

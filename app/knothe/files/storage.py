@@ -2,31 +2,30 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
-import shapely
 
 from knothe.files import crs
 from knothe.files.atomic import atomic_path
-from knothe.files.limits import MAX_STEPS, MAX_VERTICES, check_limit
-from knothe.files.members import array_of, as_json, member, number, whole
+from knothe.files.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_STEPS, check_limit
+from knothe.files.members import as_json, member, number, whole
+from knothe.files.saved_attributes import attribute_pieces, parse_attributes, parse_source, source_pieces
 from knothe.files.saved_coordinates import frame_member, parse_frame
 from knothe.files.saved_density import density_pieces, parse_density
+from knothe.files.saved_domain import domain_pieces, parse_domain
 from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
-from knothe.model.attributes import Attribute, are_numbers, fits
-from knothe.model.attributes import Kind as AttributeKind
 from knothe.model.camera import Camera
 from knothe.model.coordinates import Coordinates
-from knothe.model.document import Document, Domain
+from knothe.model.document import Document
 from knothe.model.layers import LAYERS
 from knothe.model.stipple import DOT_SIZES
 from knothe.model.view_settings import DEFAULT_LAYERS, ViewSettings
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
-from knothe.transport.problem import as_domain, check_power
+from knothe.transport.problem import check_power
 
 VERSION = 3  # The newest version of the format, and the one that is written.
 _BLOCK = 2_000  # Points turned into text at a time.
@@ -39,8 +38,16 @@ def has_header(data: bytes) -> bool:
 def write_document(document: Document, path: StrPath) -> None:
     """Save atomically: on any failure the old file is left whole."""
     with atomic_path(path) as temporary, temporary.open("wb") as stream:
-        # A lone surrogate has no UTF-8 form, and the escape that replaces it is valid JSON.
-        stream.writelines(piece.encode("utf-8", "backslashreplace") for piece in _pieces(document))
+        values = 0
+        for piece in _pieces(document):
+            # A lone surrogate has no UTF-8 form, and the escape that replaces it is valid JSON.
+            stream.write(piece.encode("utf-8", "backslashreplace"))
+            values += sum(map(piece.count, ",[{"))
+            if values > MAX_CELLS or stream.tell() > MAX_FILE_BYTES:
+                raise InputError(
+                    f"The document would hold over {MAX_CELLS:,} values or {MAX_FILE_BYTES:,} bytes, "
+                    "and could not be opened again."
+                )
 
 
 def parse_document(data: bytes, max_points: int) -> Document:
@@ -98,21 +105,17 @@ def _pieces(document: Document) -> Iterator[str]:
             + (f', "label": {as_json(label)}}}' if label else "}")
             for values, colour, label in rows
         )
-    yield '\n  ],\n  "attributes": ['
-    for index, attribute in enumerate(document.attributes):
-        typed = {"type": attribute.kind} if attribute.kind else {}
-        about = as_json({"name": attribute.name, "numeric": attribute.numeric, **typed})[:-1]
-        yield f'{"," * bool(index)}\n    {about}, "texts": ['
-        for start in range(0, len(document), _BLOCK):
-            yield ", " * bool(start) + as_json(attribute.texts[start : start + _BLOCK])[1:-1]
-        yield "]}"
-    yield "\n  ],\n"
-    source = (
-        space_members(document)
-        if document.in_space
-        else {"domain": shapely.geometry.mapping(document.outline)}
-    )
-    yield "".join(f'  "{key}": {as_json(value)},\n' for key, value in source.items()) + '  "density": '
+    yield "\n  ],\n  "
+    yield from attribute_pieces(document.attributes)
+    if document.in_space:
+        yield "".join(f',\n  "{key}": {as_json(value)}' for key, value in space_members(document).items())
+    else:
+        yield ',\n  "domain": '
+        yield from domain_pieces(document.outline)
+    if document.density.total is not None:
+        yield ',\n  "source": '
+        yield from source_pieces(document.source)
+    yield ',\n  "density": '
     yield from density_pieces(document.density)
     yield "\n}\n"
 
@@ -137,7 +140,9 @@ def _document(saved: dict[str, Any]) -> Document:
     names = member(saved, "axis_names", list, [""] * len(axes))
     if len(names) != len(axes) or not all(isinstance(name, str) for name in names):
         raise InputError('"axis_names" must be one text for each axis.')
-    domain, camera = parse_space(saved) if "z" in axes else (_domain(member(saved, "domain", dict)), Camera())
+    domain, camera = (
+        parse_space(saved) if "z" in axes else (parse_domain(member(saved, "domain", dict)), Camera())
+    )
     view = ViewSettings(
         method=method,
         steps=whole(saved, "steps", 1, MAX_STEPS, 500),
@@ -148,20 +153,22 @@ def _document(saved: dict[str, Any]) -> Document:
         dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
         camera=camera,
     )
+    density = UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict))
     return Document(
         numbers[:, :-1],
         numbers[:, -1],
         tuple(labels),
         colours,
         domain,
-        density=UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict)),
+        density=density,
         coordinates=Coordinates()
         if saved.get("frame") is None
         else parse_frame(member(saved, "frame", dict), len(axes)),
         angle=number(saved, "angle", 0.0),
         power=check_power(number(saved, "power", 2.0)),
         axis_names=tuple(names),
-        attributes=tuple(map(_attribute, member(saved, "attributes", list, []))),
+        attributes=parse_attributes(saved),
+        source=parse_source(member(saved, "source", dict, {}), density),
         crs=_system(member(saved, "crs", str, "")),
         view=view,
         title=member(saved, "title", str, ""),
@@ -169,37 +176,7 @@ def _document(saved: dict[str, Any]) -> Document:
     )
 
 
-def _attribute(saved: object) -> Attribute:
-    if not isinstance(saved, dict):
-        raise InputError('Each of the "attributes" must be an object.')
-    texts, numeric = member(saved, "texts", list), member(saved, "numeric", bool, False)
-    if not all(isinstance(text, str) for text in texts) or (numeric and not are_numbers(texts)):
-        raise InputError('An attribute\'s "texts" must be texts, and hold numbers if it is "numeric".')
-    kind: Any = member(saved, "type", str, "")
-    if kind not in get_args(AttributeKind) or not fits(kind, texts) or (kind and numeric != (kind == "real")):
-        raise InputError('An attribute\'s "type" is unknown, or is not that of its "texts".')
-    return Attribute(member(saved, "name", str), tuple(texts), numeric, kind)
-
-
 def _system(saved: str) -> str:
     if crs.names_a_file(saved):
         raise InputError('"crs" refers to another file.')
     return saved
-
-
-def _domain(saved: dict[str, Any]) -> Domain:
-    coordinates = member(saved, "coordinates", list)
-    several = saved.get("type") == "MultiPolygon"
-    polygons = []
-    for rings in coordinates if several else [coordinates]:
-        if saved.get("type") not in ("Polygon", "MultiPolygon") or not isinstance(rings, list) or not rings:
-            raise InputError('"domain" must be a GeoJSON Polygon or MultiPolygon.')
-        shell, *holes = (array_of({"domain": ring}, "domain", (None, 2)) for ring in rings)
-        if min(map(len, [shell, *holes])) < 4:
-            raise InputError('A ring of "domain" has fewer than three vertices.')
-        polygons.append(shapely.Polygon(shell, holes))
-    domain = shapely.MultiPolygon(polygons) if several else polygons[0]
-    # Rings are closed, and a repair or a change of system adds vertices to those that were read.
-    check_limit(int(shapely.get_num_coordinates(domain)), 4 * MAX_VERTICES, "vertices")
-    as_domain(domain)
-    return domain

@@ -13,6 +13,7 @@ from knothe.geometry.arrays import Floats
 _WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _LAB = 0, 1, 2, 8  # The photometric codes.
 _PREMULTIPLIED, _ALPHA = 1, 2  # The codes of an extra band that is opacity.
 _LUMA = (19595, 38470, 7471)  # Of red, green and blue, in 65,536ths, as Pillow has them for other images.
+IGNORED_POSITION = "The TIFF says where it lies, but a density does not use that."
 
 
 def is_raster(header: Header) -> bool:
@@ -40,7 +41,7 @@ def tiff_notes(source: bytes | Path) -> list[str]:
     if unused > 0 and header.photometric in (_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB):
         notes.append(f"Of its {header.bands} bands, the density takes the first{' three' * (colours > 1)}.")
     if header.transform is not None:
-        notes.append("The TIFF says where it lies, but a density does not use that.")
+        notes.append(IGNORED_POSITION)
         if not _is_measured(header):
             notes.append("Its values are taken as shades, so unless it is inverted, the least weigh most.")
     return notes

@@ -4,13 +4,16 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from knothe.model.document import Document
+from knothe.transport.atoms_source import Atoms
 from knothe.transport.errors import InputError
+from knothe.transport.methods import METHODS
+from knothe.transport.regions import Regions
 
 
 class Restriction(NamedTuple):
     applies: Callable[[Document], bool]
     reasons: Mapping[str, str]
-    """A sentence for each feature that it rules out. A layer, subject or sweep goes by its own name."""
+    """A sentence for each feature that it rules out. A layer, method, subject or sweep goes by its name."""
 
 
 RESTRICTIONS = (
@@ -38,6 +41,18 @@ RESTRICTIONS = (
             "nonuniform": "A power other than 2 needs a uniform source.",
             "placing": "Points are relaxed and placed only under the power 2.",
         },
+    ),
+    Restriction(
+        lambda document: document.density.total is not None,
+        {"power": "A power other than 2 needs a uniform source, and this one holds counts."},
+    ),
+    Restriction(
+        lambda document: isinstance(document.density, Atoms),
+        {name: method.not_for_atoms for name, method in METHODS.items() if method.not_for_atoms},
+    ),
+    Restriction(
+        lambda document: not isinstance(document.density, Atoms | Regions),
+        dict.fromkeys(("assign", "whole"), "Only a source of regions or atoms has rows to assign."),
     ),
     Restriction(
         lambda document: not document.in_space,

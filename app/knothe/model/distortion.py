@@ -24,6 +24,8 @@ def area_warning(document: Document, in_degrees: bool = False) -> str:
 
     `in_degrees` says that a document of no known system looks like longitudes and latitudes.
     """
+    if document.density.total is not None:  # Counts are shared out equally, whatever the areas.
+        return ""
     is_map = document.crs or in_degrees
     if not is_map or document.in_space or document.coordinates.is_projection or document.has_default_domain:
         return ""

@@ -19,7 +19,7 @@ from knothe.files.gis import code_pages, gdal
 from knothe.files.gis.copies import Copy, copy_gpx
 from knothe.files.gis.layers import Layer, Layers
 from knothe.files.gis.parts import counted, quoted_list
-from knothe.files.limits import MAX_POINTS
+from knothe.files.limits import MAX_POINTS, check_limit
 from knothe.files.tables.attributes import Typed
 from knothe.files.tables.table import Cell, Reading, as_cell, cell_text, check_size
 from knothe.model.attributes import Kind
@@ -45,7 +45,7 @@ def read_layers(title: str, copier: Copier, content: Any, reading: Reading) -> L
         with unfinished(folder):
             copies = copier(content, folder, reading.path)
             with gdal.session(f"The {title} cannot be read") as pyogrio:
-                return Layers.joined([_decoded_layers(pyogrio, copy, reading.encoding) for copy in copies])
+                return Layers.joined([_decoded_layers(pyogrio, copy, reading) for copy in copies])
     except OSError as error:
         raise InputError(f"A working copy of it cannot be made: {error.strerror}.") from None
 
@@ -62,18 +62,18 @@ def read_gpx(text: str, reading: Reading) -> Layers:
     return replace(found, layers=layers)
 
 
-def _decoded_layers(pyogrio: Any, copy: Copy, named: str | None) -> Layers:
+def _decoded_layers(pyogrio: Any, copy: Copy, reading: Reading) -> Layers:
     if copy.claim is None:
         try:
-            return _layers(pyogrio, copy, None)
+            return _layers(pyogrio, copy, None, reading)
         except UnicodeDecodeError:
             copy = replace(copy, claim=code_pages.Claim("Its format", "UTF-8"))
     assert copy.claim is not None
-    found = _layers(pyogrio, copy, _EVERY_BYTE)
+    found = _layers(pyogrio, copy, _EVERY_BYTE, reading)
     worded = [cells for layer in found.layers for cells in layer.columns.values() if not cells.numeric]
     names = [name for layer in found.layers for name in layer.columns]
     latin = {t for t in itertools.chain(names, *worded) if isinstance(t, str) and not t.isascii()}
-    choice = code_pages.decoded(latin, copy.claim, named)
+    choice = code_pages.decoded(latin, copy.claim, reading.encoding)
     for cells in worded if latin else ():
         cells[:] = [choice.texts.get(cell, cell) if isinstance(cell, str) else cell for cell in cells]
     layers = [
@@ -83,7 +83,7 @@ def _decoded_layers(pyogrio: Any, copy: Copy, named: str | None) -> Layers:
     return Layers(layers, found.notes + choice.notes, choice.assumed)
 
 
-def _layers(pyogrio: Any, copy: Copy, encoding: str | None) -> Layers:
+def _layers(pyogrio: Any, copy: Copy, encoding: str | None, reading: Reading) -> Layers:
     layers, notes, plain, binary = [], list(copy.notes), [], []
     for index, (name, kind) in enumerate(pyogrio.list_layers(copy.path)):
         if kind is None and copy.count is None:
@@ -92,6 +92,8 @@ def _layers(pyogrio: Any, copy: Copy, encoding: str | None) -> Layers:
         read = partial(pyogrio.raw.read, copy.path, layer=index, encoding=encoding, return_fids=True)
         about = pyogrio.read_info(copy.path, layer=index, encoding=encoding, force_feature_count=True)
         check_size(about["features"], len(about["fields"]), MAX_POINTS)
+        if "Polygon" in (kind or ""):
+            check_limit(about["features"], reading.max_polygons, "polygons")
         meta, ids, wkb, values = read(datetime_as_string=True)
         # A GeoPackage's key is a column like any other, unless it has the name that GDAL gives by default.
         key = about["fid_column"]

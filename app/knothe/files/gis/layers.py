@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -80,7 +81,9 @@ class LayerReader:
         dotted, notes = [layer for layer in found.layers if layer.has(POINT)], found.notes
         if not dotted:
             drawn = any(layer.has(LINE) or layer.has(POLYGON) for layer in found.layers)
-            raise OutlineFound if drawn else InputError(" ".join(["There are no features in it.", *notes]))
+            if drawn:
+                raise OutlineFound(partial(self._features, found))
+            raise InputError(" ".join(["There are no features in it.", *notes]))
         names = [layer.name for layer in dotted]
         if reading.worksheet is not None and reading.worksheet not in names:
             listed = quoted_list(names, 8)
@@ -104,7 +107,9 @@ class LayerReader:
 
     def outline(self, content: Any, reading: Reading) -> Features:
         """The polygons of every layer, or failing those the lines."""
-        found = self.read(content, reading)
+        return self._features(self.read(content, reading))
+
+    def _features(self, found: Layers) -> Features:
         layers, notes = [layer for layer in found.layers if not layer.vertices_of], found.notes
         choices = ([layer for layer in layers if layer.has(dimension)] for dimension in (POLYGON, LINE))
         drawn: list[Layer] = next(filter(None, choices), [])

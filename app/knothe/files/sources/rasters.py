@@ -78,10 +78,12 @@ def raster_of(
     crs: str = "",
     skip_bad_rows: bool = False,
     declared: str = "",
+    in_degrees: bool = False,
 ) -> Counted:
     """The first band, or as much of it as a domain `within`, in the system `crs`, needs.
 
-    `declared` is the system of a raster that states none; by default that is `crs`.
+    `declared` is the system of a raster that states none; by default that is `crs`. With no `crs`, a domain
+    that is `in_degrees` is taken as WGS 84 beside a projected raster, and any other as in the raster's system.
     Raises `BadRows` if taking some pixels as empty would help.
     """
     header = read_header(source) if is_tiff(source) else None
@@ -90,6 +92,7 @@ def raster_of(
     system, placing, (height, width) = header.crs or declared or crs, _Placing(header.transform), header.shape
     rows, columns = range(height), range(width)
     if within is not None:
+        crs = crs or (systems.WGS84 if in_degrees and system and not degree_of(system) else "")
         within = carried_outline(within, crs, system) if crs and system != crs else within
         placing, rows, columns = _window(header, placing, within, degree_of(system) if system else None)
     if (size := len(rows) * len(columns)) > MAX_PIXELS:

@@ -50,6 +50,13 @@ def regions_of(
     shapes, repairs = repaired_each(*_parts(features, chosen))
     notes = [*features.notes, *filter(None, [repairs])]
 
+    if features.layer_column:
+        names = features.columns[features.layer_column]
+        if len(layers := list(dict.fromkeys(names[row] for row in chosen[values > 0].tolist()))) > 1:
+            notes.append(
+                f"The layers {quoted_list(layers)} are all counted. Where they overlap, they add up."
+            )
+
     bad = unusable(values) | ((values > 0) & ~(shapely.area(shapes) > 0) & (not per_area))
     if bad.any():
         first, places = int(bad.argmax()), [features.place(row) for row in chosen[bad].tolist()]

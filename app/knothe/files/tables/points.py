@@ -2,9 +2,10 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,14 +66,24 @@ class BadRows(InputError):
 
 
 class OutlineFound(InputError):
-    def __init__(self) -> None:
+    def __init__(self, features: Callable[[], Any] | None = None) -> None:
+        """`features` gives them without reading the file again, if the format can."""
         super().__init__("This holds no points but an outline, which can only be a domain.")
+        self.features = features
 
 
 def extract_points(
-    table: Table, columns: Columns, *, decimal: str | None = None, skip_bad_rows: bool = False
+    table: Table,
+    columns: Columns,
+    *,
+    decimal: str | None = None,
+    skip_bad_rows: bool = False,
+    attributes: Literal["others", "all", "none"] = "others",
 ) -> Points:
-    """The chosen columns as points. `decimal` is "." or ","; by default the table must show which."""
+    """The chosen columns as points. `decimal` is "." or ","; by default the table must show which.
+
+    The `attributes` are the columns with no role, or all that the file has, or none.
+    """
     axes = [columns.x, columns.y] + ([] if columns.z is None else [columns.z])
     used = axes + ([] if columns.mass is None else [columns.mass])
     marks = [decimal or decimal_mark(table, column) for column in used]
@@ -109,8 +120,13 @@ def extract_points(
     labels = None
     if columns.label is not None:
         labels = _labels(list(itertools.compress(table.columns[columns.label], (~bad).tolist())))
-    attributes = other_columns(table, [*(table.sources(i)[0] for i in used), columns.label], ~bad)
-    texts = [labels or (), *(attribute.texts for attribute in attributes)]
+    left_out: dict[str, Collection[int | None]] = {
+        "others": [*(table.sources(i)[0] for i in used), columns.label],
+        "all": range(2 * table.has_geometry),
+        "none": range(len(table.names)),
+    }
+    kept = other_columns(table, left_out[attributes], ~bad)
+    texts = [labels or (), *(attribute.texts for attribute in kept)]
     if table.assumed_encoding and not all("".join(column).isascii() for column in texts):
         notes.append(f"The file is not UTF-8; its text was read as {table.assumed_encoding}.")
     xy = np.column_stack(values[:2])
@@ -127,7 +143,7 @@ def extract_points(
         f"{len(xy):,} point{'s' * (len(xy) != 1)}: {columns.describe(table)}.",
         tuple(notes),
         degrees and could_be_degrees(xy) and columns.z is None,
-        attributes,
+        kept,
         (*columns.axis_names(table), *(table.names[column] for column in axes[2:])),
         crs,
         None if columns.z is None else values[2].copy(),

@@ -43,6 +43,8 @@ class Reading:
     max_rows: int = MAX_POINTS
     path: Path | None = None
     """Where it lies, for a format that keeps parts of itself in other files."""
+    max_polygons: int = MAX_POINTS
+    """A layer that says it has more is refused unread."""
 
 
 class UnsplitColumn(Sequence[Cell]):
