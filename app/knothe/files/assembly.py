@@ -132,6 +132,8 @@ def is_split_by_meridian(document: Document, in_degrees: bool = False) -> bool:
     if document.in_space:
         return False
     points, domain = document.points, None if document.has_default_domain else document.outline
+    if isinstance(document.density, Atoms):  # The box round them would span the map.
+        points, domain = np.vstack([points, document.density.positions]), None
     everything = np.vstack([points, shapely.get_coordinates(domain)])
     if document.coordinates.is_joined or not len(everything) or not could_be_degrees(everything):
         return False

@@ -44,12 +44,13 @@ def atoms_of(
         table.title(columns.x),
         table.title(columns.y),
     )
+    what = counted(len(points.xy), "atom") + f" in {crs.title(system)}" * bool(system)
     weights = "each counts 1" if columns.mass is None else f"amount = {table.title(columns.mass)}"
     return Counted(
         Atoms(points.xy, points.masses),
         SourceRows("" if columns.mass is None else table.names[columns.mass], points.attributes),
         system,
-        f"{counted(len(points.xy), 'atom')}{f' in {crs.title(system)}' * bool(system)}: x = {x}, y = {y}, {weights}.",
+        f"{what}: x = {x}, y = {y}, {weights}.",
         points.notes,
         points.in_degrees and not system,
     )

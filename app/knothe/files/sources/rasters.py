@@ -83,7 +83,7 @@ def raster_of(
     """The first band, or as much of it as a domain `within`, in the system `crs`, needs.
 
     `declared` is the system of a raster that states none; by default that is `crs`. With no `crs`, a domain
-    that is `in_degrees` is taken as WGS 84 beside a projected raster, and any other as in the raster's system.
+    that is `in_degrees` is taken as WGS 84 beside a projected raster, and any other as in its system.
     Raises `BadRows` if taking some pixels as empty would help.
     """
     header = read_header(source) if is_tiff(source) else None

@@ -189,4 +189,4 @@ def _find(table: Table, wanted: str) -> int:
 
 
 def _is_none(table: Table, wanted: str) -> bool:
-    return wanted.strip().lower() in (NONE, "") and not names.called(table.names, [NONE])
+    return not wanted.strip() or (wanted.strip().lower() == NONE and not names.called(table.names, [NONE]))
