@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 from weakref import WeakKeyDictionary
 
@@ -117,8 +118,13 @@ class Tessellation(ABC):
         return None if (amount := self.problem.amount) is None else amount * self.masses
 
     def assign(self, whole: bool = False) -> Plan:
-        """`unit, row, amount`: this much of that region or atom goes to that point, in order of unit."""
-        return self._plan()
+        """`unit, row, amount`: this much of that region or atom goes to that point, in order of unit.
+
+        With `whole`, each unit in the domain is listed once, empty ones too, and the shares are only near.
+        """
+        # It is imported by name because it needs answers, and so cannot be imported by them.
+        plan: Plan = resolve_name("knothe.transport.whole:whole_plan")(self) if whole else self._plan()
+        return plan
 
     def _plan(self) -> Plan:
         raise InputError("Only a source of regions or atoms has rows to assign.")

@@ -14,7 +14,7 @@ from knothe.transport.methods.newton import exact
 
 def costs(problem, eps):
     offsets = (problem.density.positions[:, None] - problem.points) @ [1, 1j]
-    offsets *= np.exp(-1j * math.radians(problem.angle))
+    offsets *= np.exp(-1j * math.radians(problem.angle)).round(15)
     return offsets.real**2 if eps == math.inf else eps * offsets.real**2 + offsets.imag**2
 
 
@@ -111,3 +111,42 @@ def test_a_drag_gives_the_cost_of_a_cold_solve():
         answer = exact(problem, 0.5, near=answer)
         certify(answer)
         assert answer.cost == pytest.approx(knothe.solve(problem, 0.5).cost, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_bounds_give_the_cost_of_the_full_program(seed):
+    plain, random = awkward(seed, 80, 10), np.random.default_rng(seed)
+    least = plain.masses * random.choice([0, 0.5, 1], len(plain)) if seed % 7 else plain.masses
+    most = plain.masses * random.choice([1, 1.3, 9], len(plain)) + random.choice([0, 0.05], len(plain))
+    bounds = np.column_stack([least, most.clip(max=1) if seed % 5 else plain.masses])
+    problem = knothe.Problem(plain.points, density=plain.density, angle=plain.angle, bounds=bounds)
+    answer = None
+    for eps in (0, 0.6, 1, math.inf):
+        answer = exact(problem, eps, near=answer)
+        low, high = bounds.T
+        certify(
+            answer,
+            np.where(
+                answer.prices > 0, low, np.where(answer.prices < 0, high, answer.masses.clip(low, high))
+            ),
+        )
+        assert answer.cost == pytest.approx(least_cost(problem, eps, bounds), rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize("eps", [0, 1e-3, 1, math.inf])
+def test_where_nothing_is_split_the_cells_tell_where_every_atom_goes(eps):
+    random = np.random.default_rng(2)
+    atoms = knothe.Atoms(random.random((600, 2)))
+    answer = knothe.solve(knothe.Problem(random.random((30, 2)), density=atoms), eps)
+    assert not len(answer.split_atoms)
+    assert answer.locate(atoms.positions).tolist() == answer.owners.tolist()
+    assert shapely.contains_xy(np.array(answer.cells)[answer.owners], atoms.positions).all()
+
+
+def test_knothes_map_sorts_by_y_and_then_x():
+    random = np.random.default_rng(3)
+    atoms, points = random.random((90, 2)), random.permutation(LAYOUTS["lattice"](random, 9))
+    owners = knothe.solve(knothe.Problem(points, density=knothe.Atoms(atoms)), 0).owners
+    strips = np.argsort(atoms[:, 1]).reshape(3, 30)
+    in_order = np.take_along_axis(strips, np.argsort(atoms[strips, 0]), axis=1).ravel()
+    assert owners[in_order].tolist() == np.lexsort(points.T).repeat(10).tolist()

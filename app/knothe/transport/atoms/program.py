@@ -1,8 +1,7 @@
 """The linear program, solved exactly on ever finer levels of the atoms, each from the last one's prices."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from knothe.geometry import atom_paths as paths
 from knothe.geometry.arrays import Floats
 from knothe.geometry.atom_blocks import cheapest_sites
 from knothe.geometry.atom_holdings import NONE, Holdings, fill
+from knothe.geometry.atom_margins import find_margins, parting_rises
 from knothe.transport.atoms.sites import Sites
 from knothe.transport.atoms.spots import Tree
 from knothe.transport.progress import Progress, Watch
@@ -17,6 +17,8 @@ from knothe.transport.tessellation import Plan
 
 COARSEST = 2  # The first level has at least this many atoms for each site, if there are so many.
 BUDGET = 20_000_000  # The work between two calls of the watch: some hundredths of a second.
+TIE = 1e-14  # Offers are equal if they differ by less than this part of their size.
+MARGINS_AT_ONCE = 64  # The sites whose margins are found between two calls of the watch.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +36,16 @@ def optimum(tree: Tree, sites: Sites, heights: Floats | None, eps: float, watch:
     if heights is None:
         heights = sites.free_heights if sites.bounded else _separable(levels[-1], sites)
     for done, atoms in enumerate(reversed(levels)):
-        fraction = done / len(levels)
-        held, heights, quotas = _solve(
-            atoms, sites, heights, lambda error, fraction=fraction: watch(Progress(eps, error, fraction))
-        )
+        held, net = _solve(atoms, sites, heights, Progress(eps, 1.0, done / len(levels)), watch)
+        heights = _heights(net, sites)
+    net.heights[:] = np.append(heights, 0.0)
+    net.heights[:] += _rises(held, net, sites, Progress(eps, 0.0, 1.0), watch)
     pieces = np.flatnonzero(held.pieces[:, 2])
-    rows, owners = held.links[pieces, 0], held.chunks[pieces >> held.bits, 0]
-    return Optimum(heights, quotas, (rows.astype(np.int64), owners.astype(np.int64), held.pieces[pieces, 2]))
+    rows, owners = (
+        held.links[pieces, 0].astype(np.int64),
+        held.chunks[pieces >> held.bits, 0].astype(np.int64),
+    )
+    return Optimum(_heights(net, sites), net.limits[:, paths.QUOTA], (rows, owners, held.pieces[pieces, 2]))
 
 
 def _separable(atoms: Floats, sites: Sites) -> Floats:
@@ -55,13 +60,13 @@ def _separable(atoms: Floats, sites: Sites) -> Floats:
 
 
 def _solve(
-    atoms: Floats, sites: Sites, heights: Floats, report: Callable[..., None]
-) -> tuple[Holdings, Floats, Floats]:
-    """One level's holdings, heights and quotas."""
+    atoms: Floats, sites: Sites, heights: Floats, progress: Progress, watch: Watch
+) -> tuple[Holdings, paths.Network]:
+    """One level, in balance."""
     count, (least, most) = len(sites), sites.bounds.T
-    report(1.0)
+    watch(progress)
     owners = cheapest_sites(atoms, sites.slopes, heights)
-    report(1.0)
+    watch(progress)
     held, gaps = _blank_holdings(len(atoms), count), np.empty((count, count))
     masses = fill(held, atoms, owners, sites.slopes, gaps)
     prices = sites.free_heights - heights
@@ -83,17 +88,35 @@ def _solve(
     turns = np.append(np.random.default_rng(0).permutation(count), count)
     status = paths.UNFINISHED
     while status != paths.BALANCED:
-        report(float(np.abs(net.excess[:-1] / most).max()))
+        watch(replace(progress, error=float(np.abs(net.excess[:-1] / most).max())))
         held = _enlarged(held) if status == paths.CRAMPED else held
         status = paths.balance(held, net, search, turns, BUDGET)
+    return held, net
 
-    quotas = net.limits[:, paths.QUOTA]
+
+def _heights(net: paths.Network, sites: Sites) -> Floats:
     if not sites.bounded:
-        return held, net.heights[:-1] - np.median(net.heights[:-1]), quotas
-    # Rounding must not give a price a sign that its site's mass forbids.
-    heights = net.heights[:-1] - net.heights[-1]
-    heights = np.where(quotas > least, np.maximum(heights, sites.free_heights), heights)
-    return held, np.where(quotas < most, np.minimum(heights, sites.free_heights), heights), quotas
+        return np.asarray(net.heights[:-1] - np.median(net.heights[:-1]))
+    # Rounding must not give a price a sign that its site's mass forbids. An empty cell needs no
+    # positive price unless it has a minimum.
+    heights, (least, quotas, most, free) = net.heights[:-1] - net.heights[-1], net.limits.T
+    heights = np.where((quotas > least) | (least == 0), np.maximum(heights, free), heights)
+    return np.where(quotas < most, np.minimum(heights, free), heights)
+
+
+def _rises(held: Holdings, net: paths.Network, sites: Sites, progress: Progress, watch: Watch) -> Floats:
+    """The prices are seldom unique. These changes leave on the borders only the atoms that must be there."""
+    count, tie = len(sites), TIE * (np.abs(net.slopes).max() + np.abs(net.heights).max())
+    margins = np.full((count + 1, count + 1), np.inf)
+    for start in range(0, count, MARGINS_AT_ONCE):
+        watch(progress)
+        find_margins(held, net, margins, start, start + MARGINS_AT_ONCE, tie)
+    if sites.bounded:
+        # A price of 0 stays 0, so that bounds which do not bind leave the nearest point's cells.
+        free = np.flatnonzero(_heights(net, sites) == sites.free_heights)
+        margins[free, -1] = margins[-1, free] = 0.0
+        return parting_rises(margins, tie)
+    return np.append(parting_rises(np.ascontiguousarray(margins[:-1, :-1]), tie), 0.0)
 
 
 def _blank_holdings(atoms: int, sites: int) -> Holdings:

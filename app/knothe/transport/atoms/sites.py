@@ -19,7 +19,7 @@ class Sites(MergedRows):
 
     def __init__(self, problem: Problem, spots: Spots, eps: float) -> None:
         self.units = units = spots.units
-        bounds: Floats | None = getattr(problem, "bounds", None)
+        bounds = problem.bounds
         self.bounded = bounds is not None
         self.row_bounds = np.column_stack([problem.masses] * 2) if bounds is None else bounds
         points = units.inward(problem.points) + 0.0
