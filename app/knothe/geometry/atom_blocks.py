@@ -162,7 +162,7 @@ def offer_cells(enclosure: Rings, slopes: Floats, heights: Floats, room: int) ->
     bench = np.empty((8 * (len(slopes) + corners), 3))
     cells = blank_rings(len(slopes), room * (8 * len(slopes) + corners))
     for i in range(len(slopes)):
-        at, count = np.int64(0), corners
+        at, count = 0, corners
         load(bench, enclosure.xy, enclosure.labels, 0, count)
         for j in range(len(slopes)):
             a, b, c = slopes[i, 0] - slopes[j, 0], slopes[i, 1] - slopes[j, 1], heights[j] - heights[i]

@@ -191,7 +191,7 @@ def _hand_over(held: Holdings, net: Network, piece: int, site: int, amount: floa
     pieces[piece, 2] -= amount
     if pieces[piece, 2] == 0:
         fit_box(pieces, held.boxes, bits, piece >> bits)
-    twin = np.int64(held.latest[atom])
+    twin = held.latest[atom]
     while twin != NONE and held.chunks[twin >> bits, 0] != site:
         twin = links[twin, 1]
     if twin == NONE:
@@ -228,7 +228,7 @@ def _augment(held: Holdings, net: Network, parents: Ints, source: int, sink: int
                 # An atom is not split for the sake of a rounding error.
                 moved = room if room - amount < min(ROUNDING / 2, 1e-6 * room) else amount
                 if max(i, j) < root:
-                    _hand_over(held, net, np.int64(net.nearest[i, j]), j, moved)
+                    _hand_over(held, net, net.nearest[i, j], j, moved)
                 elif moved == room:
                     limits[site, QUOTA] = limits[site, bound]
                 else:

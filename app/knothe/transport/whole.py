@@ -47,7 +47,7 @@ def whole_rows(answer: Tessellation, watch: Watch = unwatched) -> WholeRows:
         rows = _rounded(cast(Any, answer).owners, cast(Any, answer).split_plan)
         unit_amounts = np.where(rows < 0, 0.0, source.weights)
     else:
-        unit_amounts = np.bincount(plan[0], plan[2], len(source))
+        unit_amounts = np.bincount(plan[0], plan[2], len(source)).astype(float)
         is_all = np.isclose(unit_amounts, source.counts, rtol=1e-8, atol=0)
         unit_amounts[is_all] = source.counts[is_all]
         rows = districts(answer, plan, unit_amounts, watch)

@@ -101,7 +101,7 @@ def _heights(net: paths.Network, sites: Sites) -> Floats:
     # positive price unless it has a minimum.
     heights, (least, quotas, most, free) = net.heights[:-1] - net.heights[-1], net.limits.T
     heights = np.where((quotas > least) | (least == 0), np.maximum(heights, free), heights)
-    return np.where(quotas < most, np.minimum(heights, free), heights)
+    return np.asarray(np.where(quotas < most, np.minimum(heights, free), heights))
 
 
 def _rises(held: Holdings, net: paths.Network, sites: Sites, progress: Progress, watch: Watch) -> Floats:
@@ -135,5 +135,7 @@ def _blank_holdings(atoms: int, sites: int) -> Holdings:
 
 
 def _enlarged(held: Holdings) -> Holdings:
-    arrays = {name: getattr(held, name) for name in ("pieces", "links", "boxes", "chunks")}
-    return held._replace(**{name: np.vstack([old, np.zeros_like(old)]) for name, old in arrays.items()})
+    pieces, links, boxes, chunks = (
+        np.vstack([old, np.zeros_like(old)]) for old in (held.pieces, held.links, held.boxes, held.chunks)
+    )
+    return held._replace(pieces=pieces, links=links, boxes=boxes, chunks=chunks)

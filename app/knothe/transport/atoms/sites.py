@@ -48,7 +48,7 @@ class Sites(MergedRows):
         """What each row gets of its site's mass: its least, and the same part of its range as its twins."""
         (least, most), (low, high) = self.bounds.T, self.row_bounds.T
         parts = np.divide(masses - least, most - least, out=np.zeros(len(self)), where=most > least)
-        return np.where(self.site_of_row < 0, low, low + parts.clip(0, 1)[self.site_of_row] * (high - low))
+        return np.asarray(low + np.append(parts.clip(0, 1), 0.0)[self.site_of_row] * (high - low))
 
     def prices(self, heights: Floats) -> Floats:
         """Each row's. One with no mass gets a price at which it wins nowhere in the enclosure."""
