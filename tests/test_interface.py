@@ -17,6 +17,7 @@ PROMISED = {
     "Atoms": {"positions": ..., "weights": None},
     "Regions": {"polygons": ..., "counts": ...},
     "solve": {"problem": ..., "eps": 1.0, "method": "newton"},
+    "diagram": {"problem": ..., "prices": ..., "eps": 1.0},
     "trace": {"problem": ...},
     "euler": {"problem": ..., "steps": 500},
     "place": {"parts": ..., "domain": None, "density": None, "seed": 0},

@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from knothe.analysis.placement import place
     from knothe.analysis.relaxation import relax
     from knothe.paper.gaussian_case import gaussian_map
-    from knothe.transport.api import euler, solve, trace
+    from knothe.transport.api import diagram, euler, solve, trace
     from knothe.transport.atoms_source import Atoms
     from knothe.transport.density import Gaussian
     from knothe.transport.errors import ConvergenceError, InputError
@@ -26,6 +26,7 @@ __all__ = [
     "Problem3D",
     "Regions",
     "Tessellation",
+    "diagram",
     "euler",
     "gaussian_map",
     "place",
@@ -43,6 +44,7 @@ _MODULES = {
     "Problem3D": "transport.space.problem",
     "Regions": "transport.regions",
     "Tessellation": "transport.tessellation",
+    "diagram": "transport.api",
     "euler": "transport.api",
     "gaussian_map": "paper.gaussian_case",
     "place": "analysis.placement",

@@ -34,6 +34,7 @@ def warm_up() -> None:
             uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
             exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))
     first.assign()
+    assert len(first.neighbours)
 
 
 def warm_up_atoms() -> None:

@@ -2,10 +2,13 @@
 
 from typing import Literal
 
+from numpy.typing import ArrayLike
+
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.methods import METHODS, Run
 from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
+from knothe.transport.traced import TracedPath
 
 ExactMethod = Literal["newton", "gradient", "adaptive"]
 
@@ -31,12 +34,16 @@ def solve(problem: AnyProblem, eps: float = 1.0, *, method: ExactMethod = "newto
     return answer
 
 
-def trace(problem: AnyProblem) -> Run:
+def trace(problem: AnyProblem) -> TracedPath:
     """The whole path, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
-    path = METHODS["adaptive"].start(problem)
-    for _ in path.advance():
-        pass
-    return path
+    return TracedPath(problem, METHODS["adaptive"].start(problem))
+
+
+def diagram(problem: AnyProblem, prices: ArrayLike, eps: float = 1.0) -> Tessellation:
+    """The cells of given prices, with nothing solved. They are `exact` only if they hold their shares."""
+    from knothe.transport.plane import given_prices
+
+    return given_prices.diagram(problem, prices, eps)
 
 
 def euler(problem: AnyProblem, steps: int = 500) -> Run:

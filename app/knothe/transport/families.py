@@ -4,7 +4,7 @@ from functools import partial
 from pkgutil import resolve_name
 from typing import Any, Protocol
 
-from knothe.geometry.arrays import Ints, Neighbours, Pairs
+from knothe.geometry.arrays import Ints
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
 from knothe.transport.problem import AnyProblem
@@ -23,9 +23,6 @@ class ProblemFamily(Family[S, Tessellation], Protocol[S]):
 
     def warm_start(self, eps: float, near: Any) -> S | None:
         """A first guess from the answer to a similar problem of the same kind, if it is of use."""
-
-    def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> S:
-        """As `evaluate`, even when cells are empty."""
 
     def take_over(self, state: S) -> S:
         """The other branch's cells at ε = 1, as a state of this one."""

@@ -3,7 +3,7 @@
 import math
 import re
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -132,6 +132,14 @@ class Problem(AnyProblem):
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self)} points on a domain with bounds {self.domain.bounds}>"
+
+    def with_shares(self, shares: Floats) -> "Problem":
+        """With these masses, which add up to 1, and no bounds. Nothing is checked again."""
+        other = object.__new__(Problem)
+        vars(other).update(
+            {part.name: getattr(self, part.name) for part in fields(self)}, masses=shares, bounds=None
+        )
+        return other
 
     @property
     def family(self) -> str:

@@ -2,6 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, Literal
+
+Stage = Literal[
+    "strips",  # Knothe's map, where a path starts.
+    "guess",  # A start that needs no other answer.
+    "warm",  # A start from the answer to a similar problem.
+    "prediction",  # A step along the paper's ODE,
+    "rejected",  # and one that went too far to be corrected.
+    "interpolation",  # A start between two nodes of the path.
+    "correction",  # A step of Newton's method.
+    "euler",
+    "gradient",
+]
 
 
 @dataclass(frozen=True)
@@ -13,6 +26,10 @@ class Progress:
     """The worst relative mass error at this iterate."""
     fraction: float
     """An estimate of the share of the work done, from 0 to 1."""
+    stage: Stage | None = None
+    """What made this iterate; None if the report is of other work."""
+    cells: Callable[[], Any] | None = None
+    """Builds the iterate's `Tessellation`, which costs nothing unless it is called."""
 
 
 Watch = Callable[[Progress], None]

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from knothe.geometry.arrays import Floats, Ints
+from knothe.transport.borders import Borders, straight_refusal
 from knothe.transport.bounds import due
 from knothe.transport.errors import InputError
 from knothe.transport.problem import AnyProblem
@@ -67,6 +68,13 @@ class Tessellation(ABC):
             array.flags.writeable = False
         fields.update(masses=masses, relative_errors=errors, max_relative_error=worst)
         return cls(eps=eps, exact=exact, problem=problem, **fields)
+
+    @property
+    def dual(self) -> float:
+        """The paper's Φ at these prices. It is at most the least cost, which it meets at the answer."""
+        bounds = self.problem.bounds
+        shares = self.problem.masses if bounds is None else due(self.masses, self.prices, bounds)
+        return self.cost - float(self.prices @ (self.masses - shares))
 
     @property
     def full(self) -> NDArray[np.bool_]:
@@ -128,6 +136,18 @@ class Tessellation(ABC):
 
     def _plan(self) -> Plan:
         raise InputError("Only a source of regions or atoms has rows to assign.")
+
+    @property
+    def neighbours(self) -> Ints:
+        """Shape (k, 2): the rows i < j whose cells share a border within the domain, in order."""
+        return self.borders.pairs
+
+    @cached_property
+    def borders(self) -> Borders:
+        return self._borders()
+
+    def _borders(self) -> Borders:
+        raise InputError(f"The neighbours of cells need {straight_refusal(self.problem)}.")
 
     def overlaps(self, other: Self) -> Overlaps:
         """With another answer to the same `Problem` object. By default the source is only sampled."""

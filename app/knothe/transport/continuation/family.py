@@ -28,6 +28,9 @@ class Family(Protocol[S, Answer]):
         A family may instead mend cells that are empty or nearly so, by changing their potentials.
         """
 
+    def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> S:
+        """As `evaluate`, even when cells are empty."""
+
     def solve_afresh(self, eps: float, watch: Watch) -> S | None:
         """The exact state, found without following the path; None if that fails."""
 

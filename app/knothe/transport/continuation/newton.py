@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -12,7 +13,7 @@ from knothe.geometry.laplacian import Factor, conjugate_gradients, factorise
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.state import State
 from knothe.transport.eps import unfold
-from knothe.transport.progress import Progress, Watch
+from knothe.transport.progress import Progress, Stage, Watch
 
 POLISHES = 60  # The most Newton steps from a start that is already near the answer.
 SHORTEST_STEP = 2.0**-60  # Of a full step. Newton has stalled if no longer one helps.
@@ -104,10 +105,15 @@ def polish(family: Family[S, object], start: S, watch: Watch, limit: int = POLIS
     """Newton's last iterate, which meets the goal unless it stalled or ran out of steps."""
     state = start
     for state in islice(corrections(family, start, Hessian(), goal), limit):
-        watch(progress_of(family, state))
+        watch(progress_of(family, state, "correction"))
     return state
 
 
-def progress_of(family: Family[S, object], state: S) -> Progress:
-    digits = -math.log10(max(state.error, 1e-9))
-    return Progress(unfold(family.turned, state.eps), state.error, max(digits, 0.0) / 9)
+def progress_of(
+    family: Family[S, object], state: S, stage: Stage = "guess", fraction: float | None = None
+) -> Progress:
+    """By default the share of the work done is that of the digits that are right."""
+    if fraction is None:
+        fraction = max(-math.log10(max(state.error, 1e-9)), 0.0) / 9
+    eps = unfold(family.turned, state.eps)
+    return Progress(eps, state.error, fraction, stage, partial(family.answer, state, eps, exact=state.exact))

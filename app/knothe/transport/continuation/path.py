@@ -9,13 +9,13 @@ from typing import Any, Generic
 from knothe.geometry.arrays import Pairs
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.family import Answer, Family
-from knothe.transport.continuation.newton import polish
+from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.continuation.state import State
 from knothe.transport.continuation.stepper import Node, Stepper
 from knothe.transport.continuation.threads import side_by_side
 from knothe.transport.eps import LEAST_EPS, check_eps, fold, unfold
 from knothe.transport.history import Step
-from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.progress import Progress, Stage, Watch, unwatched
 
 CLOSEST_NODES = 1.05
 """Nodes are kept at least this ratio of ε apart, which bounds memory where the steps are tiny."""
@@ -29,6 +29,7 @@ class Branch(Generic[Answer]):
         self._make_family = make_family
         self._stepper: Stepper[State] | None = None
         self._nodes: list[Node] = []
+        self._errors: list[list[float]] = []
         self.steps: list[Step] = []
 
     @cached_property
@@ -56,6 +57,7 @@ class Branch(Generic[Answer]):
                 break
         assert stepper.node
         self._nodes.append(stepper.node)
+        self._errors.append(arrival.errors)
         eps = unfold(self.family.turned, eps)
         self.steps.append(self.family.record(arrival.state, eps, arrival.errors[0], len(arrival.errors) - 1))
         return self.steps[-1]
@@ -68,12 +70,18 @@ class Branch(Generic[Answer]):
         below = self._nodes[index]
         if below.eps == eps:
             start = family.evaluate(eps, below.lift, below.neighbours)
+            # The steps that led to this node are the first of those that lead to the answer.
+            for step, error in enumerate(self._errors[index]):
+                stage: Stage = "correction" if step else "prediction" if index else "strips"
+                watch(Progress(self.steps[index].eps, error, 0.0, stage))
         else:
             above = self._nodes[index + 1]
             lower = above.eps / 10 if below.eps == LEAST_EPS else math.sqrt(below.eps * above.eps)
             start = family.evaluate(
                 eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
             )
+            if start:
+                watch(progress_of(family, start, "interpolation"))
         if start and (state := polish(family, start, watch, INTERPOLATED_POLISHES)).exact:
             return state
         if afresh := family.solve_afresh(eps, watch):

@@ -8,7 +8,7 @@ from typing import Generic
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.family import Family, S
-from knothe.transport.continuation.newton import Hessian, corrections, polish, tangent
+from knothe.transport.continuation.newton import Hessian, corrections, polish, progress_of, tangent
 from knothe.transport.eps import LEAST_EPS, unfold
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.progress import Progress, Watch
@@ -69,6 +69,7 @@ class Stepper(Generic[S]):
         """Take one step, to no more than `limit`."""
         if self.node is None:
             state = self.family.start()
+            watch(progress_of(self.family, state, "strips", 0.0))
             arrival = Arrival(state, [state.error])
         else:
             arrival = self._advance(self.node, limit, watch)
@@ -99,17 +100,21 @@ class Stepper(Generic[S]):
     def _try(self, node: Node, eps: float, watch: Watch) -> Arrival[S] | None:
         """Predict along the tangent, and correct."""
         family, shown = self.family, unfold(self.family.turned, eps)
-        predicted = family.evaluate(
-            eps, combine(1.0, node.lift, eps - node.eps, node.tangent), node.neighbours
-        )
-        watch(Progress(shown, predicted.error if predicted else 1.0, self.fraction))
+        lift = combine(1.0, node.lift, eps - node.eps, node.tangent)
+        predicted = family.evaluate(eps, lift, node.neighbours)
         if predicted is None or predicted.least_ratio <= NEARLY_EMPTY:
+
+            def cells() -> object:
+                return family.answer(family.evaluate_anyway(eps, lift, node.neighbours), shown, exact=False)
+
+            watch(Progress(shown, predicted.error if predicted else 1.0, self.fraction, "rejected", cells))
             return None
+        watch(progress_of(family, predicted, "prediction", self.fraction))
         self._hessian.forget()
         state, errors = predicted, [predicted.error]
         for state in islice(corrections(family, predicted, self._hessian, self._goal), CORRECTIONS):
             errors.append(state.error)
-            watch(Progress(shown, state.error, self.fraction))
+            watch(progress_of(family, state, "correction", self.fraction))
             if self._goal and len(errors) > LOOSE_CORRECTIONS and state.misplaced < MISPLACED:
                 return Arrival(state, errors)
         if state.error <= LOOSE_ERROR or state.exact:

@@ -18,7 +18,7 @@ from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.families import ProblemFamily, family_of
 from knothe.transport.history import Step, Stop
 from knothe.transport.problem import AnyProblem
-from knothe.transport.progress import Progress, Watch, unwatched
+from knothe.transport.progress import Progress, Stage, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
 MOST_EULER_STEPS = 10**8
@@ -84,7 +84,7 @@ class EulerPath:
         state = self._state(nearest)
         for index in range(nearest.index, math.ceil(position)):
             state = self._step(state, index, min(position - index, 1))
-            self._report(state, index, watch)
+            watch(Progress(self._eps(index), state.error, index / (2 * self._count)))
         if eps > 1 and position <= count:
             state = self._family(True).take_over(state)
         return self._family(eps > 1).answer(state, eps, exact=False)
@@ -103,7 +103,10 @@ class EulerPath:
 
     def _report(self, state: State, index: int, watch: Watch) -> None:
         if watch is not unwatched:
-            watch(Progress(self._eps(index), state.error, index / (2 * self._count)))
+            eps = self._eps(index)
+            stage: Stage = "euler" if index else "strips"
+            cells = partial(self._family(index > self._count).answer, state, eps, exact=False)
+            watch(Progress(eps, state.error, index / (2 * self._count), stage, cells))
 
     def _extend(self, watch: Watch) -> Step:
         """Go on to the next step that is kept."""

@@ -41,7 +41,7 @@ def ascend(
         curvature = (change * state.excess).sum()
         step *= curvature / np.square(change).sum() if curvature > 0 else 2.0
         state, best = trial, min(best, _norm(trial))
-        watch(progress_of(family, state))
+        watch(progress_of(family, state, "gradient"))
     return family.answer(state, eps, exact=state.exact)
 
 

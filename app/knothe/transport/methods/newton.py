@@ -25,7 +25,7 @@ def exact(
     turned, folded = fold(eps)
     family = family_of(problem, turned)
     if near and near.problem.family == problem.family and (start := family.warm_start(folded, near)):
-        watch(progress_of(family, start))
+        watch(progress_of(family, start, "warm"))
         if (warm := polish(family, start, watch, WARM_ITERATIONS)).exact:
             return family.answer(warm, eps)
     # While the cells are all but strips, the continuation is a single step from Knothe's.

@@ -58,7 +58,7 @@ def _renumbered(old: PlaneTessellation, sites: Sites) -> Neighbours:
     origin = sites.numbers_in(old.sites)
     heir = np.full(len(old.sites) + 1, WALL, np.int32)  # The last is for walls.
     heir[origin] = np.arange(len(sites))
-    counts = np.diff(old.neighbours.starts)[origin]
+    counts = np.diff(old.likely_neighbours.starts)[origin]
     starts = np.concatenate([[0], np.cumsum(counts)])
-    places = np.arange(starts[-1]) + np.repeat(old.neighbours.starts[origin] - starts[:-1], counts)
-    return Neighbours(starts, heir[np.maximum(old.neighbours.labels[places], WALL)])
+    places = np.arange(starts[-1]) + np.repeat(old.likely_neighbours.starts[origin] - starts[:-1], counts)
+    return Neighbours(starts, heir[np.maximum(old.likely_neighbours.labels[places], WALL)])

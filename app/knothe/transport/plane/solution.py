@@ -9,11 +9,13 @@ import numpy as np
 
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
+from knothe.transport.borders import Borders
 from knothe.transport.flat.sites import Sites
 from knothe.transport.flat.slicing import Axis, find_cuts, samples, slices
 from knothe.transport.flat.tessellation import FlatTessellation, convex_cells
 from knothe.transport.history import Step
 from knothe.transport.plane import overlay
+from knothe.transport.plane.borders import borders_of
 from knothe.transport.plane.cells import PlaneState, evaluate
 from knothe.transport.problem import Domain, Problem
 from knothe.transport.regions import Regions
@@ -30,7 +32,7 @@ class PlaneTessellation(FlatTessellation):
 
     sites: Sites
     diagram: Diagram
-    neighbours: Neighbours
+    likely_neighbours: Neighbours
     moments: Moments
     cuts: Floats
     """For each of `sites.rows`, where its piece of its site's cell ends."""
@@ -53,9 +55,13 @@ class PlaneTessellation(FlatTessellation):
         return overlay.mismatch(self.polygons, other.polygons, self.sites.source)
 
     def solver_state(self) -> tuple[PlaneState, int, float]:
-        state = evaluate(self.sites, self.diagram.eps, self.diagram.lift, self.neighbours)
+        state = evaluate(self.sites, self.diagram.eps, self.diagram.lift, self.likely_neighbours)
         assert state
         return state, self.sites.first_site, 2 * self.sites.source.units.scale**2
+
+    def _borders(self) -> Borders:
+        unit = 2 * unit_of_cost(self.sites, self.eps)
+        return borders_of(self.solver_state()[0], self.cuts, cut_axis(self.sites), self.masses, unit)
 
     def _plan(self) -> Plan:
         if not isinstance(regions := self.problem.source_density, Regions):
@@ -71,7 +77,7 @@ class PlaneTessellation(FlatTessellation):
     def _rows_at(self, positions: Positions) -> Ints:
         sites = self.sites
         xy = sites.source.units.inward(positions)
-        return sites.row_at(owners(self.diagram, self._tree, xy), xy @ _cut_axis(sites), self.cuts)
+        return sites.row_at(owners(self.diagram, self._tree, xy), xy @ cut_axis(sites), self.cuts)
 
 
 def record(state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
@@ -97,13 +103,13 @@ def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool =
         polygon_rows=np.arange(len(problem)),
         sites=sites,
         diagram=state.diagram,
-        neighbours=state.neighbours,
+        likely_neighbours=state.neighbours,
         moments=state.moments,
         cuts=cuts,
     )
 
 
-def _cut_axis(sites: Sites) -> Axis:
+def cut_axis(sites: Sites) -> Axis:
     """A cell shared by coincident rows is cut along the user's verticals at every ε and angle."""
     x_axis = sites.source.units.x_axis
     return x_axis.real + 0.0, -x_axis.imag + 0.0
@@ -111,7 +117,7 @@ def _cut_axis(sites: Sites) -> Axis:
 
 def _rows(problem: Problem, state: PlaneState) -> tuple[Floats, Moments, Rings]:
     """The cuts between coincident rows, then every row's moments and convex ring."""
-    sites, axis = state.sites, _cut_axis(state.sites)
+    sites, axis = state.sites, cut_axis(state.sites)
     moments = state.moments.take(sites.site_of_row, axis=0)
     moments[sites.site_of_row < 0] = 0.0
     cuts = np.full(len(sites.rows), np.inf)
@@ -127,7 +133,7 @@ def _rows(problem: Problem, state: PlaneState) -> tuple[Floats, Moments, Rings]:
     return cuts, moments, slices(state.cells, np.maximum(sites.site_of_row, 0), low, high, axis)
 
 
-def _unit_of_cost(sites: Sites, eps: float) -> float:
+def unit_of_cost(sites: Sites, eps: float) -> float:
     return sites.source.units.scale**2 * (eps if sites.turned and eps < math.inf else 1.0)
 
 
@@ -145,7 +151,7 @@ def _totals(state: PlaneState, eps: float) -> tuple[float, tuple[float, float]]:
         correlation.append(
             float(product - origin * (moment.sum() + weighted.sum() - origin)) * units.scale**2
         )
-    cost = max(float(state.eps * squares[0] + squares[1]), 0.0) * _unit_of_cost(sites, eps)
+    cost = max(float(state.eps * squares[0] + squares[1]), 0.0) * unit_of_cost(sites, eps)
     x, y = correlation[::-1] if sites.turned else correlation
     return cost, (x, y)
 
@@ -161,6 +167,6 @@ def _prices(state: PlaneState, eps: float) -> Floats:
         potentials[idle] = site_potentials[rival] + (offsets @ sites.source.enclosure.xy.T).max(axis=1)
     x, y = sites.points.T
     prices: Floats = state.eps * x * x + y * y - 2 * potentials
-    prices = (prices - prices[0]) * _unit_of_cost(sites, eps)
+    prices = (prices - prices[0]) * unit_of_cost(sites, eps)
     prices.flags.writeable = False
     return prices

@@ -51,7 +51,7 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
     offsets = sites.table[moved, :2] - old.table[origin[moved], :2]
     rise[moved, 0] = (slopes[origin[moved]] * offsets).sum(axis=1)
     lift = combine(1.0, combine(1.0, potentials[origin], -1.0, sites.base), 1.0, rise)
-    return lift, inherited(near.neighbours, origin, moved)
+    return lift, inherited(near.likely_neighbours, origin, moved)
 
 
 def turned_lift(state: PlaneState, other: Sites) -> Pairs:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from knothe.transport.api import euler, solve, trace
+from knothe.transport.methods import METHODS
 from knothe.transport.space.problem import Problem3D
 
 
@@ -10,6 +10,6 @@ def warm_up_space() -> None:
     """Solve a small problem with ties and coincident points on a domain that is not a box."""
     points = np.random.default_rng(0).integers(1, 5, (24, 3)) / 8
     problem = Problem3D(np.vstack([points, points[:1]]), domain=np.vstack([np.zeros(3), np.eye(3)]))
-    answers = solve(problem), trace(problem).at(0.3), euler(problem, 1).at(1.0)
-    for answer in answers:
+    for method, eps in (("newton", 1.0), ("adaptive", 0.3), ("adaptive", 3.0), ("euler", 1.0)):
+        answer = METHODS[method].start(problem, 1).at(eps)
         answer.locate(answer.drawn.vertices)
