@@ -47,7 +47,15 @@ def test_the_exact_cost_falls_in_every_round_until_the_points_settle(name):
 def test_four_points_reach_the_middles_of_the_quarters():
     relaxed = knothe.relax(knothe.Problem([(0.1, 0.2), (0.9, 0.1), (0.2, 0.7), (0.6, 0.9)]))
     quarters = np.array([(0.25, 0.25), (0.75, 0.25), (0.25, 0.75), (0.75, 0.75)])
-    assert relaxed.points == pytest.approx(quarters, abs=0.02)
+    assert relaxed.points == pytest.approx(quarters, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("width", "height", "count"), [(900, 900, 2), (400, 250, 4), (1, 1, 4), (3, 2, 6), (1, 1, 9), (10, 1, 7)]
+)
+def test_a_rectangle_is_cut_square(width, height, count):
+    cells = knothe.solve(knothe.place(count, shapely.box(0, 0, width, height))).cells
+    assert shapely.hausdorff_distance(cells, shapely.envelope(cells)).max() < 1e-6 * width
 
 
 def test_only_the_chosen_rows_move_and_never_one_with_no_mass():

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from knothe.analysis.relaxation import Round, check_relaxable, rounds
+from knothe.analysis.relaxation import Round, check_relaxable, finished, rounds
 from knothe.geometry.arrays import Floats, Positions
 from knothe.geometry.hilbert import hilbert_order
 from knothe.transport.density import Density, as_density
@@ -80,7 +80,8 @@ def placing(problem: Problem, seed: int = 0, watch: Watch = unwatched) -> Iterat
     starts = min(TRIED_PARTS // len(problem), MOST_STARTS)
     if starts <= 1:
         return attempt()
-    return iter(min((list(attempt()) for _ in range(starts)), key=lambda tried: tried[-1].cost))
+    *earlier, last = min((list(attempt()) for _ in range(starts)), key=lambda tried: tried[-1].cost)
+    return iter([*earlier, finished(last, watch)])
 
 
 def weighed(domain: Domain, density: Density, count: int) -> tuple[Positions, Floats, float]:

@@ -37,6 +37,12 @@ LOOSEST = 0.1  # The most relative mass error that a round may keep.
 ERROR_A_MOVE = 1.0  # Below that, it may keep this many times its mean move. More could hide its gain.
 FINEST = 1e-6  # The mass error at which the decision to stop is taken.
 
+FEW = 50  # With no more points than this, a crooked border shows, so a settled relaxation is finished:
+FINISHED = 1e-8  # it goes on until no point would move by this part of its cell's width,
+FINISHING_ROUNDS = 100  # or for this many rounds,
+FINISHING_ERROR = 1e-9  # at this mass error.
+COST_ROUNDING = 1e-12  # The relative rise in cost that rounding alone may cause.
+
 
 @dataclass(frozen=True, eq=False)
 class Round:
@@ -88,7 +94,8 @@ def rounds(
 ) -> Iterator[Round]:
     """The start, and then each round, at a lower cost than the last. Only the `rows` move, if any are given.
 
-    `spread` says that the points already follow the source, so that their prices are near 0.
+    `spread` says that the points already follow the source, so that their prices are near 0. Such a start
+    may be one of several, so it is left to the caller to have the best `finished`.
     """
     check_relaxable(problem)
     free = np.ones(len(problem), bool) if rows is None else np.isin(np.arange(len(problem)), rows)
@@ -113,7 +120,32 @@ def rounds(
         if now.mean_move < OVERSHOOT:
             memory.add(following.problem.points - now.problem.points, now.pull - following.pull)
         now = following
-    yield Round(number, now.problem, now.cost, now.move)
+    last = Round(number, now.problem, now.cost, now.move)
+    yield last if spread or rows is not None else finished(last, watch)
+
+
+def finished(last: Round, watch: Watch = unwatched) -> Round:
+    """A settled round of a few points, carried on until they are at their centroids all but exactly."""
+    if len(last.problem) > FEW or not last.settled or last.move < FINISHED:
+        return last
+    from knothe.transport.plane.estimate import estimate
+
+    now = _Iterate(
+        estimate(last.problem, None, None, FINISHING_ERROR, watch), np.ones(len(last.problem), bool)
+    )
+    memory = _Memory(last.problem.masses)
+    for _ in range(FINISHING_ROUNDS):
+        following = now.after(now.limited(memory.step(now.pull)), watch, FINISHING_ERROR)
+        if following.cost > now.cost * (1 + COST_ROUNDING):
+            memory.clear()
+            following = now.after(now.pull, watch, FINISHING_ERROR)
+        memory.add(following.problem.points - now.problem.points, now.pull - following.pull)
+        now = following
+        if now.move < SETTLED:  # On the way down from a saddle it is not.
+            last = Round(last.number, now.problem, now.cost, now.move)
+        if now.move < FINISHED:
+            break
+    return last
 
 
 def _estimate(
@@ -150,13 +182,13 @@ class _Iterate:
         shares = np.divide(reach, lengths, out=np.ones(len(reach)), where=lengths > reach)
         return self.pull + shares[:, None] * extra
 
-    def after(self, step: Positions, watch: Watch) -> _Iterate:
+    def after(self, step: Positions, watch: Watch, goal: float | None = None) -> _Iterate:
         # Each point goes on making the same offer at its centroid.
         prices = self._answer.prices + np.einsum("ij,ij->i", step, step - 2 * self.pull)
         if self.mean_move > FAR and self._free.all():
             prices = np.zeros_like(prices)
         problem = _with_points(self.problem, self.problem.points + step)
-        return self._solved(problem, prices, self._goal / 2, watch).trusted(watch)
+        return self._solved(problem, prices, goal or self._goal / 2, watch).trusted(watch)
 
     def trusted(self, watch: Watch) -> _Iterate:
         """Solved finely enough for the next round's cost to be compared with its own."""
