@@ -107,6 +107,11 @@ class Tessellation(ABC):
         """
         return self._cells(time) if (time := check_time(time)) else self.cells
 
+    def connected_cells(self) -> tuple[Any, ...]:
+        """`cells`, with severed scraps handed to their neighbours and the masses made good."""
+        # It solves again, so like a family it is imported by name.
+        return tuple(resolve_name("knothe.transport.connected.parts:connected_parts")(self).cells)
+
     def locate(self, xy: ArrayLike) -> Ints:
         """The transport map: the row that each position goes to, for one position or any array of them."""
         dimension = self.centroids.shape[1]

@@ -1,0 +1,1 @@
+"""Cells whose severed scraps are handed to their neighbours, with the masses made good."""
