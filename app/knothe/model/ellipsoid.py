@@ -46,6 +46,16 @@ def area_element(latitude: Floats) -> Floats:
     return np.asarray(np.abs(np.cos(latitude)) / (1 - _E2 * np.sin(latitude) ** 2) ** 2)
 
 
+def in_space(longitude: Floats, latitude: Floats) -> Floats:
+    """Rows of x, y and z in km from the Earth's centre, for angles in radians."""
+    sine = np.sin(latitude)
+    normal = EQUATORIAL_RADIUS / np.sqrt(1 - _E2 * sine**2)
+    parallel = normal * np.cos(latitude)
+    return np.column_stack(
+        [parallel * np.cos(longitude), parallel * np.sin(longitude), (1 - _E2) * normal * sine]
+    )
+
+
 def _difference(latitude: Floats) -> Floats:
     (a, b, c), cosine = _SERIES, np.cos(2 * latitude)
     return np.asarray(np.sin(2 * latitude) * (a - c + cosine * (2 * b + 4 * c * cosine)))

@@ -1,0 +1,166 @@
+"""The area, the pieces and the compactness of a document's cells, and parts of a given area."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from knothe.analysis.placement import MOST_PARTS, SPECK
+from knothe.geometry.arrays import Floats, Ints, Positions
+from knothe.model import ellipsoid
+from knothe.model.coordinates import LONGEST_CHORD, Coordinates
+from knothe.model.document import Document, Domain
+from knothe.model.placing import Parts
+from knothe.model.systems import is_in_degrees, system_of
+from knothe.transport.density import UNIFORM
+from knothe.transport.errors import InputError
+from knothe.transport.flat.tessellation import FlatTessellation
+from knothe.transport.tessellation import Tessellation
+
+MEASURES = ("area", "pieces", "compactness")  # The names of their columns, and of the fields below.
+NO_REMAINDER = 1e-9  # Less than this much of a part is rounding error.
+_KM_A_DEGREE = math.radians(ellipsoid.EARTH_RADIUS)
+
+
+@dataclass(frozen=True, eq=False)
+class Measures:
+    area: Floats
+    pieces: Ints
+    compactness: Floats
+    """Polsby and Popper's 4π·area/perimeter²: 1 for a disc, π/4 for a square, and NaN for an empty cell."""
+    on_globe: bool
+    """Whether the areas are in km², and not in the file's units squared."""
+
+
+class _Rings(NamedTuple):
+    """Shells run anticlockwise and holes clockwise. Ring i is `xy[starts[i]:starts[i + 1]]`, never empty."""
+
+    xy: Positions
+    starts: Ints
+    rows: Ints
+
+
+def measures_of(document: Document, answer: Tessellation) -> Measures:
+    """Of an answer to the document's problem. On a convex domain no shape is built."""
+    if not isinstance(answer, FlatTessellation):
+        raise InputError("Areas are measured only in the plane.")
+    if not answer.problem.convex or answer.problem.power != 2:
+        return shape_measures(document, answer.cells)
+    xy, starts = answer.polygons
+    filled = np.flatnonzero(np.diff(starts))
+    rings = _Rings(xy, np.append(starts[filled], len(xy)), answer.polygon_rows[filled])
+    return _measured(document, rings, len(answer.masses))
+
+
+def shape_measures(document: Document, cells: Sequence[Domain]) -> Measures:
+    """Of shapes in the document's working coordinates, such as connected parts."""
+    parts, rows = shapely.get_parts(shapely.orient_polygons(np.array(cells, object)), return_index=True)
+    rings, parents = shapely.get_rings(parts, return_index=True)
+    starts = np.append(0, np.cumsum(shapely.get_num_coordinates(rings), dtype=np.int64))
+    return _measured(document, _Rings(shapely.get_coordinates(rings), starts, rows[parents]), len(cells))
+
+
+def parts_of_area(document: Document, area: float) -> Parts:
+    """As many parts of this area as the domain holds, and then any remainder. The masses are the areas."""
+    if document.density != UNIFORM:
+        raise InputError("Parts of a given area need a uniform source.")
+    whole = shape_measures(document, [document.working_domain])
+    if whole.on_globe and not document.coordinates.is_projection:
+        raise InputError("Parts of a given area on the globe need the equal-area projection.")
+    total, unit = float(whole.area[0]), " km²" * whole.on_globe
+    if not 0 < area < math.inf:
+        raise InputError(f"The area of a part must be a number above 0, not {area:g}.")
+    if area > total * (1 + NO_REMAINDER):
+        raise InputError(f"A part of {area:.10g}{unit} is larger than the domain, of {total:.10g}{unit}.")
+    if total / area > MOST_PARTS:
+        raise InputError(f"The domain, of {total:.10g}{unit}, holds more than {MOST_PARTS:,} such parts.")
+    count = math.floor(total / area + NO_REMAINDER)
+    if (rest := total - count * area) <= NO_REMAINDER * area:
+        return Parts(np.full(count, float(area)))
+    return Parts(np.append(np.full(count, area), rest), ("",) * count + ("Remainder",))
+
+
+def _measured(document: Document, rings: _Rings, count: int) -> Measures:
+    def by_row(values: Floats) -> Floats:
+        return np.bincount(rings.rows, values, count).astype(float)
+
+    coordinates, areas = document.coordinates, _areas(rings)
+    pieces = np.bincount(rings.rows[areas > SPECK * np.abs(by_row(areas))[rings.rows]], minlength=count)
+    projection = _projection(document)
+    if not coordinates.is_projection:
+        rings = rings._replace(xy=coordinates.inverse(rings.xy))
+    if projection is None:
+        areas, lengths = _areas(rings), _lengths(rings)
+    elif coordinates.is_projection:
+        fine = _divided(rings, LONGEST_CHORD * _KM_A_DEGREE)
+        degrees = fine._replace(xy=replace(coordinates, crs="").inverse(fine.xy))
+        areas = areas if coordinates.on_ellipsoid else _true_areas(degrees, projection)
+        lengths = _true_lengths(degrees)
+    else:
+        system = None if is_in_degrees(document.crs) else system_of(document.crs)
+        fine = _divided(rings, LONGEST_CHORD * (system.degree if system else 1))
+        degrees = fine._replace(xy=system.to_degrees(fine.xy)) if system else fine
+        areas, lengths = _true_areas(degrees, projection), _true_lengths(degrees)
+    # A system's axes may be the mirror image of east and north.
+    area, perimeter = np.abs(by_row(areas)), by_row(lengths)
+    compactness = 4 * math.pi * area / np.where(area > 0, perimeter, np.nan) ** 2
+    return Measures(area, pieces, compactness, projection is not None)
+
+
+def _projection(document: Document) -> Coordinates | None:
+    """One that keeps areas, from the degrees of the document's system; None if it is no map of the Earth."""
+    if document.coordinates.is_projection:
+        return replace(document.coordinates, crs="", on_ellipsoid=True)
+    if not document.crs:
+        return None
+    try:
+        return replace(Coordinates.equal_area(np.empty((0, 2)), document.outline, document.crs), crs="")
+    except InputError:
+        return None
+
+
+def _following(rings: _Rings) -> Ints:
+    following = np.arange(1, len(rings.xy) + 1)
+    following[rings.starts[1:] - 1] = rings.starts[:-1]
+    return following
+
+
+def _edges(rings: _Rings) -> Floats:
+    return np.asarray(rings.xy.take(_following(rings), axis=0) - rings.xy)
+
+
+def _areas(rings: _Rings) -> Floats:
+    """About each ring's first vertex, or map coordinates would drown a small parcel."""
+    x, y = (rings.xy - np.repeat(rings.xy[rings.starts[:-1]], np.diff(rings.starts), axis=0)).T
+    following = _following(rings)
+    return np.asarray(np.add.reduceat(x * y[following] - y * x[following], rings.starts[:-1]) / 2)
+
+
+def _lengths(rings: _Rings) -> Floats:
+    edges = _edges(rings)
+    return np.add.reduceat(np.sqrt(np.einsum("ij,ij->i", edges, edges)), rings.starts[:-1])
+
+
+def _divided(rings: _Rings, chord: float) -> _Rings:
+    """With each edge in an even number of equal steps, no two of which are longer than `chord`."""
+    edges = _edges(rings)
+    steps = 2 * (1 + np.hypot(*edges.T) // chord).astype(np.int64)
+    firsts = np.append(0, np.cumsum(steps))
+    along = np.arange(firsts[-1]) - np.repeat(firsts[:-1], steps)
+    xy = np.repeat(rings.xy, steps, axis=0) + along[:, None] * np.repeat(
+        edges / steps[:, None], steps, axis=0
+    )
+    return _Rings(xy, firsts[rings.starts], rings.rows)
+
+
+def _true_areas(degrees: _Rings, projection: Coordinates) -> Floats:
+    """Edges bend under the projection. Richardson's rule takes each two steps for the arc of a parabola."""
+    fine = degrees._replace(xy=projection.forward(degrees.xy))
+    return (4 * _areas(fine) - _areas(_Rings(fine.xy[::2], fine.starts // 2, fine.rows))) / 3
+
+
+def _true_lengths(degrees: _Rings) -> Floats:
+    return _lengths(degrees._replace(xy=ellipsoid.in_space(*np.radians(degrees.xy).T)))
