@@ -93,7 +93,7 @@ def test_help_and_version(run):
         ("solve pair.csv --meth euler", "--meth"),
         ("solve pair.csv --mass pop", "there are name, x, y"),
         ("solve pair.csv --x name", '"Zoë" is not a number'),
-        ("solve pair.csv -o out.png", ".gpkg, .geojson"),
+        ("solve pair.csv -o out.png", ".shp, .gpkg, .kml, .dxf, .geojson"),
         ("solve pair.csv -o absent/out.csv", "folder does not exist"),
         ("solve pair.csv -o pair.csv", "already uses"),
         ("solve pair.csv -o out.csv --path out.csv", "already uses"),

@@ -21,7 +21,10 @@ def test_the_suffix_selects_the_writer():
         ".csv": "CSV table",
         ".geojson": "GeoJSON",
         ".json": "GeoJSON",
+        ".shp": "Shapefile",
         ".gpkg": "GeoPackage",
+        ".kml": "KML file",
+        ".dxf": "DXF drawing",
         ".obj": "Wavefront OBJ",
         ".vtu": "VTK unstructured grid",
     }

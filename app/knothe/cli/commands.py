@@ -11,6 +11,7 @@ from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, feature_for, writer_for
+from knothe.files.gis.shapefile_writer import files_of
 from knothe.files.results import write_csv, write_path_csv
 from knothe.model.availability import require
 from knothe.model.document import Document
@@ -40,8 +41,8 @@ def solve(arguments: Namespace, console: Console) -> None:
     if output is None or (write := writer_for(output)) is None:
         console.clear()
         _print_csv(document, tessellation)
-    else:
-        write(document, tessellation, output, progress=partial(console.report, "Writing"))
+    elif cut_short := write(document, tessellation, output, progress=partial(console.report, "Writing")):
+        console.note(cut_short)
 
     error = f"worst relative mass error {tessellation.max_relative_error:.1e}"
     phrase = document.solver.phrase
@@ -70,14 +71,15 @@ def render(arguments: Namespace, console: Console) -> None:
 
 def _check_targets(arguments: Namespace, *targets: Path | None) -> None:
     """Fail before the work, not after it, and never write over an input."""
-    taken = [arguments.input and Path(arguments.input), arguments.domain, arguments.density, arguments.source]
-    for target in targets:
-        if target is not None:
-            check_writable(target)
-            piped = arguments.input == "-" and _is_standard_input(target)
-            if piped or any(other is not None and _same_file(target, other) for other in taken):
-                raise InputError(f"Cannot write {target}: this command already uses that file.")
-            taken.append(target)
+    given = arguments.input and Path(arguments.input)
+    inputs = [given, arguments.domain, arguments.density, arguments.source]
+    taken = [file for path in filter(None, inputs) for file in files_of(path)]
+    for target in (file for path in filter(None, targets) for file in files_of(path)):
+        check_writable(target)
+        piped = arguments.input == "-" and _is_standard_input(target)
+        if piped or any(_same_file(target, other) for other in taken):
+            raise InputError(f"Cannot write {target}: this command already uses that file.")
+        taken.append(target)
 
 
 def _is_standard_input(path: Path) -> bool:

@@ -25,7 +25,7 @@ Optimal transport in the plane and in space, from Knothe's strips to Brenier's m
 
 commands:
   knothe [FILE]                          open the window
-  knothe solve  INPUT [options] -o OUT   write the cells (.geojson, .gpkg) or the points (.csv)
+  knothe solve  INPUT [options] -o OUT   write the cells (.geojson, .gpkg, .shp, ...) or the points (.csv)
   knothe render INPUT [options] -o OUT   draw a figure or a film, with no display
 
 "knothe solve --help" and "knothe render --help" list the options."""
@@ -99,7 +99,8 @@ def _solve_parser() -> _Parser:
         "--output",
         type=Path,
         metavar="OUT",
-        help=".geojson, .gpkg or .csv; in three dimensions .vtu, .obj or .csv (default: print CSV)",
+        help=".geojson, .gpkg, .shp, .kml, .dxf or .csv; in three dimensions .vtu, .obj or .csv "
+        "(default: print CSV)",
     )
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from knothe.files import results
 from knothe.files.gis.features import Features
 from knothe.files.tables.table import Reading, Table
 from knothe.model.coordinates import Floats
 from knothe.model.document import Document
+
+Writer = Callable[..., str | None]
+"""Called as `write_csv` is. It may return a note of what the format cut short."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Format:
     is_density: Callable[[bytes], bool] = lambda data: True
     """Decides for a format that may hold either a density or a table."""
     document: Callable[[bytes, int], Document] | None = None
-    writer: results.Writer | None = None
+    writer: Writer | None = None
     written: tuple[str, ...] = ()
     """The suffixes that select the writer."""
     needs: str = ""

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from knothe.files import archives, images, meshes, results, storage
-from knothe.files.format_row import Format, starts
+from knothe.files.format_row import Format, Writer, starts
 from knothe.files.limits import MAX_POINTS
 from knothe.files.map_formats import GIS_FORMATS
 from knothe.files.tables import arrays, delimited, long_text, notations, workbook
@@ -98,7 +98,7 @@ def suffixes(role: Role | None = None) -> list[str]:
     return list(dict.fromkeys(suffix for row in rows for suffix in row.suffixes))
 
 
-def writer_for(path: StrPath) -> results.Writer | None:
+def writer_for(path: StrPath) -> Writer | None:
     """The writer of results that the path's suffix selects."""
     return next((row.writer for row in FORMATS if Path(path).suffix.lower() in row.written), None)
 

@@ -6,9 +6,12 @@ from typing import Any
 from knothe.files import records, results
 from knothe.files.format_row import Format, starts
 from knothe.files.gis import copies, gdal_layers, kml, outlines, topojson, wkt
+from knothe.files.gis.dxf_writer import write_dxf
 from knothe.files.gis.geopackage import write_geopackage
+from knothe.files.gis.kml_writer import write_kml
 from knothe.files.gis.layers import Layer, LayerReader, point_table
 from knothe.files.gis.parts import LINE, POLYGON
+from knothe.files.gis.shapefile_writer import write_shapefile
 from knothe.files.tables.points import OutlineFound
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import looks_like_json
@@ -32,7 +35,14 @@ def _wkt_table(text: str, reading: Reading) -> Table:
 
 
 GIS_FORMATS = (
-    _row(_through_gdal("Shapefile", copies.copy_shapefile), ".shp", matches_bytes=starts(copies.SHAPEFILE)),
+    _row(
+        _through_gdal("Shapefile", copies.copy_shapefile),
+        ".shp",
+        matches_bytes=starts(copies.SHAPEFILE),
+        writer=write_shapefile,
+        written=(".shp",),
+        needs="gis",
+    ),
     _row(
         _through_gdal("zipped Shapefile", copies.copy_zipped_shapefiles),
         ".zip",
@@ -55,7 +65,11 @@ GIS_FORMATS = (
         LayerReader("KML file", kml.read_kml, has_folders=True),
         ".kml",
         matches_text=lambda text: copies.xml_root(text) == "kml",
+        writer=write_kml,
+        written=(".kml",),
+        needs="globe",
     ),
+    Format("DXF drawing", writer=write_dxf, written=(".dxf",), needs="gis"),
     _row(
         LayerReader("GPX file", gdal_layers.read_gpx),
         ".gpx",

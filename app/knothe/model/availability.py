@@ -25,6 +25,7 @@ RESTRICTIONS = (
             "nonuniform": "In three dimensions the source is uniform.",
             "dots": "A stipple is a picture in the plane.",
             "gis": "GIS files hold cells in the plane; write polyhedra as .vtu or .obj.",
+            "globe": "GIS files hold cells in the plane; write polyhedra as .vtu or .obj.",
             "mismatch": "The mismatch is shaded only in the plane; use the exact cells or the error colours.",
             "outline": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
             "placing": "Points are relaxed and placed only in the plane.",
@@ -53,6 +54,10 @@ RESTRICTIONS = (
     Restriction(
         lambda document: not isinstance(document.density, Atoms | Regions),
         dict.fromkeys(("assign", "whole"), "Only a source of regions or atoms has rows to assign."),
+    ),
+    Restriction(
+        lambda document: not (document.crs or document.coordinates.is_projection),
+        {"globe": "KML needs a known coordinate system, and none is stated. --crs names one."},
     ),
     Restriction(
         lambda document: not document.in_space,
