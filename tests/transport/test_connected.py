@@ -115,6 +115,7 @@ def test_what_cannot_be_connected_is_refused_by_name():
     for answer, cause in [
         (knothe.solve(knothe.Problem3D([(0.2, 0.3, 0.1), (0.7, 0.6, 0.5)])), "three dimensions"),
         (knothe.solve(knothe.Problem(points, power=3)), "power 2"),
+        (knothe.solve(knothe.Problem(points, density=knothe.Atoms([(0, 0), (1, 1), (0, 1)]))), "atoms"),
         (knothe.euler(knothe.Problem(points), 5).at(1), "exact"),
     ]:
         with pytest.raises(knothe.InputError, match=cause):
