@@ -127,3 +127,24 @@ def test_too_many_cells_for_tex_are_refused_before_they_are_placed(run, tmp_path
     (tmp_path / "many.csv").write_text("name,weight\n" + "A,1\n" * 2000)
     monkeypatch.setattr("knothe.cli.placing.placed", lambda *_: pytest.fail("The points were placed."))
     assert "TeX cannot hold" in run(f"render {words}", status=2).err
+
+
+@pytest.mark.parametrize("invert", [False, True])
+def test_a_white_point_leaves_no_dot_on_the_paper(run, tmp_path, invert):
+    radii = np.hypot(*(np.mgrid[:100, :100] - 49.5))
+    scan = np.where((radii > 25) & (radii < 35), 0, 245).astype(np.uint8)
+    Image.fromarray(255 - scan if invert else scan).save("scan.png")
+    run("solve --count 150 --density scan.png --white-point 0.96 -o a.csv", *["--invert"] * invert)
+    rows = list(csv.DictReader((tmp_path / "a.csv").read_text().splitlines()))
+    assert all(25 < np.hypot(float(row["x"]) - 50, float(row["y"]) - 50) < 35 for row in rows)
+    for value, cause in [(95, "from 0 to 1"), (0, "leaves no ink")]:
+        assert cause in run("solve --count 3 --density scan.png --white-point", value, status=2).err
+
+
+@pytest.mark.parametrize("size", ["300%", "10mm"])
+def test_no_dot_crosses_the_edge_of_the_page(run, size):
+    run(f"render --count 120 --density ramp.png --dot-size {size} --size 100mm -o a.svg")
+    dots = [
+        [float(dot.get(key)) for key in ("cx", "cy", "r")] for dot in ElementTree.parse("a.svg").getroot()
+    ]
+    assert all(r <= x <= 100 - r and r <= y <= 50 - r for x, y, r in dots) and len(dots) == 120

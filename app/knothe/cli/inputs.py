@@ -29,7 +29,7 @@ from knothe.model.distortion import area_warning, bending_refusal, stretch_warni
 from knothe.model.document import Document
 from knothe.model.placing import Parts
 from knothe.model.solid import Solid
-from knothe.model.stipple import with_contrast
+from knothe.model.stipple import with_contrast, with_white_point
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 
@@ -37,7 +37,7 @@ _TABLE_OPTIONS = ("x", "y", "z", "mass", "label", "skip_bad_rows", "decimal", "e
 # An option, and what it is for.
 _NEEDS = {
     "where": "domain",
-    **dict.fromkeys(("invert", "contrast", "density_box"), "density"),
+    **dict.fromkeys(("invert", "contrast", "white_point", "density_box"), "density"),
     **dict.fromkeys(("amount", "per_area", "source_x", "source_y", "source_worksheet"), "source"),
 }
 # An option for a table, and the other inputs that it applies to.
@@ -224,6 +224,9 @@ def _with_solid(document: Document, arguments: Namespace, console: Console) -> D
 
 def _with_image(document: Document, arguments: Namespace, *, has_domain: bool) -> Document:
     values = read_density(arguments.density, arguments.invert)
+    if arguments.white_point is not None:
+        with naming(arguments.density.name):
+            values = with_white_point(values, arguments.white_point)
     if arguments.contrast is not None or not len(document):
         with naming(arguments.density.name):
             values = with_contrast(values, 1.0 if arguments.contrast is None else arguments.contrast)

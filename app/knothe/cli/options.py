@@ -155,6 +155,12 @@ def _add_shared(parser: _Parser) -> None:
     add("--power", type=_power, metavar="P", help="the cost eps*|dx|^P + |dy|^P, for P from 1.25 to 6")
     add("--invert", action="store_true", help="in the density, light is heavy")
     add("--contrast", type=_number, metavar="C", help="raise the density to this power, from 0.25 to 4")
+    add(
+        "--white-point",
+        type=_number,
+        metavar="W",
+        help="pixels this light or lighter weigh nothing, from 0 to 1; with --invert, this dark",
+    )
     add("--standardise", action="store_true", help="measure the cost on axes of unit standard deviation")
     add(
         "--equal-area", action="store_true", help="measure in km on the globe, from degrees or a known system"

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 from PyQt6.QtGui import QPainter
 
 from knothe.drawing.dots import INK, draw_dots
@@ -12,6 +13,8 @@ from knothe.export.options import MM_AN_INCH
 from knothe.export.page import Page
 from knothe.geometry.arrays import Floats
 from knothe.geometry.hilbert import hilbert_order
+
+CLEARANCE = 1e-3  # This part of the page is kept clear, since files round their numbers.
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,17 @@ class StippleFigure:
         return width * (top - bottom) / (right - left)
 
     def dots(self, width: float, height: float) -> tuple[Floats, float]:
-        """Their centres and their radius on a page of this size."""
+        """Their centres and their radius on a page of this size, whose edge no dot crosses."""
         scene, viewport = self.scene, Viewport.fit(self.scene.bounds, width, height)
         radius = scene.dot_radius * viewport.scale if self.dot is None else self.dot * width / 2
-        return viewport.to_device(scene.points[scene.masses > 0]), radius
+        middle = np.array([width, height]) / 2
+        offsets = viewport.to_device(scene.points[scene.masses > 0]) - middle
+        # The picture shrinks as a whole, and only if it must. Moving single dots would darken its edges.
+        room = (1 - CLEARANCE) * middle
+        radius = min(radius, float(room.min()))
+        reach, free = np.abs(offsets).max(axis=0, initial=0), room - radius
+        shrink = np.divide(free, reach, out=np.ones(2), where=reach > free).min()
+        return middle + shrink * offsets, radius
 
     def paint(self, painter: QPainter, width: float, height: float, report: Report) -> None:
         draw_dots(painter, *self.dots(width, height), self.ink)

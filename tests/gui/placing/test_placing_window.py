@@ -7,7 +7,7 @@ import pytest
 import shapely
 from PIL import Image
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog
+from PyQt6.QtWidgets import QFileDialog, QLabel
 
 from gui.hands import choose, click, controller_of, press, wait_for, write
 from knothe.drawing.colour.colour_by import colour_rows
@@ -152,3 +152,25 @@ def test_the_tables_swatches_are_the_canvas_colours(window, animation, qtbot, so
         return icon.pixmap(40).toImage().pixelColor(20, 20).name()
 
     qtbot.waitUntil(lambda: all(shown(row) == shades.shade(row).mark(session.theme) for row in range(30)))
+
+
+def test_the_proposed_white_point_clears_the_paper(window, qtbot, solved, tmp_path):
+    Image.fromarray(np.uint8([[0, 245, 245, 245]] * 2)).save(tmp_path / "scan.png")
+    controller_of(window).open(tmp_path / "scan.png")
+    click(wait_for(qtbot, DensityDialog), "Stipple…")
+    dialog = wait_for(qtbot, StippleDialog)
+
+    def paper():
+        (shown,) = (label.pixmap() for label in dialog.findChildren(QLabel) if not label.pixmap().isNull())
+        return shown.toImage().pixelColor(shown.width() - 5, 5).red()
+
+    assert (dialog.white_point.value, paper()) == (0.96, 255)
+    qtbot.keyClick(dialog.white_point.slider, Qt.Key.Key_End)
+    assert paper() == 245
+    qtbot.keyClick(dialog.white_point.slider, Qt.Key.Key_PageDown)
+    write("60")
+    press("Return")
+    solved(window)
+    assert len(window.session.document) == 60 and window.session.document.points[:, 0].max() < 1
+    choose(window, "Edit", "Stipple…")
+    assert wait_for(qtbot, StippleDialog).white_point.value == 0.95

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from PyQt6.QtCore import QObject, pyqtSignal
 
@@ -11,14 +12,14 @@ from knothe.gui.core.jobs import Job, LatestJob
 from knothe.gui.documents.questions import choose_open_path
 from knothe.gui.importing.sources import DensityImage, Incoming, read_as_picture
 from knothe.gui.placing.split import SplitDialog
-from knothe.gui.placing.stipple import StippleBar, StippleDialog
+from knothe.gui.placing.stipple import StippleBar, StippleDialog, Tones, tones_of
 from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
 from knothe.model.placing import Parts, pieces_note, placed
-from knothe.model.stipple import STIPPLE_LAYERS, on_picture, with_contrast
+from knothe.model.stipple import STIPPLE_LAYERS, on_picture, with_contrast, with_white_point
 from knothe.transport.errors import InputError
 
 
@@ -27,6 +28,8 @@ class _Stippled:
     """What the last stipple was made from, so that it can be made again with other settings."""
 
     picture: DensityImage
+    tones: dict[bool, Tones]
+    white_point: float
     contrast: float
     invert: bool
     within: bool
@@ -57,13 +60,21 @@ class Placer(QObject):
         picture = picture or (last.picture if last else None)
         if picture is None:
             self._choose_picture()
-            return
+        elif last and picture is last.picture:
+            self._offer_stipple(picture, last.tones, last)
+        else:
+            title, offer = f"Reading {picture.source.name}", partial(self._offer_stipple, picture, last=last)
+            run_with_progress(self._window, title, lambda _: tones_of(picture), offer)
+
+    def _offer_stipple(self, picture: DensityImage, tones: dict[bool, Tones], last: _Stippled | None) -> None:
+        document = self._session.document
         has_outline = last.within if last else not document.has_default_domain
-        dialog = StippleDialog(self._window, picture, has_outline)
+        dialog = StippleDialog(self._window, picture, tones, has_outline)
         dialog.dot_size.show_value(document.view.dot_size)
         if last and picture is last.picture:
             dialog.contrast.show_value(last.contrast)
             dialog.invert.setChecked(last.invert)
+            dialog.white_point.show_value(last.white_point)
             dialog.within.setChecked(last.within)
             dialog.refresh()
         dialog.other.clicked.connect(dialog.reject)
@@ -98,15 +109,18 @@ class Placer(QObject):
     def _stipple(self, dialog: StippleDialog) -> None:
         picture, count, seed = dialog.picture, dialog.count.value(), dialog.seed.value()
         contrast, invert, dot_size = dialog.contrast.value, dialog.invert.isChecked(), dialog.dot_size.value
+        tones, white_point = dialog.tones, dialog.white_point.value
         within = self._session.document if dialog.within.isChecked() else None
 
         def work(job: Job) -> tuple[Document, str]:
-            ink = with_contrast(parse_density(picture.data, invert), contrast)
+            ink = with_contrast(with_white_point(parse_density(picture.data, invert), white_point), contrast)
             document, last = placed(on_picture(ink, within), Parts.equal(count), seed, job.report)
             return coloured(document), last.verdict
 
         def take(found: tuple[Document, str]) -> None:
-            self._stippled = _Stippled(picture, contrast, invert, within is not None, found[0])
+            self._stippled = _Stippled(
+                picture, tones, white_point, contrast, invert, within is not None, found[0]
+            )
             self._take("Stipple", found[0], STIPPLE_LAYERS)
             self._session.set_dot_size(dot_size)
             self._session.message.emit(found[1])
