@@ -18,15 +18,15 @@ def cell_plot(results: Results) -> Plot:
     """Each cell's signed error now. Of many cells, the worst in each run of consecutive rows is shown."""
     count = len(results.document)
     plot = Plot("Relative error per cell", "point", "error", x_range=(0.4, max(count, 1) + 0.6))
-    if results.current is None:
+    if results.shown is None:
         return plot
-    size = np.nan_to_num(np.abs(results.current.relative_errors))
+    size = np.nan_to_num(np.abs(results.shown.relative_errors))
     run = -(-count // MOST_BARS)
     runs = np.pad(size, (0, -count % run), constant_values=-1).reshape(-1, run)
     rows = runs.argmax(axis=1) + run * np.arange(len(runs))
     # Whole powers of two keep the axis still while the slider moves.
     reach = float(2 ** np.ceil(np.log2(max(size.max(), ERROR_FLOOR))))
-    notes = ["every cell is exact" if results.current.exact else f"worst {format_error(size.max())}"]
+    notes = ["every cell is exact" if results.shown.exact else f"worst {format_error(size.max())}"]
     if run > 1:
         notes.append(f"each bar is the worst of {run:,}")
     bounds = (Rule(y=1.0, label="bounds of O", colour="ink"), Rule(y=-0.5, colour="ink"))
@@ -40,8 +40,8 @@ def cell_plot(results: Results) -> Plot:
 
 
 def _bars(results: Results, rows: NDArray[np.intp]) -> Series:
-    errors = np.zeros(len(rows)) if results.current is None else results.current.relative_errors[rows]
-    shades = tuple(map(colour_rows(results.document, results.current).shade, rows.tolist()))
+    errors = np.zeros(len(rows)) if results.shown is None else results.shown.relative_errors[rows]
+    shades = tuple(map(colour_rows(results.document, results.shown).shade, rows.tolist()))
     return Series(rows.astype(np.float64) + 1, errors, kind="bars", shades=shades)
 
 

@@ -113,7 +113,7 @@ CHARTS = {
         "Cells",
         "Each cell's mass now, relative to its share: above zero it has too much.",
         cell_plot,
-        frozenset({"current"}),
+        frozenset({"current", "finished"}),
         of_row=cell_bar,
     ),
     "distance": Chart(

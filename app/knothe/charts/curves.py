@@ -156,6 +156,8 @@ def eigenvalue_plot(results: Results) -> Plot:
     rules = [Rule(y=float(known.min()), label=f"lowest {format_eps(known.min())}")] if len(known) else []
     plot = _against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)
     note = "one point has no Hessian" if len(results.document) == 1 else _exact_note(results)
+    if results.document.density.kind == "atoms":
+        note = "a source of atoms has no Hessian"
     if len(known) and known.max() > 100 * known.min() > 0:
         return replace(plot, log_y=True, note=note)
     return replace(plot, y_range=(0, 1.1 * known.max()) if known.any() else None, note=note)

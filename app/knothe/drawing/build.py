@@ -13,7 +13,7 @@ from knothe.drawing.space.scene import projected_scene
 from knothe.drawing.wording import format_angle
 from knothe.model.availability import why_not
 from knothe.model.document import Document
-from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in
+from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in, shows_source
 from knothe.transport.tessellation import Polygons, Tessellation
 
 
@@ -40,7 +40,6 @@ def build_scene(
     has = {
         "cells": current is not None,
         "points": len(document),
-        "density": document.density.given is not None,
     }
     wanted, time = frozenset(document.view.layers if layers is None else layers), document.view.time
     wanted = frozenset(name for name in wanted if not why_not(document, name))
@@ -48,7 +47,11 @@ def build_scene(
         wanted -= OVERLAYS
     if time == 1 and "cells" in wanted:  # All of it has arrived.
         wanted |= {"points"}
-    shown = frozenset(name for name in wanted if name in solved or has.get(LAYERS[name].needs))
+    shown = frozenset(
+        name
+        for name in wanted
+        if name in solved or has.get(LAYERS[name].needs) or shows_source(name, document)
+    )
     turned = answer_in((overlays or {}).get("strips")) or current
     angle = turned.problem.angle if turned else document.angle
     make = projected_scene if document.in_space else _plane_scene

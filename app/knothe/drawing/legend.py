@@ -8,11 +8,14 @@ import numpy as np
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from knothe.drawing import styles
+from knothe.drawing import atoms, styles
+from knothe.drawing.colour.theme import channels
+from knothe.drawing.contours import Floats
 from knothe.drawing.glyphs import GLYPHS
 from knothe.drawing.markers import draw_glyphs
 from knothe.drawing.primitives import colour, draw_segments, draw_text, pen, text_width
 from knothe.drawing.scene import Scene, error_shades, format_error
+from knothe.drawing.shading import SHADES
 from knothe.drawing.viewport import Viewport
 from knothe.model.layers import LAYERS
 from knothe.model.wording import worded
@@ -95,6 +98,12 @@ def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
         elif layer == "cells":
             if not key and "errors" not in scene.layers:
                 entries.append(Entry(layer, "", name, () if scene.inked else (theme.fills[:3],)))
+        elif layer == "density" and scene.shading:
+            texts = scene.shading.scale.texts(scene.document.source.unit)
+            entries.append(Entry(layer, *texts, (_source_shades(scene),)))
+        elif layer == "atoms":
+            if not scene.document.view.whole:  # It stays while none is split, so that the legend holds still.
+                entries.append(Entry(layer, "", name))
         elif layer == "density":
             entries.append(Entry(layer, "", name, ((theme.ink,) * 3,), (0.1, 0.35, 0.6)))
         elif LAYERS[layer].kind == "fill":
@@ -103,6 +112,21 @@ def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
         else:
             entries.append(Entry(layer, "", name))
     return entries
+
+
+def _source_shades(scene: Scene) -> tuple[str, ...]:
+    """As they look through the cells, whose colours a grey of their mean lightness stands for."""
+    theme = scene.theme
+    (paper, ink), veil = channels((theme.background, theme.ink)), channels(theme.fills).mean()
+    shades = paper + (ink - paper) * styles.density_opacity(scene) * SHADES[1:, None]
+    if scene.filled and not scene.inked and not scene.time:
+        shades += (veil - shades) * styles.fill_opacity(scene)
+    return tuple("#" + shade.tobytes().hex() for shade in np.rint(shades).astype(np.uint8))
+
+
+def split_sample(ends: Floats) -> Floats:
+    """The mark of a split atom, in a swatch that runs between `ends`."""
+    return atoms.diamonds(ends.mean(axis=1), np.array([5.0]))
 
 
 def wrap(entries: list[Entry], width: float) -> list[list[Entry]]:
@@ -174,6 +198,8 @@ def _swatch(painter: QPainter, scene: Scene, entry: Entry, left: float, y: float
     if entry.patches:
         for box, fill in _patches(entry, left, y):
             painter.fillRect(box, fill)
+    elif entry.layer == "atoms":
+        draw_segments(painter, split_sample(ends), pen(scene.theme.ink, atoms.SPLIT_WIDTH))
     elif entry.layer in GLYPHS:
         draw_glyphs(painter, GLYPHS[entry.layer].sample(ends[:, 0], ends[:, 1]), scene.theme.ink)
     else:

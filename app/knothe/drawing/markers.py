@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter
+from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
 
 from knothe.drawing import raster
 from knothe.drawing.contours import Contours, Floats, Rows
@@ -61,10 +61,10 @@ def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bo
         if len(specks):  # Under three units across, a square looks like a disc.
             sides = np.maximum(np.rint(1.7 * radii[specks] / pixel_size(painter)), 1).astype(np.int64)
             values = raster.pixel_values(inks, opacity)[places[specks]]
-            raster.paint_squares(painter, viewport, centres[specks], sides, values)
+            raster.paint_squares(painter, viewport, centres[specks], sides, values, pixel_size(painter))
     # The largest go first, so as to hide none.
     rows = rows[np.lexsort((places[rows], -radii[rows]))]
-    paint = _stamp_discs if screen and len(rows) > SCREEN_DISCS else _draw_discs
+    paint = stamp_discs if screen and len(rows) > SCREEN_DISCS else draw_discs
     paint(painter, np.column_stack([centres[rows], radii[rows]]), places[rows], marks, rim)
     # A point with no mass is hollow.
     painter.setPen(Qt.PenStyle.NoPen)
@@ -73,17 +73,17 @@ def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bo
         painter.drawEllipse(QPointF(*centres[row]), 0.7 * radii[row], 0.7 * radii[row])
 
 
-def _draw_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
+def draw_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
     """Rows of x, y and radius. Each change of brush costs an SVG a group, so runs of a colour share one."""
-    painter.setPen(pen(rim.colour, rim.width))
+    painter.setPen(_rim(rim.colour, rim.width))
     for place, first, last in runs(places):
         painter.setBrush(QColor(marks[place]))
         for x, y, radius in discs[first:last].tolist():
             painter.drawEllipse(QPointF(x, y), radius, radius)
 
 
-def _stamp_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
-    """As `_draw_discs` to the nearest pixel, and three to eight times faster."""
+def stamp_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
+    """As `draw_discs` to the nearest pixel, and three to eight times faster."""
     pixel = pixel_size(painter)
     radii = np.rint(4 * discs[:, 2] / pixel) / 4
     corners = (np.rint(discs[:, :2] / pixel) - np.ceil(radii[:, None]) - STAMP_ROOM).astype(int)
@@ -101,10 +101,15 @@ def _stamp(radius: float, fill: str, rim: str, width: float) -> QImage:
     image.fill(0)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(pen(rim, width))
+        painter.setPen(_rim(rim, width))
         painter.setBrush(QColor(fill))
         painter.drawEllipse(QPointF(half, half), radius, radius)
     return image
+
+
+def _rim(ink: str, width: float) -> QPen:
+    """To Qt, a width of 0 means a hairline."""
+    return pen(ink, width) if width else QPen(Qt.PenStyle.NoPen)
 
 
 def paint_labels(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:

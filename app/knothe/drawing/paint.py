@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QBrush, QColor, QImage, QPainter
+from PyQt6.QtGui import QBrush, QPainter
 
-from knothe.drawing import axes, legend, markers, raster, styles
+from knothe.drawing import axes, legend, markers, raster, source, styles
 from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.offscreen import offscreen
 from knothe.drawing.primitives import (
@@ -31,6 +31,9 @@ DEPTHS = {name: layer.depth for name, layer in LAYERS.items() if name != "errors
 }
 PARTS = (*sorted(DEPTHS, key=DEPTHS.__getitem__), "legend")
 """From the bottom up. "cells" paints the errors layer too, and "legend" the caption."""
+
+SOURCE_PARTS = ("density", "borders")
+"""Unlike cells, they reach beyond even a convex domain."""
 
 MARGIN = 14.0
 SMOOTH_CELLS = 70.0
@@ -77,6 +80,8 @@ def paint_scene(
                 _paint_outline(painter, scene, viewport, screen)
             elif part == "axes":
                 axes.paint_axes(painter, scene, viewport)
+            elif part == "atoms":
+                source.paint_atoms(painter, scene, viewport, screen)
             elif part == "cells" and scene.time > 0:
                 _paint_moved_cells(painter, scene, viewport, screen)
             elif LAYERS[part].kind == "marks":
@@ -97,7 +102,7 @@ def _paint_in_domain(painter: QPainter, scene: Scene, viewport: Viewport, part: 
     turned = painted and _are_slivers(scene.cells, viewport, pixel_size(painter))
     indirect = offscreen(painter, scene.domain, viewport, masked=masked, turned=turned)
     with indirect if masked or turned else nullcontext(painter) as painter:
-        if not masked and (part == "density" or not scene.convex):
+        if not masked and (part in SOURCE_PARTS or not scene.convex):
             painter.setClipPath(path_of(_on_device(scene.outline, viewport)), Qt.ClipOperation.IntersectClip)
         _paint_unclipped(painter, scene, viewport, part, screen)
 
@@ -117,8 +122,9 @@ def _are_slivers(cells: Contours | None, viewport: Viewport, pixel: float) -> bo
 
 
 def _paint_unclipped(painter: QPainter, scene: Scene, viewport: Viewport, part: str, screen: bool) -> None:
-    if part == "density":
-        _paint_density(painter, scene, viewport)
+    if part in SOURCE_PARTS:
+        shade = source.paint_shades if scene.shading else _paint_density
+        (shade if part == "density" else source.paint_borders)(painter, scene, viewport)
         return
     rings = scene.contours(part)
     if part != "cells" and LAYERS[part].kind == "fill":
@@ -226,15 +232,10 @@ def _paint_density(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
     opacity = (grid * (255 * styles.density_opacity(scene)) + 0.5).astype(np.uint8)
     # Viewers blur an enlarged image, but the solver takes each pixel as an even square.
     opacity = opacity.repeat(512 // grid.shape[0] or 1, axis=0).repeat(512 // grid.shape[1] or 1, axis=1)
-    height, width = opacity.shape
-    pixels = opacity.tobytes()
-    image = QImage(pixels, width, height, width, QImage.Format.Format_Indexed8)
-    ink = QColor(scene.theme.ink).rgb() & 0xFFFFFF
-    image.setColorTable([alpha << 24 | ink for alpha in range(256)])
     (left, top), (right, bottom) = viewport.to_device([(x0, y1), (x1, y0)])
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     target = QRectF(left, top, right - left, bottom - top)
-    painter.drawImage(target, image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied))
+    painter.drawImage(target, source.inked(opacity, scene.theme.ink))
 
 
 def _visible(rings: Contours, viewport: Viewport, pixel: float) -> Rows:

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.transport.flat.tessellation import FlatTessellation
@@ -19,6 +20,12 @@ class Pieces:
     """The row of each ring."""
     count: int
     """Of cells."""
+
+    @classmethod
+    def of(cls, shapes: NDArray[np.object_]) -> "Pieces":
+        """From a polygon or a multipolygon for each row."""
+        parts, rows = shapely.get_parts(shapes, return_index=True)
+        return cls(Contours.around(parts), rows[shapely.get_rings(parts, return_index=True)[1]], len(shapes))
 
     def carried(self, points: Floats, time: float) -> "Pieces":
         """(1 − t)·cell + t·point."""
@@ -54,10 +61,7 @@ def pieces_of(answer: FlatTessellation) -> Pieces:
     if answer.is_cut:
         return Pieces(Contours(*answer.polygons), answer.polygon_rows, len(answer.prices))
     if (found := _cut.get(answer)) is None:
-        cells = np.array(answer.cells, object)
-        parts, rows = shapely.get_parts(cells, return_index=True)
-        owners = rows[shapely.get_rings(parts, return_index=True)[1]]
-        found = _cut[answer] = Pieces(Contours.around(parts), owners, len(cells))
+        found = _cut[answer] = Pieces.of(np.array(answer.cells, object))
     return found
 
 

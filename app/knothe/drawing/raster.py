@@ -28,28 +28,29 @@ def paint_rings(painter: QPainter, viewport: Viewport, rings: Contours, values: 
     """Rings in device units, with no antialiasing. Cells come from the solver, so numba is loaded by now."""
     from knothe.geometry.raster import fill_rings
 
-    with _sheet(painter, viewport) as pixels:
+    with _sheet(painter, viewport, pixel_size(painter)) as pixels:
         # A read-only array is another type to numba, which would compile again.
         fill_rings(rings.starts.copy(), rings.vertices / pixel_size(painter), values, pixels)
 
 
 def paint_squares(
-    painter: QPainter, viewport: Viewport, centres: Floats, sides: Rows, values: Pixels
+    painter: QPainter, viewport: Viewport, centres: Floats, sides: Rows, values: Pixels, pixel: float
 ) -> None:
-    """Centres in device units, and sides of a few pixels."""
-    left, top = np.rint(centres / pixel_size(painter) - sides[:, None] / 2).astype(np.int64).T
-    with _sheet(painter, viewport) as pixels:
-        for down, across in product(range(sides.max()), repeat=2):
-            x, y = left + across, top + down
-            seen = (sides > max(down, across)) & (x >= 0) & (y >= 0)
-            seen &= (y < pixels.shape[0]) & (x < pixels.shape[1])
-            pixels[y[seen], x[seen]] = values[seen]
+    """Centres in device units, and sides of a few pixels, each of which is `pixel` wide."""
+    left, top = np.rint(centres / pixel - sides[:, None] / 2).astype(np.int64).T
+    with _sheet(painter, viewport, pixel) as pixels:
+        # Each turn adds a row and a column to the squares that are still too small.
+        for size in range(sides.max()):
+            left, top, values, sides = (each[sides > size] for each in (left, top, values, sides))
+            for down, across in {*product([size], range(size + 1)), *product(range(size), [size])}:
+                x, y = left + across, top + down
+                seen = (x >= 0) & (y >= 0) & (y < pixels.shape[0]) & (x < pixels.shape[1])
+                pixels[y[seen], x[seen]] = values[seen]
 
 
 @contextmanager
-def _sheet(painter: QPainter, viewport: Viewport) -> Iterator[Pixels]:
+def _sheet(painter: QPainter, viewport: Viewport, pixel: float) -> Iterator[Pixels]:
     """Clear pixels for the whole view, which are then laid over the painter's."""
-    pixel = pixel_size(painter)
     width, height = round(viewport.width / pixel), round(viewport.height / pixel)
     pixels = np.zeros((height, width), np.uint32)
     yield pixels

@@ -1,7 +1,7 @@
 """Everything a picture of the cells shows, as plain data in working coordinates. No Qt."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from typing import cast
@@ -15,9 +15,11 @@ from knothe.drawing.colour.palettes import Palette, palette
 from knothe.drawing.colour.theme import Theme, channels
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.pieces import Pieces, has_pieces, pieces_of
+from knothe.drawing.shading import Shading, shading_of
 from knothe.drawing.viewport import Bounds
 from knothe.drawing.wording import scientific
 from knothe.model.document import Document, Domain
+from knothe.model.finishing import Finished
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.flat.tessellation import FlatTessellation
@@ -154,13 +156,34 @@ class Scene:
         signed = np.clip(np.nan_to_num(self.errors) / self.error_scale, -1, 1)
         return error_shades(self.theme), np.rint((signed + 1) / 2 * (ERROR_SHADES - 1)).astype(np.int64)
 
+    @cached_property
+    def shading(self) -> Shading | None:
+        return shading_of(self.document)
+
+    @cached_property
+    def owners(self) -> Rows:
+        """The row that each of the source's atoms goes to; −1 for none."""
+        return np.asarray(getattr(self._on_source, "owners", np.full(len(cast(Sized, self.density)), -1)))
+
+    @property
+    def split_atoms(self) -> Rows:
+        return np.asarray(getattr(self._on_source, "split_atoms", ()), np.int64)
+
+    @property
+    def _on_source(self) -> FlatTessellation | None:
+        """The answer, unless it is left over from another source."""
+        return self._flat if self._flat and self._flat.problem.source_density is self.density else None
+
     def shades(self, window: Bounds, side: int) -> tuple[Floats, Bounds] | None:
         """`Density.shades` over what the window shows of the domain's box; None if that is nothing."""
         box = self.domain.bounds
         (left, bottom), (right, top) = np.maximum(box[:2], window[:2]), np.minimum(box[2:], window[2:])
         if left >= right or bottom >= top:
             return None
-        grid, bounds = self.density.shades(box, (left, bottom, right, top), side)
+        window = left, bottom, right, top
+        grid, bounds = (
+            self.shading.grid(window, side) if self.shading else self.density.shades(box, window, side)
+        )
         return (grid, bounds) if grid.size else None
 
     def contours(self, layer: str) -> Contours:
@@ -176,6 +199,8 @@ def inexactness(answer: Tessellation) -> str:
     """What a figure of `answer` has to own up to; "" if it is exact."""
     if answer.exact:
         return ""
+    if isinstance(answer, Finished):
+        return answer.remark
     if answer.max_relative_error <= EXACT:
         return "uncorrected"
     return f"not exact: mass error up to {format_error(answer.max_relative_error)}"

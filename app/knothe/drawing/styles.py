@@ -15,6 +15,7 @@ from knothe.transport.problem import along_axes
 
 OUTLINE_WIDTH = 1.3
 OVERLAY_OPACITY = 0.7  # Of an overlay that is filled.
+BORDER_OPACITY = 0.3  # Of the borders of the source's regions.
 INK_SHARE = 0.06  # The most of the domain that one layer's lines may cover.
 FULL_SEAM = 12.0  # With less room than this between them, the cells' borders fade, to nothing at 1.
 FULL_OVERLAY = 24.0  # With less than this an overlay's lines fade,
@@ -45,9 +46,11 @@ def sample_stroke(scene: Scene, layer: str) -> Stroke:
     theme = scene.theme
     if layer != "cells":
         name, width, dashes = LAYERS[layer].stroke
-        return Stroke(getattr(theme, name), width, dashes)
+        return Stroke(getattr(theme, name), width, dashes, BORDER_OPACITY if layer == "borders" else 1.0)
     if scene.inked:
         return Stroke(theme.ink, 0.8)
+    if scene.layers & {"atoms", "borders"} or (scene.shading and "density" in scene.layers):
+        return Stroke(theme.ink, 1.1)  # A seam would be lost among the source's own marks and pale places.
     # Seams in the background's colour keep the filled cells apart from the overlays, which are dark.
     return Stroke(theme.muted, 0.7) if "errors" in scene.layers else Stroke(theme.background, 1.5)
 
@@ -122,8 +125,14 @@ def overlay_lines(scene: Scene, rings: Contours, stride: int) -> Floats:
 
 def fill_opacity(scene: Scene) -> float:
     """The density shows through cells that cover it, but less if their colours are read against a key."""
-    if "density" not in scene.layers or "errors" in scene.layers or scene.time > 0:
+    if not scene.layers & {"density", "atoms"} or "errors" in scene.layers:
         return 1.0
+    if "atoms" in scene.layers:
+        return 0.3
+    if scene.time > 0:
+        return 1.0
+    if scene.shading:
+        return 0.5
     return 0.8 if scene.colouring.key else 0.62
 
 

@@ -48,7 +48,7 @@ def scene_of(
     }
     return build_scene(
         document,
-        answer,
+        solutions.finished(answer, watch) or answer,
         overlays,
         theme=style.theme,
         layers=layers,

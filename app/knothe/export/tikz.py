@@ -7,12 +7,14 @@ import numpy as np
 import shapely
 from PyQt6.QtCore import QRectF
 
-from knothe.drawing import axes, legend, markers, styles
+from knothe.drawing import atoms, axes, legend, markers, source, styles
 from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.dots import dots_in_view
 from knothe.drawing.glyphs import GLYPHS, Glyphs
 from knothe.drawing.paint import overflows
+from knothe.drawing.primitives import runs
 from knothe.drawing.scene import Scene
+from knothe.drawing.shading import SHADES, RegionShading
 from knothe.drawing.viewport import Viewport
 from knothe.export import latex
 from knothe.export.figures import SceneFigure
@@ -20,6 +22,9 @@ from knothe.export.page import Page
 from knothe.transport.errors import InputError
 
 MAX_CELLS = 1500  # With every layer, 2,000 nearly exhaust pdfLaTeX's memory.
+MAX_ATOMS = 5000
+MAX_CORNERS = 40_000  # Of the source's regions, or of their borders.
+CORNER_STEP = 0.4  # Corners of regions that are closer than this are merged.
 DENSITY_SIDE = 48
 POINTS_PER_CM = 72.27 / 2.54
 
@@ -30,6 +35,14 @@ def check_tikz(canvas: bool, cells: int) -> None:
     if cells > MAX_CELLS:
         raise InputError(
             f"TeX cannot hold {cells:,} cells: the limit for TikZ is {MAX_CELLS:,}. Write a PDF."
+        )
+
+
+def _check_source(count: int, most: int, things: str, layer: str) -> None:
+    if count > most:
+        raise InputError(
+            f"TeX cannot hold {count:,} {things}: the limit for TikZ is {most:,}. "
+            f"Leave out the layer {layer}, or write a PDF."
         )
 
 
@@ -72,7 +85,7 @@ class _Picture:
             body.append(rf"\fill[{self.colour(scene.theme.background)}] {page};")
         if outline:
             body += [r"\begin{scope}[even odd rule]", rf"\clip {outline};", *self.areas(), r"\end{scope}"]
-        body += self.moved_cells()
+        body += [*self.moved_cells(), *self.atoms()]
         if outline:
             body.append(rf"\draw[knothe outline] {outline};")
         body += [*self.marks(), *self.axes(), *self.caption(), *self.key()]
@@ -108,7 +121,7 @@ class _Picture:
     def areas(self) -> Iterator[str]:
         scene = self.scene
         if "density" in scene.layers:
-            yield from self.density()
+            yield from self.regions() or self.density()
         if scene.filled and scene.time == 0:
             yield from self.fills()
         for layer in styles.shown(scene, "fill"):
@@ -121,6 +134,8 @@ class _Picture:
             for segments, stroke in styles.cell_borders(scene, cells, self.viewport):
                 style = "knothe cells" if stroke == usual else self.stroke(stroke)
                 yield from self.segments(style, self.viewport.to_device(segments))
+        if "borders" in scene.layers:
+            yield from self.borders()
         for layer in styles.shown(scene, "lines"):
             segments = styles.overlay_lines(scene, scene.contours(layer), styles.figure_stride(scene, layer))
             yield from self.segments(f"knothe {layer}", self.viewport.to_device(segments))
@@ -157,6 +172,45 @@ class _Picture:
     def box(self, name: str, opacity: float, box: QRectF) -> str:
         corners = f"{self.at(box.left(), box.bottom())} rectangle {self.at(box.right(), box.top())}"
         return rf"\fill[{self.colour(name)}, opacity={opacity}] {corners};"
+
+    def regions(self) -> list[str]:
+        """The source's own polygons; nothing if it has none, or more than TeX can hold."""
+        shading, theme = self.scene.shading, self.scene.theme
+        if not isinstance(shading, RegionShading):
+            return []
+        pieces = shading.pieces
+        rings = Contours(self.viewport.to_device(pieces.rings.vertices), pieces.rings.starts)
+        seen = source.rings_in_view(rings, self.viewport)
+        seen = seen[shading.steps[pieces.owners[seen]] > 0]
+        rings, owners = rings.take(seen).coarsened(CORNER_STEP), pieces.owners[seen]
+        if len(rings.vertices) > MAX_CORNERS:
+            return []
+        shades, ink = SHADES[shading.steps] * styles.density_opacity(self.scene), self.colour(theme.ink)
+        paths = self.polygons(Contours(self.viewport.to_world(rings.vertices), rings.starts))
+        return [
+            rf"\fill[{ink}, opacity={shades[row]:.2f}] {' '.join(path for _, path in own)};"
+            for row, own in groupby(paths, lambda ring: owners[ring[0]])
+        ]
+
+    def borders(self) -> Iterator[str]:
+        assert isinstance(self.scene.shading, RegionShading)
+        segments = source.border_lines(self.scene.shading, self.viewport, CORNER_STEP)
+        _check_source(len(segments), MAX_CORNERS, "edges of regions", "borders")
+        yield from self.segments(self.stroke(styles.sample_stroke(self.scene, "borders")), segments)
+
+    def atoms(self) -> Iterator[str]:
+        if "atoms" not in self.scene.layers:
+            return
+        found = atoms.in_view(self.scene, self.viewport)
+        _check_source(len(found.rows), MAX_ATOMS, "atoms", "atoms")
+        discs, places = found.discs()
+        for place, first, last in runs(places):
+            circles = (f"{self.at(x, y)} circle ({self.pt(r)})" for x, y, r in discs[first:last].tolist())
+            yield from _in_runs(rf"\fill[{self.colour(found.colours[place])}]", circles)
+        yield from self.split_marks(found.split)
+
+    def split_marks(self, segments: Floats) -> Iterator[str]:
+        return self.segments(self.stroke(styles.Stroke(self.scene.theme.ink, atoms.SPLIT_WIDTH)), segments)
 
     def density(self) -> Iterator[str]:
         found = self.scene.shades(self.viewport.window, DENSITY_SIDE)
@@ -229,6 +283,8 @@ class _Picture:
         ends = np.array([[[left, y], [left + entry.size[0], y]]])
         if entry.patches:
             yield from (self.box(*patch) for patch in entry.boxes(left, y))
+        elif entry.layer == "atoms":
+            yield from self.split_marks(legend.split_sample(ends))
         elif entry.layer in GLYPHS:
             yield from self.glyphs(GLYPHS[entry.layer].sample(ends[:, 0], ends[:, 1]))
         else:

@@ -23,6 +23,7 @@ from knothe.gui import (
     methods,
     panels,
     placing,
+    source_bar,
     status,
     timeline,
 )
@@ -54,7 +55,7 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     commands.add_history(window)
     commands.add_editing(window)
     commands.add_viewing(window)
-    for control in (methods, timeline, camera, status):
+    for control in (methods, source_bar, timeline, camera, status):
         control.install(window)
     controller = _install_features(window) if features else None
     layers.install(window)
@@ -74,7 +75,10 @@ def _install_features(window: MainWindow) -> DocumentController:
     importer.stipple_wanted.connect(placer.stipple)
     placer.stippled.connect(importer.summary_bar.hide)  # It speaks of the source that went.
     importer.split_wanted.connect(placer.split)
-    editing.install(window, controller, importer.choose_density, importer.choose_solid)
+    importer.sources.split_wanted.connect(placer.split)
+    editing.install(
+        window, controller, importer.choose_density, importer.choose_solid, importer.choose_source
+    )
     animation = placing.install(window, placer)
     importing.install(window, importer)
     exporting.install(window)

@@ -10,10 +10,10 @@ from knothe.gui.colours import ColourChooser
 from knothe.gui.widgets.layouts import row
 from knothe.gui.window import MainWindow
 from knothe.model.availability import why_not
-from knothe.model.layers import LAYERS
+from knothe.model.layers import LAYERS, SOURCE_LAYERS
 from knothe.model.wording import worded
 
-USUAL = [name for name in LAYERS if name != "dots"]  # In the dock, that one waits until there is an image.
+USUAL = [name for name, layer in LAYERS.items() if layer.offered is None]
 USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
 
 
@@ -40,7 +40,9 @@ class LayerSwitches(QWidget):
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
             box.clicked.connect(self._actions[layer].trigger)
             window.restrict(layer, self._actions[layer], box)
-            column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else (0, USUAL_ROWS)
+            # No two of the layers that need their own kind of source are offered at once.
+            other = int(layer in SOURCE_LAYERS), USUAL_ROWS
+            column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else other
             layout.addWidget(box, 1 + line, column)
         layout.setRowStretch(USUAL_ROWS + 2, 1)
         self._session.layers_changed.connect(self._follow)
@@ -62,7 +64,9 @@ class LayerSwitches(QWidget):
             box.setChecked(layer in document.view.layers and not why_not(document, layer))
             self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
-        self.boxes["dots"].setVisible("dots" in document.view.layers or document.density.is_picture)
+            if offered := LAYERS[layer].offered:
+                box.setVisible(offered(document))
+                self._actions[layer].setVisible(offered(document) or layer not in SOURCE_LAYERS)
         self.setMaximumHeight(self.sizeHint().height())
 
 

@@ -1,20 +1,22 @@
 """Choosing the method and its number of steps, in the toolbar and the Solve menu."""
 
 from functools import partial
+from typing import cast
 
 from PyQt6.QtCore import QSignalBlocker, Qt
-from PyQt6.QtGui import QActionGroup
+from PyQt6.QtGui import QActionGroup, QStandardItemModel
 from PyQt6.QtWidgets import QAbstractSpinBox, QComboBox, QHBoxLayout, QLabel, QSizePolicy, QSpinBox, QWidget
 
 from knothe.files.limits import MAX_STEPS
 from knothe.gui.window import MainWindow
+from knothe.model.availability import why_not
 from knothe.transport.methods import METHODS
 
 
 class MethodChooser(QWidget):
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
-        self._session = window.session
+        self._session, self._menu = window.session, window.menu("Solve")
         self._group = QActionGroup(self)
         self.method = QComboBox()
         self.method.setAccessibleName("Method")
@@ -32,6 +34,8 @@ class MethodChooser(QWidget):
             self._group.addAction(action)
             self.method.addItem(method.title, name)
             self.method.setItemData(index, action.toolTip(), Qt.ItemDataRole.ToolTipRole)
+        self._session.document_changed.connect(self._follow_document)
+        self._reasons = [""] * len(METHODS)
         self.method.activated.connect(lambda: self._session.set_method(self.method.currentData()))
 
         self.steps = QSpinBox()
@@ -50,6 +54,20 @@ class MethodChooser(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self._session.method_changed.connect(self._follow)
         self._follow()
+
+    def _follow_document(self) -> None:
+        """A method that the document cannot use is disabled, with the reason as its tip."""
+        reasons = [why_not(self._session.document, name) for name in METHODS]
+        if reasons == self._reasons:
+            return
+        self._reasons, items = reasons, cast(QStandardItemModel, self.method.model())
+        for index, (reason, method) in enumerate(zip(reasons, METHODS.values(), strict=True)):
+            action, item = self._group.actions()[index], items.item(index)
+            assert item is not None
+            for target in (action, item):
+                target.setEnabled(not reason)
+                target.setToolTip(reason or method.about)
+        self._menu.setToolTipsVisible(True)
 
     def _follow(self) -> None:
         document = self._session.document

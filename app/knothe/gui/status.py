@@ -38,10 +38,14 @@ def summary(document: Document, results: Results) -> str:
         parts.append(counted(len(results.residuals) - 1, "iteration"))
     elif len(results.steps) > 1:
         parts.append(counted(len(results.steps) - 1, "step"))
-    if (cells := results.current) is not None:
+    if (cells := results.shown) is not None:
+        error = f"worst error {format_error(cells.max_relative_error)}"
         parts += [
-            "exact" if cells.exact else "not exact",
-            f"worst error {format_error(cells.max_relative_error)}",
+            *(
+                [results.finished.remark]
+                if results.finished
+                else ["exact" if cells.exact else "not exact", error]
+            ),
             f"cost {cells.cost:.6g}",
             _duration(results.seconds),
         ]

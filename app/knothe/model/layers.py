@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from knothe.model.document import Document
 from knothe.transport.tessellation import Polygons, Tessellation
 
 
@@ -15,7 +16,7 @@ class Layer:
     """A template for `worded`, as is the text in the legend."""
     about: str
     kind: Literal["fill", "lines", "marks"]
-    needs: Literal["cells", "points", "density", "exact"]
+    needs: Literal["cells", "points", "density", "regions", "atoms", "exact"]
     """What it is drawn from. A layer that needs an exact answer solved for it is an overlay."""
     depth: int
     """The least is painted first."""
@@ -27,6 +28,16 @@ class Layer:
     """What an overlay shows of the cells and its answer, if not the answer itself."""
     stroke: tuple[str, float, tuple[float, ...]] = ("ink", 1.0, ())
     """An overlay's colour in the theme, and the width and dashes of its lines."""
+    offered: Callable[[Document], bool] | None = None
+    """For which documents its switch is shown, if not for all."""
+
+
+_SOURCES: dict[str, Callable[[Document], bool]] = {
+    "density": lambda document: document.density.given is not None and document.density.kind != "atoms",
+    "regions": lambda document: document.density.kind == "regions",
+    "atoms": lambda document: document.density.kind == "atoms",
+}
+"""Whether a document has the source that a layer needs."""
 
 
 def _mismatch(cells: Tessellation, exact: Tessellation) -> Polygons | None:
@@ -55,7 +66,10 @@ LAYERS = {
         "Error colours", "Colour each cell by its relative mass error.", "fill", "cells", 1, (1, "Mass error")
     ),
     "points": Layer("Points", "Show the points, larger for more mass.", "marks", "points", 9),
-    "dots": Layer("Stipple dots", "Show the points as equal dots of ink.", "marks", "points", 9),
+    "dots": Layer(
+        "Stipple dots", "Show the points as equal dots of ink.", "marks", "points", 9,
+        offered=lambda document: "dots" in document.view.layers or document.density.is_picture,
+    ),
     "labels": Layer("Labels", "Write each point's label beside it.", "marks", "points", 10),
     "centroids": Layer(
         "Centroids", "Mark each cell's centre of mass.", "marks", "cells", 8, (7, "Centroids")
@@ -69,10 +83,25 @@ LAYERS = {
         "fill", "density", 0, (6, "Density"),
     ),
     "axes": Layer("Axes", "Show the axes' names, and ticks in the file's own units.", "marks", "points", 11),
+    "borders": Layer(
+        "Region borders", "Outline the regions of the source.",
+        "lines", "regions", 2, stroke=("ink", 0.5, ()), offered=_SOURCES["regions"],
+    ),
+    "atoms": Layer(
+        "Atoms", "Show the atoms of the source in the colours of their points, and mark those that are split.",
+        "marks", "atoms", 2, (6, "Split atom"), offered=_SOURCES["atoms"],
+    ),
 }  # fmt: skip
 OUTLINE_DEPTH = 6  # That of the domain's outline, which is always painted.
 OVERLAYS = frozenset(name for name, layer in LAYERS.items() if layer.needs == "exact")
+SOURCE_LAYERS = frozenset(name for name, layer in LAYERS.items() if layer.needs in _SOURCES)
 Overlay: TypeAlias = Tessellation | Polygons
+
+
+def shows_source(layer: str, document: Document) -> bool:
+    """Whether the layer draws a source of the kind that the document has."""
+    needs = LAYERS[layer].needs
+    return needs in _SOURCES and _SOURCES[needs](document)
 
 
 def answer_in(overlay: Overlay | None) -> Tessellation | None:

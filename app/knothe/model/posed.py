@@ -26,7 +26,7 @@ class Posed:
             return self
         source = given["domain"], given["density"], given["coordinates"]
         kept = self.kept_source
-        return Posed(given, kept if kept and kept.serves(*source) else WorkingSource(*source))
+        return Posed(given, kept.on(*source) if kept else WorkingSource(*source))
 
     @property
     def source(self) -> WorkingSource:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from knothe.analysis.sampling import Sample
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
+from knothe.model.finishing import Finished
 from knothe.model.layers import Overlay, answer_in
 from knothe.transport.history import Step, Stop
 from knothe.transport.problem import AnyProblem
@@ -28,6 +29,8 @@ class Results:
     """Whether the worker has yet to say anything of this document."""
     current: Tessellation | None = None
     """The method's cells at the document's ε, or where Euler stopped. They may not be `exact`."""
+    finished: Finished | None = None
+    """`current` finished as the view asks, such as with whole rows. A frame of a drag has none."""
     overlays: Mapping[str, Overlay | None] = field(default_factory=dict)
     """By layer, those that have been solved; None where there is nothing to show."""
     steps: tuple[Step, ...] = ()
@@ -46,6 +49,11 @@ class Results:
     """The time that `current` took."""
     error: str = ""
     """Why something could not be solved, as a sentence for the user."""
+
+    @property
+    def shown(self) -> Tessellation | None:
+        """The cells that are drawn and written."""
+        return self.finished or self.current
 
     @property
     def exact(self) -> Tessellation | None:

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
 from knothe.model.document import Document
+from knothe.model.finishing import FINISHES, Finished, finish_of
 from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
 from knothe.transport.continuation.threads import in_order
@@ -41,6 +42,7 @@ class Solutions:
         self._answers: dict[tuple[str, float], Tessellation] = {}
         self._results: dict[frozenset[str], Results] = {}
         self._samples: list[Sample] = []
+        self._finished = known.finished if known else None
         for answer in (known.current, *known.overlays.values()) if known else ():
             if (whole := answer_in(answer)) is not None:
                 self._keep(whole)
@@ -100,6 +102,22 @@ class Solutions:
         known = self._answers.get((self.document.view.method, min(eps, stop.eps) if stop else eps))
         return known or self._keep(as_far_as(self.run(), eps, watch))
 
+    def finished(
+        self, answer: Tessellation, watch: Watch, document: Document | None = None
+    ) -> Finished | None:
+        """The answer finished as the document's view asks; None if it asks for nothing."""
+        if not (name := finish_of(document or self.document)):
+            return None
+        known = self._finished
+        if known is None or known.unfinished is not answer or known.finish != name:
+            known = self._finished = FINISHES[name].make(cast(Any, answer), watch)
+        return known
+
+    def shown(self, eps: float, watch: Watch) -> Tessellation:
+        """The cells to draw or to write: the `answer`, `finished` if the view asks for that."""
+        answer = self.answer(eps, watch)
+        return self.finished(answer, watch) or answer
+
     def ahead(self, values: Sequence[float], watch: Watch) -> Generator[None, None, None]:
         """Yield for each ε in turn once its exact answer is at hand, while both cores solve the next ones."""
         for _ in self.path.advance(watch):
@@ -142,6 +160,8 @@ class Solutions:
         if needs & {"current", "steps"}:
             current, run = self.answer(self.document.view.eps, watch, residuals=True), self.run()
             found = replace(found, current=current, steps=run.steps, stop=run.stop)
+        if "finished" in needs and found.current is not None:
+            found = replace(found, finished=self.finished(found.current, watch))
         if "exact" in needs:
             found = replace(found, overlays={"exact": self.overlay("exact", found.current, watch)})
         if "samples" in needs:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from knothe.model.camera import Camera
 
-DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density"})
+DEFAULT_LAYERS = frozenset({"cells", "strips", "brenier", "points", "density", "borders", "atoms"})
 SPACE_LAYERS = frozenset({"cells", "points"})  # The default in three dimensions.
 
 
@@ -21,6 +21,8 @@ class ViewSettings:
     dot_size: float = 1.0
     """The diameter of a stipple's dots, over that at which they hold as much ink as the density."""
     camera: Camera = field(default_factory=Camera)
+    whole: bool = False
+    """Whether each region or atom of the source goes to one point. See `model.finishing`."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "layers", frozenset(self.layers))

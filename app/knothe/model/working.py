@@ -24,6 +24,16 @@ class WorkingSource:
         same = domain is self.given_domain and density is self.given_density
         return same and coordinates == self.coordinates
 
+    def on(self, domain: Domain, density: Density, coordinates: Coordinates) -> "WorkingSource":
+        """That of an edited document. A counted source is the same on any domain, and slow to project."""
+        if self.serves(domain, density, coordinates):
+            return self
+        edited = WorkingSource(domain, density, coordinates)
+        same = density.total is not None and self.serves(self.given_domain, density, coordinates)
+        if same and "density" in vars(self):
+            vars(edited)["density"] = self.density
+        return edited
+
     @cached_property
     def domain(self) -> Domain:
         domain = self.given_domain

@@ -23,6 +23,7 @@ from knothe.gui.canvas.view import NOTCH, View, position
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
 from knothe.model.document import Document
+from knothe.model.layers import SOURCE_LAYERS, shows_source
 from knothe.transport.tessellation import Tessellation
 
 Modifier, Button, Key = Qt.KeyboardModifier, Qt.MouseButton, Qt.Key
@@ -84,7 +85,7 @@ class Canvas(View):
 
     @property
     def cells(self) -> Tessellation | None:
-        return self.session.results.current
+        return self.session.results.shown
 
     @property
     def announcement(self) -> str:
@@ -267,6 +268,8 @@ class Canvas(View):
         before, self._settled = self._settled, self.session.document
         if not self._acting:
             self._cancel_gesture()  # an undo, or another widget's edit, took the ground from under it
+            if before.density is not self._settled.density:
+                self._make_room_for_legend()
             if before.coordinates != self._settled.coordinates or self._out_of_sight():
                 self.fit()
 
@@ -292,7 +295,9 @@ class Canvas(View):
 
     def _make_room_for_legend(self) -> None:
         # By the switches, not by what has been solved: the view must not jump as the layers arrive.
-        layers = self.layers() - ({"density"} if self.scene.density.given is None else set())
+        layers = self.layers() - {
+            name for name in SOURCE_LAYERS if not shows_source(name, self.scene.document)
+        }
         entries = legend.legend_entries(replace(self.scene, layers=layers, errors=None))
         left, below = axes.room_for_axes(layers)
         self.framing.leave_room(

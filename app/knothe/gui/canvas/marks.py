@@ -4,19 +4,16 @@ import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QPainter
 
-from knothe.drawing.colour.colour_by import COLUMN
+from knothe.drawing import atoms
 from knothe.drawing.colour.theme import Theme
 from knothe.drawing.contours import Contours, Floats, Rows, clip_segments
 from knothe.drawing.glyphs import arrows
 from knothe.drawing.primitives import colour, draw_segments, fill_rects, path_of, pen, polygon, saved
-from knothe.drawing.scene import Scene, format_error
-from knothe.drawing.styles import label_text, point_radii
+from knothe.drawing.scene import Scene
+from knothe.drawing.styles import point_radii
 from knothe.drawing.viewport import Viewport
-from knothe.drawing.wording import one_line
-from knothe.model.document import Document
 from knothe.transport.history import Stop
 from knothe.transport.problem import direction
-from knothe.transport.tessellation import Tessellation
 
 MOST_RINGS = 400  # a larger selection is shown as dots
 MOST_DOTS = 20_000
@@ -53,6 +50,18 @@ def paint_link(painter: QPainter, scene: Scene, viewport: Viewport, row: int) ->
         painter.drawEllipse(QPointF(*tail), 2.4, 2.4)
         for head in heads:
             painter.drawConvexPolygon(polygon(head))
+
+
+def paint_atom(painter: QPainter, scene: Scene, viewport: Viewport, atom: int) -> None:
+    """A ring round an atom, and a line to the point that gets most of it."""
+    at = viewport.to_device(atoms.positions(scene, np.array([atom]))[0])
+    if (row := scene.owners[atom]) >= 0:
+        line = np.array([[at, viewport.to_device(scene.points[row])]])
+        line = clip_segments(line, (0, 0), (viewport.width, viewport.height))
+        draw_segments(painter, line, pen(scene.theme.ink, 1.2))
+    painter.setPen(pen(scene.theme.accent, 2))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawEllipse(QPointF(*at), 7, 7)
 
 
 def paint_bearing(painter: QPainter, scene: Scene, viewport: Viewport) -> None:
@@ -169,34 +178,5 @@ def paint_card(
     painter.drawText(box.adjusted(9, 6, -9, -6), flags, text)
 
 
-def describe(document: Document, scene: Scene, cells: Tessellation | None, row: int) -> str:
-    """A point's label, position, mass, price and error, in the file's own coordinates."""
-    sides = np.ptp(np.reshape(document.domain.bounds, (2, -1)), axis=0)
-    # Enough figures to tell apart places a ten-thousandth of the domain from each other.
-    reach = np.abs(document.points[row]).max() / sides.min()
-    figures = 4 + int(np.ceil(np.log10(max(reach, 1))))
-    mass = document.masses[row]
-    lines = [
-        label_text(scene, row) if document.labels[row].strip() else f"Point {row + 1:,}",
-        "at  " + ",  ".join(f"{value:.{figures}g}" for value in document.points[row]),
-        f"mass  {mass:.{4 if mass < 1e4 else 10}g}"
-        + (f"  ({100 * _share(document.masses, row):.3g}%)" if mass else ""),
-    ]
-    if cells is not None:
-        error = float(cells.relative_errors[row])
-        sign = "−" if error < 0 else "+" if error > 0 else ""
-        lines += [f"price  {cells.prices[row]:.5g}", f"mass error  {sign}{format_error(abs(error))}"]
-    lines[1:] = (line.replace(" -", " −") for line in lines[1:])
-    for column in document.attributes:
-        if document.view.colouring == COLUMN + column.name:
-            lines.append(f"{one_line(column.name, 24)}  {one_line(column.texts[row], 40) or 'no value'}")
-    return "\n".join(lines)
-
-
 def _squares(centres: Floats, side: float) -> Floats:
     return np.hstack([np.round(centres - side / 2), np.full(centres.shape, side)])
-
-
-def _share(masses: Floats, row: int) -> float:
-    scaled = masses / masses.max()  # their own sum may overflow
-    return float(scaled[row] / scaled.sum())

@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from knothe.drawing import atoms
 from knothe.drawing.contours import Floats, Rows
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import point_radii
 from knothe.drawing.viewport import Viewport
 
 REACH = 8.0  # A point or a handle can be grabbed from this many pixels away.
+ATOM_REACH = 4.0
 LEAST_GRID_PIXELS = 16
 
 
@@ -26,6 +28,16 @@ def point_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:
     if "points" not in scene.layers:
         return None
     return nearest(viewport.to_device(scene.points), at, np.maximum(point_radii(scene, viewport) + 2, REACH))
+
+
+def atom_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:
+    if "atoms" not in scene.layers:
+        return None
+    (x, y), reach, positions = viewport.to_world(at), ATOM_REACH / viewport.scale, atoms.positions(scene)
+    rows = np.flatnonzero((positions[:, 0] > x - reach) & (positions[:, 0] < x + reach))
+    rows = rows[np.abs(positions[rows, 1] - y) < reach]
+    found = nearest(viewport.to_device(positions[rows]), at, ATOM_REACH)
+    return None if found is None else int(rows[found])
 
 
 def cell_at(scene: Scene, xy: Floats) -> int | None:

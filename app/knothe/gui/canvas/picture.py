@@ -11,7 +11,7 @@ from knothe.drawing.paint import PARTS, paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.core.jobs import LatestJob, single_shot
-from knothe.model.layers import LAYERS
+from knothe.model.layers import LAYERS, SOURCE_LAYERS
 
 QUICK_POINTS = 3000
 QUICK_SECONDS = 0.04
@@ -116,10 +116,23 @@ class CanvasImage(QObject):
                 self._rest.start()
 
         uncut = scene.answer is not None and not scene.pieces_at_hand
-        if not uncut and len(scene.points) <= QUICK_POINTS and self._seconds < QUICK_SECONDS:
+        if (
+            not uncut
+            and not self._is_costly(scene, (viewport, ratio))
+            and len(scene.points) <= QUICK_POINTS
+            and self._seconds < QUICK_SECONDS
+        ):
             keep(work(lambda: None))
             return
         self._job.start(lambda job: work(job.check), succeeded=keep, finished=self.ready)
+
+    def _is_costly(self, scene: Scene, view: tuple[Viewport, float]) -> bool:
+        """Whether a counted source has yet to be painted for this view, which may take seconds."""
+        if scene.density.total is None or not (shown := scene.layers & SOURCE_LAYERS):
+            return False
+        old = self.scene
+        same = old is not None and old.density is scene.density and old.theme is scene.theme
+        return not (old and same and shown <= old.layers and view == self._view)
 
     def _refine(self) -> None:
         assert self.scene is not None and self._view is not None

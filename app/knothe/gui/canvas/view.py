@@ -15,13 +15,14 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
+from knothe.drawing import atoms
 from knothe.drawing.build import build_scene
 from knothe.drawing.colour.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Floats
 from knothe.drawing.paint import paint_scene
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
-from knothe.gui.canvas import marks, picking
+from knothe.gui.canvas import cards, marks, picking
 from knothe.gui.canvas.framing import Framing
 from knothe.gui.canvas.picture import CanvasImage
 from knothe.gui.core.jobs import single_shot
@@ -57,6 +58,8 @@ class View(QWidget):
         self._shown: tuple[object, ...] = ()
         self._panning: Floats | None = None
         self._described: int | None = None
+        self._atom: int | None = None
+        """The one under the pointer."""
         self._lag = single_shot(self, MARKS_LAG_MS, self.update)
         self.setMinimumSize(160, 160)
         self.setMouseTracking(True)
@@ -118,8 +121,11 @@ class View(QWidget):
         scene, hover = self.scene, self.session.hover
         if hover is not None and not self.session.dragging:
             marks.paint_cell(painter, scene, viewport, hover, scene.theme.accent)
-            marks.paint_link(painter, scene, viewport, hover)
+            if self._atom is None:
+                marks.paint_link(painter, scene, viewport, hover)
             marks.paint_points(painter, scene, viewport, np.array([hover]), scene.theme.accent, 1.2)
+        if (atom := self._shown_atom) is not None:
+            marks.paint_atom(painter, scene, viewport, atom)
         marks.paint_points(painter, scene, viewport, self.session.selection, scene.theme.accent, 2.4)
 
     def paint_cards(self, painter: QPainter, viewport: Viewport) -> None:
@@ -128,26 +134,38 @@ class View(QWidget):
             # The card keeps off the link to the point's cell.
             above = centroids is not None and bool(centroids[row, 1] < self.scene.points[row, 1])
             marks.paint_card(painter, self.scene.theme, viewport, self.card, at, above=above)
+        elif (atom := self._shown_atom) is not None:
+            at = viewport.to_device(atoms.positions(self.scene, np.array([atom]))[0])
+            marks.paint_card(painter, self.scene.theme, viewport, self.card, at)
+
+    @property
+    def _shown_atom(self) -> int | None:
+        return self._atom if "atoms" in self.scene.layers else None
 
     @property
     def card(self) -> str:
-        """The figures shown beside a point; "" if there are none."""
-        row = self._described
-        return "" if row is None else marks.describe(self.session.document, self.scene, self.cells, row)
+        """The figures shown beside a point or an atom; "" if there are none."""
+        if self._described is not None:
+            return cards.point_card(self.session.document, self.scene, self.cells, self._described)
+        return "" if self._shown_atom is None else cards.atom_card(self.scene, self._shown_atom)
 
     def hover_at(self, at: Floats) -> bool:
         """Whether a point is there. A cell alone only lights up: a card would hide what is looked at."""
         row = picking.point_at(self.scene, self.viewport, at)
-        self.session.set_hover(
-            picking.cell_at(self.scene, self.viewport.to_world(at)) if row is None else row
-        )
-        self.describe(row)
+        atom = picking.atom_at(self.scene, self.viewport, at) if row is None else None
+        if atom is not None:
+            self.session.set_hover(self.scene.owners[atom])
+        else:
+            self.session.set_hover(
+                picking.cell_at(self.scene, self.viewport.to_world(at)) if row is None else row
+            )
+        self.describe(row, atom)
         return row is not None
 
-    def describe(self, row: int | None) -> None:
-        """Show this point's figures beside it."""
-        if row != self._described:
-            self._described = row
+    def describe(self, row: int | None, atom: int | None = None) -> None:
+        """Show the figures of this point, or else of this atom, beside it."""
+        if (row, atom) != (self._described, self._atom):
+            self._described, self._atom = row, atom
             self.update()
 
     def reveal(self, xy: Floats) -> None:
@@ -226,6 +244,7 @@ class View(QWidget):
     def _take_document(self) -> None:
         if len(self.session.document) != len(self.scene.points):
             self._described = None
+        self._atom = None
         self.scene = self._build_scene()
         if self.session.dragging:
             if not self._lag.isActive():

@@ -13,12 +13,14 @@ import numpy as np
 
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
+from knothe.model.finishing import Finished
 from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.methods import METHODS, Run
 from knothe.transport.progress import Watch
+from knothe.transport.tessellation import Tessellation
 
 # Up to this many points a frame of a drag brings its overlays along; beyond, they wait for the mouse to rest.
 OVERLAID_FRAME_POINTS = 300
@@ -99,9 +101,15 @@ class Schedule:
             self._method, self._frame_eps, self._failures = _method_of(document), None, {}
             solutions.choose_method(document)
             ties = len(solutions.problem.tied_rows()) if document.solver.takes_steps else 0
-            self._note(current=None, overlays=self._fixed_overlays(), ties=ties)
+            self._note(current=None, finished=None, overlays=self._fixed_overlays(), ties=ties)
+
+        def finished(answer: Tessellation | None) -> Finished | None:
+            if answer is None or request.dragging:
+                return None
+            return self._attempt("finished", partial(solutions.finished, answer, watch, document))
+
         if document.view.eps != self._frame_eps:
-            for role in {"current"} | OVERLAYS - FIXED_OVERLAYS:
+            for role in {"current", "finished"} | OVERLAYS - FIXED_OVERLAYS:
                 self._failures.pop(role, None)
             began = time.perf_counter()
             current = self._attempt(
@@ -109,8 +117,15 @@ class Schedule:
             )
             if current is not self._results.current:
                 seconds = time.perf_counter() - began
-                self._note(current=current, seconds=seconds, overlays=self._fixed_overlays())
+                # They are noted together, or playback would flicker between the two.
+                self._note(
+                    current=current,
+                    finished=finished(current),
+                    seconds=seconds,
+                    overlays=self._fixed_overlays(),
+                )
             self._frame_eps = document.view.eps
+        self._note(finished=finished(self._results.current))
         # The strips are what a turn of the axis moves, and they cost only a sort.
         strips = {"strips"} if self._turned else set()
         along = request.wants if len(document) <= OVERLAID_FRAME_POINTS else request.wants & strips

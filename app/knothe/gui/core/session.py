@@ -40,7 +40,7 @@ class Session(QObject):
     method_changed = pyqtSignal()
     """The method or its number of steps changed."""
     layers_changed = pyqtSignal()
-    """The layers, the colouring or the dot size changed."""
+    """The layers, the colouring, the dot size or the way of finishing the cells changed."""
     time_changed = pyqtSignal()
     camera_changed = pyqtSignal()
     """The way of looking at three dimensions changed."""
@@ -175,6 +175,10 @@ class Session(QObject):
 
     def set_layers(self, layers: Iterable[str]) -> None:
         self._set_view(self.layers_changed, afresh=False, layers=layers)
+
+    def set_finish(self, name: str, wanted: bool) -> None:
+        """Switch one of the `FINISHES` on or off."""
+        self._set_view(self.layers_changed, afresh=False, **{name: wanted})
 
     def set_colouring(self, colouring: str) -> None:
         self._set_view(self.layers_changed, colouring=colouring)

@@ -10,6 +10,7 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.gui.core.jobs import EXPECTED_ERRORS, describe, start_thread
 from knothe.gui.core.schedule import Kind, Request, Schedule, kind_of, prepare
+from knothe.model.finishing import finish_of
 from knothe.model.results import Results
 from knothe.transport.errors import Cancelled
 from knothe.transport.progress import Progress
@@ -170,7 +171,7 @@ class Worker(QObject):
             return True
         moved = not newer.document.poses_same_problem(request.document)
         if not moved and newer.document.view.eps == request.document.view.eps:
-            return False
+            return finish_of(newer.document) != finish_of(request.document)
         if self._activity is Activity.TRACING:
             return moved or time.monotonic() - self._piece_began > PATH_SLICE
         return time.monotonic() - since > SETTLED_AFTER

@@ -35,12 +35,13 @@ def install(
     controller: DocumentController,
     import_image: Callable[[], None],
     import_solid: Callable[[], None],
+    import_source: Callable[[], None],
 ) -> None:
     menu = window.menu("Edit")
     panel = PointsPanel(window.session)
     _add_points(window, menu, panel, Clipboard(window, panel, controller))
     menu.addMenu(_domain_menu(window, import_solid))
-    menu.addMenu(_density_menu(window, import_image))
+    menu.addMenu(_density_menu(window, import_image, import_source))
 
 
 def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: Clipboard) -> None:
@@ -59,7 +60,9 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
             window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
     # Put off until the table has laid out its row numbers and scroll bar.
-    session.loaded.connect(single_shot(panel, 0, make_room).start)
+    later = single_shot(panel, 0, make_room)
+    session.loaded.connect(later.start)
+    panel.table.widened.connect(later.start)
 
     cut = add("Cu&t", clipboard.cut, shortcut=Key.Cut, tip="Copy the selected points and remove them.")
     tip = "Copy the selected points, or all of them, as rows for a spreadsheet."
@@ -138,24 +141,30 @@ def _domain_menu(window: MainWindow, import_solid: Callable[[], None]) -> QMenu:
     return menu
 
 
-def _density_menu(window: MainWindow, import_image: Callable[[], None]) -> QMenu:
+def _density_menu(
+    window: MainWindow, import_image: Callable[[], None], import_source: Callable[[], None]
+) -> QMenu:
     menu, session = QMenu("De&nsity", window), window.session
 
     def make_uniform() -> None:
         if session.document.density != UNIFORM:
-            session.edit("Make density uniform", replace(session.document, density=UNIFORM))
+            step = "Make density uniform" if session.document.density.total is None else "Remove the source"
+            session.edit(step, replace(session.document, density=UNIFORM))
 
     add = partial(window.add_action, menu, checkable=True)
     choices: dict[str, QAction] = {
-        "uniform": add("&Uniform", make_uniform, tip="Spread the source evenly over the domain."),
+        "uniform": add("&Uniform", make_uniform, tip="Remove any other source, and share out area."),
         "gaussian": add(
             "&Gaussian…", lambda: GaussianDialog(window, session).open(), tip="Set a mean and a covariance."
         ),
         "grid": add("&Image…", import_image, tip="Take the density from a picture, dark being heavy."),
+        "counted": add("&Counts…", import_source, tip="Share out the counts of regions, a raster or points."),
     }
     group = QActionGroup(menu)
     for action in choices.values():
         group.addAction(action)
-    window.restrict("nonuniform", choices["gaussian"], choices["grid"])
-    menu.aboutToShow.connect(lambda: choices[session.document.density.kind].setChecked(True))
+    window.restrict("nonuniform", choices["gaussian"], choices["grid"], choices["counted"])
+    menu.aboutToShow.connect(
+        lambda: choices.get(session.document.density.kind, choices["counted"]).setChecked(True)
+    )
     return menu

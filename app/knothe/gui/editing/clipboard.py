@@ -69,6 +69,8 @@ class Clipboard:
 
     def _fill(self, first: int, column: int, lines: list[str]) -> None:
         document, selection = self._session.document, self._session.selection
+        if column >= len(column_names(document)):
+            raise InputError("The amounts follow from the masses, so paste those instead.")
         name = column_names(document)[column]
         headed = len(lines) > 1 and lines[0].strip().lower() == name.lower()
         values = []

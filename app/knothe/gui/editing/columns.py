@@ -16,6 +16,7 @@ from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
 LABEL, X, Y = range(3)  # Then come any z, the mass, and the attributes.
+AMOUNT = "amount"
 ROWS_AT_ONCE = 2000  # Writing out this many rows holds the GIL for a few milliseconds.
 
 
@@ -28,7 +29,8 @@ def mass_column(document: Document) -> int:
 
 
 def column_names(document: Document) -> tuple[str, ...]:
-    return (*own_names(document), *distinct_names(document.attributes, own_names(document)))
+    taken = own_names(document) + (AMOUNT,) * (document.density.total is not None)
+    return (*own_names(document), *distinct_names(document.attributes, taken))
 
 
 def holds_numbers(document: Document, column: int) -> bool:

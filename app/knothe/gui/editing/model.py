@@ -5,10 +5,11 @@ from PyQt6.QtCore import QModelIndex, QObject, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QIcon, QPainter, QPixmap
 
 from knothe.drawing.colour.colour_by import colour_rows, follows_answer
-from knothe.drawing.contours import Rows
+from knothe.drawing.contours import Floats, Rows
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import (
+    AMOUNT,
     LABEL,
     column_names,
     holds_numbers,
@@ -18,6 +19,7 @@ from knothe.gui.editing.columns import (
     with_entries,
 )
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryModel, coordinate_format, exact_text
+from knothe.model.amounts import amount_text
 from knothe.model.document import Document
 
 Role = Qt.ItemDataRole
@@ -37,7 +39,8 @@ class PointsModel(EntryModel):
         self._session = session
         self._document = session.document
         self._formats = _formats(self._document)
-        self._names = column_names(self._document)
+        self._names = _names(self._document)
+        self._amounts: Floats | None = None
         self._colouring = colour_rows(self._document)
         self._swatches: dict[str, QIcon] = {}
         self._timer = single_shot(self, DRAG_REFRESH_MS, self._refresh)
@@ -52,6 +55,15 @@ class PointsModel(EntryModel):
     def columnCount(self, parent: QModelIndex = ROOT) -> int:
         return 0 if parent.isValid() else len(self._names)
 
+    @property
+    def amount_column(self) -> int | None:
+        """That of what each cell holds of a counted source. It comes last, and cannot be edited."""
+        return None if self._document.density.total is None else len(self._names) - 1
+
+    def flags(self, index: QModelIndex) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags & ~Qt.ItemFlag.ItemIsEditable if index.column() == self.amount_column else flags
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if role != Role.DisplayRole:
             return None
@@ -61,6 +73,8 @@ class PointsModel(EntryModel):
         if role not in _ROLES or not index.isValid():
             return None
         row, column = index.row(), index.column()
+        if column == self.amount_column:
+            return self._amount(row, role)
         if role == Role.TextAlignmentRole:
             return NUMBER_ALIGNMENT if holds_numbers(self._document, column) else None
         if role == Role.DecorationRole:
@@ -69,6 +83,13 @@ class PointsModel(EntryModel):
         if isinstance(value, str):
             return value
         return self.shown(column, value) if role == Role.DisplayRole else exact_text(value)
+
+    def _amount(self, row: int, role: int) -> object:
+        if role == Role.TextAlignmentRole:
+            return NUMBER_ALIGNMENT
+        if role == Role.DecorationRole or self._amounts is None or row >= len(self._amounts):
+            return None
+        return (amount_text if role == Role.DisplayRole else exact_text)(float(self._amounts[row]))
 
     def shown(self, column: int, value: float) -> str:
         if column == mass_column(self._document):
@@ -94,7 +115,8 @@ class PointsModel(EntryModel):
 
     def _follow_answer(self) -> None:
         """Answers come as fast as the frames of a drag while ε moves."""
-        if follows_answer(self._session.document) and not self._timer.isActive():
+        follows = self.amount_column is not None or follows_answer(self._session.document)
+        if follows and not self._timer.isActive():
             self._timer.start()
 
     def _refresh(self) -> None:
@@ -102,7 +124,7 @@ class PointsModel(EntryModel):
         document, old_colouring = self._session.document, self._colouring
         if not self._session.dragging:  # New swatches would have every row on screen painted again.
             self._colouring = colour_rows(document, self._session.results.current)
-        if (names := column_names(document)) != self._names:
+        if (names := _names(document)) != self._names:
             self.beginResetModel()
             self._document, self._names, self._formats = document, names, _formats(document)
             self.endResetModel()
@@ -122,10 +144,20 @@ class PointsModel(EntryModel):
         self._formats = formats
         if len(rows):
             self._announce(int(rows[0]), int(rows[-1]))
+        self._follow_amounts()
         if self._colouring is not old_colouring:
             self._announce_swatches()
         if not self._session.dragging:
             self.refreshed.emit()
+
+    def _follow_amounts(self) -> None:
+        cells, old, column = self._session.results.shown, self._amounts, self.amount_column
+        new = self._amounts = None if cells is None or column is None else cells.amounts
+        same = new is old or (
+            new is not None and old is not None and new.shape == old.shape and np.allclose(new, old, 1e-8, 0)
+        )
+        if not same and column is not None and self.rowCount():
+            self.dataChanged.emit(self.index(0, column), self.index(self.rowCount() - 1, column))
 
     def _swatch(self, row: int) -> QIcon | None:
         if row >= len(self._colouring.places):  # It is being removed.
@@ -142,6 +174,10 @@ class PointsModel(EntryModel):
     def _announce(self, first: int, last: int) -> None:
         if first <= last:
             self.dataChanged.emit(self.index(first, LABEL), self.index(last, len(self._names) - 1))
+
+
+def _names(document: Document) -> tuple[str, ...]:
+    return column_names(document) + (AMOUNT,) * (document.density.total is not None)
 
 
 def _changed_rows(old: Document, new: Document) -> Rows:

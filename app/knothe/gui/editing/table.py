@@ -7,7 +7,7 @@ rubber band over 100,000 points makes tens of thousands of them, which take it m
 import html
 
 import numpy as np
-from PyQt6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRectF, QSize, Qt
+from PyQt6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, QRectF, QSize, Qt, pyqtSignal
 from PyQt6.QtGui import (
     QColor,
     QFocusEvent,
@@ -32,9 +32,10 @@ from PyQt6.QtWidgets import (
 from knothe.drawing import primitives
 from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
-from knothe.gui.editing.columns import LABEL, X, column_names, mass_column
+from knothe.gui.editing.columns import AMOUNT, LABEL, X, column_names, mass_column
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.model import PointsModel
+from knothe.model.amounts import amount_text
 
 Modifier = Qt.KeyboardModifier
 GESTURES = (
@@ -76,6 +77,9 @@ class _RowDelegate(EntryDelegate):
 
 
 class PointsTable(EntryTable):
+    widened = pyqtSignal()
+    """It has gained the column of amounts."""
+
     def __init__(self, session: Session) -> None:
         model = PointsModel(session)
         super().__init__(model)
@@ -102,6 +106,7 @@ class PointsTable(EntryTable):
         self._least_label_width = LEAST_LABEL_WIDTH
         self.column_header.sectionResized.connect(self._follow_resize)
         model.modelReset.connect(self._widths.clear)
+        model.modelReset.connect(self._place_amounts)
         model.refreshed.connect(self._fit_numbers)
         session.selection_changed.connect(self._follow_selection)
         session.hover_changed.connect(self._follow_hover)
@@ -237,6 +242,13 @@ class PointsTable(EntryTable):
             for row in rows[seen].tolist():
                 viewport.update(0, self.rowViewportPosition(row), viewport.width(), self.rowHeight(row))
 
+    def _place_amounts(self) -> None:
+        """Beside the masses, where they are seen without scrolling past the attributes."""
+        if (column := self._model.amount_column) is not None:
+            header = self.column_header
+            header.moveSection(header.visualIndex(column), mass_column(self._session.document) + 1)
+            self.widened.emit()
+
     def _fit_numbers(self) -> None:
         """Wide enough for the extremes, since a number cut short reads as another number."""
         document, metrics = self._session.document, self.fontMetrics()
@@ -252,6 +264,8 @@ class PointsTable(EntryTable):
             widths.append(
                 min(max(self._text_width(longest), self._text_width(name + " ")) + CELL_PADDING, WIDEST_LABEL)
             )
+        if (total := document.density.total) is not None:
+            widths.append(max(map(self._text_width, (AMOUNT + " ", amount_text(total)))) + CELL_PADDING)
         if widths != self._widths:
             self._widths[:] = widths
             for column, width in enumerate(widths, X):
@@ -271,7 +285,8 @@ class PointsTable(EntryTable):
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
 
     def _numbers_width(self) -> int:
-        return sum(map(self.columnWidth, range(X, mass_column(self._session.document) + 1)))
+        columns = *range(X, mass_column(self._session.document) + 1), self._model.amount_column
+        return sum(self.columnWidth(column) for column in columns if column is not None)
 
     def _label_width(self) -> int:
         longest = max(map(self._text_width, ("", *self._session.document.labels[:SAMPLED_ROWS])))

@@ -11,6 +11,7 @@ from knothe.gui.experiments.examples import (
     Example,
 )
 from knothe.gui.experiments.examples_3d import SPACE_EXAMPLES
+from knothe.gui.experiments.examples_counted import COUNTED_EXAMPLES
 from knothe.gui.widgets.dialogs import dialog_opener
 from knothe.gui.window import MainWindow
 
@@ -50,7 +51,7 @@ def install(window: MainWindow, controller: DocumentController) -> None:
     window.add_action(menu, "Counterexample…", dialog_opener(counterexample), tip=tip)
     tip = "Three powers of the distance side by side, with one limit."
     window.add_action(menu, "Other costs…", dialog_opener(powers), tip=tip)
-    for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES, SPACE_EXAMPLES):
+    for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES + COUNTED_EXAMPLES, SPACE_EXAMPLES):
         menu.addSeparator()
         for example in group:
             add_example(example)
@@ -58,4 +59,4 @@ def install(window: MainWindow, controller: DocumentController) -> None:
     window.menu("Solve").addSeparator()
     tip = "Run the paper's Euler scheme on these points with several step counts."
     slot = dialog_opener(error_table)
-    window.add_action("Solve", "Error &table…", slot, icon="table", shortcut="Ctrl+T", tip=tip)
+    window.add_action("Solve", "Error &table…", slot, icon="table", shortcut="Ctrl+T", tip=tip, needs="euler")

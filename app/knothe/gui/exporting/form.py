@@ -38,11 +38,10 @@ from knothe.gui.availability import restrict_items
 from knothe.gui.exporting.choices import FORMATS, Choices
 from knothe.model.availability import why_not
 from knothe.model.document import Document
-from knothe.model.layers import LAYERS, OVERLAYS
+from knothe.model.layers import LAYERS, OVERLAYS, SOURCE_LAYERS
 from knothe.model.wording import worded
 from knothe.paper.error_table import usual_steps
 
-ROWS = (len(LAYERS) + 1) // 2  # The layers' switches stand in two columns.
 DECIMALS = {"px": 0, "mm": 1, "cm": 2, "in": 2}
 
 
@@ -131,14 +130,17 @@ class Form(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setVerticalSpacing(2)
         self._layers = {
-            name: QCheckBox(worded(layer.title, self._document)) for name, layer in LAYERS.items()
+            name: QCheckBox(worded(layer.title, self._document))
+            for name, layer in LAYERS.items()
+            if name not in SOURCE_LAYERS or layer.offered is None or layer.offered(self._document)
         }
+        rows = (len(self._layers) + 1) // 2  # They stand in two columns.
         chosen = self._canvas_layers if self._choices.same_layers else self._choices.layers.split()
         for index, (name, box) in enumerate(self._layers.items()):
             box.setObjectName(f"layer-{name}")
             box.setChecked(name in chosen)
             box.clicked.connect(self._choose_layer)
-            grid.addWidget(box, index % ROWS, index // ROWS)
+            grid.addWidget(box, index % rows, index // rows)
         self._rows.addRow("", self._layer_box)
 
     def _choose_layer(self) -> None:

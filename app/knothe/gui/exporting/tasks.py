@@ -84,7 +84,7 @@ def export_data(window: MainWindow, kind: str) -> None:
         solutions, watch = Solutions(document, known), watching(report, 0, 1, "Solving")
         if stop := solutions.stop_before(document.view.eps, watch):
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
-        answer, writer = solutions.answer(document.view.eps, watch), writer_for(path) or write_csv
+        answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
         return "" if answer.exact else "These cells are not exact, as the file records."
 

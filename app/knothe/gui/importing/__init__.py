@@ -1,4 +1,4 @@
-"""Bringing in what is not a document: tables of points, outlines and density images."""
+"""Bringing in what is not a document: tables of points, outlines, density images and counted sources."""
 
 from knothe.gui.importing.importer import Importer
 from knothe.gui.window import MainWindow
@@ -17,4 +17,6 @@ def install(window: MainWindow, importer: Importer) -> None:
     window.add_action(
         "File", "Import &density image…", importer.choose_density, icon="import", tip=tip, needs="nonuniform"
     )
+    tip = "Share out counts, such as people, from a map of regions, a GeoTIFF or a table of points."
+    window.add_action("File", "Import sou&rce…", importer.choose_source, tip=tip, needs="nonuniform")
     window.menu("File").addSeparator()

@@ -1,4 +1,4 @@
-"""Which features of a map make the domain."""
+"""Which features of a map make the domain or the source, and which of their columns is shared out."""
 
 from dataclasses import replace
 
@@ -13,16 +13,19 @@ from knothe.drawing import primitives
 from knothe.drawing.colour.theme import Theme
 from knothe.files.domains import parse_features
 from knothe.files.gis.features import Features, folded
+from knothe.files.gis.parts import counted
 from knothe.files.text import CODE_PAGES
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
-from knothe.gui.importing.sources import Map
+from knothe.gui.importing.share_options import ShareOptions
+from knothe.gui.importing.sources import Map, map_of
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 
 _ROWS = Qt.ItemDataRole.UserRole  # An entry's features.
 _FILLED = 0.85  # The share of the preview's side that the chosen features fill.
-_MOST_VERTICES = 60_000  # Past so many, the preview leaves some out.
+_MOST_VERTICES = 60_000  # Past so many, the preview leaves some out,
+_MOST_RINGS = 10_000  # and likewise.
 _LONGEST_NAME = 100  # Characters shown of a feature's name.
 
 
@@ -58,6 +61,7 @@ class MapPreview(QWidget):
             seen = ((self._bounds[:, :2] < middle + reach) & (self._bounds[:, 2:] > middle - reach)).all(
                 axis=1
             )
+            seen[np.flatnonzero(seen)[np.arange(seen.sum()) % (1 + seen.sum() // _MOST_RINGS) > 0]] = False
             step = 1 + int(shapely.get_num_coordinates(self._rings[seen]).sum()) // _MOST_VERTICES
             for rings, colour, tint in (
                 (~self._chosen, theme.muted, 0.1),
@@ -81,14 +85,15 @@ class FeatureDialog(ImportDialog):
     `found` is the map as last read, in the code page that was chosen.
     """
 
-    def __init__(self, parent: QWidget, found: Map, theme: Theme) -> None:
-        super().__init__(parent, "Import outline")
+    def __init__(self, parent: QWidget, found: Map, theme: Theme, has_outline: bool = False) -> None:
+        super().__init__(
+            parent, "Import source" if found.counting else "Import map" if found.counts else "Import outline"
+        )
         self.found, features = found, found.features
         self._job = LatestJob(self)
         self._ticked: set[int] = set()
-        about = (
-            f"{found.source.name} has {len(features):,} features. Search, or tick those that make the domain."
-        )
+        about = f"{found.source.name} has {counted(len(features), 'feature')}. Search, or tick those to take."
+        self.share = ShareOptions(found.counts, counting=found.counting, has_outline=has_outline)
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
         self.search.setAccessibleName("Search")
@@ -115,9 +120,9 @@ class FeatureDialog(ImportDialog):
         caption.setBuddy(self.encoding)
         chooser = column(row((self.search, 1), self.by), (self.list, 1), row(caption, (self.encoding, 1)))
         body = row((chooser, 2), (self.preview, 3))
-        column(
-            plain_label(about, wrap=True), (body, 1), row(self.untick, (self.count, 1), self.buttons), on=self
-        )
+        foot = row(self.untick, (self.count, 1), self.buttons)
+        column(plain_label(about, wrap=True), (body, 1), self.share, foot, on=self)
+        self.share.setVisible(bool(found.counts))
         self.by.setVisible(len(features.columns) > 1)
         for widget in (caption, self.encoding):
             widget.setVisible(bool(features.assumed_encoding or found.source.reading.encoding))
@@ -157,7 +162,7 @@ class FeatureDialog(ImportDialog):
         self.accept_button.setEnabled(False)
         self.count.setText("Reading…")
         self._job.start(
-            lambda _: Map(source, parse_features(source.contents(), reading)),
+            lambda _: map_of(source, parse_features(source.contents(), reading)),
             succeeded=self._take,
             failed=lambda _: self._keep(f"The file cannot be read as {self.encoding.currentText()}."),
         )
@@ -171,6 +176,8 @@ class FeatureDialog(ImportDialog):
             self.by.clear()
             self.by.addItems(found.features.columns)
             self.by.setCurrentIndex(listed_by)
+        if len(found.counts) == self.share.what.count() - 1:
+            self.share.rename(found.counts)
         self._fill()
 
     def _keep(self, reason: str) -> None:

@@ -26,6 +26,7 @@ from knothe.gui.editing.columns import own_names
 from knothe.gui.editing.forms import checked
 from knothe.gui.importing import sources
 from knothe.gui.importing.coordinates import CoordinatesMenu, Way, tip, verb
+from knothe.gui.importing.counts import TITLE, SourceImporter, has_own_outline
 from knothe.gui.importing.distortion_bar import DistortionBar
 from knothe.gui.importing.sources import (
     Attempt,
@@ -34,6 +35,7 @@ from knothe.gui.importing.sources import (
     ImportedOutline,
     Incoming,
     Map,
+    PlacedRaster,
     Unplaced,
 )
 from knothe.gui.importing.summary_bar import Offer, SummaryBar
@@ -51,6 +53,7 @@ _FEATURES: dict[type, str] = {
     ImportedOutline: "outline",
     Map: "outline",
     DensityImage: "nonuniform",
+    PlacedRaster: "nonuniform",
     Unplaced: "placing",
 }
 """What the open document must have to take each kind of import."""
@@ -72,6 +75,8 @@ class Importer(QObject):
         self._coordinate_offers: list[Offer] = []
         self.summary_bar = SummaryBar(self._session)
         self.distortion_bar = DistortionBar(self._session, partial(self._coordinates.use, "projected"))
+        self.sources = SourceImporter(window, self._start)
+        self.sources.taken.connect(self._present_source)
         controller.import_wanted.connect(self.read)
         self._session.loaded.connect(self._job.cancel)
         self._session.loaded.connect(self._coordinate_offers.clear)
@@ -90,6 +95,12 @@ class Importer(QObject):
     def choose_density(self) -> None:
         if path := choose_open_path(self._window, "Import density image", "Images and arrays", "density"):
             self.read(path, sources.read_as_picture)
+
+    def choose_source(self) -> None:
+        if path := choose_open_path(
+            self._window, TITLE, "Maps, rasters and tables", "outline", "table", "density"
+        ):
+            self.read(path, sources.read_as_source)
 
     def choose_solid(self) -> None:
         from knothe.files.solids import parse_solid
@@ -125,6 +136,11 @@ class Importer(QObject):
             self._ask_about_map(found)
         elif isinstance(found, DensityImage):
             self._ask_about_picture(found)
+        elif isinstance(found, PlacedRaster):
+            picture = partial(self.read, found.path, sources.read_as_picture)
+            self.sources.take_raster(
+                found, Offer("As a picture…", "Take its ink as a density instead.", picture)
+            )
         elif isinstance(found, Unplaced):
             self.split_wanted.emit((found.source.name, found.parts))
         elif found.points is None or found.doubt:
@@ -143,10 +159,17 @@ class Importer(QObject):
         from knothe.gui.importing.feature_dialog import FeatureDialog
 
         def read() -> None:
-            take = partial(sources.take_features, dialog.found, dialog.rows)
-            self._start(found.source, take, self._take_outline)
+            if dialog.share.amount is None:
+                take = partial(sources.take_features, dialog.found, dialog.rows)
+                self._start(found.source, take, self._take_outline)
+            else:
+                ask = partial(self._ask_about_map, replace(dialog.found, counting=True))
+                again = Offer("Features…", "Take other features of the file, or another column.", ask)
+                self.sources.take_regions(dialog.found, dialog.rows, dialog.share, again)
 
-        dialog = FeatureDialog(self._window, found, self._session.theme)
+        dialog = FeatureDialog(
+            self._window, found, self._session.theme, has_own_outline(self._session.document)
+        )
         dialog.accepted.connect(read)
         dialog.open()
 
@@ -167,6 +190,10 @@ class Importer(QObject):
         dialog.stipple.clicked.connect(lambda: self.stipple_wanted.emit(picture))
         dialog.open()
 
+    def _present_source(self, sentences: list[str], offers: list[Offer], in_degrees: bool) -> None:
+        self.distortion_bar.take_as_degrees(in_degrees or self._offers_projection())
+        self.summary_bar.present(sentences, [*self._standing_offers(), *offers])
+
     def _take_table(self, attempt: Attempt) -> None:
         points, origin = attempt.points, attempt.source.origin
         assert points is not None
@@ -182,11 +209,14 @@ class Importer(QObject):
     def _load(self, attempt: Attempt, path: Path, document: Document) -> None:
         points, outline = attempt.points, self._outline
         assert points is not None
-        had_outline = self._outline_as_placed is self._session.document.domain
+        before = self._session.document
+        had_outline = self._outline_as_placed is before.domain
         if not self._controller.replace(document, source=path):
             return
         offers = self._offer_coordinates(points)
-        if outline is not None and had_outline and _suits(outline, document):
+        if before.density.total is not None and not document.in_space:
+            offers.append(self.sources.offer_to_keep(attempt.source, before))
+        elif outline is not None and had_outline and _suits(outline, document):
             keep = partial(self._take_outline, outline)
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
         columns, height = attempt.choice.columns, third_axis(attempt.table)

@@ -12,6 +12,8 @@ from knothe.files.formats import is_density, parse_density, parse_table
 from knothe.files.gis.features import Features
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.limits import MAX_WINDOW_POINTS
+from knothe.files.sources import is_placed_raster, numeric_columns
+from knothe.files.sources.rasters import NO_POSITION
 from knothe.files.tables import names
 from knothe.files.tables.axes import NoPositions
 from knothe.files.tables.columns import (
@@ -84,6 +86,18 @@ class Map:
 
     source: Incoming
     features: Features
+    counts: tuple[str, ...] = ()
+    """The columns that could be shared out."""
+    counting: bool = False
+    """Whether the user has asked for a source, and not for an outline."""
+
+
+@dataclass(frozen=True)
+class PlacedRaster:
+    """A GeoTIFF that says where it lies. Only the part that is needed is read, later."""
+
+    source: Incoming
+    path: Path
 
 
 @dataclass(frozen=True)
@@ -111,11 +125,13 @@ class Unplaced:
     parts: Parts
 
 
-Imported = Attempt | Map | ImportedOutline | DensityImage | Unplaced
+Imported = Attempt | Map | ImportedOutline | DensityImage | PlacedRaster | Unplaced
 
 
 def read_anything(source: Incoming) -> Imported:
     with naming(source.name):
+        if isinstance(source.origin, Path) and is_placed_raster(source.origin):
+            return PlacedRaster(source, source.origin)
         data = source.contents()
         if is_density(data):
             return _picture(source, data)
@@ -133,6 +149,21 @@ def read_anything(source: Incoming) -> Imported:
             if len(table.names) < 2 and not (table.names and names.called(table.names, names.MASS)):
                 raise  # A bare column of numbers may be anything.
             return Unplaced(source, extract_parts(table, *choose_mass_and_label(table, None, None))[0])
+
+
+def read_as_source(source: Incoming) -> Imported:
+    found = read_anything(source)
+    found = found.map if isinstance(found, ImportedOutline) else found
+    with naming(source.name):
+        if isinstance(found, DensityImage):
+            raise InputError(NO_POSITION)
+        if isinstance(found, Unplaced):
+            raise InputError("Its rows have no positions, so they cannot be a source.")
+        if isinstance(found, Map) and not found.counts:
+            raise InputError(
+                "None of its columns holds numbers to share out. Import it as an outline instead."
+            )
+    return replace(found, counting=True) if isinstance(found, Map) else found
 
 
 def read_as_table(source: Incoming, choice: Choice | None = None) -> Attempt:
@@ -200,9 +231,13 @@ def _first_attempt(source: Incoming, table: Table) -> Attempt:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
 
 
+def map_of(source: Incoming, features: Features) -> Map:
+    return Map(source, features, tuple(numeric_columns(features)))
+
+
 def _map(source: Incoming, data: bytes) -> Map | ImportedOutline:
     """A single feature leaves nothing to ask."""
-    found = Map(source, parse_features(data, Reading(path=source.reading.path)))
+    found = map_of(source, parse_features(data, Reading(path=source.reading.path)))
     return found if len(found.features) > 1 else ImportedOutline(found, outline_of(found.features))
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import shapely
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
+from knothe.drawing.wording import one_line
 from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.widgets.dialogs import plain_label
@@ -13,7 +14,15 @@ from knothe.gui.widgets.numbers import Remembered, seed_box
 from knothe.model.coordinates import Coordinates, could_be_degrees
 from knothe.model.distortion import area_warning
 from knothe.model.document import Document
+from knothe.model.finishing import finish_of
 from knothe.model.placing import Parts
+
+
+def _measure(document: Document) -> str:
+    """What a split makes equal."""
+    if document.density.total is None:
+        return "area" if document.density.given is None else "the density's mass"
+    return f"the source's {one_line(document.source.unit, 40) or 'counts'}, not its area,"
 
 
 class SplitDialog(ImportDialog):
@@ -32,15 +41,22 @@ class SplitDialog(ImportDialog):
         self._equal_count = self.count.value()
         self.seed = seed_box("split/seed")
         self.on_globe = QCheckBox(
-            "Equal on the &globe" + ": x and y are longitude and latitude" * (not document.crs)
+            ("Equal" if document.density.total is None else "Compact")
+            + " on the &globe"
+            + ": x and y are longitude and latitude" * (not document.crs)
         )
         in_degrees = could_be_degrees(shapely.get_coordinates(document.outline))
-        self._offers_globe = (in_degrees or bool(document.crs)) and not document.has_default_domain
+        self._offers_globe = (in_degrees or bool(document.crs)) and (
+            not document.has_default_domain or document.density.total is not None
+        )
         needs_globe = bool(document.crs) and (in_degrees or bool(area_warning(document)))
         self.on_globe.setChecked(document.coordinates.is_projection or needs_globe)
 
-        measure = "area" if document.density.given is None else "the density's mass"
-        about = f"Knothe places new points whose cells are compact, and share out {measure} exactly."
+        about = (
+            f"Knothe places new points whose cells are compact, and share out {_measure(document)} exactly."
+        )
+        if finish_of(document) == "whole":
+            about += " Keeping the rows whole then costs some of that balance."
         form = QFormLayout()
         form.addRow("&Parts", self.kind)
         form.addRow("Cou&nt", self.count)
