@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtGui import QGuiApplication, QImage
@@ -10,6 +11,7 @@ from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
+from knothe.files.assignment import write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, writer_for
 from knothe.files.results import write_csv, write_path_csv
@@ -19,6 +21,7 @@ from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
+from knothe.model.finishing import Finished, finish_of
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
@@ -31,6 +34,7 @@ _DATA_FILES = {
     "grid": ("cells", (".vtu", ".obj")),
     "mesh": ("cells", (".obj", ".vtu")),
     "results": ("results", (".csv",)),
+    "assignment": ("assignment", (".csv", ".geojson", ".gpkg")),
     "path": ("path", (".csv",)),
 }
 """For each kind of data, the file's name and the suffixes that it may have, the usual one first."""
@@ -73,7 +77,7 @@ def copy_image(window: MainWindow) -> None:
 
 
 def export_data(window: MainWindow, kind: str) -> None:
-    """The "cells", also as a "package", "grid" or "mesh"; each point's "results"; the solver's "path"."""
+    """The "cells", also as a "package", "grid" or "mesh"; the "results", "assignment" or "path"."""
     document, known = window.session.document, known_results(window.session)
     name, suffixes = _DATA_FILES[kind]
     path = choose_destination(window, document, name, suffixes[0], {s: WRITTEN[s] for s in suffixes})
@@ -85,7 +89,11 @@ def export_data(window: MainWindow, kind: str) -> None:
         if stop := solutions.stop_before(document.view.eps, watch):
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
         answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
+        if kind == "assignment":
+            writer = partial(write_assignment, whole=finish_of(document) == "whole")
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
+        if isinstance(answer, Finished):
+            return f"It has {answer.remark}."
         return "" if answer.exact else "These cells are not exact, as the file records."
 
     def write_path(report: Report) -> str:

@@ -10,11 +10,11 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QMessageBox
 
 from knothe.files import assembly
-from knothe.files.sources import Counted, raster_of, regions_of
+from knothe.files.sources import Counted, atoms_of, raster_of, regions_of
 from knothe.files.tables.points import BadRows
 from knothe.files.text import naming
 from knothe.gui.canvas.edits import with_points_removed
-from knothe.gui.importing.sources import Incoming, Map, PlacedRaster
+from knothe.gui.importing.sources import Attempt, Incoming, Map, PlacedRaster
 from knothe.gui.importing.summary_bar import Offer
 from knothe.gui.widgets.dialogs import show_error
 from knothe.gui.window import MainWindow
@@ -59,6 +59,15 @@ class SourceImporter(QObject):
             return regions_of(found.features, amount, per_area=per_area, skip_bad_rows=skip, rows=rows)
 
         self.take(found.source, read, options.as_domain.isChecked(), [again])
+
+    def take_atoms(self, tried: Attempt, again: Offer) -> None:
+        choice = tried.choice
+
+        def read(skip: bool) -> Counted:
+            skip |= choice.skip_bad_rows
+            return atoms_of(tried.table, choice.columns, decimal=choice.decimal, skip_bad_rows=skip)
+
+        self.take(tried.source, read, not has_own_outline(self._session.document), [again])
 
     def take_raster(self, found: PlacedRaster, as_picture: Offer, per_area: bool = False) -> None:
         """Within the outline, if the document has one of its own."""

@@ -87,13 +87,14 @@ class FeatureDialog(ImportDialog):
 
     def __init__(self, parent: QWidget, found: Map, theme: Theme, has_outline: bool = False) -> None:
         super().__init__(
-            parent, "Import source" if found.counting else "Import map" if found.counts else "Import outline"
+            parent,
+            "Import source" if found.source.as_source else "Import map" if found.counts else "Import outline",
         )
         self.found, features = found, found.features
         self._job = LatestJob(self)
         self._ticked: set[int] = set()
         about = f"{found.source.name} has {counted(len(features), 'feature')}. Search, or tick those to take."
-        self.share = ShareOptions(found.counts, counting=found.counting, has_outline=has_outline)
+        self.share = ShareOptions(found.counts, counting=found.source.as_source, has_outline=has_outline)
         self.search = QLineEdit()
         self.search.setPlaceholderText("Search")
         self.search.setAccessibleName("Search")

@@ -97,9 +97,7 @@ class Importer(QObject):
             self.read(path, sources.read_as_picture)
 
     def choose_source(self) -> None:
-        if path := choose_open_path(
-            self._window, TITLE, "Maps, rasters and tables", "outline", "table", "density"
-        ):
+        if path := choose_open_path(self._window, TITLE, "Maps, rasters and tables", "outline", "density"):
             self.read(path, sources.read_as_source)
 
     def choose_solid(self) -> None:
@@ -143,7 +141,7 @@ class Importer(QObject):
             )
         elif isinstance(found, Unplaced):
             self.split_wanted.emit((found.source.name, found.parts))
-        elif found.points is None or found.doubt:
+        elif found.points is None or found.doubt or found.source.as_source:
             self._ask_about_table(found)
         else:
             self._take_table(found)
@@ -151,11 +149,11 @@ class Importer(QObject):
     def _ask_about_table(self, attempt: Attempt) -> None:
         from knothe.gui.importing.table_dialog import TableDialog
 
-        dialog = TableDialog(self._window, attempt, self._take)
+        dialog = TableDialog(self._window, attempt, None if attempt.source.as_source else self._take)
         dialog.accepted.connect(lambda: self._take_table(dialog.attempt))
         dialog.open()
 
-    def _ask_about_map(self, found: Map) -> None:
+    def _ask_about_map(self, found: Map, amount: str | None = None) -> None:
         from knothe.gui.importing.feature_dialog import FeatureDialog
 
         def read() -> None:
@@ -163,13 +161,15 @@ class Importer(QObject):
                 take = partial(sources.take_features, dialog.found, dialog.rows)
                 self._start(found.source, take, self._take_outline)
             else:
-                ask = partial(self._ask_about_map, replace(dialog.found, counting=True))
+                ask = partial(self._ask_about_map, dialog.found, dialog.share.amount)
                 again = Offer("Features…", "Take other features of the file, or another column.", ask)
                 self.sources.take_regions(dialog.found, dialog.rows, dialog.share, again)
 
         dialog = FeatureDialog(
             self._window, found, self._session.theme, has_own_outline(self._session.document)
         )
+        if amount is not None:
+            dialog.share.what.setCurrentIndex(dialog.share.what.findData(amount))
         dialog.accepted.connect(read)
         dialog.open()
 
@@ -197,7 +197,12 @@ class Importer(QObject):
     def _take_table(self, attempt: Attempt) -> None:
         points, origin = attempt.points, attempt.source.origin
         assert points is not None
-        if isinstance(origin, Path):
+        if attempt.source.as_source:
+            choose = partial(self._ask_about_table, replace(attempt, doubt=""))
+            self.sources.take_atoms(
+                attempt, Offer("Columns…", "Read the file again with other columns.", choose)
+            )
+        elif isinstance(origin, Path):
             self._start(
                 attempt.source,
                 lambda: _as_first_shown(assembly.document_of(points)),

@@ -28,6 +28,8 @@ class PreviewModel(QAbstractTableModel):
         self.beginResetModel()
         self._table, self._bad_rows = attempt.table, attempt.bad_rows
         self._roles = {column: role for role, column in reversed(attempt.choice.columns.roles.items())}
+        if attempt.source.as_source and attempt.choice.columns.mass is not None:
+            self._roles[attempt.choice.columns.mass] = "amount"
         # An added column is numbered last, but is shown beside what it was made from.
         table = attempt.table
         self._order = sorted(range(len(table.names)), key=lambda column: max(table.sources(column)))

@@ -29,6 +29,7 @@ from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming, read_bytes
 from knothe.model.coordinates import Floats
 from knothe.model.placing import Parts
+from knothe.transport.atoms_source import MOST_ATOMS
 from knothe.transport.errors import InputError
 
 _PREVIEW_SIDE = 640  # In pixels: twice the size shown, for dense screens.
@@ -42,6 +43,8 @@ class Incoming:
     reading: Reading = field(default_factory=lambda: Reading(max_rows=MAX_WINDOW_POINTS))
     in_space: bool = False
     """Whether its points are to join others in three dimensions."""
+    as_source: bool = False
+    """Whether the user has asked for it to be shared out."""
 
     def __post_init__(self) -> None:
         if isinstance(self.origin, Path):
@@ -88,8 +91,6 @@ class Map:
     features: Features
     counts: tuple[str, ...] = ()
     """The columns that could be shared out."""
-    counting: bool = False
-    """Whether the user has asked for a source, and not for an outline."""
 
 
 @dataclass(frozen=True)
@@ -152,7 +153,8 @@ def read_anything(source: Incoming) -> Imported:
 
 
 def read_as_source(source: Incoming) -> Imported:
-    found = read_anything(source)
+    reading = replace(source.reading, max_rows=MOST_ATOMS)
+    found = read_anything(replace(source, reading=reading, as_source=True))
     found = found.map if isinstance(found, ImportedOutline) else found
     with naming(source.name):
         if isinstance(found, DensityImage):
@@ -163,7 +165,7 @@ def read_as_source(source: Incoming) -> Imported:
             raise InputError(
                 "None of its columns holds numbers to share out. Import it as an outline instead."
             )
-    return replace(found, counting=True) if isinstance(found, Map) else found
+    return found
 
 
 def read_as_table(source: Incoming, choice: Choice | None = None) -> Attempt:
@@ -203,6 +205,8 @@ def read_as_picture(source: Incoming) -> DensityImage:
 
 def attempt(source: Incoming, table: Table, choice: Choice) -> Attempt:
     """Try a choice. Bad rows are always listed, also when they are skipped."""
+    if source.as_source:
+        choice = replace(choice, columns=replace(choice.columns, z=None, label=None))
     tried = Attempt(source, table, choice)
     if choice.columns.x == choice.columns.y:
         return replace(tried, complaint="x and y must be different columns.")

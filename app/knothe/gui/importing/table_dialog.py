@@ -5,7 +5,9 @@ from dataclasses import replace
 
 from PyQt6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLabel, QPushButton, QTableView
 
+from knothe.files.gis.parts import counted
 from knothe.files.tables.columns import Columns
+from knothe.files.tables.points import Points
 from knothe.files.text import CODE_PAGES
 from knothe.gui.core.jobs import LatestJob
 from knothe.gui.importing.dialog import ImportDialog
@@ -16,6 +18,8 @@ from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 
+_ROLES = {"x": "&x", "y": "&y", "z": "&z", "mass": "&Mass", "label": "&Label"}
+_SOURCE_ROLES = {"x": "&x", "y": "&y", "mass": "A&mount"}
 _MARKS = {"Automatic": None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
 _ENCODINGS = {**CODE_PAGES, "Western": None}  # It is the default, and the note says so.
 _MEASURED_ROWS = 50  # Rows, and at most as many columns, that are measured to fit the columns' widths.
@@ -28,16 +32,16 @@ class TableDialog(ImportDialog):
         self, window: MainWindow, first: Attempt, place: Callable[[Unplaced], None] | None = None
     ) -> None:
         """`place` is given the masses, if the user says that the table has no positions."""
-        super().__init__(window, f"Import points – {first.source.name}")
+        super().__init__(
+            window, f"Import {'source' if first.source.as_source else 'points'} – {first.source.name}"
+        )
         self.attempt = first
         self._job = LatestJob(self)
         self._grid = QGridLayout()
 
+        roles = _SOURCE_ROLES if first.source.as_source else _ROLES
         self.pickers = {
-            role: self._picker(text, 0, i, self._choose)
-            for i, (role, text) in enumerate(
-                {"x": "&x", "y": "&y", "z": "&z", "mass": "&Mass", "label": "&Label"}.items()
-            )
+            role: self._picker(text, 0, i, self._choose) for i, (role, text) in enumerate(roles.items())
         }
         self.decimal = self._picker("&Decimal mark", 1, 0, self._choose)
         _fill(self.decimal, _MARKS.items(), first.choice.decimal)
@@ -137,7 +141,7 @@ class TableDialog(ImportDialog):
         titles = [(table.title(column), column) for column in range(len(table.names))]
         absent = {
             "z": [("In the plane", None)],
-            "mass": [("Equal masses", None)],
+            "mass": [("1 for each row" if tried.source.as_source else "Equal masses", None)],
             "label": [("No labels", None)],
         }
         for role, picker in self.pickers.items():
@@ -162,9 +166,13 @@ class TableDialog(ImportDialog):
                 self._preview.index(min(tried.bad_rows), 0), QTableView.ScrollHint.PositionAtCenter
             )
         self.trouble.say(f"{tried.doubt}\n{tried.complaint}".strip())
-        self.outcome.setText("" if points is None else " ".join([points.summary, *points.notes]))
+        self.outcome.setText("" if points is None else " ".join([_summary(tried, points), *points.notes]))
         self.outcome.setVisible(points is not None)
         self.accept_button.setEnabled(points is not None)
+
+
+def _summary(tried: Attempt, points: Points) -> str:
+    return f"{counted(len(points.xy), 'atom')} to share out." if tried.source.as_source else points.summary
 
 
 def _fill(picker: QComboBox, entries: Iterable[tuple[str, object]], current: object) -> None:
