@@ -1,6 +1,6 @@
 """How quick the window is. Prints a Markdown table.
 
-    python tests/benchmarks/window.py [start drag cities film time space power stall hard-stall]
+    python tests/benchmarks/window.py [start drag cities counts film time space power stall hard-stall]
 
 It drives the whole window at 1280×720 with mouse events, on uniform random points with the default layers
 and panels unless a row says otherwise. Run it with nothing else running, on a display or under
@@ -26,12 +26,17 @@ from PyQt6.QtWidgets import QDockWidget
 
 from benchmarks.point_sets import point_set, weighted_cities
 from gui.gestures import Hands
+from knothe import Atoms
 from knothe.drawing.colour.theme import coloured
+from knothe.files.assembly import with_source
+from knothe.files.domains import parse_features
+from knothe.files.sources import regions_of
 from knothe.gui import app
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.timeline import Timeline
 from knothe.gui.timeline.slider import x_of
 from knothe.model.document import Document
+from knothe.model.placing import Parts, placed
 
 SHARED = Path(__file__).parents[3] / "shared"
 MOUSE_MS = 8
@@ -213,6 +218,22 @@ def problem(count, kind="uniform"):
     return Document.from_points(point_set(kind, count))
 
 
+def counted_drags():
+    """Each name, the two documents whose drags are compared, and the moves of the mouse."""
+    random = np.random.default_rng(0)
+    customers = replace(problem(50), density=Atoms(random.random((50_000, 2)), random.lognormal(size=50_000)))
+    yield "Drag among 50 over 50,000 atoms, against 10,000 plain points", (customers, problem(10_000)), 15
+    if SHARED.is_dir():
+        blocks = regions_of(parse_features((SHARED / "data/providence_blocks.zip").read_bytes()), "TOTPOP")
+        city = with_source(Document.from_points(), blocks, as_domain=True).document.projected()
+        wards = coloured(placed(city, Parts.equal(15), 0, lambda *_: None)[0])
+        yield (
+            "Drag of one of 15 wards of Providence, against uniform",
+            (wards, replace(wards, density=None)),
+            30,
+        )
+
+
 def in_space(count):
     return Document.from_points(np.random.default_rng(0).random((count, 3)))
 
@@ -247,6 +268,10 @@ def rows(parts, home):
         points, masses, outline = weighted_cities(SHARED)
         cities = Document.from_points(points, masses, domain=shapely.from_geojson(json.dumps(outline)))
         yield "Drag of one of the weighted cities, median", f"{bench.drag(cities, 40):.0f} ms"
+    if "counts" in parts:
+        for name, pair, moves in counted_drags():
+            counted, plain = np.median([[bench.drag(each, moves) for each in pair] for _ in range(2)], axis=0)
+            yield name, f"{counted / plain:.2f}× ({counted:.1f} ms against {plain:.1f} ms)"
     if "film" in parts:
         yield "Scrubbing, N = 1,000", f"{bench.scrub(1000):.0f} frames/s"
         yield "Playback, N = 1,000", f"{bench.play(1000):.0f} frames/s"
@@ -281,6 +306,7 @@ if __name__ == "__main__":
     print("| Work | Measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as home:
         for row in rows(
-            sys.argv[1:] or ("start", "drag", "cities", "film", "time", "space", "power", "stall"), home
+            sys.argv[1:] or ("start", "drag", "cities", "counts", "film", "time", "space", "power", "stall"),
+            home,
         ):
             print("| " + " | ".join(row) + " |", flush=True)

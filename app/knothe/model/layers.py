@@ -88,7 +88,7 @@ LAYERS = {
         "lines", "regions", 2, stroke=("ink", 0.5, ()), offered=_SOURCES["regions"],
     ),
     "atoms": Layer(
-        "Atoms", "Show the atoms of the source in the colours of their points, and mark those that are split.",
+        "Atoms", "Show each atom in the colour of its point, and mark those that are split.",
         "marks", "atoms", 2, (6, "Split atom"), offered=_SOURCES["atoms"],
     ),
 }  # fmt: skip

@@ -47,7 +47,7 @@ def choose_save_path(parent: QWidget, suggestion: Path) -> Path | None:
 
 
 def choose_open_path(parent: QWidget, title: str, kind: str, *roles: Role) -> Path | None:
-    """A file that can be read in one of the `roles`, or in any; `kind` is what the dialog calls such files."""
+    """A file that can be read in one of the `roles`, or in any; `kind` is its name in the dialog."""
     patterns = " ".join(dict.fromkeys(f"*{suffix}" for role in roles or [None] for suffix in suffixes(role)))
     filters = [f"{kind} ({patterns})", *([] if roles else [DOCUMENT_FILTER]), "All files (*)"]
     name, _ = QFileDialog.getOpenFileName(parent, title, str(last_folder()), ";;".join(filters))
