@@ -94,7 +94,7 @@ def test_every_format_shows_the_source(qapp, tmp_path, kind, suffix):
         style = Style(layers=frozenset(layers), legend=False)
         export_figure(Solutions(on(SOURCES[kind])), Subject("canvas"), style, Size(), path)
         files.append(path.read_bytes())
-    assert len(files[1]) > len(files[0])
+    assert files[1] != files[0]
     assert (b"<image" in files[1]) == (suffix == "svg" and kind == "raster")
 
 

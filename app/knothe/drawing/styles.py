@@ -10,7 +10,7 @@ from knothe.drawing.contours import Contours, Floats, borders
 from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.drawing.wording import one_line
-from knothe.model.layers import LAYERS
+from knothe.model.layers import LAYERS, SOURCE_LAYERS
 from knothe.transport.problem import along_axes
 
 OUTLINE_WIDTH = 1.3
@@ -49,7 +49,7 @@ def sample_stroke(scene: Scene, layer: str) -> Stroke:
         return Stroke(getattr(theme, name), width, dashes, BORDER_OPACITY if layer == "borders" else 1.0)
     if scene.inked:
         return Stroke(theme.ink, 0.8)
-    if scene.layers & {"atoms", "borders"} or (scene.shading and "density" in scene.layers):
+    if scene.layers & SOURCE_LAYERS and scene.density.total is not None and not shown(scene, "lines"):
         return Stroke(theme.ink, 1.1)  # A seam would be lost among the source's own marks and pale places.
     # Seams in the background's colour keep the filled cells apart from the overlays, which are dark.
     return Stroke(theme.muted, 0.7) if "errors" in scene.layers else Stroke(theme.background, 1.5)
@@ -165,6 +165,8 @@ def point_radii(scene: Scene, viewport: Viewport) -> Floats:
 
 def point_rim(scene: Scene, radii: Floats) -> Stroke:
     theme = scene.theme
+    if "atoms" in scene.layers:  # They have the points' colours, and some are as large.
+        return Stroke(theme.ink, min(1.8, 0.45 * float(np.median(radii))))
     return Stroke(theme.background if theme.dark else theme.ink, min(1.0, 0.3 * float(np.median(radii))))
 
 

@@ -78,7 +78,7 @@ class _RowDelegate(EntryDelegate):
 
 class PointsTable(EntryTable):
     widened = pyqtSignal()
-    """It has gained the column of amounts."""
+    """The columns have other widths, which may have pushed the amounts out of sight."""
 
     def __init__(self, session: Session) -> None:
         model = PointsModel(session)
@@ -247,7 +247,6 @@ class PointsTable(EntryTable):
         if (column := self._model.amount_column) is not None:
             header = self.column_header
             header.moveSection(header.visualIndex(column), mass_column(self._session.document) + 1)
-            self.widened.emit()
 
     def _fit_numbers(self) -> None:
         """Wide enough for the extremes, since a number cut short reads as another number."""
@@ -270,6 +269,8 @@ class PointsTable(EntryTable):
             self._widths[:] = widths
             for column, width in enumerate(widths, X):
                 self.setColumnWidth(column, width)
+            if total is not None:
+                self.widened.emit()
         self._fit_label()
 
     def _follow_resize(self, column: int, _: int, width: int) -> None:

@@ -72,7 +72,7 @@ COUNTED_EXAMPLES = (
     Example(
         "Equal populations",
         "A made-up county of 400 parishes is shared among eight seats, so that each has as many people. "
-        "The cells are small in the dark towns. Tick Whole rows to keep every parish in one piece.",
+        "Cells are small in the towns. Tick Whole rows to split no parish.",
         _parishes,
     ),
     Example(

@@ -11,7 +11,6 @@ from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
-from knothe.files.assignment import write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, writer_for
 from knothe.files.results import write_csv, write_path_csv
@@ -90,6 +89,8 @@ def export_data(window: MainWindow, kind: str) -> None:
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
         answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
         if kind == "assignment":
+            from knothe.files.assignment import write_assignment
+
             writer = partial(write_assignment, whole=finish_of(document) == "whole")
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
         if isinstance(answer, Finished):
