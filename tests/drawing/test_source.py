@@ -14,6 +14,7 @@ from knothe.drawing.shading import STEPS, shading_of
 from knothe.drawing.viewport import Viewport
 from knothe.export.formats import export_figure
 from knothe.export.options import Size, Style, Subject
+from knothe.files.storage import parse_document, write_document
 from knothe.gui.canvas.picture import render
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
@@ -96,6 +97,11 @@ def test_every_format_shows_the_source(qapp, tmp_path, kind, suffix):
         files.append(path.read_bytes())
     assert files[1] != files[0]
     assert (b"<image" in files[1]) == (suffix == "svg" and kind == "raster")
+
+
+def test_whole_rows_are_saved(tmp_path):
+    write_document(on(SOURCES["atoms"], whole=True), tmp_path / "whole.knothe")
+    assert parse_document((tmp_path / "whole.knothe").read_bytes(), 10).view.whole
 
 
 @pytest.mark.parametrize("angle", [0, 30])

@@ -41,7 +41,8 @@ def paint_squares(
     with _sheet(painter, viewport, pixel) as pixels:
         # Each turn adds a row and a column to the squares that are still too small.
         for size in range(sides.max()):
-            left, top, values, sides = (each[sides > size] for each in (left, top, values, sides))
+            kept = np.flatnonzero(sides > size)
+            left, top, values, sides = left[kept], top[kept], values[kept], sides[kept]
             for down, across in {*product([size], range(size + 1)), *product(range(size), [size])}:
                 x, y = left + across, top + down
                 seen = (x >= 0) & (y >= 0) & (y < pixels.shape[0]) & (x < pixels.shape[1])

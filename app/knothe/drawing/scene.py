@@ -19,7 +19,7 @@ from knothe.drawing.shading import Shading, shading_of
 from knothe.drawing.viewport import Bounds
 from knothe.drawing.wording import scientific
 from knothe.model.document import Document, Domain
-from knothe.model.finishing import Finished
+from knothe.model.finished import Finished
 from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.flat.tessellation import FlatTessellation

@@ -19,6 +19,7 @@ from knothe.files.text import StrPath, decode, parse_json
 from knothe.model.camera import Camera
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
+from knothe.model.finishing import FINISHES
 from knothe.model.layers import LAYERS
 from knothe.model.stipple import DOT_SIZES
 from knothe.model.view_settings import DEFAULT_LAYERS, ViewSettings
@@ -88,6 +89,7 @@ def _pieces(document: Document) -> Iterator[str]:
         "colouring": document.view.colouring,
         "time": float(document.view.time),
         "dot_size": float(document.view.dot_size),
+        **{name: True for name in FINISHES if getattr(document.view, name)},
         "axis_names": list(document.axis_names),
         "crs": document.crs,
         "frame": None if document.coordinates.is_identity else frame_member(document.coordinates),
@@ -152,6 +154,7 @@ def _document(saved: dict[str, Any]) -> Document:
         time=min(number(saved, "time", 0.0, least=0), 1.0),
         dot_size=min(number(saved, "dot_size", 1.0, least=DOT_SIZES[0]), DOT_SIZES[1]),
         camera=camera,
+        **{name: member(saved, name, bool, False) for name in FINISHES},
     )
     density = UNIFORM if saved.get("density") is None else parse_density(member(saved, "density", dict))
     return Document(

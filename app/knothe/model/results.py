@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from knothe.analysis.sampling import Sample
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
-from knothe.model.finishing import Finished
+from knothe.model.finished import Finished
 from knothe.model.layers import Overlay, answer_in
 from knothe.transport.history import Step, Stop
 from knothe.transport.problem import AnyProblem

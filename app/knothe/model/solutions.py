@@ -8,7 +8,8 @@ from typing import Any, cast
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
 from knothe.model.document import Document
-from knothe.model.finishing import FINISHES, Finished, finish_of
+from knothe.model.finished import Finished
+from knothe.model.finishing import FINISHES, finish_of
 from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
 from knothe.transport.continuation.threads import in_order

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats
-from knothe.model.finishing import Finished
+from knothe.model.finished import Finished
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.problem import Problem, along_axes

@@ -13,7 +13,7 @@ import numpy as np
 
 from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
-from knothe.model.finishing import Finished
+from knothe.model.finished import Finished
 from knothe.model.layers import LAYERS, OVERLAYS
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions

@@ -11,6 +11,7 @@ from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
+from knothe.files.assignment import write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, writer_for
 from knothe.files.results import write_csv, write_path_csv
@@ -20,7 +21,8 @@ from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
-from knothe.model.finishing import Finished, finish_of
+from knothe.model.finished import Finished
+from knothe.model.finishing import finish_of
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
@@ -89,8 +91,6 @@ def export_data(window: MainWindow, kind: str) -> None:
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
         answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
         if kind == "assignment":
-            from knothe.files.assignment import write_assignment
-
             writer = partial(write_assignment, whole=finish_of(document) == "whole")
         writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
         if isinstance(answer, Finished):
