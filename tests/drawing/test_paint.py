@@ -104,8 +104,16 @@ def everything(document):
 def test_every_layer_shows_and_parts_add_up_to_the_whole(picture, seven):
     scene_with = everything(replace(seven, density=np.array([[1.0, 1.2], [1.1, 1.0]])))
     bare, viewport = picture(replace(scene_with(set()), legend=False))
+    counted = {
+        "borders": knothe.Regions([[(0.1, 0.1), (0.9, 0.2), (0.5, 0.8)]], [1]),
+        "atoms": knothe.Atoms([(0.3, 0.3), (0.6, 0.7)]),
+    }
     for layer in LAYERS:
-        assert (picture(replace(scene_with({layer}), legend=False), viewport)[0] != bare).any(), layer
+        scene = scene_with({layer})
+        if layer in counted:
+            assert not scene.layers
+            scene = build_scene(replace(seven, density=counted[layer]), scene.answer, layers={layer})
+        assert (picture(replace(scene, legend=False), viewport)[0] != bare).any(), layer
     whole = scene_with(set(LAYERS))
     assert np.array_equal(picture(whole)[0], picture(whole, passes=[[part] for part in PARTS])[0])
 

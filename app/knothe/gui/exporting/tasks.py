@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from PyQt6.QtGui import QGuiApplication, QImage
@@ -90,12 +89,17 @@ def export_data(window: MainWindow, kind: str) -> None:
         if stop := solutions.stop_before(document.view.eps, watch):
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
         answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
+        remark = "" if answer.exact else "These cells are not exact, as the file records."
+        remark = f"It has {answer.remark}." if isinstance(answer, Finished) else remark
+
+        def progress(fraction: float) -> None:
+            report(fraction, "Writing")
+
         if kind == "assignment":
-            writer = partial(write_assignment, whole=finish_of(document) == "whole")
-        writer(document, answer, path, progress=lambda fraction: report(fraction, "Writing"))
-        if isinstance(answer, Finished):
-            return f"It has {answer.remark}."
-        return "" if answer.exact else "These cells are not exact, as the file records."
+            whole = finish_of(document) == "whole"
+            return f"{write_assignment(document, answer, path, whole=whole, progress=progress)} {remark}"
+        writer(document, answer, path, progress=progress)
+        return remark
 
     def write_path(report: Report) -> str:
         run = Solutions(document).trace(watching(report, 0, 1, "Following the path"))
