@@ -74,7 +74,10 @@ def placing(problem: Problem, seed: int = 0, watch: Watch = unwatched) -> Iterat
 
     def attempt() -> Iterator[Round]:
         points = _stratified(*sample, problem.masses, random)
-        start = Problem(points, problem.masses, problem.domain, problem.source_density, angle=problem.angle)
+        masses = problem.masses if problem.bounds is None else None
+        start = Problem(
+            points, masses, problem.domain, problem.source_density, angle=problem.angle, bounds=problem.bounds
+        )
         return rounds(start, watch=watch, spread=True)
 
     starts = min(TRIED_PARTS // len(problem), MOST_STARTS)

@@ -39,7 +39,7 @@ def shares_within(bounds: Floats) -> Floats:
     """The shares that add up to 1 and all lie the same part of the way from their least to their greatest."""
     least, most = bounds.T
     if least.sum() >= 1 - ROUNDING:
-        return least
+        return np.asarray(least)
     part = min((1 - least.sum()) / max((most - least).sum(), ROUNDING), 1.0)
     shares: Floats = least + part * (most - least)
     return shares
@@ -49,3 +49,26 @@ def due(masses: Floats, prices: Floats, bounds: Floats) -> Floats:
     """What each cell should hold: the bound that its price's sign names, or the nearest share allowed."""
     least, most = bounds.T
     return np.where(prices > 0, least, np.where(prices < 0, most, masses.clip(least, most)))
+
+
+def is_tight(bounds: Floats) -> bool:
+    """Whether only one set of shares lies within the bounds."""
+    return bool(bounds[:, 0].sum() >= 1 - ROUNDING or bounds[:, 1].sum() <= 1 + ROUNDING)
+
+
+def absolute_prices(prices: Floats, bounds: Floats) -> Floats:
+    """Prices under tight bounds, shifted as little as gives each the sign of its bound."""
+    least, most = bounds.T
+    if len(signed := prices[least < most]):
+        prices = prices - (signed.min() if least.sum() >= 1 - ROUNDING else signed.max())
+        prices.flags.writeable = False
+    return prices
+
+
+def proportional_shares(weights: Floats, bounds: Floats) -> Floats:
+    """The shares that add up to 1 in proportion to positive weights, except where a bound stops them."""
+    knots = (bounds / weights[:, None]).ravel()
+    order = np.argsort(knots, kind="stable")
+    levels, rising = knots[order], np.cumsum(weights[order // 2] * (1 - 2 * (order % 2))).clip(0)
+    totals = bounds[:, 0].sum() + np.append(0, np.cumsum(rising[:-1] * np.diff(levels)))
+    return np.asarray(np.clip(np.interp(1.0, totals, levels) * weights, *bounds.T))

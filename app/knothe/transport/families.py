@@ -5,8 +5,10 @@ from pkgutil import resolve_name
 from typing import Any, Protocol
 
 from knothe.geometry.arrays import Ints
+from knothe.transport.bounds import is_tight
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.path import Path
+from knothe.transport.density import Density
 from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
 
@@ -34,5 +36,13 @@ def family_of(problem: AnyProblem, turned: bool) -> ProblemFamily[Any]:
     return family
 
 
+def has_free_masses(problem: AnyProblem) -> bool:
+    """Whether it is for the plane's solver of bounds. Bounds that fix the masses need only the usual one."""
+    return problem.bounds is not None and problem.family == Density.family and not is_tight(problem.bounds)
+
+
 def path_of(problem: AnyProblem) -> Path[Tessellation]:
+    if has_free_masses(problem):
+        path: Path[Tessellation] = resolve_name("knothe.transport.plane.bounded_path:path_of")(problem)
+        return path
     return Path(partial(family_of, problem), len(problem))

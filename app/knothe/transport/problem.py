@@ -133,11 +133,11 @@ class Problem(AnyProblem):
     def __repr__(self) -> str:
         return f"<Problem: {len(self)} points on a domain with bounds {self.domain.bounds}>"
 
-    def with_shares(self, shares: Floats) -> "Problem":
-        """With these masses, which add up to 1, and no bounds. Nothing is checked again."""
+    def with_shares(self, shares: Floats, bounds: Floats | None = None) -> "Problem":
+        """With these masses, which add up to 1, and by default no bounds. Nothing is checked again."""
         other = object.__new__(Problem)
         vars(other).update(
-            {part.name: getattr(self, part.name) for part in fields(self)}, masses=shares, bounds=None
+            {part.name: getattr(self, part.name) for part in fields(self)}, masses=shares, bounds=bounds
         )
         return other
 

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.errors import ConvergenceError
@@ -35,6 +36,14 @@ class MergedRows(ABC):
 
     def __len__(self) -> int:
         return len(self.shares)
+
+    def keep_rows(self, kept: NDArray[np.bool_]) -> None:
+        """Leave idle those of `rows` that are not kept. Every site must keep one."""
+        sites, self.rows = members(self.row_starts)[kept], self.rows[kept]
+        self.row_starts = runs(sites[:, None].astype(float))
+        self.first_rows = self.rows[self.row_starts[:-1]]
+        self.site_of_row = np.full(len(self.points), -1)
+        self.site_of_row[self.rows] = sites
 
     @abstractmethod
     def find(self, positions: Floats) -> Ints:

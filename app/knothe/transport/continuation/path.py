@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any, Generic
+from typing import Any, Generic, Protocol
 
 from knothe.geometry.arrays import Pairs
 from knothe.geometry.double_double import combine
@@ -20,6 +20,25 @@ from knothe.transport.progress import Progress, Stage, Watch, unwatched
 CLOSEST_NODES = 1.05
 """Nodes are kept at least this ratio of ε apart, which bounds memory where the steps are tiny."""
 INTERPOLATED_POLISHES = 100  # The most Newton steps from the interpolant, before solving afresh instead.
+
+
+class Half(Protocol[Answer]):
+    """What a `Path` asks of either branch."""
+
+    steps: list[Step]
+
+    @property
+    def complete(self) -> bool: ...
+
+    @property
+    def fraction(self) -> float: ...
+
+    def reaches(self, eps: float) -> bool: ...
+
+    def extend(self, watch: Watch) -> Step: ...
+
+    def answer(self, folded: float, eps: float, watch: Watch) -> Answer:
+        """At the user's ε, which is `folded` in this branch."""
 
 
 class Branch(Generic[Answer]):
@@ -61,6 +80,9 @@ class Branch(Generic[Answer]):
         eps = unfold(self.family.turned, eps)
         self.steps.append(self.family.record(arrival.state, eps, arrival.errors[0], len(arrival.errors) - 1))
         return self.steps[-1]
+
+    def answer(self, folded: float, eps: float, watch: Watch) -> Answer:
+        return self.family.answer(self.at(folded, watch), eps)
 
     def at(self, eps: float, watch: Watch) -> State:
         while not self.reaches(eps):
@@ -105,10 +127,12 @@ class Path(Generic[Answer]):
 
     stop = None
 
-    def __init__(self, family_of: Callable[[bool], Family[Any, Answer]], size: int) -> None:
-        """`family_of(turned)` makes either branch of a problem with `size` points."""
+    def __init__(
+        self, family_of: Callable[[bool], Any], size: int, half: Callable[[Any], Half[Answer]] = Branch
+    ) -> None:
+        """`family_of(turned)` makes either family of a problem with `size` points, for `half` to follow."""
         self._size = size
-        self._branches = Branch(partial(family_of, False)), Branch(partial(family_of, True))
+        self._branches = half(partial(family_of, False)), half(partial(family_of, True))
 
     @property
     def complete(self) -> bool:
@@ -142,5 +166,4 @@ class Path(Generic[Answer]):
         """The exact answer at any ε, polished from the nodes on either side."""
         eps = check_eps(eps)
         turned, folded = fold(eps)
-        branch = self._branches[turned]
-        return branch.family.answer(branch.at(folded, watch), eps)
+        return self._branches[turned].answer(folded, eps, watch)

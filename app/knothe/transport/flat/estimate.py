@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from knothe.geometry.arrays import Floats
+from knothe.transport.bounds import due
 from knothe.transport.flat.tessellation import FlatTessellation
 
 
@@ -18,5 +19,6 @@ class Estimate:
     @property
     def cost(self) -> float:
         """The dual's value, which misses the least cost only by the square of the masses' errors."""
-        answer = self.answer
-        return answer.cost - float(answer.prices @ (answer.masses - answer.problem.masses))
+        answer, bounds = self.answer, self.answer.problem.bounds
+        shares = answer.problem.masses if bounds is None else due(answer.masses, answer.prices, bounds)
+        return answer.cost - float(answer.prices @ (answer.masses - shares))

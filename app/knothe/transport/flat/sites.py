@@ -7,6 +7,7 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Floats, Ints, Neighbours, Pairs, Positions
 from knothe.geometry.double_double import combine, running_sum
+from knothe.transport.bounds import is_tight
 from knothe.transport.flat.slicing import RIGHT, UP, find_cuts, rough_cuts, slices
 from knothe.transport.flat.source import source_of
 from knothe.transport.problem import Problem
@@ -37,6 +38,9 @@ class Sites(MergedRows):
         # Make equal again the coordinates that only the rounding of a rotation has parted.
         for values in points.T if problem.angle % 90 else ():
             tied(values, ROTATION_ERROR * np.abs(points).max(axis=1).clip(0.5))
+        # Under bounds the prices are found by steps, whose rounding would swamp what parts such close strips.
+        if problem.bounds is not None and not is_tight(problem.bounds):
+            tied(points[:, 1], TWINS * (source.box[3] - source.box[1]))
 
         served = np.flatnonzero(problem.masses > NEGLIGIBLE)
         order, xy = _sorted(points[served], TWINS * (source.box[2:] - source.box[:2]))

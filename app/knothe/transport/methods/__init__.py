@@ -69,6 +69,10 @@ class Method:
     def start(self, problem: AnyProblem, steps: int = 0) -> Run:
         if self.not_for_atoms and has_atoms(problem):
             raise InputError(self.not_for_atoms)
+        if problem.bounds is not None and not self.exact:
+            raise InputError(
+                f"{self.phrase[0].upper()}{self.phrase[1:]} cannot keep to bounds on the masses."
+            )
         solver = resolve_name(f"knothe.transport.{self.solver}")
         if not self.follows_path:
             return Pathless(problem, solver)

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from knothe.geometry.arrays import Couplings, Diagram, Moments, Neighbours, Pairs, Rings
+from knothe.geometry.arrays import Couplings, Diagram, Floats, Moments, Neighbours, Pairs, Rings
 from knothe.geometry.cells_from_guess import VANISHED, cells_from_guess
 from knothe.geometry.cells_from_tree import build_tree, cells_from_tree
 from knothe.geometry.clipping import FULL, with_room
@@ -93,8 +93,13 @@ def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneSt
     """
     if state.least_ratio >= STARVED:
         return state
+    return refilled(state, state.shares, hints, mends_a_site)
+
+
+def refilled(state: PlaneState, shares: Floats, hints: Neighbours, mends_a_site: float) -> PlaneState | None:
+    """As `mended`, for cells that are starved of these shares."""
     sites, source = state.sites, state.sites.source
-    masses = Masses(np.ascontiguousarray(state.masses), state.shares, sites.heaviest_first)
+    masses = Masses(np.ascontiguousarray(state.masses), shares, sites.heaviest_first)
     budget, scales = int(mends_a_site * (len(sites) + 20)), source.scales
     lift, starts, xy, labels = mend(
         state.diagram, source.enclosure, state.cells, hints, masses, scales, budget

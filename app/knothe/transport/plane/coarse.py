@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from knothe.geometry.arrays import Pairs, Positions
+from knothe.geometry.arrays import Floats, Ints, Pairs, Positions
 from knothe.geometry.double_double import combine
 from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.cells import PlaneState
@@ -24,6 +24,14 @@ def coarse_problem(problem: Problem, sites: Sites, eps: float) -> Problem | None
     """The problem whose points stand for compact groups of sites; None if solving it would not pay."""
     if len(sites) < LEAST_SITES or (sites.source.even and _dependence(sites) < DEPENDENT):
         return None
+    if not (found := grouped(sites, eps)):
+        return None
+    _, points, masses = found
+    return Problem(points, masses, problem.domain, problem.source_density, angle=problem.angle)
+
+
+def grouped(sites: Sites, eps: float) -> tuple[Ints, Positions, Floats] | None:
+    """Each site's group, and each group's centre, as the user sees it, and share."""
     count = min(GROUPS * math.sqrt(len(sites)), MOST_GROUPS)
     xy = sites.table[:, :2]
     stretched, group, size = xy.T * [[math.sqrt(eps)], [1.0]], np.zeros(len(xy), np.int64), 1
@@ -36,8 +44,8 @@ def coarse_problem(problem: Problem, sites: Sites, eps: float) -> Problem | None
     centres = np.column_stack([x, y])[masses > 0] / masses[masses > 0, None]
     if len(centres) < count / 4:  # A few far sites have used up the splits.
         return None
-    points = sites.source.units.outward(centres)
-    return Problem(points, masses[masses > 0], problem.domain, problem.source_density, angle=problem.angle)
+    numbers = np.cumsum(masses > 0)[group] - 1
+    return numbers, sites.source.units.outward(centres), masses[masses > 0].astype(float)
 
 
 def refined_lift(coarse: PlaneState, sites: Sites, separable: Pairs) -> Pairs:

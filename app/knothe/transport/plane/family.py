@@ -4,11 +4,11 @@ from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
-from knothe.transport.errors import InputError
 from knothe.transport.flat.sites import Sites, sites_of
+from knothe.transport.history import Step
 from knothe.transport.plane.cells import PlaneState, evaluate, evaluate_by_search, mended
 from knothe.transport.plane.coarse import coarse_problem, refined_lift
-from knothe.transport.plane.solution import PlaneTessellation, record, tessellate
+from knothe.transport.plane.solution import PlaneTessellation, prices_for, record, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch
@@ -26,11 +26,7 @@ ITERATIONS = 200  # The most Newton steps from a cold start.
 class PlaneFamily:
     """A `ProblemFamily`."""
 
-    record = staticmethod(record)
-
     def __init__(self, problem: Problem, turned: bool, *, rough: bool = False) -> None:
-        if problem.bounds is not None:
-            raise InputError("Bounds on the masses cannot be used with this method.")
         self.problem, self.turned = problem, turned
         self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
@@ -54,24 +50,27 @@ class PlaneFamily:
     def answer(self, state: PlaneState, eps: float, *, exact: bool = True) -> PlaneTessellation:
         return tessellate(self.problem, state, eps, exact=exact)
 
+    def record(self, state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
+        return record(state, eps, predicted_error, iterations, prices_for(self.problem, state, eps))
+
     def take_over(self, state: PlaneState) -> PlaneState:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: PlaneTessellation) -> PlaneState | None:
-        guess = warm_start(self.sites, eps, near)
+        guess = warm_start(self.sites, eps, near) if near.moments[:, 0].min() > 0 else None
         return guess and self.evaluate(eps, *guess)
 
     def cold_start(self, eps: float) -> PlaneState:
         return evaluate_by_search(self.sites, eps, separable_lift(self.sites, eps))
 
     def solve_afresh(self, eps: float, watch: Watch) -> PlaneState | None:
-        if start := self._filled_start(eps, watch):
+        if start := self.filled_start(eps, watch):
             watch(progress_of(self, start))
             if (state := polish(self, start, watch, ITERATIONS)).exact:
                 return state
         return None
 
-    def _filled_start(self, eps: float, watch: Watch) -> PlaneState | None:
+    def filled_start(self, eps: float, watch: Watch) -> PlaneState | None:
         """From a coarse problem's answer where that pays, and else separable; then mended."""
 
         def coarse_watch(progress: Progress) -> None:
@@ -81,7 +80,7 @@ class PlaneFamily:
         if coarse := coarse_problem(self.problem, self.sites, eps):
             family = PlaneFamily(coarse, self.turned, rough=True)
             # While its cells are still strips, it knows no more than the separable start.
-            if eps > 3 * family.first_eps and (state := family._filled_start(eps, coarse_watch)):
+            if eps > 3 * family.first_eps and (state := family.filled_start(eps, coarse_watch)):
                 state = polish(family, state, coarse_watch, ITERATIONS, COARSE_ERROR)
                 lift = refined_lift(state, self.sites, lift)
         state = evaluate_by_search(self.sites, eps, lift)

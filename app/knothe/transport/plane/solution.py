@@ -10,6 +10,7 @@ import numpy as np
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
 from knothe.transport.borders import Borders
+from knothe.transport.bounds import absolute_prices
 from knothe.transport.flat.sites import Sites
 from knothe.transport.flat.slicing import Axis, find_cuts, samples, slices
 from knothe.transport.flat.tessellation import FlatTessellation, convex_cells
@@ -19,7 +20,7 @@ from knothe.transport.plane.borders import borders_of
 from knothe.transport.plane.cells import PlaneState, evaluate
 from knothe.transport.problem import Domain, Problem
 from knothe.transport.regions import Regions
-from knothe.transport.rows import cuts_before
+from knothe.transport.rows import NEGLIGIBLE, cuts_before
 from knothe.transport.tessellation import Overlaps, Plan, Polygons
 
 EXACT_OVERLAPS_UP_TO = 400
@@ -80,22 +81,33 @@ class PlaneTessellation(FlatTessellation):
         return sites.row_at(owners(self.diagram, self._tree, xy), xy @ cut_axis(sites), self.cuts)
 
 
-def record(state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
+def record(state: PlaneState, eps: float, predicted_error: float, iterations: int, prices: Floats) -> Step:
     cost, correlation = _totals(state, eps)
-    return Step(eps, predicted_error, state.error, cost, correlation, _prices(state, eps), iterations)
+    return Step(eps, predicted_error, state.error, cost, correlation, prices, iterations)
 
 
-def tessellate(problem: Problem, state: PlaneState, eps: float, *, exact: bool = True) -> PlaneTessellation:
+def tessellate(
+    problem: Problem,
+    state: PlaneState,
+    eps: float,
+    *,
+    exact: bool = True,
+    shares: Floats | None = None,
+    prices: Floats | None = None,
+) -> PlaneTessellation:
+    """Under bounds, `shares` say how coincident rows divide a cell, and `prices` are the absolute ones."""
     sites, units = state.sites, state.sites.source.units
-    cuts, moments, rings = _rows(problem, state)
+    cuts, moments, rings = _rows(problem.masses if shares is None else shares, state)
     masses = moments[:, 0].copy()
+    if shares is not None:  # Rounding in a gap of the source would give an empty cell a wild centroid.
+        masses[masses <= NEGLIGIBLE] = 0.0
     cost, correlation = _totals(state, eps)
     return PlaneTessellation.checked(
         problem,
         eps,
         exact,
         masses,
-        prices=_prices(state, eps),
+        prices=prices_for(problem, state, eps) if prices is None else prices,
         centroids=units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None]),
         cost=cost,
         correlation=correlation,
@@ -115,17 +127,15 @@ def cut_axis(sites: Sites) -> Axis:
     return x_axis.real + 0.0, -x_axis.imag + 0.0
 
 
-def _rows(problem: Problem, state: PlaneState) -> tuple[Floats, Moments, Rings]:
+def _rows(shares: Floats, state: PlaneState) -> tuple[Floats, Moments, Rings]:
     """The cuts between coincident rows, then every row's moments and convex ring."""
     sites, axis = state.sites, cut_axis(state.sites)
     moments = state.moments.take(sites.site_of_row, axis=0)
     moments[sites.site_of_row < 0] = 0.0
     cuts = np.full(len(sites.rows), np.inf)
-    low, high = np.where(sites.site_of_row < 0, np.inf, -np.inf), np.full(len(problem), np.inf)
+    low, high = np.where(sites.site_of_row < 0, np.inf, -np.inf), np.full(len(shares), np.inf)
     if len(sites.rows) > len(sites):
-        cuts = find_cuts(
-            sites.source, state.clipped_cells, sites.row_starts, problem.masses[sites.rows], axis
-        )
+        cuts = find_cuts(sites.source, state.clipped_cells, sites.row_starts, shares[sites.rows], axis)
         low[sites.rows], high[sites.rows] = cuts_before(cuts), cuts
         shared = sites.rows[np.isfinite(low[sites.rows]) | np.isfinite(cuts)]
         pieces = slices(state.clipped_cells, sites.site_of_row[shared], low[shared], high[shared], axis)
@@ -156,7 +166,13 @@ def _totals(state: PlaneState, eps: float) -> tuple[float, tuple[float, float]]:
     return cost, (x, y)
 
 
-def _prices(state: PlaneState, eps: float) -> Floats:
+def prices_for(problem: Problem, state: PlaneState, eps: float) -> Floats:
+    """For a problem whose masses are fixed, as such or by tight bounds."""
+    prices = relative_prices(state, eps)
+    return prices if problem.bounds is None else absolute_prices(prices, problem.bounds)
+
+
+def relative_prices(state: PlaneState, eps: float) -> Floats:
     """pᵢ = ε·xᵢ² + yᵢ² − 2φᵢ. A row with no mass gets a price at which it wins nowhere in the enclosure."""
     sites = state.sites
     site_potentials = sites.table[:, 2] + state.lift[:, 0]

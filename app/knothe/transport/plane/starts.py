@@ -8,6 +8,7 @@ from knothe.transport.flat.sites import Sites, keys
 from knothe.transport.flat.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.cells import PlaneState
 from knothe.transport.plane.solution import PlaneTessellation
+from knothe.transport.rows import NEGLIGIBLE
 from knothe.transport.warm import COMPARISONS, inherited, is_similar
 
 
@@ -31,11 +32,7 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
     centroids, so that its cell reaches exactly one of them and swallows no other.
     """
     old = near.sites
-    if (
-        old.source is not sites.source
-        or not is_similar(eps, near.diagram.eps)
-        or near.moments[:, 0].min() <= 0
-    ):
+    if old.source is not sites.source or not is_similar(eps, near.diagram.eps):
         return None
     origin = old.find(sites.table)
     moved = np.flatnonzero(keys(old.table)[origin] != keys(sites.table))
@@ -43,8 +40,9 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
         return None
     old_lift = scaled(eps / near.diagram.eps, pinned(near.diagram.lift))
     potentials = combine(1.0, old.base, 1.0, old_lift)
-    slopes = near.moments[:, 1:] / near.moments[:, :1] * (eps, 1.0)
-    heights = potentials[:, 0] - (slopes * old.table[:, :2]).sum(axis=1)
+    filled = near.moments[:, 0] > NEGLIGIBLE / 2
+    slopes = near.moments[:, 1:] / np.where(filled, near.moments[:, 0], 1.0)[:, None] * (eps, 1.0)
+    heights = np.where(filled, potentials[:, 0] - (slopes * old.table[:, :2]).sum(axis=1), -np.inf)
     origin[moved] = (sites.table[moved, :2] @ slopes.T + heights).argmax(axis=1)
 
     rise = np.zeros((len(sites), 2))
