@@ -11,6 +11,8 @@ import shapely
 import knothe
 from knothe.analysis.diagnostics import map_distance
 from knothe.analysis.sampling import DIAGNOSTICS, sample_path
+from knothe.model.document import Document
+from knothe.model.solutions import Solutions
 from knothe.transport.errors import Cancelled
 from knothe.transport.methods.newton import exact
 
@@ -156,3 +158,10 @@ knothe.solve(knothe.Problem([(0, 0), (1, 1)]))
 assert not [name for name in sys.modules if "geometry.atom_" in name]
 """
     subprocess.run([sys.executable, "-c", f"import sys; sys.path[:] = {sys.path!r}{script}"], check=True)
+
+
+def test_a_document_of_atoms_has_the_results_that_panels_need(problem):
+    document = Document.from_points(problem.points, density=problem.density)
+    results = Solutions(document).results({"current", "steps", "exact"})
+    assert results.current.exact and results.steps[-1].eps == math.inf and results.stop is None
+    assert results.current.cost == pytest.approx(knothe.solve(results.problem, document.view.eps).cost)
