@@ -52,7 +52,7 @@ def whole_rows(answer: Tessellation, watch: Watch = unwatched) -> WholeRows:
         unit_amounts[is_all] = source.counts[is_all]
         rows = districts(answer, plan, unit_amounts, watch)
         shapes = unions(problem, rows, watch)
-    amounts = np.bincount(rows.clip(0), unit_amounts, len(problem))
+    amounts = np.bincount(rows.clip(0), unit_amounts, len(problem)).astype(float)
     held = amounts / amounts.sum()
     due = problem.masses if problem.bounds is None else held.clip(*problem.bounds.T)
     imbalances = np.divide(held - due, due, out=np.zeros(len(due)), where=due > 0)

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from knothe.geometry import atom_paths as paths
 from knothe.geometry.arrays import Floats
@@ -135,7 +137,8 @@ def _blank_holdings(atoms: int, sites: int) -> Holdings:
 
 
 def _enlarged(held: Holdings) -> Holdings:
-    pieces, links, boxes, chunks = (
-        np.vstack([old, np.zeros_like(old)]) for old in (held.pieces, held.links, held.boxes, held.chunks)
-    )
+    def doubled(old: NDArray[Any]) -> NDArray[Any]:
+        return np.vstack([old, np.zeros_like(old)])
+
+    pieces, links, boxes, chunks = map(doubled, (held.pieces, held.links, held.boxes, held.chunks))
     return held._replace(pieces=pieces, links=links, boxes=boxes, chunks=chunks)
