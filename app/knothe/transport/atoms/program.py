@@ -140,5 +140,5 @@ def _enlarged(held: Holdings) -> Holdings:
     def doubled(old: NDArray[Any]) -> NDArray[Any]:
         return np.vstack([old, np.zeros_like(old)])
 
-    pieces, links, boxes, chunks = map(doubled, (held.pieces, held.links, held.boxes, held.chunks))
-    return held._replace(pieces=pieces, links=links, boxes=boxes, chunks=chunks)
+    pieces, links, boxes = doubled(held.pieces), doubled(held.links), doubled(held.boxes)
+    return held._replace(pieces=pieces, links=links, boxes=boxes, chunks=doubled(held.chunks))
