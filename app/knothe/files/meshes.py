@@ -8,7 +8,8 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.files.results import OnProgress, attribute_names, blocks, opened, summary
+from knothe.files.result_columns import attribute_names
+from knothe.files.results import OnProgress, blocks, opened, summary
 from knothe.files.text import StrPath
 from knothe.model.document import Document
 from knothe.transport.space.polyhedra import Polyhedra

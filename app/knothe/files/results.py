@@ -9,7 +9,7 @@ import json
 import math
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TextIO
 
 import numpy as np
@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 
 from knothe.files import crs
 from knothe.files.atomic import atomic_path
-from knothe.files.labels import safe_text
+from knothe.files.fields import csv_entries, csv_field, csv_values, json_entries, json_values
+from knothe.files.result_columns import attribute_names, own_columns
 from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
@@ -30,11 +31,7 @@ OnProgress = Callable[[float], object]
 Writer = Callable[..., None]
 """Called as `write_csv` is."""
 
-CELL_COLUMNS = ("x", "y", "mass", "measured", "price")  # What every output says of a point.
-_CSV_COLUMNS = ("row", "label", *CELL_COLUMNS, "relative_error", "centroid_x", "centroid_y", "exact")
-_SPACE_COLUMNS = (*_CSV_COLUMNS[:4], "z", *_CSV_COLUMNS[4:-1], "centroid_z", _CSV_COLUMNS[-1])
 _BLOCK = 2_000  # Points written between two reports of progress.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^[\d.]')  # Quotes are the only sign in CSV that 007 or 1e5 is text.
 
 
 def write_geojson(
@@ -45,26 +42,40 @@ def write_geojson(
     progress: OnProgress | None = None,
 ) -> None:
     """A FeatureCollection with one feature for each point, in order. An empty cell has a null geometry."""
-    head = {"type": "FeatureCollection", **summary(document, tessellation)}
-    if document.crs not in ("", crs.WGS84):
-        head["crs"] = crs.geojson_member(document.crs)
-    labelled = any(document.labels)
-    names = (*CELL_COLUMNS, *["label"] * labelled, *attribute_names(document))
+    own = own_columns(document, "cells")
+    features = (
+        (
+            cell_shapes(document, tessellation, block),
+            [json_values(column.values(document, tessellation, block)) for column in own]
+            + [json_entries(attribute, block) for attribute in document.attributes],
+        )
+        for block in blocks(len(document), progress)
+    )
+    names = [*(column.name for column in own), *attribute_names(document)]
+    write_features(target, summary(document, tessellation), document.crs, names, features)
+
+
+def write_features(
+    target: StrPath | TextIO,
+    about: dict[str, object],
+    system: str,
+    names: Sequence[str],
+    features: Iterable[tuple[NDArray[np.object_], list[list[str]]]],
+) -> None:
+    """A FeatureCollection, from blocks of shapes with their columns as JSON."""
+    head = {"type": "FeatureCollection", **about}
+    if system not in ("", crs.WGS84):
+        head["crs"] = crs.geojson_member(system)
     keys = [json.dumps(name, ensure_ascii=False) + ":" for name in names]
     with opened(target) as stream:
         stream.write(json.dumps(head)[:-1] + ', "features": [')
-        for block in blocks(len(document), progress):
-            columns = [_texts(column, "null") for column in cell_columns(document, tessellation, block)]
-            if labelled:
-                columns.append([json.dumps(label, ensure_ascii=False) for label in document.labels[block]])
-            columns += [_json_values(attribute, block) for attribute in document.attributes]
-            geometries = shapely.to_geojson(cell_shapes(document, tessellation, block))
-            features = (
+        for number, (shapes, columns) in enumerate(features):
+            lines = (
                 f'\n{{"type":"Feature","properties":{{{",".join(map(str.__add__, keys, values))}}},'
                 f'"geometry":{geometry or "null"}}}'
-                for geometry, *values in zip(geometries, *columns, strict=True)
+                for geometry, *values in zip(shapely.to_geojson(shapes), *columns, strict=True)
             )
-            stream.write("," * bool(block.start) + ",".join(features))
+            stream.write("," * bool(number) + ",".join(lines))
         stream.write("\n]}\n")
 
 
@@ -76,25 +87,25 @@ def write_csv(
     progress: OnProgress | None = None,
 ) -> None:
     """One row for each point, in order."""
-    exact, names = "true" if tessellation.exact else "false", attribute_names(document)
-    texts = (names, document.labels, *(attribute.texts for attribute in document.attributes))
+    own = own_columns(document, "points")
+    rows = (
+        [csv_values(column.values(document, tessellation, block)) for column in own]
+        + [csv_entries(attribute, block) for attribute in document.attributes]
+        for block in blocks(len(document), progress)
+    )
+    texts = (document.labels, *(attribute.texts for attribute in document.attributes))
+    write_csv_blocks(target, [*(column.name for column in own), *attribute_names(document)], rows, texts)
+
+
+def write_csv_blocks(
+    target: StrPath | TextIO, names: Sequence[str], rows: Iterable[list[list[str]]], texts: Iterable[Sequence[str]]
+) -> None:
+    """From blocks of columns of fields. `texts` are the columns that may not be ASCII."""
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
-    with opened(target, marked=not all(all(map(str.isascii, column)) for column in texts)) as stream:
-        stream.write(",".join([*_own_columns(document), *map(_field, names)]) + "\n")
-        for block in blocks(len(document), progress):
-            numbers = [
-                *cell_columns(document, tessellation, block),
-                tessellation.relative_errors[block],
-                *document.coordinates.inverse(tessellation.centroids[block]).T,
-            ]
-            rows = zip(
-                map(_field, document.labels[block]),
-                *(_texts(column, "") for column in numbers),
-                [exact] * (block.stop - block.start),
-                *(a.texts[block] if a.numeric else map(_field, a.texts[block]) for a in document.attributes),
-                strict=True,
-            )
-            stream.write("".join(f"{i},{','.join(row)}\n" for i, row in enumerate(rows, block.start + 1)))
+    with opened(target, marked=not all(all(map(str.isascii, column)) for column in (names, *texts))) as stream:
+        stream.write(",".join(map(csv_field, names)) + "\n")
+        for columns in rows:
+            stream.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
 
 
 def write_path_csv(
@@ -108,11 +119,11 @@ def write_path_csv(
             stream.write("".join(f",price_{i + 1}" for i in range(count)[block]))
         for done, step in enumerate(steps):
             figures = np.array([step.cost, *step.correlation, step.error, step.predicted_error], float)
-            stream.write(f"\n{float(step.eps)!r},{','.join(_texts(figures, ''))}")
+            stream.write(f"\n{float(step.eps)!r},{','.join(csv_values(figures))}")
             for block in blocks(count):
                 if progress is not None:
                     progress((done + block.start / count) / len(steps))
-                stream.write("," + ",".join(_texts(step.prices[block], "")))
+                stream.write("," + ",".join(csv_values(step.prices[block])))
         stream.write("\n")
 
 
@@ -145,15 +156,6 @@ def summary(document: Document, tessellation: Tessellation) -> dict[str, object]
     return about
 
 
-def attribute_names(document: Document) -> list[str]:
-    """The same in every output, and never that of a column which any output has of its own."""
-    return distinct_names(document.attributes, _own_columns(document))
-
-
-def _own_columns(document: Document) -> tuple[str, ...]:
-    return _SPACE_COLUMNS if document.in_space else _CSV_COLUMNS
-
-
 def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
     for start in range(0, count, _BLOCK):
         if progress is not None:
@@ -161,42 +163,11 @@ def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
         yield slice(start, min(start + _BLOCK, count))
 
 
-def cell_columns(document: Document, tessellation: Tessellation, block: slice) -> list[NDArray[np.float64]]:
-    """The `CELL_COLUMNS`, with z after y in space."""
-    shares = tessellation.problem.masses
-    return [*document.points[block].T, shares[block], tessellation.masses[block], tessellation.prices[block]]
-
-
 def cell_shapes(document: Document, tessellation: Tessellation, block: slice) -> NDArray[np.object_]:
     """Some of the cells, in the file's coordinates; None if empty. Outer rings run anticlockwise."""
     cells = document.coordinates.inverse_shapes(np.array(tessellation.some_cells(block), object))
     cells[shapely.is_empty(cells)] = None
     return cells
-
-
-def _json_values(attribute: Attribute, block: slice) -> list[str]:
-    texts = attribute.texts[block]
-    if attribute.kind == "real":  # Other programs tell a real from an integer by its point.
-        return [text + ".0" * text.lstrip("-").isdecimal() if text else "null" for text in texts]
-    if attribute.kind == "boolean":
-        return [text.lower() or "null" for text in texts]
-    if attribute.numeric or attribute.kind == "json":
-        return [text or "null" for text in texts]
-    return [json.dumps(text or None, ensure_ascii=False) for text in texts]
-
-
-def _texts(values: NDArray[np.float64], absent: str) -> list[str]:
-    """The shortest text that reads back as each value exactly."""
-    texts = list(map(repr, values.tolist()))
-    for row in np.flatnonzero(~np.isfinite(values)):
-        texts[row] = absent
-    return texts
-
-
-def _field(label: str) -> str:
-    # Semicolons and tabs are quoted too: a spreadsheet that splits on them would start a new cell there.
-    text = safe_text(label)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _finite(value: float) -> float | None:
