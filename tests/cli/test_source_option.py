@@ -11,12 +11,12 @@ import pyogrio
 import pytest
 import shapely
 
+from files.counts import geotiff, held, map_of, pixels
 from knothe.cli import main
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
 from knothe.model.document import Document
 from knothe.transport.regions import Regions
-from tests.files.counts import geotiff, held, map_of, pixels
 
 AFFINE = (0.1, 0, 10, 0, -0.1, 50.4)
 COUNTS = np.random.default_rng(1).integers(1, 90, (4, 5)) * (np.arange(20).reshape(4, 5) % 7 > 0)
@@ -44,6 +44,11 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def read_map(path):
+    if path.endswith(".geojson"):  # Knothe takes that driver out of GDAL.
+        features = json.loads(Path(path).read_bytes())["features"]
+        rows = [feature["properties"] for feature in features]
+        columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        return np.array([shapely.geometry.shape(feature["geometry"]) for feature in features]), columns
     about, _, shapes, columns = pyogrio.raw.read(path)
     return shapely.from_wkb(shapes), dict(zip(about["fields"], columns, strict=True))
 
@@ -59,7 +64,10 @@ def read_csv(path):
     [
         ("depots.csv -o out.geojson", 1e-8),
         ("depots.csv --relax --angle 30 --eps 0.1 -o out.shp", 1e-8),
-        ("--count 3 --equal-area -o out.gpkg", 2e-3),  # A pixel's edges are not quite straight in the projection.
+        (
+            "--count 3 --equal-area -o out.gpkg",
+            2e-3,
+        ),  # A pixel's edges are not quite straight in the projection.
     ],
 )
 def test_the_parts_hold_equal_counts(run, source, options, tolerance):
@@ -104,7 +112,9 @@ def test_atoms_on_both_sides_of_the_180th_meridian(run):
 def test_one_layer_of_several_may_be_named(run):
     for layer in ("fine", "again"):
         wkb, counts = shapely.to_wkb(BLOCKS), [COUNTS.ravel()]
-        pyogrio.raw.write("two.gpkg", wkb, counts, ["pop"], layer=layer, geometry_type="Polygon", crs="EPSG:4326")
+        pyogrio.raw.write(
+            "two.gpkg", wkb, counts, ["pop"], layer=layer, geometry_type="Polygon", crs="EPSG:4326"
+        )
     start = "solve depots.csv --source two.gpkg --amount pop"
     assert '"fine", "again" are all counted' in run(start).err
     assert f"holds {COUNTS.sum()} pop" in run(f"{start} --source-worksheet fine").err
@@ -122,7 +132,10 @@ def test_a_geotiff_as_a_density_warns_even_when_quiet(run):
         ("--source blocks.geojson --amount people", 'There is no column "people"'),
         ("--source people.tif --amount pop", "--amount does not apply"),
         ("--source houses.geojson --per-area", "--per-area does not apply"),
-        ("--source houses.geojson --method euler", "--method euler does not apply here. Euler's scheme needs"),
+        (
+            "--source houses.geojson --method euler",
+            "--method euler does not apply here. Euler's scheme needs",
+        ),
         ("--source people.tif --power 3", "--source does not apply here"),
         ("--source people.tif --density people.tif", "Choose one of"),
         ("--amount pop", "--amount needs --source"),
@@ -139,7 +152,9 @@ def test_refusals_name_their_cause(run, options, message):
 
 @pytest.mark.parametrize("source", ["blocks.geojson", "houses.geojson"])
 def test_the_assignment_accounts_for_every_row(run, source):
-    said = run(f"solve depots.csv --source {source} --amount pop --domain town.geojson --assign a.csv -o b.csv").err
+    said = run(
+        f"solve depots.csv --source {source} --amount pop --domain town.geojson --assign a.csv -o b.csv"
+    ).err
     lines, sent, fractions = read_csv("a.csv"), dict.fromkeys(["1", "2", "3", ""], 0.0), {}
     assert list(lines[0])[-3:] == ["point", "label", "fraction"]
     for line in lines:
@@ -148,8 +163,13 @@ def test_the_assignment_accounts_for_every_row(run, source):
         assert line["label"] == {"1": "A", "2": "B", "3": "C", "": ""}[line["point"]]
     assert list(fractions) == NAMES
     assert list(fractions.values()) == pytest.approx([1] * 20)
-    assert [sent[row["row"]] for row in read_csv("b.csv")] == pytest.approx([(COUNTS.sum() - sent[""]) / 3] * 3)
-    assert [line["point"] for line in lines if line["name"] in (NAMES[0], NAMES[14])] == ["3", ""]  # Empty ones.
+    assert [sent[row["row"]] for row in read_csv("b.csv")] == pytest.approx(
+        [(COUNTS.sum() - sent[""]) / 3] * 3
+    )
+    assert [line["point"] for line in lines if line["name"] in (NAMES[0], NAMES[14])] == [
+        "3",
+        "",
+    ]  # Empty ones.
     assert "outside the domain, and that part has no point" in said
 
 
@@ -158,14 +178,16 @@ def test_the_assignment_as_a_map_keeps_types_and_agrees_with_the_cells(run, suff
     said = run(f"solve depots.csv --source blocks.geojson --amount pop --assign a.{suffix} -o b.gpkg").err
     (shapes, columns), (cells, _) = read_map(f"a.{suffix}"), read_map("b.gpkg")
     assert "point is written as point_2" in said
-    assert [values.dtype.kind for values in columns.values()] == list("OibiOf")
+    assert [values.dtype.kind.replace("U", "O") for values in columns.values()] == list("OibiOf")
     assert list(dict.fromkeys(columns["name"])) == NAMES
     parts = shapely.area(shapely.intersection(shapes, cells[columns["point"] - 1])) / shapely.area(shapes)
     assert columns["fraction"][columns["pop"] > 0] == pytest.approx(parts[columns["pop"] > 0], abs=1e-9)
 
 
 def test_whole_regions_make_up_the_cells_and_are_never_called_exact(run):
-    said = run("solve depots.csv --source blocks.geojson --amount pop --whole --assign a.gpkg -o b.geojson").err
+    said = run(
+        "solve depots.csv --source blocks.geojson --amount pop --whole --assign a.gpkg -o b.geojson"
+    ).err
     (shapes, columns), (cells, about) = read_map("a.gpkg"), read_map("b.geojson")
     assert columns["name"].tolist() == NAMES
     assert (columns["fraction"] == 1).all()
@@ -193,7 +215,9 @@ def test_atoms_cost_what_a_linear_program_found(run, shared, points, source, amo
     assert json.loads(Path("out.geojson").read_bytes())["cost"] == pytest.approx(cost, rel=1e-9)
 
 
-@pytest.mark.parametrize(("source", "people"), [("count.tif", "131,864"), ("density.tif --per-area", "145,348")])
+@pytest.mark.parametrize(
+    ("source", "people"), [("count.tif", "131,864"), ("density.tif --per-area", "145,348")]
+)
 def test_the_people_within_the_coast_of_sao_miguel(run, shared, source, people):
     island = f"{shared}/data/sao_miguel"
     assert f"{people} within" in run(f"solve --count 1 --domain {island}.gpkg --source {island}_{source}").err

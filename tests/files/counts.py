@@ -43,4 +43,6 @@ def pixels(shape, affine):
 
 
 def held(shape, polygons, counts):
-    return float(shapely.area(shapely.intersection(shape, polygons)) / shapely.area(polygons) @ np.ravel(counts))
+    return float(
+        shapely.area(shapely.intersection(shape, polygons)) / shapely.area(polygons) @ np.ravel(counts)
+    )

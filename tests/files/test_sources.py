@@ -9,6 +9,7 @@ import pyproj
 import pytest
 import shapely
 
+from files.counts import geotiff, held, map_of, pixels
 from knothe.files import saved_domain, storage
 from knothe.files.assembly import with_source
 from knothe.files.domains import parse_features
@@ -26,7 +27,6 @@ from knothe.transport.atoms_source import Atoms
 from knothe.transport.errors import InputError
 from knothe.transport.raster import Raster
 from knothe.transport.regions import Regions
-from tests.files.counts import geotiff, held, map_of, pixels
 
 SQUARES = [shapely.box(x, 0, x + 1, 1) for x in range(3)]
 VALUES = np.random.default_rng(0).integers(0, 50, (6, 8)).astype(np.float32)
@@ -136,7 +136,9 @@ def test_a_large_turned_raster_keeps_its_total(monkeypatch):
     density = raster_of(geotiff(VALUES, AFFINES["turned"])).density
     assert density.total == pytest.approx(VALUES.sum(), rel=1e-12)
     pixel = shapely.box(density.box[0], density.box[1], np.mean(density.box[::2]), np.mean(density.box[1::2]))
-    assert density.amount_within(pixel) == pytest.approx(held(pixel, pixels((6, 8), AFFINES["turned"]), VALUES))
+    assert density.amount_within(pixel) == pytest.approx(
+        held(pixel, pixels((6, 8), AFFINES["turned"]), VALUES)
+    )
 
 
 @pytest.mark.parametrize("west", [-30, -100, 170])
@@ -185,7 +187,9 @@ def test_a_source_is_brought_into_the_documents_system():
     ):
         placed = with_source(document, counted, as_domain=False).document
         assert placed.density.total == counted.density.total
-        assert amount_inside(placed) == pytest.approx(held(domain, moved(outlines, 4326, 32632), VALUES), 1e-4)
+        assert amount_inside(placed) == pytest.approx(
+            held(domain, moved(outlines, 4326, 32632), VALUES), 1e-4
+        )
 
 
 def test_atoms_keep_all_their_columns_as_written():
@@ -200,7 +204,10 @@ def test_atoms_keep_all_their_columns_as_written():
 ROWS = SourceRows("pop", (Attribute("id", ("007", "=é")), Attribute("pop", ("5", "7.5"), True, "real")))
 HOLED = shapely.box(0, 0, 1, 1) - shapely.box(0.25, 0.25, 0.5, 0.5)
 SAVED = {
-    "regions": (Regions([HOLED, shapely.MultiPolygon([SQUARES[2], shapely.box(0, 2, 1, 3)])], [5, 7.5]), ROWS),
+    "regions": (
+        Regions([HOLED, shapely.MultiPolygon([SQUARES[2], shapely.box(0, 2, 1, 3)])], [5, 7.5]),
+        ROWS,
+    ),
     "atoms": (Atoms([[0.1, 0.2], [2.5, 0.5]], [5, 7.5]), ROWS),
     "raster": (Raster([[1, 2], [3, 4.5]], (0, 0, 3, 1)), SourceRows()),
 }
@@ -209,7 +216,9 @@ SAVED = {
 def saved_document(kind):
     density, source = SAVED[kind]
     settings = {"density": density, "source": source, "crs": "EPSG:4326", "layers": {"cells", "points"}}
-    return Document.from_points([[0.5, 0.5], [2, 0.5]], domain=shapely.box(0, 0, 3, 1), **settings).projected()
+    return Document.from_points(
+        [[0.5, 0.5], [2, 0.5]], domain=shapely.box(0, 0, 3, 1), **settings
+    ).projected()
 
 
 @pytest.mark.parametrize("kind", SAVED)

@@ -32,6 +32,7 @@ from knothe.model.solid import Solid
 from knothe.model.stipple import with_contrast, with_white_point
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
+from knothe.transport.raster import Raster
 
 _TABLE_OPTIONS = ("x", "y", "z", "mass", "label", "skip_bad_rows", "decimal", "encoding", "worksheet")
 # An option, and what it is for.
@@ -115,6 +116,8 @@ def load_document(
         if not amount_inside(document):
             raise InputError("Nothing of the source lies within the domain.")
         console.note(holding_note(document))
+        if document.coordinates.is_projection and isinstance(document.working_density, Raster):
+            console.note(assembly.RESAMPLED)
         is_said = points is not None and points.in_degrees
         if document.coordinates.is_identity and not is_said and _is_in_degrees(document, in_degrees):
             console.note(DEGREES_AS_PLANE)

@@ -23,12 +23,14 @@ from knothe.transport.atoms_source import Atoms
 from knothe.transport.density import Grid, check_box
 from knothe.transport.errors import InputError
 from knothe.transport.problem import default_domain
+from knothe.transport.raster import Raster
 
 METRES_FROM = 2_000  # Coordinates that reach this far, beside others that could be degrees, look like metres.
 NEAR_MERIDIAN = (
     170  # Data that reach this longitude both east and west look like a map, whatever their names.
 )
 ACROSS_MERIDIAN = "The data lie on both sides of the 180th meridian, so neighbours are taken to be far apart."
+RESAMPLED = "The raster is large, so its counts were shared by area among new pixels."
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,7 @@ def with_source(document: Document, counted: Counted, *, as_domain: bool) -> Pla
         outline = counted.footprint or document.outline
         density = density.carried(SystemChange(own, system), outline, footprint or outline)
         notes.append(f"The source was brought from {crs.title(own)} into {crs.title(system)}.")
+        notes += [RESAMPLED] * isinstance(density, Raster)
     domain = (footprint or density.own_domain or document.outline) if as_domain else document.outline
     warning = _unit_warning(points, domain, "source") if as_domain else ""
     if as_domain and isinstance(density, Atoms):

@@ -48,7 +48,9 @@ class _Lines:
 
 def _write_csv(lines: _Lines, path: StrPath, progress: results.OnProgress | None) -> None:
     columns = lines.columns
-    blocks = ([csv_entries(each, block) for each in columns] for block in results.blocks(len(lines), progress))
+    blocks = (
+        [csv_entries(each, block) for each in columns] for block in results.blocks(len(lines), progress)
+    )
     texts = [each.texts for each in columns if not each.numeric]
     results.write_csv_blocks(path, [each.name for each in columns], blocks, texts)
 
@@ -58,7 +60,9 @@ def _write_geojson(lines: _Lines, path: StrPath, progress: results.OnProgress | 
         (lines.shapes(block), [json_entries(each, block) for each in lines.columns])
         for block in results.blocks(len(lines), progress)
     )
-    results.write_features(path, lines.about, lines.document.crs, [each.name for each in lines.columns], blocks)
+    results.write_features(
+        path, lines.about, lines.document.crs, [each.name for each in lines.columns], blocks
+    )
 
 
 def _write_geopackage(lines: _Lines, path: StrPath, progress: results.OnProgress | None) -> None:
@@ -97,14 +101,18 @@ def write_assignment(
     assignment = assignment_of(document, answer, whole=whole)
     given = document.source.attributes or [_row_numbers(assignment)]
     names = distinct_names(given, _OWN_NAMES)
-    columns = [replace(each.taken(assignment.units), name=name) for each, name in zip(given, names, strict=True)]
+    columns = [
+        replace(each.taken(assignment.units), name=name) for each, name in zip(given, names, strict=True)
+    ]
     about = results.summary(document, answer)
     if whole and answer.exact:  # The cost and the error are then those of the answer with split rows.
         about = {key: value for key, value in about.items() if key not in ("cost", "max_relative_error")}
         about["exact"] = False
     lines = _Lines(document, assignment, [*columns, *_own_columns(document, assignment)], about)
     _WRITERS[Path(path).suffix.lower()][1](lines, path, progress)
-    renamed = (f" Its column {a.name} is written as {b}." for a, b in zip(given, names, strict=True) if a.name != b)
+    renamed = (
+        f" Its column {a.name} is written as {b}." for a, b in zip(given, names, strict=True) if a.name != b
+    )
     return assignment.summary + "".join(renamed)
 
 

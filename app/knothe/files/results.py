@@ -8,7 +8,6 @@ import contextlib
 import json
 import math
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TextIO
 
@@ -21,7 +20,6 @@ from knothe.files.atomic import atomic_path
 from knothe.files.fields import csv_entries, csv_field, csv_values, json_entries, json_values
 from knothe.files.result_columns import attribute_names, own_columns
 from knothe.files.text import StrPath
-from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Tessellation
@@ -98,11 +96,16 @@ def write_csv(
 
 
 def write_csv_blocks(
-    target: StrPath | TextIO, names: Sequence[str], rows: Iterable[list[list[str]]], texts: Iterable[Sequence[str]]
+    target: StrPath | TextIO,
+    names: Sequence[str],
+    rows: Iterable[list[list[str]]],
+    texts: Iterable[Sequence[str]],
 ) -> None:
     """From blocks of columns of fields. `texts` are the columns that may not be ASCII."""
     # Without a byte-order mark, Excel reads UTF-8 as a Windows code page.
-    with opened(target, marked=not all(all(map(str.isascii, column)) for column in (names, *texts))) as stream:
+    with opened(
+        target, marked=not all(all(map(str.isascii, column)) for column in (names, *texts))
+    ) as stream:
         stream.write(",".join(map(csv_field, names)) + "\n")
         for columns in rows:
             stream.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
