@@ -4,6 +4,7 @@ import csv
 import json
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,6 @@ import shapely
 
 from files.counts import geotiff, held, map_of, pixels
 from knothe.cli import main
-from knothe.files.formats import read_document
 from knothe.files.storage import write_document
 from knothe.model.document import Document
 from knothe.transport.regions import Regions
@@ -86,13 +86,14 @@ def test_amount_follows_the_other_columns_only_with_a_source(run):
 
 
 def test_a_document_keeps_its_source_or_takes_another(run):
-    document = Document.from_points([[10.1, 50.1]], domain=OUTLINE, density=Regions([OUTLINE], [12]))
+    document = Document.from_points([[10.1, 50.1]], domain=OUTLINE, density=Regions(BLOCKS[:1], [12]))
     write_document(document, "a.knothe")
     assert run("solve a.knothe").out.splitlines()[1].endswith(",12.0")
     run("solve a.knothe --source people.tif -o out.csv")
-    assert float(read_csv("out.csv")[0]["amount"]) == pytest.approx(COUNTS.sum())
+    assert float(read_csv("out.csv")[0]["amount"]) == pytest.approx(held(OUTLINE, BLOCKS, COUNTS))
     assert "holds counts" in run("solve a.knothe --power 3", 2).err
-    assert read_document("a.knothe") == document
+    write_document(replace(document, density=Regions([OUTLINE], [12])), "a.knothe")
+    assert "all within the domain" in run("solve a.knothe --source people.tif").err
 
 
 def test_points_count_one_each_unless_a_column_is_named(run):

@@ -9,12 +9,15 @@ from pathlib import Path
 
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
+from knothe.files.assignment import check_suffix, write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, feature_for, writer_for
 from knothe.files.gis.shapefile_writer import files_of
 from knothe.files.results import write_csv, write_path_csv
 from knothe.model.availability import require
 from knothe.model.document import Document
+from knothe.model.finished import Finished
+from knothe.model.finishing import finish_of
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError, InputError
 from knothe.transport.tessellation import Tessellation
@@ -27,7 +30,9 @@ def solve(arguments: Namespace, console: Console) -> None:
         raise InputError(f"Cannot write {output}: the name must end in {', '.join(others)} or {last}.")
     if arguments.path is not None and arguments.path.suffix.lower() != ".csv":
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
-    _check_targets(arguments, output, arguments.path)
+    if arguments.assign is not None:
+        check_suffix(arguments.assign)
+    _check_targets(arguments, output, arguments.path, arguments.assign)
     document = load_document(arguments, console)
     if output is not None:
         require(document, feature_for(output), f"Writing {output.suffix}")
@@ -38,12 +43,25 @@ def solve(arguments: Namespace, console: Console) -> None:
 
     console.report("Preparing", 0)
     tessellation = _tessellate(document, arguments.path, console)
+    if arguments.assign is not None:
+        whole, progress = finish_of(document) == "whole", partial(console.report, "Writing the assignment")
+        console.note(
+            write_assignment(document, tessellation, arguments.assign, whole=whole, progress=progress)
+        )
     if output is None or (write := writer_for(output)) is None:
         console.clear()
         _print_csv(document, tessellation)
     elif cut_short := write(document, tessellation, output, progress=partial(console.report, "Writing")):
         console.note(cut_short)
+    _give_verdict(document, tessellation, console)
 
+
+def _give_verdict(document: Document, tessellation: Tessellation, console: Console) -> None:
+    if isinstance(tessellation, Finished):
+        console.finish()
+        console.warn(f"Not exact, with {tessellation.remark}.")
+        if (tessellation := tessellation.unfinished).exact:
+            return
     error = f"worst relative mass error {tessellation.max_relative_error:.1e}"
     phrase = document.solver.phrase
     if tessellation.exact:
@@ -106,7 +124,7 @@ def _tessellate(document: Document, path_csv: Path | None, console: Console) -> 
             console.warn(f"The path is incomplete. {run.stop.reason}")
     if stop := solutions.stop_before(eps, console.watch):
         raise ConvergenceError(stop.reason)
-    return solutions.answer(eps, console.watch)
+    return solutions.shown(eps, console.watch)
 
 
 def _print_csv(document: Document, tessellation: Tessellation) -> None:

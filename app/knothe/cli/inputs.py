@@ -105,6 +105,10 @@ def load_document(
         placed = with_source(document, arguments, console, as_domain=as_domain, in_degrees=in_degrees)
         document, in_degrees = placed.document, in_degrees or placed.in_degrees
     require(document, document.view.method, f"--method {document.view.method}")
+    for option in ("assign", "whole"):
+        if getattr(arguments, option, None):
+            require(document, option, f"--{option}")
+    document = document.viewed(whole=document.view.whole or arguments.whole)
     if arguments.crs and document.crs == arguments.crs:
         with_system(document, arguments.crs)  # The outline's numbers must fit it too.
     elif arguments.crs:

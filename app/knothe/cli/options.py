@@ -38,6 +38,7 @@ examples:
   knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
   knothe solve --count 7 --domain country.geojson --equal-area -o parts.geojson
   knothe solve --count 15 --source blocks.zip --amount POP --equal-area -o wards.gpkg
+  knothe solve depots.csv --source customers.csv --amount revenue --assign zones.csv
   knothe solve quakes.csv --z depth --standardise -o cells.vtu
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
@@ -101,6 +102,12 @@ def _solve_parser() -> _Parser:
         metavar="OUT",
         help=".geojson, .gpkg, .shp, .kml, .dxf or .csv; in three dimensions .vtu, .obj or .csv "
         "(default: print CSV)",
+    )
+    add(
+        "--assign",
+        type=Path,
+        metavar="OUT",
+        help="also write the source's rows with their points: .csv, .geojson or .gpkg",
     )
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)
@@ -189,6 +196,7 @@ def _add_shared(parser: _Parser) -> None:
         action="store_true",
         help="its values are per km2, or per unit of area in no known system",
     )
+    add("--whole", action="store_true", help="send each region or atom to one point, which is not exact")
     add("--source-x", metavar="COL", help="as --x, for a source of points")
     add("--source-y", metavar="COL", help="as --y, for a source of points")
     add("--source-worksheet", metavar="NAME", help="as --worksheet, for the source")

@@ -4,6 +4,7 @@ from argparse import Namespace
 
 from knothe.cli.console import Console
 from knothe.model.document import Document
+from knothe.model.finishing import finish_of
 from knothe.model.layers import OVERLAYS
 from knothe.model.placing import Parts, pieces_note, placed, relaxed
 from knothe.transport.errors import InputError
@@ -39,6 +40,6 @@ def with_points_placed(
     else:
         return document
     console.note(last.verdict)
-    if getattr(arguments, "subject", None) != "stipple":
+    if getattr(arguments, "subject", None) != "stipple" and not finish_of(document):  # That counts its own.
         console.note(pieces_note(document, document.view.eps, console.watch))
     return document

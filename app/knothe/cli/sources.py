@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -17,8 +18,9 @@ from knothe.files.sources.contents import layer_rows, source_contents
 from knothe.files.tables.columns import choose_columns
 from knothe.files.tables.table import Reading, Table
 from knothe.files.text import naming
+from knothe.model import meridian
 from knothe.model.coordinates import could_be_degrees
-from knothe.model.document import Document
+from knothe.model.document import Document, Domain
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.errors import InputError
 
@@ -114,6 +116,6 @@ def _on_globe(document: Document) -> Document:
     if not isinstance(atoms := document.density, Atoms) or not could_be_degrees(atoms.corners):
         return document
     places = np.vstack([document.points, atoms.positions])
-    return replace(
-        document, domain=Document.from_points(places, crs=document.crs).box_round_points(on_globe=True)
-    )
+    box = Document.from_points(places, crs=document.crs).box_round_points(on_globe=True)
+    # Cut open, it makes the projection join the two sides even if there are no points yet.
+    return document if box == document.domain else replace(document, domain=cast(Domain, meridian.cut(box)))

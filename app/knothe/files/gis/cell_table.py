@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from knothe.files import crs, results
 from knothe.files.gis.parts import quoted_list
+from knothe.files.result_columns import attribute_names, own_columns
 from knothe.model.attributes import Attribute
 from knothe.model.document import Document
 from knothe.transport.tessellation import Tessellation
@@ -53,23 +54,35 @@ def cell_table(
 ) -> CellTable:
     blocks = results.blocks(len(document), progress)
     shapes = np.concatenate([results.cell_shapes(document, tessellation, block) for block in blocks])
-    numbers = zip(
-        results.CELL_COLUMNS, results.cell_columns(document, tessellation, slice(None)), strict=True
-    )
-    columns = [Column(name, np.ascontiguousarray(values), ~np.isfinite(values)) for name, values in numbers]
-    if any(document.labels):
-        columns.append(Column("label", _text_values(document.labels), np.zeros(len(document), bool)))
-    for name, attribute in zip(results.attribute_names(document), document.attributes, strict=True):
-        missing = np.array([not text for text in attribute.texts])
-        columns.append(Column(_encodable(name), _values(attribute), missing, attribute.kind == "datetime"))
-    system = document.crs or (crs.WGS84 if document.coordinates.is_projection else "")
-    return CellTable(shapes, tuple(columns), system, results.summary(document, tessellation))
+    columns = [
+        *(
+            _own(each.name, each.values(document, tessellation, slice(None)))
+            for each in own_columns(document, "cells")
+        ),
+        *map(column_of, attribute_names(document), document.attributes),
+    ]
+    return CellTable(shapes, tuple(columns), system_for(document), results.summary(document, tessellation))
+
+
+def column_of(name: str, attribute: Attribute) -> Column:
+    missing = np.array([not text for text in attribute.texts])
+    return Column(_encodable(name), _values(attribute), missing, attribute.kind == "datetime")
+
+
+def system_for(document: Document) -> str:
+    return document.crs or (crs.WGS84 if document.coordinates.is_projection else "")
 
 
 def said_of(names: Iterable[str], sentence: str) -> list[str]:
     """The sentence with the names of some columns at its {}, unless there are none."""
     listed = list(dict.fromkeys(names))
     return [sentence.format(quoted_list(listed))] if listed else []
+
+
+def _own(name: str, values: NDArray[Any]) -> Column:
+    if values.dtype == object:
+        return Column(name, _text_values(tuple(values)), np.zeros(len(values), bool))
+    return Column(name, np.ascontiguousarray(values), ~np.isfinite(values))
 
 
 def _values(attribute: Attribute) -> NDArray[Any]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from knothe.files import crs, results
 from knothe.files.atomic import atomic_path
 from knothe.files.gis import gdal
-from knothe.files.gis.cell_table import cell_table
+from knothe.files.gis.cell_table import CellTable, cell_table
 from knothe.files.text import StrPath
 from knothe.model.attributes import Attribute, distinct_names
 from knothe.model.document import Document
@@ -28,7 +28,10 @@ def write_geopackage(
     progress: results.OnProgress | None = None,
 ) -> None:
     """A layer "cells", with one feature for each point, in order. An empty cell has no geometry."""
-    table = cell_table(document, tessellation, progress)
+    write_layer(cell_table(document, tessellation, progress), target, "cells", "MultiPolygon")
+
+
+def write_layer(table: CellTable, target: StrPath, name: str, geometry_type: str) -> None:
     columns, zones = {column.name: column.values for column in table.columns}, {}
     for column in table.columns:
         if column.is_time:
@@ -45,10 +48,10 @@ def write_geopackage(
             list(columns),
             field_mask=[column.missing for column in table.columns],
             gdal_tz_offsets=zones,
-            layer="cells",
+            layer=name,
             driver="GPKG",
-            geometry_type="MultiPolygon",
-            promote_to_multi=True,
+            geometry_type=geometry_type,
+            promote_to_multi=geometry_type.startswith("Multi"),
             crs=crs.definition(table.system) if table.system else None,
             layer_metadata={k: v if isinstance(v, str) else json.dumps(v) for k, v in table.about.items()},
             dataset_options={"VERSION": "1.2"},  # Older programs warn of any later one.
