@@ -191,7 +191,10 @@ def _check_combinations(arguments: Namespace) -> None:
 
 def _has_no_outline(document: Document) -> bool:
     """Whether its domain only came with its points or its source."""
-    return document.has_default_domain or document.domain == document.density.own_domain
+    own = document.density.own_domain
+    return document.has_default_domain or (
+        own is not None and own.normalize() == document.outline.normalize()
+    )
 
 
 def _is_in_degrees(document: Document, looks_so: bool) -> bool:
