@@ -9,6 +9,8 @@ import shapely
 import knothe
 from knothe.analysis.placement import placing
 from knothe.analysis.sampling import DIAGNOSTICS, sample_path
+from knothe.transport.iterates import iterates_of
+from knothe.transport.methods import METHODS
 from knothe.transport.methods.newton import exact
 from transport.checks import largest_regret, pixel_masses
 
@@ -168,6 +170,22 @@ def test_the_path_can_be_sampled_with_diagnostics():
     assert samples[0].to_knothe == pytest.approx(0, abs=1e-6)
     assert samples[0].to_brenier > 0.01
     assert all(sample.eigenvalue >= 0 for sample in samples)
+
+
+@pytest.mark.parametrize("method", ["newton", "adaptive"])
+def test_the_iterates_lead_to_the_answer(method):
+    problem = knothe.Problem(points_of("tied", 30), None, SQUARE, bounds=bounds_of("both", 30))
+    iterates = iterates_of(METHODS[method].start(problem), 0.5, len(problem))
+    assert [iterate.cells.masses.sum() for iterate in iterates] == pytest.approx([1] * len(iterates))
+    assert not iterates[0].cells.exact
+    assert_optimal(iterates[-1].cells)
+
+
+def test_an_empty_cell_has_no_neighbours():
+    points = [PAIR[0], (9, 9), PAIR[1], PAIR[1], PAIR[1]]
+    bounds = [(0, 1), (0, 1), (0.3, 1), (0, 1), (0.4, 1)]
+    answer = knothe.solve(knothe.Problem(points, None, SQUARE, bounds=bounds))
+    assert answer.neighbours.tolist() == [[0, 2], [2, 4]]
 
 
 def test_a_tolerance_and_a_drag_start_from_the_last_answer():

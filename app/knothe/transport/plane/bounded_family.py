@@ -152,11 +152,14 @@ class BoundedFamily:
         iterates = islice(
             corrections(start, partial(self._holding, eps, watch), eps <= self.first_eps), limit
         )
-        now, errors = start, []
+        now, errors, shown = start, [], unfold(self.turned, eps)
         while True:
             errors.append(now.error)
             digits = -np.log10(np.clip(now.error, 1e-9, 1.0))
-            watch(Progress(unfold(self.turned, now.state.eps), now.error, float(digits) / 9))
+            cells = partial(bounded_solution.tessellate, self.problem, now, shown, exact=now.exact)
+            watch(
+                Progress(shown, now.error, float(digits) / 9, "correction" if errors[1:] else "guess", cells)
+            )
             if _meets(now, goal) or not (following := next(iterates, None)):
                 return now, errors
             now = following

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ class BoundedBranch:
             guess = self._on_chord(eps, nodes[max(len(nodes) - 2, 0)], nodes[-1])
 
         def overall(progress: Progress) -> None:
-            watch(Progress(progress.eps, progress.error, self.fraction))
+            watch(replace(progress, fraction=self.fraction))
 
         now, errors = family.solve(eps, guess, overall, LOOSE_ERROR * (len(family.sites) >= LOOSE_FROM))
         growth = 2.0 if errors[0] < WELL_PREDICTED and nodes else 0.5

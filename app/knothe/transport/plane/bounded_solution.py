@@ -18,7 +18,9 @@ def record(now: Priced, eps: float, errors: list[float]) -> Step:
     return replace(step, error=now.error)
 
 
-def tessellate(problem: Problem, now: Priced, eps: float) -> solution.PlaneTessellation:
+def tessellate(
+    problem: Problem, now: Priced, eps: float, *, exact: bool = True
+) -> solution.PlaneTessellation:
     """Coincident rows all lie the same part of the way from their least share to their greatest."""
     assert problem.bounds is not None
     state, sites, shares = now.state, now.state.sites, problem.masses
@@ -35,7 +37,7 @@ def tessellate(problem: Problem, now: Priced, eps: float) -> solution.PlaneTesse
         shares[sites.rows] = held.clip(NEGLIGIBLE)
         state = replace(state, sites=copy.copy(sites))
         state.sites.keep_rows(kept)
-    return solution.tessellate(problem, state, eps, shares=shares, prices=_prices(now, eps))
+    return solution.tessellate(problem, state, eps, exact=exact, shares=shares, prices=_prices(now, eps))
 
 
 def _prices(now: Priced, eps: float) -> Floats:
