@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from knothe.cli.box import with_box
 from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
 from knothe.cli.sources import with_source
@@ -74,6 +75,9 @@ def load_document(
         document = found
     else:
         document = Document.from_points() if points is None else assembly.document_of(points)
+    if arguments.box is not None:
+        document = with_box(document, arguments.box)
+    is_bounded = arguments.domain is not None or arguments.box is not None
 
     if arguments.source is not None or arguments.density is not None:
         document = replace(document, density=UNIFORM)
@@ -98,10 +102,10 @@ def load_document(
         placed = _with_outline(document, arguments, console)
         document, in_degrees = placed.document, in_degrees or placed.in_degrees
     if arguments.density is not None:
-        has_domain = isinstance(found, Document) or arguments.domain is not None
+        has_domain = isinstance(found, Document) or is_bounded
         document = _with_image(document, arguments, has_domain=has_domain)
     if arguments.source is not None:
-        as_domain = arguments.domain is None and (not isinstance(found, Document) or _has_no_outline(found))
+        as_domain = not is_bounded and (not isinstance(found, Document) or _has_no_outline(found))
         placed = with_source(document, arguments, console, as_domain=as_domain, in_degrees=in_degrees)
         document, in_degrees = placed.document, in_degrees or placed.in_degrees
     require(document, document.view.method, f"--method {document.view.method}")
@@ -125,7 +129,7 @@ def load_document(
         is_said = points is not None and points.in_degrees
         if document.coordinates.is_identity and not is_said and _is_in_degrees(document, in_degrees):
             console.note(DEGREES_AS_PLANE)
-    if any(given is not None for given in (arguments.domain, arguments.density_box, arguments.source)):
+    if is_bounded or arguments.density_box is not None or arguments.source is not None:
         for note in assembly.points_outside(document):
             console.note(note)
     if arguments.density is not None:
@@ -184,6 +188,8 @@ def _check_combinations(arguments: Namespace) -> None:
         raise InputError("Choose one of --standardise and --equal-area.")
     if arguments.source is not None and arguments.density is not None:
         raise InputError("Choose one of --source and --density.")
+    if arguments.box is not None and arguments.domain is not None:
+        raise InputError("Choose one of --box and --domain.")
     for option, needed in _NEEDS.items():
         if getattr(arguments, option) and getattr(arguments, needed) is None:
             raise InputError(f"--{option.replace('_', '-')} needs --{needed}.")

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TypeVar
 
 from knothe import __version__
 from knothe.analysis.placement import MOST_PARTS
@@ -19,6 +19,7 @@ from knothe.transport.problem import check_angle, check_power
 
 COMMANDS = ("solve", "render")
 LAST_SEED = 2**63 - 1
+T = TypeVar("T")
 
 _OVERVIEW = """\
 Optimal transport in the plane and in space, from Knothe's strips to Brenier's map.
@@ -74,9 +75,9 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 def _with_box_attached(words: list[str]) -> list[str]:
     """argparse would take a box that starts with a minus sign for an option."""
-    if "--density-box" not in words[:-1]:
+    at = next((at for at, word in enumerate(words[:-1]) if word in ("--box", "--density-box")), None)
+    if at is None:
         return words
-    at = words.index("--density-box")
     return [*words[:at], "=".join(words[at : at + 2]), *_with_box_attached(words[at + 2 :])]
 
 
@@ -143,6 +144,7 @@ def _add_shared(parser: _Parser) -> None:
         metavar="FILE",
         help="an outline: a GIS file, WKT or a list of vertices; with --z, the vertices of a polyhedron",
     )
+    add("--box", type=_domain_box, metavar="BOX", help="the domain X0,Y0,X1,Y1, or X0,Y0,Z0,X1,Y1,Z1")
     add(
         "--where",
         type=_condition,
@@ -236,10 +238,10 @@ def _add_shared(parser: _Parser) -> None:
     )
 
 
-def _argument(read: Callable[[str], float]) -> Callable[[str], float]:
+def _argument(read: Callable[[str], T]) -> Callable[[str], T]:
     """A type for argparse, which then names the option in the error."""
 
-    def convert(text: str) -> float:
+    def convert(text: str) -> T:
         try:
             return read(text)
         except InputError as error:
@@ -268,6 +270,12 @@ def _box(text: str) -> str | tuple[float, ...]:
         return "pixels" if text.lower() == "pixels" else parse_box(text)
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _domain_box(text: str) -> tuple[float, ...]:
+    from knothe.cli.box import parse_domain_box
+
+    return _argument(parse_domain_box)(text)
 
 
 def _system(text: str) -> str:
