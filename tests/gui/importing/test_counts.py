@@ -1,5 +1,6 @@
 """Regions, rasters and atoms as the source, in the real window."""
 
+import csv
 import json
 
 import numpy as np
@@ -222,3 +223,16 @@ def test_what_atoms_rule_out_is_disabled_with_its_reason(with_customers):
     assert not items.item(1).flags() & Qt.ItemFlag.ItemIsEnabled
     with_customers.window.session.undo_stack.undo()
     assert with_customers.action("Euler").isEnabled()
+    assert not with_customers.action("Assignment…").isEnabled()
+
+
+@pytest.mark.parametrize(("whole", "names"), [(False, "Ada Bo Bo Cy"), (True, "Ada Bo Cy")])
+def test_the_assignment_is_exported(with_customers, pick_file, whole, names):
+    if whole:
+        choose(with_customers.window, "Solve", "Whole rows")
+    path = pick_file(with_customers.folder / "zones.csv")
+    choose(with_customers.window, "File", "Export", "Assignment…")
+    with_customers.wait()
+    rows = list(csv.DictReader(path.read_text().splitlines()))
+    assert [row["name"] for row in rows] == names.split()
+    assert (rows[0]["point"], rows[-1]["point"]) == ("1", "2")

@@ -12,6 +12,11 @@ DATA = {
     "grid": ("Cells as &VTK…", "Write the polyhedra at this ε, with their figures, for ParaView.", "space"),
     "mesh": ("Cells as &OBJ…", "Write the polyhedra at this ε for a modelling program.", "space"),
     "results": ("&Results as CSV…", "Write each point's mass, price and error.", ""),
+    "assignment": (
+        "&Assignment…",
+        "Write the source's own rows, each with the point that it goes to.",
+        "assign",
+    ),
     "path": ("&Path as CSV…", "Write ε, cost, correlations and prices at each step.", ""),
 }
 """Each with its menu entry, its tip, and the feature that it needs."""

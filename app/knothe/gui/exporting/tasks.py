@@ -10,6 +10,7 @@ from knothe.export.figures import Report
 from knothe.export.options import Size
 from knothe.export.page import Page
 from knothe.export.subjects import compose, watching
+from knothe.files.assignment import write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, writer_for
 from knothe.files.results import write_csv, write_path_csv
@@ -20,6 +21,7 @@ from knothe.gui.exporting.destination import choose_destination
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
 from knothe.model.finished import Finished
+from knothe.model.finishing import finish_of
 from knothe.model.results import Results
 from knothe.model.solutions import Solutions
 from knothe.transport.errors import ConvergenceError
@@ -32,6 +34,7 @@ _DATA_FILES = {
     "grid": ("cells", (".vtu", ".obj")),
     "mesh": ("cells", (".obj", ".vtu")),
     "results": ("results", (".csv",)),
+    "assignment": ("assignment", (".csv", ".geojson", ".gpkg")),
     "path": ("path", (".csv",)),
 }
 """For each kind of data, the file's name and the suffixes that it may have, the usual one first."""
@@ -92,6 +95,9 @@ def export_data(window: MainWindow, kind: str) -> None:
         def progress(fraction: float) -> None:
             report(fraction, "Writing")
 
+        if kind == "assignment":
+            whole = finish_of(document) == "whole"
+            return f"{write_assignment(document, answer, path, whole=whole, progress=progress)} {remark}"
         writer(document, answer, path, progress=progress)
         return remark
 
