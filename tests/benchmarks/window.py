@@ -119,7 +119,11 @@ class Bench:
         def on_frame():
             cells = session.results.current
             painted = self.window.canvas.picture.scene.answer is cells
-            if painted and cells.exact and np.array_equal(cells.problem.points, session.document.points):
+            if (
+                painted
+                and cells.exact
+                and np.array_equal(cells.problem.points, session.document.working_points)
+            ):
                 loop.quit()
 
         points = self.window.canvas.scene.points

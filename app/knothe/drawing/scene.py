@@ -172,7 +172,7 @@ class Scene:
     @property
     def _on_source(self) -> FlatTessellation | None:
         """The answer, unless it is left over from another source."""
-        return self._flat if self._flat and self._flat.problem.source_density is self.density else None
+        return self._flat if self._flat and self._flat.problem.source_density == self.density else None
 
     def shades(self, window: Bounds, side: int) -> tuple[Floats, Bounds] | None:
         """`Density.shades` over what the window shows of the domain's box; None if that is nothing."""

@@ -19,6 +19,8 @@ _ESCAPES = str.maketrans(
         "ε": r"\ensuremath{\varepsilon}",
         "∞": r"\ensuremath{\infty}",
         "×": r"\ensuremath{\times}",
+        "≤": r"\ensuremath{\le}",
+        "≥": r"\ensuremath{\ge}",
         "−": r"\ensuremath{-}",
     }
 )

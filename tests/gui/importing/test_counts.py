@@ -2,13 +2,14 @@
 
 import csv
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import shapely
 import tifffile
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog, QMessageBox
+from PyQt6.QtWidgets import QDockWidget, QFileDialog, QLabel, QMessageBox
 
 from gui.gestures import Hands
 from gui.hands import choose, click, press
@@ -104,9 +105,7 @@ def test_a_map_offers_its_counts_and_the_window_speaks_in_them(with_wards, qtbot
     assert "amount  500 people" in user.window.canvas.card
     assert user.window.findChild(LayerSwitches).boxes["borders"].isVisible()
     press("Ctrl+Shift+K")
-    assert (
-        "people, not its area" in user.shown(SplitDialog).findChild(type(user.shown(SourceBar).label)).text()
-    )
+    assert "people, not its area" in user.shown(SplitDialog).findChild(QLabel).text()
     user.shown(SplitDialog).reject()
 
     choose(user.window, "Edit", "Density", "Uniform")
@@ -163,6 +162,36 @@ def test_whole_rows_wait_for_the_end_of_a_drag_and_are_written(with_wards, qtbot
     written = json.loads(path.read_text())
     assert written["exact"] is False
     assert [shapely.geometry.shape(each["geometry"]).area for each in written["features"]] == [3, 1]
+
+
+@pytest.mark.parametrize("title", ["Equal populations", "Customers and depots"])
+def test_an_example_can_be_turned_projected_relaxed_and_split(user, qtbot, solved, title):
+    window, session = user.window, user.window.session
+    choose(window, "Examples", title)
+    total, before = user.document.density.total, solved(window).current.cost
+    session.edit("Turn", replace(user.document, angle=30.0))
+    choose(window, "Solve", "Coordinates", "Equal-area projection")
+    session.set_eps(0.1)
+    assert solved(window).current.amounts == pytest.approx(np.full(8, total / 8), rel=1e-4)
+    session.undo_stack.setIndex(0)
+    session.set_eps(1.0)
+    solved(window)
+    press("Ctrl+K")
+    qtbot.waitUntil(lambda: session.undo_stack.index() == 1)
+    assert solved(window).current.cost < before
+    press("Ctrl+Shift+K")
+    user.click(user.shown(SplitDialog).accept_button)
+    assert solved(window).current.amounts == pytest.approx(np.full(7, total / 7))
+    for name in ("cells", "distance", "eigenvalue"):
+        window.findChild(QDockWidget, f"panel-{name}").raise_()
+        assert not solved(window).error
+
+
+def test_eulers_scheme_runs_on_regions(with_wards, solved):
+    press("Ctrl+2")
+    cells = solved(with_wards.window).current
+    assert not cells.exact
+    assert cells.amounts == pytest.approx([500, 500], rel=0.05)
 
 
 def test_a_bad_count_is_named_and_can_be_left_out(user):
