@@ -7,7 +7,6 @@ import shapely
 from knothe.geometry.arrays import Diagram, Rings, single_ring
 from knothe.geometry.cells_from_guess import VANISHED, cells_from_guess
 from knothe.geometry.cells_from_tree import build_tree, cells_from_tree, owners
-from knothe.geometry.clipping import with_room
 from knothe.geometry.integrals import uniform_moments
 
 CORNERS = np.array([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)])
@@ -24,7 +23,7 @@ def diagram(xy, eps, noise=0.0):
 def from_tree(given):
     tree = build_tree(given, SQUARE)
     nobody = np.zeros(len(given.sites) + 1, np.int64), np.empty(0, np.int32)
-    return with_room(lambda room: cells_from_tree(given, SQUARE, tree, *nobody, room))
+    return cells_from_tree(given, SQUARE, tree, *nobody)
 
 
 def from_guess(given, earlier, all_filled=True):

@@ -48,10 +48,9 @@ def sample_path(
 
     path = exact_run(problem)
     ends = (path.at(0.0, watch), path.at(1.0, watch)) if "distance" in diagnostics else ()
-    for eps in sampled_eps(problem)[skip:].tolist():
-        cells = path.at(eps, watch)
+    for cells in path.sampled(sampled_eps(problem)[skip:].tolist(), watch):
         to_knothe, to_brenier = [map_distance(cells, end) for end in ends] or (nan, nan)
         eigenvalue = least_eigenvalue(cells) if "eigenvalue" in diagnostics else nan
         yield Sample(
-            eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, cells.cost_parts
+            cells.eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, cells.cost_parts
         )

@@ -114,7 +114,10 @@ def _evolution(whole: Solutions, subject: Subject, style: Style, report: Report)
         "angle": format_angle,
     }
     scenes = []
+    solved = whole.ahead(values, watching(report, 0, len(values), "Solving"))
     for index, value in enumerate(values):
+        if quantity == "eps" and whole.document.solver.exact:
+            next(solved)
         name = f"{SWEEPS[quantity].title} = {written[quantity](value)}"
         watch = watching(report, index, len(values), f"Solving at {name}")
         solutions, eps, time = swept(whole, quantity, value)
@@ -129,6 +132,7 @@ def _evolution(whole: Solutions, subject: Subject, style: Style, report: Report)
             scene = replace(empty, warning="Euler stopped")
         name = name if quantity == "eps" else f"ε = {format_eps(eps)},  {name}"
         scenes.append(replace(scene, caption=name if style.caption else None))
+    solved.close()
     tiles, key = _as_tiles(scenes, style)
     return Sheet(tuple(tiles), (EVOLUTION_TILE,) * columns, key)
 

@@ -14,18 +14,21 @@ A cell that vanishes keeps, as its labels, the sites that together beat it every
 of their number as its `sides`. Whoever still has an edge on it is clipped by those.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
+from knothe.geometry.cores import in_blocks
 from knothe.geometry.jit import entry, inline, kernel
 
 VANISHED = -2  # The final start that says some cell is certainly empty.
 
 ROUNDING = 2.0**-52
 
-POOL = 26  # The vertices to a cell beyond which a repair costs more than the tree.
+POOL = 16  # The further vertices to a cell beyond which a repair costs more than the tree.
 SWEEPS = 40  # Likewise, the passes over the cells.
 
 
@@ -51,7 +54,6 @@ def enclosure_reach(enclosure: Rings) -> tuple[float, float]:
     return x, y
 
 
-@entry
 def cells_from_guess(
     diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels, all_filled: bool
 ) -> Flat:
@@ -60,31 +62,53 @@ def cells_from_guess(
     The last start is FULL if the guess is too poor to be worth repairing. If `all_filled` is asked for, it is
     VANISHED as soon as some cell is seen to be empty.
     """
+    n = len(diagram.sites)
+    # A ring has at most a side for each neighbour and each wall, so every block has a place of its own.
+    guessed = int(starts[n]) + n * (len(enclosure.xy) + 1)
+    xy, labels = np.empty((guessed + POOL * (n + 16), 2)), np.empty(guessed + POOL * (n + 16), np.int32)
+    pool = xy, labels, np.empty(n, np.int64), np.empty(n, np.int64)
+    ends = in_blocks(partial(_clipped, diagram, enclosure, starts, guess, all_filled, *pool), n)
+    return _settled(diagram, enclosure, all_filled, *pool, min(ends) if min(ends) < 0 else ends[-1])
+
+
+@kernel
+def _clipped(
+    diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels, all_filled: bool,
+    xy: Floats, labels: Labels, first: Ints, sides: Ints, low: int, high: int,
+) -> int:  # fmt: skip
+    """Clip a block of cells by the guess. Returns the next free row, FULL or VANISHED."""
     sites, lift, eps = diagram
-    n, reach = len(sites), enclosure_reach(enclosure)
-    bench = np.empty((4 * (n + len(enclosure.xy) + 4), 3))
-    pool = blank_rings(n, POOL * (n + 16))
-    first, sides = np.empty(n, np.int64), np.empty(n, np.int64)
-    used = 0
-    for i in range(n):
+    reach, used = enclosure_reach(enclosure), starts[low] + low * (len(enclosure.xy) + 1)
+    stop = starts[high] + high * (len(enclosure.xy) + 1)
+    bench = np.empty((4 * (starts[high] - starts[low] + len(enclosure.xy) + 4), 3))
+    for i in range(low, high):
         at, count = 0, starts[i + 1] - starts[i]
-        if not (
-            2 < count < len(bench)
-            and _same_ring(bench, sites, lift, eps, enclosure.xy, i, guess, starts[i], count)
-        ):
+        if not (count > 2 and _same_ring(bench, sites, lift, eps, enclosure.xy, i, guess, starts[i], count)):
             count = len(enclosure.xy)
             load(bench, enclosure.xy, enclosure.labels, 0, count)
             at, count = _shave_by(bench, count, sites, lift, eps, reach, i, guess, starts[i], starts[i + 1])
+        if all_filled and count < 0:
+            return VANISHED
+        if count == 0 or used + abs(count) > stop:
+            return FULL
         first[i], sides[i] = used, count
-        used = store(bench, at, abs(count), pool.xy, pool.labels, used) if count else FULL
-        used = VANISHED if all_filled and count < 0 else used
-        if used < 0:
-            break
+        used = store(bench, at, abs(count), xy, labels, used)
+    return int(used)
+
+
+@entry
+def _settled(
+    diagram: Diagram, enclosure: Rings, all_filled: bool,
+    xy: Floats, labels: Labels, first: Ints, sides: Ints, used: int,
+) -> Flat:  # fmt: skip
     if used >= 0:
-        used = _repair(diagram, reach, bench, pool.xy, pool.labels, first, sides, used, all_filled)
-    if used < 0:
-        pool.starts[n] = used
-    return trimmed(pool if used < 0 else packed(pool.xy, pool.labels, first, sides))
+        bench = np.empty((4 * (len(first) + len(enclosure.xy) + 4), 3))
+        used = _repair(diagram, enclosure_reach(enclosure), bench, xy, labels, first, sides, used, all_filled)
+    if used >= 0:
+        return trimmed(packed(xy, labels, first, sides))
+    failed = blank_rings(len(first), 0)
+    failed.starts[-1] = used
+    return trimmed(failed)
 
 
 @inline

@@ -7,11 +7,13 @@ bound tight for sites on a line or a curve).
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Rings
+from knothe.geometry.blocks import built_in_blocks
 from knothe.geometry.cells_from_guess import enclosure_reach, shave
 from knothe.geometry.clipping import FULL, bisector, blank_rings, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
@@ -149,18 +151,29 @@ def _threat(
     return best
 
 
-@entry
-def cells_from_tree(
-    diagram: Diagram, enclosure: Rings, tree: Tree, starts: Ints, guess: Labels, room: int
-) -> Flat:
+def cells_from_tree(diagram: Diagram, enclosure: Rings, tree: Tree, starts: Ints, guess: Labels) -> Rings:
     """The cells within a convex frame, some perhaps empty. Likely neighbours only save time."""
+    return built_in_blocks(partial(_searched, diagram, enclosure, tree, starts, guess), len(diagram.sites))
+
+
+@entry
+def _searched(
+    diagram: Diagram,
+    enclosure: Rings,
+    tree: Tree,
+    starts: Ints,
+    guess: Labels,
+    low: int,
+    high: int,
+    room: int,
+) -> Flat:
     sites, lift, eps = diagram
     order, nodes, bounds, depth = tree
     root, reach = math.sqrt(eps), enclosure_reach(enclosure)
     bench = np.empty((room * 4 * (len(sites) + len(enclosure.xy) + 4), 3))
-    out = blank_rings(len(sites), room * (8 * len(sites) + 64))
+    out = blank_rings(high - low, room * (8 * (high - low) + 64))
     stack, distances = np.empty(2 * depth + 1, np.int64), np.empty(depth)
-    for i in range(len(sites)):
+    for i in range(low, high):
         own_x, own_y, own = root * sites[i, 0], sites[i, 1], -(sites[i, 2] + lift[i, 0])
         at, count = 0, len(enclosure.xy)
         load(bench, enclosure.xy, enclosure.labels, 0, count)
@@ -194,10 +207,10 @@ def cells_from_tree(
             if max(first, second) >= own:
                 stack[waiting] = child + (first < second)
                 waiting, vetted = waiting + 1, True
-        used = store(bench, at, count, out.xy, out.labels, out.starts[i])
+        used = store(bench, at, count, out.xy, out.labels, out.starts[i - low])
         if used == FULL:
             break
-        out.starts[i + 1] = used
+        out.starts[i - low + 1] = used
     return trimmed(out)
 
 

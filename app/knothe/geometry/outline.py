@@ -6,11 +6,13 @@ without changing what the path encloses within the cell, so a cell pays for the 
 the logarithm of the rest.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
+from knothe.geometry.blocks import built_in_blocks
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.jit import entry, inline, kernel
 
@@ -81,15 +83,23 @@ def _square(place: float, count: int) -> int:
     return int(min(max(place, 0.0), count - 1.0))
 
 
-@entry
-def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, room: int) -> Flat:
+def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex) -> Rings:
     """Each cell's part inside the outline, as a signed ring. The outline lies within the cells' frame."""
+    return built_in_blocks(partial(_restricted, diagram, cells, outline), len(diagram.sites))
+
+
+@entry
+def _restricted(
+    diagram: Diagram, cells: Rings, outline: OutlineIndex, low: int, high: int, room: int
+) -> Flat:
     sites, lift, eps = diagram
     n = len(sites)
     bench = np.empty((room * 8 * (len(outline.path) + n + 16), 3))
     lines = np.empty((len(bench) // 2, 4))
-    out = blank_rings(n, room * (2 * len(cells.xy) + 2 * len(outline.path) + 64))
-    for i in range(n):
+    out = blank_rings(
+        high - low, room * (2 * (cells.starts[high] - cells.starts[low] + len(outline.path)) + 64)
+    )
+    for i in range(low, high):
         start, stop = cells.starts[i], cells.starts[i + 1]
         at, count = inside(
             bench,
@@ -106,10 +116,10 @@ def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, room: int) -
             outline.boxes,
             outline.squares,
         )
-        used = store(bench, at, count, out.xy, out.labels, out.starts[i])
+        used = store(bench, at, count, out.xy, out.labels, out.starts[i - low])
         if used == FULL:
             break
-        out.starts[i + 1] = used
+        out.starts[i - low + 1] = used
     return trimmed(out)
 
 

@@ -10,6 +10,7 @@ from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from knothe import __version__
+from knothe.geometry.cores import leave_room_for_window
 from knothe.gui import (
     camera,
     commands,
@@ -96,6 +97,7 @@ def has_display() -> bool:
 
 
 def create_application() -> QApplication:
+    leave_room_for_window()
     complaints: list[str] = []
 
     def listen(kind: QtMsgType, context: object, text: str | None) -> None:

@@ -98,7 +98,7 @@ class Document:
         points: ArrayLike = (),
         masses: ArrayLike | None = None,
         labels: Iterable[str] | None = None,
-        domain: Domain | ArrayLike | None = None,
+        domain: Domain | Solid | ArrayLike | None = None,
         *,
         colours: ArrayLike | None = None,
         **settings: Any,

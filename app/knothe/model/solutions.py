@@ -3,7 +3,6 @@
 from collections.abc import Generator, Sequence, Set
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
@@ -12,7 +11,6 @@ from knothe.model.finished import Finished
 from knothe.model.finishing import FINISHES, finish_of
 from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
-from knothe.transport.continuation.threads import in_order
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
 from knothe.transport.methods import METHODS, ExactRun, Run
@@ -119,14 +117,10 @@ class Solutions:
         answer = self.answer(eps, watch)
         return self.finished(answer, watch) or answer
 
-    def ahead(self, values: Sequence[float], watch: Watch) -> Generator[None, None, None]:
-        """Yield for each ε in turn once its exact answer is at hand, while both cores solve the next ones."""
-        for _ in self.path.advance(watch):
-            pass
-        with closing(in_order([partial(self.path.at, eps) for eps in values], watch)) as answers:
-            for answer in answers:
-                self._keep(answer)
-                yield
+    def ahead(self, values: Sequence[float], watch: Watch) -> Generator[Tessellation, None, None]:
+        """The exact answer at each ε in turn, which is remembered, while all cores solve the next ones."""
+        with closing(self.path.sampled(values, watch)) as answers:
+            yield from map(self._keep, answers)
 
     def stop_before(self, eps: float, watch: Watch) -> Stop | None:
         """Why the document's method does not reach `eps`, if it does not."""

@@ -1,11 +1,11 @@
 """The public entry points. The compiled solver loads on the first call, so importing stays quick."""
 
-from typing import Literal
+from typing import Literal, cast
 
 from numpy.typing import ArrayLike
 
 from knothe.transport.errors import ConvergenceError, InputError
-from knothe.transport.methods import METHODS, Run
+from knothe.transport.methods import METHODS, ExactRun, Run
 from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
 from knothe.transport.traced import TracedPath
@@ -36,7 +36,7 @@ def solve(problem: AnyProblem, eps: float = 1.0, *, method: ExactMethod = "newto
 
 def trace(problem: AnyProblem) -> TracedPath:
     """The whole path, by continuation from both Knothe maps. Its `at(eps)` is exact at any ε."""
-    return TracedPath(problem, METHODS["adaptive"].start(problem))
+    return TracedPath(problem, cast(ExactRun, METHODS["adaptive"].start(problem)))
 
 
 def diagram(problem: AnyProblem, prices: ArrayLike, eps: float = 1.0) -> Tessellation:

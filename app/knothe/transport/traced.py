@@ -1,12 +1,14 @@
 """The whole exact path, as the library hands it out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats
+from knothe.transport.eps import check_eps
+from knothe.transport.errors import InputError
 from knothe.transport.history import Step
-from knothe.transport.methods import Run
+from knothe.transport.methods import ExactRun
 from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
@@ -17,7 +19,7 @@ class TracedPath:
 
     complete, stop = True, None
 
-    def __init__(self, problem: AnyProblem, run: Run) -> None:
+    def __init__(self, problem: AnyProblem, run: ExactRun) -> None:
         for _ in run.advance():
             pass
         self._problem, self._run = problem, run
@@ -33,6 +35,15 @@ class TracedPath:
     def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
         """The exact answer at any ε."""
         return self._run.at(eps, watch)
+
+    def sample(self, values: Iterable[float]) -> list[Tessellation]:
+        """The exact answer at each ε, solved on all cores."""
+        if isinstance(values, str) or not np.iterable(values):
+            raise InputError(f"The values of ε must be a list of numbers, not {values!r}.")
+        wanted = [check_eps(eps) for eps in values]
+        ordered = sorted(set(wanted))
+        answers = dict(zip(ordered, self._run.sampled(ordered), strict=True))
+        return [answers[eps] for eps in wanted]
 
     def changes(self) -> Floats:
         """The sorted values of ε at which `neighbours` changes, each to 1e-8 of itself."""

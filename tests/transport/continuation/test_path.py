@@ -149,8 +149,8 @@ def test_ctrl_c_inside_a_kernel_is_a_keyboard_interrupt_and_not_a_crash():
 
 def test_results_come_in_order_and_no_thread_outlives_them():
     jobs = [lambda watch, k=k: (time.sleep(0.01 * (k % 2)), k)[1] for k in range(7)]
-    assert list(in_order(jobs, lambda progress: None)) == list(range(7))
-    results = in_order(jobs, lambda progress: None)
+    assert list(in_order(jobs, lambda progress: None, 10_000)) == list(range(7))
+    results = in_order(jobs, lambda progress: None, 10_000)
     assert next(results) == 0
     results.close()
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("knothe-solver")]

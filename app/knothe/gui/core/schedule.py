@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import time
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -146,13 +147,15 @@ class Schedule:
 
     def _thumbnails(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
         solutions = self._solutions
-        for index, eps in enumerate(EpsScale(self._results.span).thumbnails if "thumbnails" in wants else ()):
-            due = index not in self._results.thumbnails and solutions.path.reaches(eps)
-            if due and (
-                cells := self._attempt("thumbnails", partial(solutions.exact, eps, watch, "thumbnails"))
-            ):
-                self._note(thumbnails={**self._results.thumbnails, index: cells})
-                yield
+        places = enumerate(EpsScale(self._results.span).thumbnails if "thumbnails" in wants else ())
+        due = {
+            k: eps for k, eps in places if k not in self._results.thumbnails and solutions.path.reaches(eps)
+        }
+        with closing(solutions.ahead(list(due.values()), watch)) as answers:
+            for index in due:
+                if cells := self._attempt("thumbnails", partial(next, answers)):
+                    self._note(thumbnails={**self._results.thumbnails, index: cells})
+                    yield
 
     def _fixed_overlays(self) -> dict[str, Any]:
         return {name: found for name, found in self._results.overlays.items() if name in FIXED_OVERLAYS}

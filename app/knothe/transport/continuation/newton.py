@@ -101,10 +101,17 @@ def _improves(trial: State, state: State, worst: float, squares: float) -> bool:
     return bool(np.square(trial.excess).sum() <= squares)
 
 
-def polish(family: Family[S, object], start: S, watch: Watch, limit: int = POLISHES, goal: float = 0.0) -> S:
+def polish(
+    family: Family[S, object],
+    start: S,
+    watch: Watch,
+    limit: int = POLISHES,
+    goal: float = 0.0,
+    hessian: Hessian | None = None,
+) -> S:
     """Newton's last iterate, which meets the goal unless it stalled or ran out of steps."""
     state = start
-    for state in islice(corrections(family, start, Hessian(), goal), limit):
+    for state in islice(corrections(family, start, hessian or Hessian(), goal), limit):
         watch(progress_of(family, state, "correction"))
     return state
 

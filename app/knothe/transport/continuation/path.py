@@ -1,18 +1,21 @@
 """The path of the answers, from ε = 0 to inf."""
 
+import copy
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
 from functools import cached_property, partial
+from itertools import groupby, zip_longest
 from typing import Any, Generic, Protocol
 
 from knothe.geometry.arrays import Pairs
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.family import Answer, Family
-from knothe.transport.continuation.newton import polish, progress_of
+from knothe.transport.continuation.newton import Hessian, polish, progress_of, tangent
 from knothe.transport.continuation.state import State
-from knothe.transport.continuation.stepper import Node, Stepper
-from knothe.transport.continuation.threads import side_by_side
+from knothe.transport.continuation.stepper import TANGENT_DAMPING, Node, Stepper
+from knothe.transport.continuation.threads import in_order, side_by_side
 from knothe.transport.eps import LEAST_EPS, check_eps, fold, unfold
 from knothe.transport.history import Step
 from knothe.transport.progress import Progress, Stage, Watch, unwatched
@@ -20,6 +23,9 @@ from knothe.transport.progress import Progress, Stage, Watch, unwatched
 CLOSEST_NODES = 1.05
 """Nodes are kept at least this ratio of ε apart, which bounds memory where the steps are tiny."""
 INTERPOLATED_POLISHES = 100  # The most Newton steps from the interpolant, before solving afresh instead.
+CHAIN = 4  # So many answers are solved one from another, whatever the number of cores,
+NEIGHBOURING = 0.8  # if they are this near in log ε.
+SLOPE_ERROR = 0.05  # The relative mass error that the slope at an answer may leave, for each unit of log ε.
 
 
 class Half(Protocol[Answer]):
@@ -37,8 +43,8 @@ class Half(Protocol[Answer]):
 
     def extend(self, watch: Watch) -> Step: ...
 
-    def answer(self, folded: float, eps: float, watch: Watch) -> Answer:
-        """At the user's ε, which is `folded` in this branch."""
+    def answers(self, values: Sequence[float], watch: Watch) -> Sequence[Answer]:
+        """At some of the user's ε. Once the branch reaches them all, any number of threads may ask."""
 
 
 class Branch(Generic[Answer]):
@@ -81,13 +87,32 @@ class Branch(Generic[Answer]):
         self.steps.append(self.family.record(arrival.state, eps, arrival.errors[0], len(arrival.errors) - 1))
         return self.steps[-1]
 
-    def answer(self, folded: float, eps: float, watch: Watch) -> Answer:
-        return self.family.answer(self.at(folded, watch), eps)
+    def answers(self, values: Sequence[float], watch: Watch) -> list[Answer]:
+        """An exact answer is a better start for the next than a loose node is."""
+        family, found, last = copy.copy(self.family), [], None  # A family may keep count of its own steps.
+        for eps, following in zip_longest(values, values[1:]):
+            hessian = Hessian()
+            state = self._at(family, fold(eps)[1], watch, hessian, last)
+            found.append(family.answer(state, eps))
+            last = None
+            if following is not None and abs(math.log(fold(following)[1] / state.eps)) < NEIGHBOURING:
+                slope = tangent(state, hessian, SLOPE_ERROR * state.shares / state.eps, TANGENT_DAMPING / 10)
+                last = Node(state.eps, state.lift, slope, state.neighbours)
+        return found
 
     def at(self, eps: float, watch: Watch) -> State:
+        return self._at(self.family, eps, watch, Hessian())
+
+    def _at(
+        self,
+        family: Family[State, Answer],
+        eps: float,
+        watch: Watch,
+        hessian: Hessian,
+        near: Node | None = None,
+    ) -> State:
         while not self.reaches(eps):
             self.extend(watch)
-        family: Family[State, Answer] = self.family
         index = bisect_right(self._nodes, eps, key=lambda node: node.eps) - 1
         below = self._nodes[index]
         if below.eps == eps:
@@ -97,14 +122,14 @@ class Branch(Generic[Answer]):
                 stage: Stage = "correction" if step else "prediction" if index else "strips"
                 watch(Progress(self.steps[index].eps, error, 0.0, stage))
         else:
-            above = self._nodes[index + 1]
-            lower = above.eps / 10 if below.eps == LEAST_EPS else math.sqrt(below.eps * above.eps)
-            start = family.evaluate(
-                eps, _hermite(below, above, eps), (below if eps < lower else above).neighbours
-            )
+            low, high = below, self._nodes[index + 1]
+            if near is not None and near.eps != eps:
+                low, high = (near, high) if near.eps < eps else (low, near)
+            middle = high.eps / 10 if low.eps == LEAST_EPS else math.sqrt(low.eps * high.eps)
+            start = family.evaluate(eps, _hermite(low, high, eps), (low if eps < middle else high).neighbours)
             if start:
                 watch(progress_of(family, start, "interpolation"))
-        if start and (state := polish(family, start, watch, INTERPOLATED_POLISHES)).exact:
+        if start and (state := polish(family, start, watch, INTERPOLATED_POLISHES, hessian=hessian)).exact:
             return state
         if afresh := family.solve_afresh(eps, watch):
             return afresh
@@ -165,5 +190,17 @@ class Path(Generic[Answer]):
     def at(self, eps: float, watch: Watch = unwatched) -> Answer:
         """The exact answer at any ε, polished from the nodes on either side."""
         eps = check_eps(eps)
-        turned, folded = fold(eps)
-        return self._branches[turned].answer(folded, eps, watch)
+        return self._branches[eps > 1].answers([eps], watch)[0]
+
+    def sampled(self, values: Sequence[float], watch: Watch = unwatched) -> Generator[Answer, None, None]:
+        """The answer at each ε in turn, with the next ones under way on other cores until it is closed."""
+        for turned, group in groupby(map(check_eps, values), lambda eps: eps > 1):
+            branch, own = self._branches[turned], list(group)
+            while not branch.reaches(max(fold(eps)[1] for eps in own)):
+                branch.extend(watch)
+            jobs = [
+                partial(branch.answers, own[first : first + CHAIN]) for first in range(0, len(own), CHAIN)
+            ]
+            with closing(in_order(jobs, watch, self._size)) as chains:
+                for chain in chains:
+                    yield from chain

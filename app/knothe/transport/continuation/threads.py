@@ -1,4 +1,4 @@
-"""Running the two branches of a path, or the frames of a film, on two cores. The kernels release the GIL."""
+"""Running the two branches of a path, or its frames, on several cores. The kernels release the GIL."""
 
 import math
 import threading
@@ -9,30 +9,36 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import TypeVar
 
+from knothe.geometry.cores import borrowing
 from knothe.transport.errors import Cancelled
 from knothe.transport.progress import Progress, Watch
 
 Result = TypeVar("Result")
 
-CORES = 2
 WATCH_SECONDS = 0.05  # How often a thread that waits for another asks whether to cancel.
-WORTH_A_THREAD = 1500  # With fewer sites, too much of the time is Python's, which only one thread can run.
+WORTH_A_THREAD = 700  # With fewer sites, too much of the time is Python's, which only one thread can run.
 
 
 def side_by_side(jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: int) -> list[Result]:
     """Run the jobs together. `watch` is called on this thread only, and no thread outlives the call."""
-    if len(jobs) == 1 or size < WORTH_A_THREAD:
-        return [job(watch) for job in jobs]
-    with _helpers() as (pool, obey):
-        others = [pool.submit(job, obey) for job in jobs[1:]]
-        return [jobs[0](watch), *(other.result() for other in others)]
+    with borrowing(len(jobs) - 1 if size >= WORTH_A_THREAD else 0) as granted:
+        if not granted:
+            return [job(watch) for job in jobs]
+        with _helpers(granted) as (pool, obey):
+            others = [pool.submit(job, obey) for job in jobs[1:]]
+            return [jobs[0](watch), *(other.result() for other in others)]
 
 
-def in_order(jobs: Sequence[Callable[[Watch], Result]], watch: Watch) -> Generator[Result, None, None]:
+def in_order(
+    jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: int
+) -> Generator[Result, None, None]:
     """The jobs' results, with the next few always under way. Closing the iterator ends its threads."""
-    with _helpers() as (pool, obey):
+    if len(jobs) == 1 or size < WORTH_A_THREAD:
+        yield from (job(watch) for job in jobs)
+        return
+    with borrowing(len(jobs) - 1) as granted, _helpers(granted + 1) as (pool, obey):
         started = (pool.submit(job, obey) for job in jobs)
-        running = deque(islice(started, CORES))
+        running = deque(islice(started, granted + 2))
         while running:
             while not wait([running[0]], WATCH_SECONDS).done:
                 watch(Progress(math.nan, 1.0, 0.0))
@@ -41,7 +47,7 @@ def in_order(jobs: Sequence[Callable[[Watch], Result]], watch: Watch) -> Generat
 
 
 @contextmanager
-def _helpers() -> Iterator[tuple[ThreadPoolExecutor, Watch]]:
+def _helpers(count: int) -> Iterator[tuple[ThreadPoolExecutor, Watch]]:
     """Threads, and the `Watch` that cancels their work on the way out."""
     abandoned = threading.Event()
 
@@ -49,7 +55,7 @@ def _helpers() -> Iterator[tuple[ThreadPoolExecutor, Watch]]:
         if abandoned.is_set():
             raise Cancelled
 
-    with ThreadPoolExecutor(CORES, "knothe-solver") as pool:
+    with ThreadPoolExecutor(count, "knothe-solver") as pool:
         try:
             yield pool, obey
         finally:

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from knothe.geometry.arrays import WALL, Diagram, Floats, Moments, Rings, single_ring
-from knothe.geometry.clipping import with_room
+from knothe.geometry.blocks import integrated_in_blocks
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.mending import Scales
 from knothe.geometry.outline import OutlineIndex, index_outline, restrict
@@ -56,11 +56,11 @@ class Source:
     def clipped_cells(self, diagram: Diagram, cells: Rings) -> Rings:
         """What the domain holds of each cell."""
         outline = self._outline
-        return cells if outline is None else with_room(lambda room: restrict(diagram, cells, outline, room))
+        return cells if outline is None else restrict(diagram, cells, outline)
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
-        moments, edge_means = self.integrator.integrate(rings)
+        moments, edge_means = integrated_in_blocks(self.integrator.integrate, rings)
         return moments / self._total, edge_means / self._total
 
     @cached_property

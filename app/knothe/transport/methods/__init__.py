@@ -1,6 +1,6 @@
 """The table of methods. Importing it loads no solver: that waits until a method is started."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from typing import Protocol
@@ -34,6 +34,11 @@ class Run(Protocol):
 class ExactRun(Run, Protocol):
     def reaches(self, eps: float) -> bool:
         """Whether `at` can answer without following the path any further."""
+
+    def sampled(
+        self, values: Sequence[float], watch: Watch = unwatched
+    ) -> Generator[Tessellation, None, None]:
+        """The answer at each ε in turn, with the next ones under way on other cores."""
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """The family of answers where no equation leads from one ε to the next: each is its own solve."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from knothe.transport.atoms_source import has_atoms
+from knothe.transport.continuation.threads import WORTH_A_THREAD, in_order
 from knothe.transport.families import path_of
 from knothe.transport.history import Step
 from knothe.transport.methods import ExactRun
@@ -44,6 +46,11 @@ class Series:
 
     def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
         return exact(self._problem, eps, watch=watch)
+
+    def sampled(
+        self, values: Sequence[float], watch: Watch = unwatched
+    ) -> Generator[Tessellation, None, None]:
+        return in_order([partial(self.at, eps) for eps in values], watch, WORTH_A_THREAD)
 
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
         """Yield each new step. It can be abandoned and called again."""

@@ -1,8 +1,9 @@
 """The path under bounds. It has a corner wherever a cell meets one, so it is followed by chords."""
 
+import copy
 import math
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from knothe.transport.continuation.stepper import (
     LOOSE_FROM,
     USUAL_STRIDE,
 )
-from knothe.transport.eps import LEAST_EPS, unfold
+from knothe.transport.eps import LEAST_EPS, fold, unfold
 from knothe.transport.history import Step
 from knothe.transport.plane.bounded_cells import Priced
 from knothe.transport.plane.bounded_family import BoundedFamily
@@ -79,8 +80,11 @@ class BoundedBranch:
         self.steps.append(record(now, unfold(family.turned, eps), errors))
         return self.steps[-1]
 
-    def answer(self, folded: float, eps: float, watch: Watch) -> Tessellation:
-        family = self._family
+    def answers(self, values: Sequence[float], watch: Watch) -> list[Tessellation]:
+        return [self._answer(eps, watch) for eps in values]
+
+    def _answer(self, eps: float, watch: Watch) -> Tessellation:
+        family, folded = copy.copy(self._family), fold(eps)[1]
         start = max(folded, family.least_eps)
         while not self.reaches(folded):
             self.extend(watch)

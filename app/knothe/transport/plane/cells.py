@@ -9,7 +9,7 @@ import numpy as np
 from knothe.geometry.arrays import Couplings, Diagram, Floats, Moments, Neighbours, Pairs, Rings
 from knothe.geometry.cells_from_guess import VANISHED, cells_from_guess
 from knothe.geometry.cells_from_tree import build_tree, cells_from_tree
-from knothe.geometry.clipping import FULL, with_room
+from knothe.geometry.clipping import FULL
 from knothe.geometry.couplings import couple
 from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
@@ -119,7 +119,7 @@ def _if_tiling(sites: Sites, diagram: Diagram, cells: Rings) -> PlaneState | Non
 def _searched(sites: Sites, diagram: Diagram, guess: Neighbours) -> PlaneState:
     enclosure = sites.source.enclosure
     tree = build_tree(diagram, enclosure)
-    cells = with_room(lambda room: cells_from_tree(diagram, enclosure, tree, *guess, room))
+    cells = cells_from_tree(diagram, enclosure, tree, *guess)
     return _integrated(sites, diagram, cells, uniform_moments(cells))
 
 

@@ -1,0 +1,93 @@
+"""How many cores Knothe may use, and sharing a kernel's work among them.
+
+Work is cut into blocks whose size does not depend on the number of cores, so neither does any answer.
+"""
+
+import contextlib
+import functools
+import math
+import os
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TypeVar
+
+Result = TypeVar("Result")
+
+BLOCK = 768  # Cells at a time: a few times what it takes to wake a thread.
+FEWEST_BLOCKS = 4  # Fewer are done as one.
+_QUOTAS = (
+    ["/sys/fs/cgroup/cpu.max"],
+    [f"/sys/fs/cgroup/cpu/cpu.cfs_{name}_us" for name in ("quota", "period")],
+)
+
+_lock = threading.Lock()
+_borrowed = 0  # The threads at work besides those that asked for them.
+_has_window = False
+
+
+def leave_room_for_window() -> None:
+    """From now on one core is kept for the window's thread, where there are more than two."""
+    global _has_window
+    _has_window = True
+
+
+def cores() -> int:
+    """Those that the process may run on, within any container's quota; or KNOTHE_THREADS, if that is less."""
+    usable = _usable()
+    usable -= _has_window and usable > 2
+    cap = os.environ.get("KNOTHE_THREADS", "").strip()
+    return min(usable, max(int(cap), 1)) if cap.isdecimal() else usable
+
+
+@functools.cache
+def _usable() -> int:
+    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    for files in _QUOTAS:
+        with contextlib.suppress(OSError, ValueError):  # With no quota there is no file, or it says "max".
+            quota, period = map(int, " ".join(Path(file).read_text() for file in files).split())
+            count = min(count, math.ceil(quota / period)) if quota > 0 else count
+    return count
+
+
+@contextlib.contextmanager
+def borrowing(wanted: int) -> Iterator[int]:
+    """Up to so many more threads, as far as cores are free. Work within such threads then finds none."""
+    global _borrowed
+    with _lock:
+        granted = max(min(wanted, cores() - 1 - _borrowed), 0)
+        _borrowed += granted
+    try:
+        yield granted
+    finally:
+        with _lock:
+            _borrowed -= granted
+
+
+def in_blocks(work: Callable[[int, int], Result], count: int) -> list[Result]:
+    """`work(first, end)` for each block of so many cells, in order. No thread outlives the call."""
+    if count < FEWEST_BLOCKS * BLOCK:
+        return [work(0, count)]
+    size = max(BLOCK, count // 64)
+    waiting = iter(range(0, count, size))
+    results: dict[int, Result] = {}
+    errors: list[BaseException] = []
+
+    def drain() -> None:
+        try:
+            for first in waiting:
+                if not errors:
+                    results[first] = work(first, min(first + size, count))
+        except BaseException as error:  # Ctrl+C too, which the caller's own thread raises again.
+            errors.append(error)
+
+    with borrowing(count // size - 1) as granted:
+        helpers = [threading.Thread(target=drain, name="knothe-solver") for _ in range(granted)]
+        for helper in helpers:
+            helper.start()
+        drain()
+        for helper in helpers:
+            helper.join()
+    if errors:
+        raise errors[0]
+    return [results[first] for first in range(0, count, size)]
