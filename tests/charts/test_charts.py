@@ -111,6 +111,30 @@ def test_residuals_replace_the_path_for_newton():
     assert plot.series[0].y[0] > 1e-3 > 1e-9 > plot.series[0].y[-1]
 
 
+@pytest.mark.parametrize("count", [7, 600])
+@pytest.mark.parametrize("eps", [0.3, 1.0])
+def test_convergence_runs_from_the_prediction_down_to_exact_cells(count, eps):
+    document = Document.from_points(patterns.uniform(count, seed=2), eps=eps)
+    results = Solutions(document).results(CHARTS["convergence"].needs)
+    plot = CHARTS["convergence"].plot(results)
+    errors = labelled(plot, "Newton steps").y
+    assert labelled(plot, "prediction").y[0] == errors[0] > 1e-4
+    assert errors[-1] == pytest.approx(results.current.max_relative_error, abs=1e-12) and errors[-1] < 1e-9
+
+
+def test_along_the_path_the_answers_lead_and_the_bounds_of_o_are_left_out():
+    plot = plot_of("error", Document.from_points(patterns.uniform(500)))
+    assert plot.series[0].label == "answers" and len(plot.series[0].x) > 20 and plot.series[0].y.max() < 1e-9
+    assert labelled(plot, "starting guesses").y.max() > 1e-3
+    assert [rule.label for rule in plot.rules if rule.label] == ["exact"]
+
+
+def test_eulers_convergence_counts_its_steps_up_to_the_cells_shown():
+    plot = plot_of("convergence", SEVEN.viewed(method="euler", steps=100))
+    assert labelled(plot, "Euler steps").x[[0, -1]] == pytest.approx([0, 30])
+    assert {rule.y for rule in plot.rules} == {0.5, 1.0}
+
+
 def test_many_points_give_few_curves_and_keep_the_worst_bar():
     document = Document.from_points(patterns.uniform(700), method="euler", steps=10)
     results = Solutions(document).results({"current", "steps"})

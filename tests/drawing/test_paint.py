@@ -14,10 +14,13 @@ from knothe.drawing.legend import legend_entries
 from knothe.drawing.markers import place_labels
 from knothe.drawing.paint import PARTS, fit_scene, paint_scene
 from knothe.drawing.scene import format_eps
+from knothe.drawing.steps import with_step
 from knothe.drawing.styles import overlay_lines, point_radii
 from knothe.drawing.viewport import Viewport
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
+from knothe.model.solutions import Solutions
+from knothe.transport.progress import unwatched
 
 HOLED = shapely.union_all(
     [shapely.box(0, 0, 1, 1).difference(shapely.box(0.3, 0.3, 0.6, 0.6)), shapely.box(1.2, 0, 1.6, 0.5)]
@@ -113,6 +116,8 @@ def test_every_layer_shows_and_parts_add_up_to_the_whole(picture, seven):
         if layer in counted:
             assert not scene.layers
             scene = build_scene(replace(seven, density=counted[layer]), scene.answer, layers={layer})
+        if layer == "speeds":
+            scene = with_step(scene, Solutions(seven.viewed(method="newton")).iterates(unwatched)[1])
         assert (picture(replace(scene, legend=False), viewport)[0] != bare).any(), layer
     whole = scene_with(set(LAYERS))
     assert np.array_equal(picture(whole)[0], picture(whole, passes=[[part] for part in PARTS])[0])

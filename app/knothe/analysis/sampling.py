@@ -26,6 +26,8 @@ class Sample:
     eigenvalue: float = nan
     cost_parts: tuple[float, ...] = ()
     """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
+    error: float = nan
+    """The worst relative error of a mass."""
 
 
 def sampled_eps(problem: AnyProblem) -> NDArray[np.float64]:
@@ -52,5 +54,12 @@ def sample_path(
         to_knothe, to_brenier = [map_distance(cells, end) for end in ends] or (nan, nan)
         eigenvalue = least_eigenvalue(cells) if "eigenvalue" in diagnostics else nan
         yield Sample(
-            cells.eps, cells.correlation, cells.prices, to_knothe, to_brenier, eigenvalue, cells.cost_parts
+            cells.eps,
+            cells.correlation,
+            cells.prices,
+            to_knothe,
+            to_brenier,
+            eigenvalue,
+            cells.cost_parts,
+            cells.max_relative_error,
         )

@@ -7,14 +7,13 @@ from math import isinf
 import numpy as np
 
 from knothe.charts.bars import cell_bar, cell_plot
+from knothe.charts.convergence import convergence_plot, error_plot
 from knothe.charts.curves import (
     ERROR_FLOOR,
-    are_loose,
     correlation_plot,
     curve_point,
     distance_plot,
     eigenvalue_plot,
-    error_plot,
     price_curve,
     price_plot,
 )
@@ -28,8 +27,6 @@ class Cursor:
 
     rule: Rule | None = None
     dot: tuple[float, float] | None = None
-    label: str = ""
-    """What the dot is, where that needs saying."""
 
 
 def _eps_cursor(results: Results) -> Cursor:
@@ -37,13 +34,12 @@ def _eps_cursor(results: Results) -> Cursor:
 
 
 def _error_cursor(results: Results) -> Cursor:
-    """The dot is the error of the cells on screen, which are polished further than the path's steps."""
+    """The dot is the error of the cells on screen."""
     if not results.document.solver.follows_path:
         return Cursor()
     current = results.current
     dot = None if current is None else (current.eps, max(current.max_relative_error, ERROR_FLOOR))
-    apart = current is not None and current.exact and are_loose(results.steps)
-    return replace(_eps_cursor(results), dot=dot, label="cells shown: exact" if apart else "")
+    return replace(_eps_cursor(results), dot=dot)
 
 
 def _supporting_line(results: Results) -> Cursor:
@@ -70,6 +66,8 @@ class Chart:
     cursor: Callable[[Results], Cursor] = lambda results: Cursor()
     of_row: Callable[[Results, int], Series] | None = None
     """The curve or bar of any one point, drawn or not, if the chart has one for each."""
+    live: bool = False
+    """Whether it follows the frames of a drag. Others wait for the mouse to rest."""
 
     def plot(self, results: Results) -> Plot:
         """The curves and the cursor together, for a figure."""
@@ -77,19 +75,27 @@ class Chart:
         if cursor.rule is not None:
             plot = replace(plot, rules=(*plot.rules, cursor.rule))
         if cursor.dot is not None:
-            dot = Series(np.array(cursor.dot[:1]), np.array(cursor.dot[1:]), cursor.label, "ink", "dots")
+            dot = Series(np.array(cursor.dot[:1]), np.array(cursor.dot[1:]), "", "ink", "dots")
             plot = replace(plot, series=(*plot.series, dot))
         return plot
 
 
 CHARTS = {
+    "convergence": Chart(
+        "Convergence",
+        "How the cells on screen were found: the worst relative error in a cell's mass at the solver's "
+        "start, and after each step. Below 1e-9 the cells are exact.",
+        convergence_plot,
+        frozenset({"current", "steps", "residuals"}),
+        live=True,
+    ),
     "error": Chart(
         "Mass error",
-        "The worst relative error in a cell's mass at each step of the solver; the dot is that of the cells "
-        "on screen. With many points the steps are corrected only loosely. The paper's set O allows "
-        "errors from −50% to +100%. For newton and gradient it is plotted against the iteration.",
+        "The worst relative error in a cell's mass along the path; the large dot is that of the cells on "
+        "screen. The starting guesses are never shown as answers. Euler's scheme must keep to the paper's "
+        "set O, from −50% to +100%. For newton and gradient it is plotted against the iteration.",
         error_plot,
-        frozenset({"steps", "residuals", "stop"}),
+        frozenset({"steps", "residuals", "stop", "samples", "thumbnails"}),
         _error_cursor,
     ),
     "correlation": Chart(
@@ -105,7 +111,7 @@ CHARTS = {
         "Prices",
         "Each point's price against ε. Past ε = 1 prices grow like ε, so they are divided by it there.",
         price_plot,
-        frozenset({"steps", "exact_steps", "samples"}),
+        frozenset({"steps", "exact_steps", "samples", "changes"}),
         _eps_cursor,
         price_curve,
     ),

@@ -1,4 +1,4 @@
-"""The plots of curves: along the path, along a method's iterations, and against the step size."""
+"""The plots of curves: along the path, and against the step size."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -25,47 +25,6 @@ MOST_VERTICES = 400
 MOST_DOTS = 80
 
 
-def error_plot(results: Results) -> Plot:
-    """The worst mass error along the path, or along the iterations of a method that has no path."""
-    method = results.document.solver
-    if not method.follows_path:
-        return _residual_plot(results)
-    steps = results.steps
-    eps = _floats(step.eps for step in steps)
-    errors = np.maximum(_floats(step.error for step in steps), ERROR_FLOOR)
-    # O keeps each mass between half and twice its target: errors of −50% and +100%.
-    rules = [Rule(y=1.0, label="bounds of O", colour="ink"), Rule(y=0.5, colour="ink")]
-    if not method.exact:
-        series = [_trail(eps, errors, method.title, "warning")]
-        if results.stop is not None:
-            rules.append(Rule(x=results.stop.eps, label="stopped", colour="mismatch", dash="dotted"))
-        # The first steps are exact to rounding, and to show them would squash the rest of the curve.
-        least = min(errors.max() / 30, 1e-2) if len(errors) else 1e-2
-    else:
-        predicted = np.maximum(_floats(step.predicted_error for step in steps), ERROR_FLOOR)
-        name = "loosely corrected" if are_loose(steps) else "corrected"
-        series = [_trail(eps, predicted, "predicted", "warning"), _trail(eps, errors, name, "accent")]
-        series, least = _parted(series, eps), ERROR_FLOOR
-    plot = _against_eps(results, "Mass error against ε", "worst error", series, rules)
-    highest = max(1.0, *(_finite(one.y).max(initial=1) for one in series))
-    return replace(plot, log_y=True, y_range=(least / 2, 2 * highest))
-
-
-def _residual_plot(results: Results) -> Plot:
-    residuals = np.maximum(np.array(results.residuals, dtype=np.float64), ERROR_FLOOR)
-    name = results.document.solver.phrase
-    shown = _thinned(len(residuals), MOST_VERTICES)
-    return Plot(
-        "Residual against iteration",
-        "iteration",
-        "worst error",
-        (_trail(shown.astype(np.float64), residuals[shown], name, "accent"),),
-        (Rule(y=EXACT, label="exact below 1e-9"),),
-        log_y=True,
-        x_range=(0, max(4, len(residuals) - 1)),
-    )
-
-
 def correlation_plot(results: Results) -> Plot:
     """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is.
 
@@ -76,7 +35,7 @@ def correlation_plot(results: Results) -> Plot:
     exact = np.array([curve_point(node) for node in nodes]).reshape(-1, 2)
     loose = not results.samples and are_loose(results.exact_steps)
     series = [Series(exact[:, 0], exact[:, 1], "near exact" if loose else "exact", "accent")]
-    series = _parted(series, _floats(node.eps for node in nodes))
+    series = parted(series, _floats(node.eps for node in nodes))
     computed = np.array([curve_point(step) for step in results.steps]).reshape(-1, 2)
     if _is_uncorrected(results):
         series.append(Series(computed[:, 0], computed[:, 1], results.document.solver.title, "warning"))
@@ -104,13 +63,22 @@ def curve_point(node: Step | Sample | Tessellation) -> tuple[float, float]:
 
 def price_plot(results: Results) -> Plot:
     count = len(results.document)
-    rows = _thinned(count, MOST_CURVES)
+    rows = thinned(count, MOST_CURVES)
     curves = _price_curves(results, rows)
     if curves and not _is_uncorrected(results):
-        curves = _parted(curves, curves[0].x)
-    plot = _against_eps(results, "Prices against ε", "price", curves)
+        curves = parted(curves, curves[0].x)
+    plot = against_eps(results, "Prices against ε", "price", [*curves, *_change_marks(results, curves)])
     shown = f"; {len(rows)} of {count:,} points" if len(rows) < count else ""
     return replace(plot, note=worded("divided by {growth} past ε = 1", results.document) + shown)
+
+
+def _change_marks(results: Results, curves: list[Series]) -> list[Series]:
+    """A row of dots under the curves, where the cells change neighbours."""
+    prices = _finite(np.concatenate([[], *(curve.y for curve in curves)]))
+    if not results.changes or not len(prices):
+        return []
+    eps, level = _floats(change.eps for change in results.changes), prices.min() - 0.08 * np.ptp(prices)
+    return [Series(eps, np.full(len(eps), level), "changes", "warning", "dots")]
 
 
 def _price_curves(results: Results, rows: NDArray[np.intp]) -> list[Series]:
@@ -143,7 +111,7 @@ def distance_plot(results: Results) -> Plot:
         Series(eps, _floats(sample.to_knothe for sample in samples), "to Knothe's map", "warning"),
         Series(eps, _floats(sample.to_brenier for sample in samples), to_middle, "accent"),
     ]
-    plot = _against_eps(results, "L² distance against ε", "L² distance", series)
+    plot = against_eps(results, "L² distance against ε", "L² distance", series)
     return replace(plot, note=_exact_note(results))
 
 
@@ -154,7 +122,7 @@ def eigenvalue_plot(results: Results) -> Plot:
     series = [Series(eps, values, worded("least; × {growth} past ε = 1", results.document))]
     known = _finite(values)
     rules = [Rule(y=float(known.min()), label=f"lowest {format_eps(known.min())}")] if len(known) else []
-    plot = _against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)
+    plot = against_eps(results, "Least eigenvalue against ε", "eigenvalue", series, rules)
     note = "one point has no Hessian" if len(results.document) == 1 else _exact_note(results)
     if results.document.density.kind == "atoms":
         note = "a source of atoms has no Hessian"
@@ -197,7 +165,7 @@ def point_name(results: Results, row: int) -> str:
     return " ".join(results.document.labels[row][:40].split()) or f"point {row + 1:,}"
 
 
-def _against_eps(
+def against_eps(
     results: Results, title: str, y_label: str, series: Iterable[Series], rules: Iterable[Rule] = ()
 ) -> Plot:
     """A plot over the range where the cells move, widened to every step that the solver took."""
@@ -212,7 +180,7 @@ def _exact_nodes(results: Results) -> list[Step | Sample]:
     return [*results.samples, *(step for step in results.exact_steps if step.eps > reached)]
 
 
-def _parted(series: list[Series], eps: Floats) -> list[Series]:
+def parted(series: list[Series], eps: Floats) -> list[Series]:
     """The path is followed from both ends. Until it reaches ε = 1, no line may join its two branches."""
     cut = int(np.searchsorted(eps, 1))
     if cut in (0, len(eps)) or eps[cut] == 1:
@@ -227,7 +195,7 @@ def are_loose(steps: Sequence[Step]) -> bool:
     return any(step.error > EXACT for step in steps)
 
 
-def _trail(x: Floats, y: Floats, label: str, colour: str) -> Series:
+def trail(x: Floats, y: Floats, label: str, colour: str) -> Series:
     return Series(x, y, label, colour, "line+dots" if len(x) <= MOST_DOTS else "line")
 
 
@@ -247,7 +215,7 @@ def _log_extent(values: Floats) -> tuple[float, float]:
     return (float(values.min()) / 2.1, float(values.max()) * 2.1) if len(values) else (1e-4, 1e-1)
 
 
-def _thinned(count: int, most: int) -> NDArray[np.intp]:
+def thinned(count: int, most: int) -> NDArray[np.intp]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 

@@ -8,7 +8,7 @@ from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from knothe.charts.axes import Axis, Ticks
-from knothe.charts.plots import Plot, Rule, Series, ink_of
+from knothe.charts.plots import WHOLE_NUMBER_AXES, Plot, Rule, Series, ink_of
 from knothe.drawing.colour.theme import Theme
 from knothe.drawing.contours import Floats, clip_segments
 from knothe.drawing.primitives import draw_segments, draw_text, pen, polygon, saved, text_width
@@ -72,7 +72,8 @@ def _paint_axes(painter: QPainter, plot: Plot, rect: QRectF, theme: Theme) -> _P
     up = y.ticks(int(height / 32))
     left = rect.left() + LINE + 14 + _widest(up)
     box = QRectF(left, rect.top(), max(rect.right() - 20 - left, 10), height)
-    across = x.ticks(int(box.width() / max(_widest(x.ticks(6)) + 12, 40)))
+    most = int(box.width() / max(_widest(x.ticks(6)) + 12, 40))
+    across = x.ticks(min(most, int(x.high - x.low)) if plot.x_label in WHOLE_NUMBER_AXES else most)
     area = _PlotArea(x, y, box)
 
     for share, label in zip(x.share(across.values), across.labels, strict=True):

@@ -12,6 +12,7 @@ from knothe.drawing.colour.theme import Theme
 Dash = Literal["solid", "dashed", "dotted"]
 Colour = str | Shade
 """A point's colour on the canvas, or the name of one of a `Theme`'s colours, such as "ink"."""
+WHOLE_NUMBER_AXES = frozenset({"point", "iteration", "step"})
 
 
 def ink_of(colour: Colour, theme: Theme) -> str:

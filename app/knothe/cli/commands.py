@@ -66,6 +66,10 @@ def _give_verdict(document: Document, tessellation: Tessellation, console: Conso
     phrase = document.solver.phrase
     if tessellation.exact:
         console.note(f"Exact at eps = {document.view.eps:g}: cost {tessellation.cost:.12g}, {error}.")
+    elif document.prices is not None:
+        console.note(
+            f"Not exact: these are the cells of given prices ({error}, dual {tessellation.dual:.12g})."
+        )
     elif document.solver.takes_steps:
         console.finish()
         console.warn(f"Not exact: {phrase} with {document.view.steps:,} steps is uncorrected ({error}).")

@@ -10,6 +10,7 @@ from pathlib import Path
 from knothe.cli.box import with_box
 from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, with_points_placed
+from knothe.cli.prices import check_prices, with_prices
 from knothe.cli.sources import with_source
 from knothe.cli.tables import DEGREES_AS_PLANE, read_table
 from knothe.files import assembly
@@ -65,6 +66,7 @@ def load_document(
     """
     _check_combinations(arguments)
     check_placing(arguments)
+    check_prices(arguments)
     found = _read_input(arguments, console)
     points, parts = (
         (found if isinstance(found, Points) else None),
@@ -148,6 +150,7 @@ def load_document(
         console.warn(warning)
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
+    document = with_prices(document, points, arguments, console)
     check_count(len(document) if parts is None else len(parts.masses))
     document = with_points_placed(document, parts, arguments, console)
     document.problem()

@@ -189,6 +189,7 @@ def _add_shared(parser: _Parser) -> None:
         metavar="N",
         help="euler's steps from eps = 0 to 1 (default: 500)",
     )
+    add("--prices", metavar="COL", help="draw the cells of this column's prices, without solving")
 
     add = parser.add_argument_group("sharing out counts").add_argument
     add("--source", type=Path, metavar="FILE", help="what is shared out: polygons, points or a GeoTIFF")

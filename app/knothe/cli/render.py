@@ -7,6 +7,7 @@ from pathlib import Path
 
 from knothe.drawing.colour.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
 from knothe.drawing.colour.theme import coloured
+from knothe.drawing.steps import seconds_a_step
 from knothe.export.options import (
     BACKGROUNDS,
     FILM_SUBJECTS,
@@ -112,8 +113,12 @@ def run(document: Document, arguments: Namespace) -> None:
     solutions = Solutions(coloured(document))
     if kind is None:
         export_figure(solutions, subject, style, size, path, report)
-    else:
-        write_film(solutions, Film(kind, _sweep(arguments), style, size, subject=subject.name), path, report)
+        return
+    film = Film(kind, _sweep(arguments), style, size, subject=subject.name)
+    if film.sweep.quantity == "solver" and arguments.duration is None:
+        count = len(solutions.iterates(lambda progress: report(progress.fraction, "Solving")))
+        film = replace(film, sweep=replace(film.sweep, duration=max(count * seconds_a_step(count), 2.0)))
+    write_film(solutions, film, path, report)
 
 
 def _film_kind(arguments: Namespace) -> str | None:
@@ -151,8 +156,10 @@ def _refuse_unused(arguments: Namespace, film: bool) -> None:
             "A film shows the canvas or knothe-brenier; write panels, sheets and stipples as PNG, SVG or PDF."
         )
     quantity = _quantity(arguments)
-    if quantity != "eps" and (film or arguments.sweep) and getattr(arguments, quantity) is not None:
+    if quantity != "eps" and (film or arguments.sweep) and getattr(arguments, quantity, None) is not None:
         raise InputError(f"--{quantity} fixes what this sweeps. Leave it out, or choose another --sweep.")
+    if "speeds" in (_style(arguments).layers or ()) and quantity != "solver":
+        raise InputError("The layer speeds is for --sweep solver.")
     if arguments.eps_range and quantity != "eps":
         raise InputError("--eps-range is for --sweep eps.")
     needs = {

@@ -58,7 +58,7 @@ def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tupl
     decimal, skip = MARKS[arguments.decimal], arguments.skip_bad_rows
     try:
         columns = choose_columns(
-            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z
+            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z, arguments.prices
         )
     except NoPositions as error:
         if arguments.x or arguments.y or arguments.z:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from knothe.drawing import border_glyphs
 from knothe.drawing.contours import Floats, clip_segments
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import cell_size, point_radii
@@ -21,6 +22,8 @@ class Glyphs(NamedTuple):
     width: float
     triangles: Floats = np.empty((0, 3, 2))
     opacity: float = 1.0
+    others: tuple[tuple[Floats, float], ...] = ()
+    """More segments, in groups that each have their own width."""
 
 
 class GlyphLayer(NamedTuple):
@@ -51,7 +54,7 @@ def _arrows_to_points(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
         rows = rows[:: len(rows) // SCREEN_ARROWS + 1]
     head = min(ARROW_HEAD, 0.25 * cell_size(scene, viewport) + 0.5)
     gaps = point_radii(scene, viewport)[rows] + head / 6 if "points" in scene.layers else np.zeros(len(rows))
-    shafts, width, heads, opacity = arrows(tails[rows], tips[rows], gaps, head)
+    shafts, width, heads, opacity, _ = arrows(tails[rows], tips[rows], gaps, head)
     shafts = clip_segments(shafts, (0, 0), (viewport.width, viewport.height))
     return Glyphs(shafts, width, heads[viewport.shows(heads[:, 0])], opacity)
 
@@ -68,7 +71,23 @@ def arrows(tails: Floats, tips: Floats, gaps: Floats, head: float) -> Glyphs:
     return Glyphs(np.stack([tails[long], necks], axis=1), head / 7.5, triangles, 0.8)
 
 
+def _links(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
+    return Glyphs(
+        np.empty((0, 2, 2)), 1.0, opacity=0.7, others=tuple(border_glyphs.links(scene, viewport, screen))
+    )
+
+
+def _speeds(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
+    tails, tips = border_glyphs.speeds(scene, viewport, screen)
+    head = min(ARROW_HEAD + 1, 0.2 * cell_size(scene, viewport) + 0.5)
+    return arrows(tails, tips, np.zeros(len(tails)), head)._replace(width=head / 5)
+
+
 GLYPHS = {
+    "neighbours": GlyphLayer(
+        _links, lambda left, right: Glyphs(np.stack([left, right], 1), 3.0, opacity=0.7)
+    ),
+    "speeds": GlyphLayer(_speeds, lambda left, right: arrows(left, right, np.zeros(1), ARROW_HEAD)),
     "arrows": GlyphLayer(_arrows_to_points, lambda left, right: arrows(left, right, np.zeros(1), ARROW_HEAD)),
     "centroids": GlyphLayer(_centroids, lambda left, right: _crosses(right - (4.5, 0), CROSS_ARM)),
 }

@@ -62,6 +62,8 @@ class Scene:
     """The least end of the error scale, which lets pictures that are seen together share one."""
     least_limits: Limits | None = None
     """The values that the colour bar must reach, for the same purpose."""
+    moves: tuple[Floats, Floats] | None = None
+    """In a step of the solver, places on the borders, and how far the step carried each."""
 
     @cached_property
     def colouring(self) -> Colouring:

@@ -106,7 +106,7 @@ class Sheet:
 
     @property
     def _rows(self) -> int:
-        return len(self.tiles) // len(self.columns)
+        return math.ceil(len(self.tiles) / len(self.columns))
 
     def height_for(self, width: float) -> float:
         row = max(self.tiles[0].height_for(self.columns[0] * width / self.width), self.least_height)

@@ -15,6 +15,7 @@ from knothe.export.figures import Report, SceneFigure, unreported
 from knothe.export.options import MAX_FILM_SIDE, MAX_GIF_FPS, Size, Style, Sweep
 from knothe.export.page import Page
 from knothe.export.scenes import scene_at, swept
+from knothe.export.steps import iterate_at, step_frame, step_scene
 from knothe.export.subjects import pair_scenes, side_by_side, watching, with_usual_layers
 from knothe.export.sweep import film_values
 from knothe.files.atomic import check_writable
@@ -35,7 +36,7 @@ class Film:
     """One of `FILM_SUBJECTS`."""
 
     def __post_init__(self) -> None:
-        if self.subject != "canvas" and self.sweep.quantity == "eps":
+        if self.subject != "canvas" and self.sweep.quantity in ("eps", "solver"):
             raise InputError("Knothe beside Brenier fixes ε at 0 and 1: sweep the time or the angle.")
         if self.style.transparent and self.kind != "sequence":
             raise InputError("GIF and MP4 films cannot be transparent; a PNG sequence can.")
@@ -54,7 +55,8 @@ class Film:
         sweep = self.sweep
         solutions.expect_many |= sweep.quantity == "eps"
         furthest = max(sweep.start, sweep.end) if sweep.quantity == "eps" else solutions.document.view.eps
-        if self.subject == "canvas" and (stop := solutions.stop_before(furthest, watch)):
+        stepping = sweep.quantity == "solver"  # Such a film shows how the method came to stop.
+        if self.subject == "canvas" and not stepping and (stop := solutions.stop_before(furthest, watch)):
             raise ConvergenceError(f"{stop.reason} The film cannot go past ε = {stop.eps:.3g}.")
         values = sorted(film_values(sweep, solutions.problem.span))
         seen = self._scenes(solutions, values[len(values) // 2], watch)
@@ -69,11 +71,17 @@ class Film:
         scenes = self._scenes(solutions, value, watch)
         if len(scenes) > 1:
             return Page(side_by_side(scenes, self.style, framing.least_limits), self.style, self.size)
+        if self.sweep.quantity == "solver":
+            picture = SceneFigure(scenes[0], self.view, replace(framing, caption=framing.caption or ""))
+            iterate = iterate_at(solutions.iterates(watch), value)
+            return Page(step_frame(picture, iterate, self.style), self.style, self.size)
         scene = replace(scenes[0], least_error_scale=framing.error_scale, least_limits=framing.least_limits)
         return Page(SceneFigure(scene, self.view, framing), self.style, self.size)
 
     def _scenes(self, solutions: Solutions, value: float, watch: Watch) -> list[Scene]:
         style = with_usual_layers(self.style, self.subject, solutions, self.sweep.quantity)
+        if self.sweep.quantity == "solver":
+            return [step_scene(solutions, iterate_at(solutions.iterates(watch), value), style, watch)]
         solutions, eps, time = swept(solutions, self.sweep.quantity, value)
         if self.subject == "canvas":
             return [scene_at(solutions, eps, style, watch, time)]
@@ -92,12 +100,18 @@ def write_film(solutions: Solutions, film: Film, path: Path, report: Report = un
 
     def frames() -> Generator[QImage, None, None]:
         exact = film.sweep.quantity == "eps" and solutions.document.solver.exact
+        stepping, image = film.sweep.quantity == "solver", None
+        painted: object = None
         with closing(solutions.ahead(values, lambda progress: watch(progress))) as solved:
             for number, value in enumerate(values):
                 watch = watching(report, number, len(values), f"Frame {number + 1:,} of {len(values):,}")
                 if exact:
                     next(solved)
-                yield film.page(solutions, value, framing, watch).image(size)
+                # A step of the solver stays for many frames, and is painted once.
+                wanted = iterate_at(solutions.iterates(watch), value) if stepping else value
+                if image is None or wanted != painted:
+                    painted, image = wanted, film.page(solutions, value, framing, watch).image(size)
+                yield image
         report(1, "Writing")
 
     with closing(frames()) as images:

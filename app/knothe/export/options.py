@@ -54,11 +54,18 @@ class Quantity:
     parse: Callable[[str], float]
 
 
+def _parse_part(text: str) -> float:
+    if not 0 <= (part := parse_number(text)) <= 1:
+        raise InputError(f"The solver's steps run from 0, the first, to 1, the last, not to {quoted(text)}.")
+    return part
+
+
 SWEEPS = {
     "eps": Quantity("ε", (0.0, math.inf), parse_eps),
     "time": Quantity("time", (0.0, 1.0), lambda text: check_time(parse_number(text))),
     # Half a turn brings the same strips back.
     "angle": Quantity("angle", (0.0, 180.0), lambda text: check_angle(parse_number(text))),
+    "solver": Quantity("solver's steps", (0.0, 1.0), _parse_part),
 }
 
 

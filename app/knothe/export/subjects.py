@@ -9,10 +9,12 @@ from knothe.drawing.build import build_scene
 from knothe.drawing.colour.colour_by import widest
 from knothe.drawing.colour.colouring import Limits
 from knothe.drawing.scene import EXACT, Scene, format_eps, format_error
+from knothe.drawing.steps import step_layers
 from knothe.drawing.wording import format_angle
 from knothe.export.figures import Figure, PlotFigure, Report, SceneFigure, Sheet, unreported
 from knothe.export.options import SWEEPS, Style, Subject
 from knothe.export.scenes import scene_at, scene_of, styled, swept
+from knothe.export.steps import StepFigure, sheet_steps
 from knothe.export.stipple import StippleFigure
 from knothe.export.sweep import sheet_values
 from knothe.model.availability import require
@@ -34,7 +36,7 @@ def compose(solutions: Solutions, subject: Subject, style: Style, report: Report
     """Solve what the subject shows, and lay it out."""
     require(solutions.document, subject.name, f"The subject {subject.name}")
     if subject.name == "evolution":
-        return _evolution(solutions, subject, style, report)
+        return (_steps if subject.sweep == "solver" else _evolution)(solutions, subject, style, report)
     if subject.name == "comparison":
         counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.view.steps)
         return _comparison(solutions, counts, style, report)
@@ -55,6 +57,7 @@ def usual_layers(subject: str, canvas: frozenset[str], sweep: str = "eps") -> fr
         "comparison": OVERLAYS | {"axes"},
         "knothe-brenier": OVERLAYS,
     }
+    canvas = step_layers(canvas) if sweep == "solver" else canvas
     # Overlays belong to time 0, and would flash up in that one frame.
     return canvas - left_out.get(subject, set()) - (OVERLAYS if sweep == "time" else set())
 
@@ -96,7 +99,7 @@ def _panel(solutions: Solutions, name: str, style: Style, watch: Watch) -> PlotF
     results = replace(results, document=styled(results.document, style))
     supported = style.caption and name == "correlation"
     plot = chart.plot(results) if supported else chart.curves(results)
-    at_one_eps = supported or name == "cells" or (name == "error" and len(results.residuals) > 0)
+    at_one_eps = supported or name == "cells" or plot.x_label in ("iteration", "step")
     if style.caption and at_one_eps and results.current is not None:
         note = f"ε = {format_eps(results.current.eps)}"
         plot = replace(plot, note="; ".join(filter(None, (note, plot.note))))
@@ -137,6 +140,15 @@ def _evolution(whole: Solutions, subject: Subject, style: Style, report: Report)
     return Sheet(tuple(tiles), (EVOLUTION_TILE,) * columns, key)
 
 
+def _steps(solutions: Solutions, subject: Subject, style: Style, report: Report) -> Sheet:
+    (rows, columns), watch = subject.grid, watching(report, 0, 1, "Solving")
+    style = with_usual_layers(style, "evolution", solutions, "solver")
+    scenes, titles = zip(*sheet_steps(solutions, rows * columns, style, watch), strict=True)
+    pictures, key = _as_tiles(list(scenes), style)
+    tiles = (StepFigure(picture, title, 1) for picture, title in zip(pictures, titles, strict=True))
+    return Sheet(tuple(tiles), (EVOLUTION_TILE,) * min(columns, len(scenes)), key)
+
+
 def _comparison(solutions: Solutions, counts: tuple[int, ...], style: Style, report: Report) -> Sheet:
     layers = (with_usual_layers(style, "comparison", solutions).layers or frozenset()) - OVERLAYS
     scenes, plots = [], []
@@ -168,13 +180,15 @@ def _comparison_row(
     return f"Euler, {steps:,} step" + "s" * (steps > 1), answer, replace(results, steps=taken)
 
 
-def _as_tiles(scenes: list[Scene], style: Style, limits: Limits | None = None) -> tuple[list[Figure], Scene]:
+def _as_tiles(
+    scenes: list[Scene], style: Style, limits: Limits | None = None
+) -> tuple[list[SceneFigure], Scene]:
     """The scenes with one layout and one colour bar, and the scene whose legend covers them all."""
     scale = max(scene.error_scale for scene in scenes)
     limits = widest([limits, *(scene.colouring.limits for scene in scenes)])
     scenes = [replace(scene, least_limits=limits) for scene in scenes]
     blank = "" if any(scene.warning for scene in scenes) else None
-    tiles: list[Figure] = []
+    tiles = []
     for scene in scenes:
         caption = blank if scene.caption is None else scene.caption
         tiles.append(SceneFigure(replace(scene, legend=False, least_error_scale=scale, caption=caption)))

@@ -292,7 +292,8 @@ class _Picture:
 
     def glyphs(self, glyphs: Glyphs) -> Iterator[str]:
         ink, triangles = self.scene.theme.ink, (self.path(one) + " -- cycle" for one in glyphs.triangles)
-        yield from self.segments(self.stroke(styles.Stroke(ink, glyphs.width)), glyphs.segments)
+        for segments, width in ((glyphs.segments, glyphs.width), *glyphs.others):
+            yield from self.segments(self.stroke(styles.Stroke(ink, width)), segments)
         yield from _in_runs(rf"\fill[{self.colour(ink)}]", triangles)
 
     def segments(self, style: str, segments: Floats) -> Iterator[str]:

@@ -9,13 +9,14 @@ import numpy as np
 from knothe.files import crs
 from knothe.files.atomic import atomic_path
 from knothe.files.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_STEPS, check_limit
-from knothe.files.members import as_json, member, number, whole
+from knothe.files.members import array_of, as_json, member, number, whole
 from knothe.files.saved_attributes import attribute_pieces, parse_attributes, parse_source, source_pieces
 from knothe.files.saved_coordinates import frame_member, parse_frame
 from knothe.files.saved_density import density_pieces, parse_density
 from knothe.files.saved_domain import domain_pieces, parse_domain
 from knothe.files.saved_solid import parse_space, space_members
 from knothe.files.text import StrPath, decode, parse_json
+from knothe.geometry.arrays import Floats
 from knothe.model.camera import Camera
 from knothe.model.coordinates import Coordinates
 from knothe.model.document import Document
@@ -95,6 +96,8 @@ def _pieces(document: Document) -> Iterator[str]:
         "frame": None if document.coordinates.is_identity else frame_member(document.coordinates),
     }
     yield "{\n" + "".join(f'  "{key}": {as_json(value)},\n' for key, value in head.items())
+    if document.prices is not None:
+        yield f'  "prices": {as_json(document.prices.tolist())},\n'
     yield '  "points": ['
     for start in range(0, len(document), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -173,10 +176,17 @@ def _document(saved: dict[str, Any]) -> Document:
         attributes=parse_attributes(saved),
         source=parse_source(member(saved, "source", dict, {}), density),
         crs=_system(member(saved, "crs", str, "")),
+        prices=_prices(saved, len(rows)),
         view=view,
         title=member(saved, "title", str, ""),
         note=member(saved, "note", str, ""),
     )
+
+
+def _prices(saved: dict[str, Any], count: int) -> Floats | None:
+    if saved.get("prices") is None:
+        return None
+    return np.empty(0) if saved["prices"] == [] and not count else array_of(saved, "prices", (count,))
 
 
 def _system(saved: str) -> str:

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QSettings, QtMsgType, qInstallMessageHandler
@@ -13,6 +14,7 @@ from knothe import __version__
 from knothe.geometry.cores import leave_room_for_window
 from knothe.gui import (
     camera,
+    changes,
     commands,
     documents,
     editing,
@@ -24,6 +26,8 @@ from knothe.gui import (
     methods,
     panels,
     placing,
+    prices,
+    slow_motion,
     source_bar,
     status,
     timeline,
@@ -85,6 +89,9 @@ def _install_features(window: MainWindow) -> DocumentController:
     exporting.install(window)
     panels.install(window)
     placing.install_panel(window, animation)
+    slow_motion.install(window, partial(exporting.open_dialog, window))
+    prices.install(window)
+    changes.install(window)
     experiments.install(window, controller)
     help.install(window)
     return controller

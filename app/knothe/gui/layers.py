@@ -15,6 +15,7 @@ from knothe.model.wording import worded
 
 USUAL = [name for name, layer in LAYERS.items() if layer.offered is None]
 USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
+ALWAYS_IN_MENU = ("dots", "neighbours")  # Even while the dock leaves them out.
 
 
 class LayerSwitches(QWidget):
@@ -41,10 +42,10 @@ class LayerSwitches(QWidget):
             box.clicked.connect(self._actions[layer].trigger)
             window.restrict(layer, self._actions[layer], box)
             # No two of the layers that need their own kind of source are offered at once.
-            other = int(layer in SOURCE_LAYERS), USUAL_ROWS
+            other = int(layer in SOURCE_LAYERS), USUAL_ROWS + (layer == "neighbours")
             column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else other
             layout.addWidget(box, 1 + line, column)
-        layout.setRowStretch(USUAL_ROWS + 2, 1)
+        layout.setRowStretch(USUAL_ROWS + 3, 1)
         self._session.layers_changed.connect(self._follow)
         self._session.document_changed.connect(self._follow_document)
         self._follow()
@@ -66,7 +67,7 @@ class LayerSwitches(QWidget):
             self._actions[layer].setChecked(box.isChecked())
             if offered := LAYERS[layer].offered:
                 box.setVisible(offered(document))
-                self._actions[layer].setVisible(offered(document) or layer not in SOURCE_LAYERS)
+                self._actions[layer].setVisible(offered(document) or layer in ALWAYS_IN_MENU)
         self.setMaximumHeight(self.sizeHint().height())
 
 

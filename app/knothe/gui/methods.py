@@ -82,5 +82,6 @@ class MethodChooser(QWidget):
 
 
 def install(window: MainWindow) -> None:
-    window.add_to_toolbar("method", MethodChooser(window))
+    window.add_to_toolbar("method", chooser := MethodChooser(window))
+    window.restrict("method", chooser)
     window.menu("Solve").addSeparator()

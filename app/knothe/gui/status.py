@@ -31,10 +31,13 @@ def counted(count: int, noun: str) -> str:
 
 def summary(document: Document, results: Results) -> str:
     """N · method · steps · worst error · cost · time."""
-    parts = [counted(len(document), "point"), document.view.method]
+    parts = [
+        counted(len(document), "point"),
+        document.view.method if document.prices is None else document.solver.phrase,
+    ]
     if document.solver.takes_steps:
         parts.append(counted(document.view.steps, "step"))
-    elif results.residuals:
+    elif results.residuals and not document.solver.follows_path and document.prices is None:
         parts.append(counted(len(results.residuals) - 1, "iteration"))
     elif len(results.steps) > 1:
         parts.append(counted(len(results.steps) - 1, "step"))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from knothe.model.document import Document
 from knothe.transport.atoms_source import Atoms
+from knothe.transport.borders import MOST_POINTS_FOR_CHANGES
+from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.regions import Regions
@@ -16,7 +18,24 @@ class Restriction(NamedTuple):
     """A sentence for each feature that it rules out. A layer, method, subject or sweep goes by its name."""
 
 
+def _of_borders(where: str) -> dict[str, str]:
+    """The features that need straight borders across which mass flows."""
+    return {
+        "by-hand": f"Prices can be set by hand only {where}.",
+        "changes": f"The changes of neighbours are found only {where}.",
+        "neighbours": f"Neighbours are linked only {where}.",
+        "speeds": f"The speeds of borders are drawn only {where}.",
+    }
+
+
 RESTRICTIONS = (
+    Restriction(lambda document: document.in_space, _of_borders("in the plane")),
+    Restriction(lambda document: document.power != 2, _of_borders("under the power 2")),
+    Restriction(
+        lambda document: isinstance(document.density, Atoms),
+        _of_borders("for a source with no atoms")
+        | {"solver": "Atoms are shared out by a linear program, which has no steps to show."},
+    ),
     Restriction(
         lambda document: document.in_space,
         {
@@ -58,6 +77,22 @@ RESTRICTIONS = (
     Restriction(
         lambda document: not (document.crs or document.coordinates.is_projection),
         {"globe": "KML needs a known coordinate system, and none is stated. --crs names one."},
+    ),
+    Restriction(
+        lambda document: document.prices is not None,
+        {
+            "method": "While the prices are set by hand, no method is at work.",
+            "power": "The cells of prices set by hand need the power 2.",
+            "solver": "While the prices are set by hand, the solver takes no steps.",
+        },
+    ),
+    Restriction(
+        lambda document: document.density != UNIFORM,
+        {"changes": "The changes of neighbours are found only for a uniform source."},
+    ),
+    Restriction(
+        lambda document: len(document) > MOST_POINTS_FOR_CHANGES,
+        {"changes": f"The changes of neighbours are found for at most {MOST_POINTS_FOR_CHANGES} points."},
     ),
     Restriction(
         lambda document: not document.in_space,

@@ -20,7 +20,7 @@ from knothe.model.systems import is_in_degrees
 from knothe.model.view_settings import SPACE_LAYERS, ViewSettings
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
-from knothe.transport.methods import METHODS, Method
+from knothe.transport.methods import BY_HAND, METHODS, Method
 from knothe.transport.problem import AnyProblem, Problem, as_domain, default_domain
 from knothe.transport.problem import Domain as Domain
 
@@ -60,6 +60,11 @@ class Document:
     """The coordinate system of the points and the domain, if it is known: a code like EPSG:27700, or WKT."""
     source: SourceRows = field(default_factory=SourceRows)
     """It belongs to a density that has a `total`, and is dropped with that."""
+    prices: Floats | None = None
+    """Set by hand, in the cost's units: their cells are shown in place of the method's.
+
+    They are dropped by an edit that changes the number of points and says nothing of them.
+    """
     view: ViewSettings = field(default_factory=ViewSettings)
     _posed: Posed = field(default=Posed({}), repr=False, compare=False)
 
@@ -75,6 +80,9 @@ class Document:
         }
         if settled["density"].total is None:
             settled["source"] = SourceRows()
+        if self.prices is not None:
+            kept = len(self.prices) == len(self.points)
+            settled["prices"] = _read_only(self.prices, np.float64) if kept else None
         for name, value in settled.items():
             object.__setattr__(self, name, value)
         if self.in_space and (
@@ -151,7 +159,7 @@ class Document:
 
     @property
     def solver(self) -> Method:
-        return METHODS[self.view.method]
+        return METHODS[self.view.method] if self.prices is None else BY_HAND
 
     @property
     def in_space(self) -> bool:

@@ -78,6 +78,15 @@ LAYERS = {
         "Arrows", "Draw an arrow from each cell's centroid to its point.",
         "marks", "cells", 7, (8, "Centroid to point"),
     ),
+    "neighbours": Layer(
+        "Neighbours", "Link the points of cells that share a border, as thickly as the pair weighs in M.",
+        "marks", "cells", 7, (9, "Neighbours, by weight in M"),
+        offered=lambda document: "neighbours" in document.view.layers or document.prices is not None,
+    ),
+    "speeds": Layer(
+        "Border speeds", "In the solver's steps, draw an arrow for how fast each border moves.",
+        "marks", "cells", 7, (9, "Border's speed"), offered=lambda document: False,
+    ),
     "density": Layer(
         "Density", "Draw the source's density under the cells, if it has one.",
         "fill", "density", 0, (6, "Density"),

@@ -8,8 +8,11 @@ from knothe.model.document import Document
 from knothe.model.eps_scale import EpsScale
 from knothe.model.finished import Finished
 from knothe.model.layers import Overlay, answer_in
+from knothe.transport.borders import Change
 from knothe.transport.history import Step, Stop
+from knothe.transport.iterates import Iterate
 from knothe.transport.problem import AnyProblem
+from knothe.transport.progress import Stage
 from knothe.transport.tessellation import Tessellation
 
 
@@ -39,7 +42,13 @@ class Results:
     """The exact path so far, whatever the method."""
     samples: tuple[Sample, ...] = ()
     residuals: tuple[float, ...] = ()
-    """The worst relative mass error at each iteration of a method that follows no path."""
+    """The worst relative mass error at the start that led to `current`, and after each step from there."""
+    start: Stage | None = None
+    """The kind of that start."""
+    iterate: Iterate | None = None
+    """In slow motion, the solver's step that `current` shows."""
+    changes: tuple[Change, ...] | None = None
+    """The changes of neighbours, if they are shown."""
     thumbnails: Mapping[int, Tessellation] = field(default_factory=dict)
     """By their place on the timeline, those that the path has reached."""
     stop: Stop | None = None

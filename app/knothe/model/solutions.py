@@ -1,19 +1,24 @@
 """How a document is solved, for the window, the command line and every export."""
 
-from collections.abc import Generator, Sequence, Set
+from collections.abc import Callable, Generator, Sequence, Set
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
+from weakref import WeakKeyDictionary
 
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
+from knothe.model.availability import require
 from knothe.model.document import Document
 from knothe.model.finished import Finished
 from knothe.model.finishing import FINISHES, finish_of
 from knothe.model.layers import LAYERS, Overlay, answer_in
 from knothe.model.results import Results
+from knothe.transport.api import diagram
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
-from knothe.transport.methods import METHODS, ExactRun, Run
+from knothe.transport.iterates import Attempt, Iterate, iterates_of
+from knothe.transport.methods import METHODS, ExactRun, Pathless, Run
 from knothe.transport.progress import Progress, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
@@ -35,20 +40,27 @@ class Solutions:
         self.expect_many = False
         self.near: dict[str, Any] = {}
         """The latest exact answer in each role, perhaps to an earlier problem of the same dimension."""
-        self.residuals: list[float] = []
-        """Those of the latest solve by a method that follows no path."""
+        self.attempt = Attempt()
+        """How the latest answer in the role "current" was reached, or is being reached."""
+        self._attempts: WeakKeyDictionary[Tessellation, Attempt] = WeakKeyDictionary()
+        self._iterates: tuple[Iterate, ...] = ()
+        self._changes = known.changes if known else None
         self._runs: dict[tuple[str, int], Run] = {}
         self._answers: dict[tuple[str, float], Tessellation] = {}
         self._results: dict[frozenset[str], Results] = {}
         self._samples: list[Sample] = []
         self._finished = known.finished if known else None
-        for answer in (known.current, *known.overlays.values()) if known else ():
+        # Neither an iterate nor the cells of given prices are the method's answer.
+        current = known.current if known and known.iterate is None and document.prices is None else None
+        for answer in (current, *known.overlays.values()) if known else ():
             if (whole := answer_in(answer)) is not None:
                 self._keep(whole)
+        if known and current:
+            self._attempts[current] = Attempt(known.start, list(known.residuals))
 
     def choose_method(self, document: Document) -> None:
         """Go on with another document of the same problem, forgetting what depends on the method."""
-        self.document, self.residuals, self._results = document, [], {}
+        self.document, self.attempt, self._results, self._iterates = document, Attempt(), {}, ()
         self._runs = {key: run for key, run in self._runs.items() if METHODS[key[0]].exact}
         self._answers = {key: answer for key, answer in self._answers.items() if answer.exact}
 
@@ -58,6 +70,8 @@ class Solutions:
 
     def run(self, method: str | None = None, steps: int | None = None) -> Run:
         """By default, the document's method with its steps."""
+        if method is None and (prices := self.document.prices) is not None:
+            return Pathless(self.problem, lambda problem, eps, watch: diagram(problem, prices, eps))
         name = method or self.document.view.method
         key = name, (steps or self.document.view.steps) * METHODS[name].takes_steps
         if key not in self._runs:
@@ -76,8 +90,11 @@ class Solutions:
 
         answer = self._answers.get(("exact", eps))
         if answer is None and (self.expect_many or self.path.reaches(eps)):
-            answer = self.path.at(eps, watch)
-        answer = answer or exact(cast(Any, self.problem), eps, near=self.near.get(role), watch=watch)
+            answer = self._recorded(partial(self.path.at, eps), watch, role)
+        elif answer is None:
+            answer = self._recorded(partial(exact, self.problem, eps, near=self.near.get(role)), watch, role)
+        elif role == "current":
+            self.attempt = self._attempts.get(answer) or Attempt(None, [answer.max_relative_error])
         self.near[role] = answer
         return self._keep(answer)
 
@@ -87,19 +104,23 @@ class Solutions:
         With `residuals`, a method that follows no path starts cold, and records its iterations.
         """
         method = self.document.solver
+        if self.document.prices is not None:
+            return self._recorded(partial(self.run().at, eps), watch)
         if residuals and not method.follows_path:
-            self.residuals = []
-
-            def recording(progress: Progress) -> None:
-                self.residuals.append(progress.error)
-                watch(progress)
-
-            return self._keep(self.run().at(eps, recording))
+            return self._keep(self._recorded(partial(self.run().at, eps), watch))
         if method.exact:
             return self.exact(eps, watch)
         stop = self.run().stop
         known = self._answers.get((self.document.view.method, min(eps, stop.eps) if stop else eps))
         return known or self._keep(as_far_as(self.run(), eps, watch))
+
+    def iterates(self, watch: Watch) -> tuple[Iterate, ...]:
+        """Those of the document's method, from its own start to the document's ε."""
+        if not self._iterates:
+            require(self.document, "solver", "Slow motion")
+            run = self.document.solver.start(self.problem, self.document.view.steps)
+            self._iterates = iterates_of(run, self.document.view.eps, len(self.problem), watch)
+        return self._iterates
 
     def finished(
         self, answer: Tessellation, watch: Watch, document: Document | None = None
@@ -149,7 +170,7 @@ class Solutions:
         """As much as a chart's `needs` call for."""
         if (key := frozenset(needs)) in self._results:
             return self._results[key]
-        found = Results(self.document, self.problem, self.problem.span)
+        found = Results(self.document, self.problem, self.problem.span, changes=self._changes)
         if "steps" in needs and self.document.solver.follows_path:
             self.trace(watch)
         if needs & {"current", "steps"}:
@@ -161,8 +182,24 @@ class Solutions:
             found = replace(found, overlays={"exact": self.overlay("exact", found.current, watch)})
         if "samples" in needs:
             found = replace(found, samples=tuple(sample_path(self.problem, needs & DIAGNOSTICS, watch)))
-        self._results[key] = replace(found, residuals=tuple(self.residuals))
+        self._results[key] = replace(found, residuals=tuple(self.attempt.errors), start=self.attempt.start)
         return self._results[key]
+
+    def _recorded(
+        self, solve: Callable[..., Tessellation], watch: Watch, role: str = "current"
+    ) -> Tessellation:
+        attempt = Attempt()
+        if role == "current":
+            self.attempt = attempt
+
+        def recording(progress: Progress) -> None:
+            attempt.note(progress)
+            watch(progress)
+
+        answer = solve(watch=recording)
+        attempt.end_in(answer)
+        self._attempts[answer] = attempt
+        return answer
 
     def _keep(self, answer: Tessellation) -> Tessellation:
         """The oldest go first, but never the two that overlays show: a film asks for thousands."""

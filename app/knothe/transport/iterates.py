@@ -5,6 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from knothe.geometry.arrays import Positions
+from knothe.transport.border_moves import border_moves
+from knothe.transport.borders import straight_refusal
 from knothe.transport.eps import fold
 from knothe.transport.errors import ConvergenceError
 from knothe.transport.methods import Run
@@ -27,10 +30,16 @@ class Attempt:
     errors: list[float] = field(default_factory=list)
 
     def note(self, progress: Progress) -> None:
-        if progress.stage in CONTINUING:
+        # The solvers of bounds and of atoms name no stages, and report an error of 1 for other work.
+        if progress.stage in CONTINUING or (progress.stage is self.start is None and progress.error != 1):
             self.errors.append(progress.error)
         elif progress.stage is not None:
             self.start, self.errors = progress.stage, [progress.error]
+
+    def end_in(self, answer: Tessellation) -> None:
+        """A solver that names no stages need not have reported its answer."""
+        if self.start is None and self.errors[-1:] != [answer.max_relative_error]:
+            self.errors.append(answer.max_relative_error)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +58,17 @@ class Iterate:
     def cells(self) -> Tessellation:
         return self.build()
 
-    @cached_property
+    @property
     def origin(self) -> Tessellation | None:
         """The cells that this step started from, if any."""
         return self.build_origin() if self.build_origin else None
+
+    @cached_property
+    def moves(self) -> tuple[Positions, Positions] | None:
+        """Places on the borders, and how far this step carried each. None for curved cells or in space."""
+        if straight_refusal(self.cells.problem) or (origin := self.origin) is None:
+            return None
+        return border_moves(self.cells, origin)
 
     @property
     def errors(self) -> tuple[float, ...]:

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QEvent, QPointF, QSize, Qt, QTimer
 from PyQt6.QtGui import QMouseEvent, QScreen, QWheelEvent
 from PyQt6.QtWidgets import QApplication, QDockWidget
 
+from gui.gestures import Hands
 from gui.hands import wait_for_layout
 from knothe.analysis import diagnostics
 from knothe.charts.catalogue import CHARTS
@@ -161,6 +162,18 @@ def test_curves_wait_during_a_drag_and_follow_its_end(window, view_of, settle):
     session.edit("Move", moved)
     prices = settle().overlays["brenier"].prices
     assert [series.y[series.x == 1][0] for series in view.plot.series] == pytest.approx(prices, abs=1e-8)
+
+
+def test_convergence_follows_the_slider_and_the_frames_of_a_drag(window, view_of, settle, qtbot):
+    view, hands = view_of("convergence"), Hands(window)
+    window.session.set_eps(0.3)
+    results = settle()
+    assert view.plot.series[1].label == "prediction"
+    assert view.plot.series[0].y.tolist() == list(results.residuals) and results.residuals[-1] < 1e-9
+    hands.drag(window.session.document.points[3], (0.6, 0.4), release=False)
+    qtbot.waitUntil(lambda: view.plot.series[-1].label == "last answer")
+    assert window.session.dragging
+    hands.release((0.6, 0.4))
 
 
 def test_the_wheel_zooms_and_a_double_click_goes_back(view_of, qtbot):

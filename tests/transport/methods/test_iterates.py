@@ -66,6 +66,15 @@ def test_eulers_iterates_end_where_it_leaves_the_set_o():
     assert last.cells.max_relative_error >= 0.5
 
 
+def test_the_moves_of_a_border_lead_back_to_where_it_was():
+    iterate = recorded("newton", 1)[2]
+    places, moves = iterate.moves
+    costs = np.square((places - moves)[:, None] - TEN.points).sum(axis=2) - iterate.origin.prices
+    now = np.square(places[:, None] - TEN.points).sum(axis=2) - iterate.cells.prices
+    before = np.take_along_axis(costs, now.argsort(axis=1)[:, :2], axis=1)
+    assert np.abs(moves).max() > 1e-4 and before[:, 0] == pytest.approx(before[:, 1], abs=1e-12)
+
+
 def test_a_long_run_is_thinned_and_keeps_its_numbers(monkeypatch):
     monkeypatch.setattr(recording, "MOST_ITERATES", 30)
     assert [iterate.number for iterate in recorded("euler", 0.2525)] == [*range(0, 101, 4), 101]

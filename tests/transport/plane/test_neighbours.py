@@ -65,6 +65,12 @@ def test_the_weights_are_the_rates_at_which_prices_move_mass(density, eps):
     assert answer.borders.weights == pytest.approx(rates[tuple(answer.neighbours.T)], rel=1e-4, abs=1e-7)
 
 
+def test_cells_that_bounds_leave_empty_have_no_neighbours():
+    points = np.vstack([TIED[:6], TIED[:1], [(5, 5)]])
+    answer = knothe.solve(knothe.Problem(points, domain=NOTCHED, bounds=[(0, 0.2)] * 8), 0.5)
+    assert answer.masses[-1] == 0 and pairs(answer) == set(shared_lengths(answer))
+
+
 def test_one_cell_has_no_neighbours_and_two_never_change_theirs():
     for count in (1, 2):
         path = knothe.trace(knothe.Problem(patterns.uniform(count)))

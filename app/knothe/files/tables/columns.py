@@ -25,10 +25,12 @@ class Columns:
     """Only for points in three dimensions."""
     note: str = field(default="", compare=False)
     """What the rule that chose x and y assumed."""
+    prices: int | None = None
 
     @property
     def roles(self) -> dict[str, int | None]:
-        return {"x": self.x, "y": self.y, "z": self.z, "mass": self.mass, "label": self.label}
+        roles = {"x": self.x, "y": self.y, "z": self.z, "mass": self.mass, "label": self.label}
+        return roles if self.prices is None else roles | {"prices": self.prices}
 
     def describe(self, table: Table) -> str:
         """Such as "x = lon, y = lat, equal masses, label = name (not used: pop)"."""
@@ -81,6 +83,7 @@ def choose_columns(
     mass: str | None = None,
     label: str | None = None,
     z: str | None = None,
+    prices: str | None = None,
 ) -> Columns:
     """The columns given, by name or by number from 1, and for the other roles those the table suggests."""
     if len(table.names) < 2:
@@ -89,13 +92,14 @@ def choose_columns(
     given_mass, given_label = (
         None if n is None or _is_none(table, n) else _find(table, n) for n in (mass, label)
     )
-    axes = choose_axes(table, given_x, given_y, (given_mass, given_label, at_z), mass is None)
+    at_prices = None if prices is None else _find(table, prices)
+    axes = choose_axes(table, given_x, given_y, (given_mass, given_label, at_z, at_prices), mass is None)
     if axes.x == axes.y:
         raise InputError(f"x and y cannot both be {table.title(axes.x)}.")
     if at_z is not None and at_z in (axes.x, axes.y):
         raise InputError(f"{'xy'[at_z == axes.y]} and z cannot both be {table.title(at_z)}.")
 
-    taken = _sources(table, (axes.x, axes.y, at_z, given_label))
+    taken = _sources(table, (axes.x, axes.y, at_z, given_label, at_prices))
     masses = [] if given_mass is None else [given_mass]
     if mass is None:
         masses = [i for i in names.called(table.own_names, names.MASS) if i not in taken]
@@ -106,7 +110,7 @@ def choose_columns(
         rest = [i for i in rest if not table.is_worded(i)] or rest
         masses = rest if len(rest) == 1 and (rest[0] > axes.y or table.is_worded(rest[0])) else []
     at_label = _label(table, {*taken, *masses}) if label is None else given_label
-    columns = Columns(axes.x, axes.y, masses[0] if masses else None, at_label, at_z, axes.note)
+    columns = Columns(axes.x, axes.y, masses[0] if masses else None, at_label, at_z, axes.note, at_prices)
     if axes.doubt:
         raise AmbiguousColumns(axes.doubt, ("x", "y"), columns)
     if len(masses) > 1:

@@ -42,6 +42,7 @@ class Points:
     axis_names: tuple[str, ...] = ("", "")
     crs: str = ""
     z: Floats | None = None
+    prices: Floats | None = None
 
     @cached_property
     def positions(self) -> Floats:
@@ -85,7 +86,8 @@ def extract_points(
     The `attributes` are the columns with no role, or all that the file has, or none.
     """
     axes = [columns.x, columns.y] + ([] if columns.z is None else [columns.z])
-    used = axes + ([] if columns.mass is None else [columns.mass])
+    signed = axes + ([] if columns.prices is None else [columns.prices])
+    used = signed + ([] if columns.mass is None else [columns.mass])
     marks = [decimal or decimal_mark(table, column) for column in used]
     read = [column_values(table, i, mark, decimal is not None) for i, mark in zip(used, marks, strict=True)]
     values = [numbers for numbers, _ in read]
@@ -95,13 +97,13 @@ def extract_points(
         read[-1][1].update(
             dict.fromkeys(shared, "is in a merged cell, so it may be a total or each row's own")
         )
-    bad = np.logical_or.reduce(_unusable(values, len(axes)))
+    bad = np.logical_or.reduce(_unusable(values, len(signed)))
     bad[list(table.faults)] = True
 
     notes = [*table.notes, *filter(None, [columns.note]), *_angle_notes(table, used)]
     if bad.any():
         rows = np.flatnonzero(bad).tolist()
-        first = int(np.argmax([column[rows[0]] for column in _unusable(values, len(axes))]))
+        first = int(np.argmax([column[rows[0]] for column in _unusable(values, len(signed))]))
         cause = read[first][1].get(rows[0])
         complaint = _complaint(table, rows[0], used[first], marks[first], values[first][rows[0]], cause)
         others = [table.places[row] for row in rows[1:]]
@@ -147,6 +149,7 @@ def extract_points(
         (*columns.axis_names(table), *(table.names[column] for column in axes[2:])),
         crs,
         None if columns.z is None else values[2].copy(),
+        None if columns.prices is None else values[len(axes)].copy(),
     )
 
 

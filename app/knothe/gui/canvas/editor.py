@@ -11,6 +11,8 @@ from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QResizeEvent, QWheelEv
 
 from knothe.drawing import axes, legend
 from knothe.drawing.contours import Floats
+from knothe.drawing.scene import Scene
+from knothe.drawing.steps import step_layers, with_step
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import marks
 from knothe.gui.canvas.dial import Dial
@@ -66,6 +68,8 @@ class Canvas(View):
     def __init__(self, session: Session, framing: Framing) -> None:
         super().__init__(session, framing)
         self.grid = Grid()
+        self.mark_painters: list[Callable[[QPainter, Viewport], None]] = []
+        """What features paint over the cells."""
         self.dial = Dial(session, self)
         self.point_tool, self.domain_tool = PointTool(self, self.grid), DomainTool(self, self.grid)
         self.tool: Tool = self.point_tool
@@ -96,7 +100,17 @@ class Canvas(View):
         return self.point_tool.invitation if inviting else ""
 
     def layers(self) -> frozenset[str]:
-        return self.session.document.view.layers
+        layers = self.session.document.view.layers
+        return layers if self.session.results.iterate is None else step_layers(layers)
+
+    def use_point_tool(self, kind: type[PointTool] | None) -> None:
+        """By default, the one that suits the document."""
+        old, self.point_tool = (
+            self.point_tool,
+            (kind or _point_tool_for(self.session.document))(self, self.grid),
+        )
+        self.tool = self.point_tool if self.tool is old else self.tool
+        self.update()
 
     def fit(self) -> None:
         self.framing.fit(self.scene.steady_bounds)
@@ -138,6 +152,8 @@ class Canvas(View):
             marks.paint_stop(painter, self.scene, viewport, stop)
         if self.dial.turning:
             marks.paint_bearing(painter, self.scene, viewport)
+        for paint in self.mark_painters:
+            paint(painter, viewport)
         super().paint_marks(painter, viewport)
 
     def paint_cards(self, painter: QPainter, viewport: Viewport) -> None:
@@ -204,6 +220,10 @@ class Canvas(View):
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._place_dial()
         self._make_room_for_legend()
+
+    def _build_scene(self) -> Scene:
+        scene, iterate = super()._build_scene(), self.session.results.iterate
+        return scene if iterate is None else with_step(scene, iterate)
 
     def _place_dial(self) -> None:
         """In the corner, or under the caption if it would hide a warning there."""
@@ -284,7 +304,7 @@ class Canvas(View):
 
     def _follow_load(self) -> None:
         self.edit_outline(False)
-        self.tool = self.point_tool = _point_tool_for(self.session.document)(self, self.grid)
+        self.use_point_tool(None)
         self.fit()
         self.setFocus()
 

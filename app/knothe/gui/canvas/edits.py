@@ -17,6 +17,7 @@ MASS_RANGE = 1e6
 
 def with_point_added(document: Document, xy: Floats) -> Document:
     check_limit(len(document) + 1, MAX_WINDOW_POINTS, "points")
+    prices = document.prices
     return replace(
         document,
         points=np.vstack([document.points, document.coordinates.inverse(xy)]),
@@ -24,6 +25,7 @@ def with_point_added(document: Document, xy: Floats) -> Document:
         labels=(*document.labels, ""),
         attributes=tuple(attribute.padded(len(document) + 1) for attribute in document.attributes),
         colours=np.append(document.colours, next_colour(document.working_points, document.colours, xy)),
+        prices=None if prices is None else np.append(prices, np.median(prices) if len(prices) else 0.0),
     )
 
 
@@ -43,6 +45,7 @@ def with_points_removed(document: Document, rows: Rows) -> Document:
         labels=tuple(compress(document.labels, kept.tolist())),
         attributes=tuple(attribute.taken(np.flatnonzero(kept)) for attribute in document.attributes),
         colours=document.colours[kept],
+        prices=None if document.prices is None else document.prices[kept],
     )
 
 

@@ -41,7 +41,7 @@ def paint_link(painter: QPainter, scene: Scene, viewport: Viewport, row: int) ->
         return
     tail, tip = viewport.to_device([scene.centroids[row], scene.points[row]])
     gap = max(point_radii(scene, viewport)[row], 2) + 5
-    shaft, _, heads, _ = arrows(tail[None], tip[None], np.array([gap]), LINK_HEAD)
+    shaft, _, heads, *_ = arrows(tail[None], tip[None], np.array([gap]), LINK_HEAD)
     shaft = clip_segments(shaft, (-20, -20), (viewport.width + 20, viewport.height + 20))
     for ink, halo in ((scene.theme.background, 2.6), (scene.theme.ink, 0.0)):
         draw_segments(painter, shaft, pen(ink, 1.6 + halo))

@@ -25,6 +25,8 @@ from knothe.transport.tessellation import Tessellation
 
 # Up to this many points a frame of a drag brings its overlays along; beyond, they wait for the mouse to rest.
 OVERLAID_FRAME_POINTS = 300
+# With more points than this, the first answer takes long enough for its convergence to be shown as it goes.
+WATCHED_POINTS = 5000
 FIXED_OVERLAYS = frozenset(name for name in OVERLAYS if LAYERS[name].eps is not None)
 
 T = TypeVar("T")
@@ -64,7 +66,7 @@ class Schedule:
     def __init__(self, document: Document) -> None:
         self._solutions = solutions = Solutions(document)
         self._results = Results(document, solutions.problem, solutions.problem.span)
-        self._method: tuple[str, int] | None = None
+        self._method: object = None
         self._frame_eps: float | None = None
         self._failures: dict[str, str] = {}
         self._turned = False
@@ -88,11 +90,15 @@ class Schedule:
         self._note(
             steps=_unless_equal(solutions.run().steps, old.steps),
             exact_steps=_unless_equal(solutions.path.steps, old.exact_steps),
-            residuals=_unless_equal(tuple(solutions.residuals), old.residuals),
+            residuals=_unless_equal(tuple(solutions.attempt.errors), old.residuals),
+            start=solutions.attempt.start,
             stop=solutions.run().stop,
             error=next(iter(self._failures.values()), ""),
         )
-        plottable = solutions.residuals or (document.solver.takes_steps and self._results.steps)
+        slow = not document.solver.follows_path or len(document) > WATCHED_POINTS
+        plottable = (slow and solutions.attempt.errors) or (
+            document.solver.takes_steps and self._results.steps
+        )
         return None if self._frame_eps is None and (request.dragging or not plottable) else self._results
 
     def solve_frame(self, request: Request, watch: Watch) -> None:
@@ -191,7 +197,9 @@ def _drawable(found: T) -> T:
     return found
 
 
-def _method_of(document: Document) -> tuple[str, int]:
+def _method_of(document: Document) -> object:
+    if document.prices is not None:
+        return document.prices.tobytes()
     return document.view.method, document.view.steps * document.solver.takes_steps
 
 

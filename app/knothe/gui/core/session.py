@@ -9,6 +9,7 @@ from PyQt6.QtCore import QObject, pyqtBoundSignal, pyqtSignal
 from PyQt6.QtGui import QUndoStack
 
 from knothe.drawing.colour.theme import LIGHT, Theme, coloured
+from knothe.gui.core.additions import Additions
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.schedule import Request
 from knothe.gui.core.undo import Edit, LayerChange, Rows, Snapshot
@@ -62,6 +63,7 @@ class Session(QObject):
         self._hover: int | None = None
         self._theme = LIGHT
         self._results = Results(self._document, pending=True)
+        self._additions = Additions()
         self._activity, self._progress = Activity.IDLE, 0.0
         self._wanted: set[tuple[str, object]] = set()
         self._epoch = 0
@@ -89,7 +91,7 @@ class Session(QObject):
 
     @property
     def results(self) -> Results:
-        return self._results
+        return self._additions.over(self._results)
 
     @property
     def activity(self) -> Activity:
@@ -226,6 +228,11 @@ class Session(QObject):
             self._wanted.discard((name, by))
         if self._wants() != before and self._activity is not Activity.CANCELLED:
             self._ask(afresh=False)
+
+    def add_to_results(self, **fields: object) -> None:
+        """Set fields of the results until their problem changes, or until None takes them away."""
+        if self._additions.add(self._results, fields):
+            self.results_changed.emit()
 
     def cancel(self) -> None:
         """Stop solving and keep what there is, until the next change or `resume`."""

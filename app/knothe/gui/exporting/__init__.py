@@ -1,6 +1,7 @@
 """File > Export: figures, films, the clipboard and data. What does the work loads on first use."""
 
 from functools import partial
+from typing import Any
 
 from PyQt6.QtWidgets import QMenu
 
@@ -22,10 +23,11 @@ DATA = {
 """Each with its menu entry, its tip, and the feature that it needs."""
 
 
-def open_dialog(window: MainWindow, mode: str) -> None:
+def open_dialog(window: MainWindow, mode: str, **preset: Any) -> None:
+    """`preset` are members of `Choices`, in place of the remembered ones."""
     from knothe.gui.exporting.dialog import open_export_dialog
 
-    open_export_dialog(window, mode)
+    open_export_dialog(window, mode, **preset)
 
 
 def install(window: MainWindow) -> None:

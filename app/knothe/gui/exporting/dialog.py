@@ -1,6 +1,7 @@
 """The dialog for exporting an image or a film."""
 
 from dataclasses import replace
+from typing import Any
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor, QPalette
@@ -24,9 +25,9 @@ from knothe.model.solutions import Solutions
 from knothe.transport.errors import InputError
 
 
-def open_export_dialog(window: MainWindow, mode: str) -> None:
+def open_export_dialog(window: MainWindow, mode: str, **preset: Any) -> None:
     try:
-        ExportDialog(window, mode).open()
+        ExportDialog(window, mode, **preset).open()
     except InputError as error:
         show_error(window, "Export", str(error))
 
@@ -34,7 +35,7 @@ def open_export_dialog(window: MainWindow, mode: str) -> None:
 class ExportDialog(QDialog):
     """Exports the document as it was when the dialog opened."""
 
-    def __init__(self, window: MainWindow, mode: str) -> None:
+    def __init__(self, window: MainWindow, mode: str, **preset: Any) -> None:
         solutions = Solutions(window.session.document, known_results(window.session))
         super().__init__(window)
         self.setWindowTitle(f"Export {mode}")
@@ -42,7 +43,9 @@ class ExportDialog(QDialog):
         self._window, self._mode, self._solutions = window, mode, solutions
         self._known, self._view = known_results(window.session), window.canvas.viewport.window
 
-        self.form = Form(mode, suited(recall(mode), solutions.document), solutions.document)
+        self.form = Form(
+            mode, replace(suited(recall(mode), solutions.document), **preset), solutions.document
+        )
         self.preview = FigurePreview()
         self.frame = QSlider(Qt.Orientation.Horizontal)
         self.frame.setRange(0, 100)

@@ -107,7 +107,7 @@ class Form(QWidget):
         return self._choices
 
     def _add_sweep(self) -> None:
-        tip = "ε from 0 up, or inf; a time from 0 to 1; or an angle in degrees"
+        tip = "ε from 0 up, or inf; a time or the solver's steps, from 0 to 1; or an angle in degrees"
         self._add_row("F&rom", self._text("start", tip), QLabel("to"), self._text("end", tip))
         duration = self._number("duration", *DURATION_RANGE, 1)
         duration.setSuffix(" s")
@@ -176,6 +176,7 @@ class Form(QWidget):
             self._rows.setRowVisible(row, shown)
         sweep = new.sweep if visible[self._sweep] else "eps"
         fixed = OVERLAYS if new.subject == "comparison" else frozenset()
+        fixed |= set() if sweep == "solver" else {"speeds"}
         for name, box in self._layers.items():
             box.setToolTip(reason := why_not(self._document, name))
             box.setEnabled(name not in fixed and not reason)

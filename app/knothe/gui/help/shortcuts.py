@@ -8,6 +8,7 @@ from PyQt6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QMenu, QTextBr
 
 from knothe.gui.canvas import editor
 from knothe.gui.editing import table
+from knothe.gui.prices import tool as price_tool
 from knothe.gui.widgets import layouts
 from knothe.gui.window import MENUS, MainWindow
 
@@ -19,6 +20,7 @@ Section = tuple[str, Sequence[Entry]]
 def gestures() -> list[Section]:
     return [
         ("On the canvas", editor.GESTURES),
+        ("With prices by hand", price_tool.GESTURES),
         ("In three dimensions", editor.SPACE_GESTURES),
         ("In the table of points", table.GESTURES),
     ]

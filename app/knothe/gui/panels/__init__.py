@@ -13,9 +13,9 @@ from knothe.gui.panels.sampler import Sampler
 from knothe.gui.window import MainWindow
 from knothe.model.wording import worded
 
-STACKS = (("error",), ("correlation",), ("prices", "cells", "distance", "eigenvalue"))
+STACKS = (("convergence", "error"), ("correlation",), ("prices", "cells", "distance", "eigenvalue"))
 """The default arrangement, from the top down; charts in one stack are tabs."""
-SHORT_STACKS = (("error", "correlation"), STACKS[-1])
+SHORT_STACKS = (("convergence", "error", "correlation"), STACKS[-1])
 LEAST_HEIGHT = 620
 """A window that the screen keeps shorter than this, as 1080 lines do at 200%, has room for only two."""
 TURN_MS = 10

@@ -17,7 +17,7 @@ from knothe.model.results import Results
 REDRAW_MS = 120
 CURSOR_MS = 45
 """The least time between two redraws of the curves, and of the cursor: the canvas needs the frames."""
-CURVE_DATA = ("current", "steps", "exact_steps", "samples", "residuals", "stop")
+CURVE_DATA = ("current", "steps", "exact_steps", "samples", "residuals", "stop", "thumbnails", "changes")
 
 
 class Panel(QWidget):
@@ -74,7 +74,7 @@ class Panel(QWidget):
         return replace(self._session.results, document=self._session.document, samples=samples)
 
     def _follow_edit(self) -> None:
-        if self._session.dragging and self.view is not None:
+        if self._session.dragging and self.view is not None and not self.chart.live:
             # Each frame of a drag is a new problem. The old curves stay, faded, until the mouse rests.
             self.view.set_faded(True)
             self._curves_rest.start()
@@ -88,7 +88,8 @@ class Panel(QWidget):
 
     def _refresh(self) -> None:
         session = self._session
-        if self.view is None or not self._shown or (session.dragging and session.busy):
+        waiting = session.dragging and session.busy and not self.chart.live
+        if self.view is None or not self._shown or waiting:
             return
         self._move_cursor()
         if self._curves_rest.isActive():
@@ -101,7 +102,7 @@ class Panel(QWidget):
             self._colours(results),
             session.document.view.method,
             status,
-            *(getattr(results, name) for name in CURVE_DATA if name in self.chart.needs),
+            *(getattr(results, name) for name in CURVE_DATA if name in self._data(results)),
         )
         self.view.set_faded(False)
         if _same(sources, self._drawn):
@@ -115,6 +116,11 @@ class Panel(QWidget):
         self._light_up()
         self._curves_rest.start()
         self._turn.start()
+
+    def _data(self, results: Results) -> frozenset[str]:
+        """A curve along the path owes nothing to the steps at the ε on screen, which change as it moves."""
+        along_path = results.document.solver.follows_path and not self.chart.live
+        return self.chart.needs - {"residuals"} if along_path else self.chart.needs
 
     def _colours(self, results: Results) -> object:
         """What the colours of the points' own curves or bars depend on."""

@@ -12,8 +12,7 @@ from PyQt6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
 from knothe.charts.catalogue import Cursor
 from knothe.charts.curves import EPS_LABEL
-from knothe.charts.plots import Colour, Dash, Plot, Rule, Series, ink_of
-from knothe.drawing import primitives
+from knothe.charts.plots import WHOLE_NUMBER_AXES, Colour, Dash, Plot, Rule, Series, ink_of
 from knothe.drawing.colour.theme import LIGHT, Theme
 from knothe.gui.panels.axes import Axis
 from knothe.gui.panels.key import Entry, Key
@@ -21,7 +20,6 @@ from knothe.gui.panels.key import Entry, Key
 DASHES = {"solid": Qt.PenStyle.SolidLine, "dashed": Qt.PenStyle.DashLine, "dotted": Qt.PenStyle.DotLine}
 CACHED = QGraphicsItem.CacheMode.DeviceCoordinateCache
 REACH = 8  # How near, in pixels, the mouse must be to a curve to point at it.
-WHOLE_NUMBER_AXES = frozenset({"point", "iteration"})
 
 
 class PlotView(QWidget):
@@ -68,10 +66,7 @@ class PlotView(QWidget):
             axis.label.setCacheMode(CACHED)
         self._x.setHeight(2 * self.key.fontMetrics().height() + 1)
         self._line, self._dot = pg.InfiniteLine(), pg.ScatterPlotItem([0], [0], size=8)
-        self._tag = pg.TextItem()
-        self._tag.setFont(font)
-        self._tag.textItem.document().setDocumentMargin(2)
-        for item in (self._line, self._dot, self._tag):
+        for item in (self._line, self._dot):
             item.setZValue(20)
             item.hide()
             self._box.addItem(item, ignoreBounds=True)
@@ -175,8 +170,6 @@ class PlotView(QWidget):
             axis.unit.setBrush(QColor(theme.muted))
             axis.setLabel(html.escape(text), color=theme.ink)
         self._line.setPen(self._pen("muted", 1.2))
-        self._tag.setColor(theme.ink)
-        self._tag.fill = pg.mkBrush(primitives.colour(theme.background, 0.85))
         self._dot.setPen(pg.mkPen(theme.background))
         self._dot.setBrush(pg.mkBrush(theme.ink))
 
@@ -184,14 +177,8 @@ class PlotView(QWidget):
         rule, dot = self.cursor_shown.rule, self.cursor_shown.dot
         self._line.setVisible(rule is not None and self._lay(self._line, rule))
         self._dot.setVisible(dot is not None)
-        self._tag.setVisible(bool(self.cursor_shown.label))
         if dot is not None:
             self._dot.setPos(float(self._x.place(dot[0])), float(self._y.place(dot[1])))
-        if self.cursor_shown.label:
-            on_left = self._dot.x() > self._box.viewRect().center().x()
-            self._tag.setText(self.cursor_shown.label)
-            self._tag.setAnchor((1.06 if on_left else -0.06, 0.5))
-            self._tag.setPos(self._dot.pos())
 
     def _lay(self, line: Any, rule: Rule) -> bool:
         """Put a line where the rule says, unless the axes have no such place."""

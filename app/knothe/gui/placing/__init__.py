@@ -37,7 +37,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
 
 def install_panel(window: MainWindow, animation: Animation) -> None:
     """As a tab of the first of the other panels, where it shows once it has something to plot."""
-    first = window.findChild(QDockWidget, "panel-error")
+    first = window.findChild(QDockWidget, "panel-convergence")
     panel = RelaxationPanel(window.session, animation)
     dock = window.add_dock("panel-relaxation", "Relaxation", panel, tab_with=first, shown=False)
     animation.started.connect(dock.show)

@@ -1,6 +1,7 @@
 """The bar under the canvas: playback controls, the ε slider, its thumbnails, the typed ε, time and angle."""
 
 from functools import partial
+from typing import Protocol
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QAction, QPalette
@@ -18,7 +19,7 @@ from PyQt6.QtWidgets import (
 from knothe.gui.core.settings import settings
 from knothe.gui.timeline.eps_field import EpsField
 from knothe.gui.timeline.number_field import AngleField, PowerField
-from knothe.gui.timeline.player import REPEATS, Playback, Player, TimePlayer
+from knothe.gui.timeline.player import REPEATS, Player, TimePlayer
 from knothe.gui.timeline.slider import TimelineSlider
 from knothe.gui.timeline.thumbnails import Thumbnails
 from knothe.gui.timeline.time_control import TimeSlider
@@ -31,10 +32,22 @@ from knothe.model.wording import worded
 SPEEDS = {"¼×": 0.25, "½×": 0.5, "1×": 1.0, "2×": 2.0, "4×": 4.0}
 
 
+class Steppable(Protocol):
+    """What the buttons to play and to step, and their keys, act on."""
+
+    @property
+    def playing(self) -> bool: ...
+
+    def toggle(self) -> None: ...
+
+    def step(self, direction: int) -> None: ...
+
+
 class Timeline(QWidget):
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
         self.player = Player(window.session, self)
+        self._driven: Steppable = self.player
         self.slider = TimelineSlider(window.session, self.player)
         self.thumbnails = Thumbnails(window.session, self.player)
         self.field = EpsField(window.session, self.player)
@@ -57,11 +70,8 @@ class Timeline(QWidget):
 
         back, self.play, forward = self._add_actions(window)
         self.move_mass = self._add_time_actions(window)
-        for player, action, names in (
-            (self.player, self.play, ("&Play", "&Pause")),
-            (self.time_player, self.move_mass, ("&Move the mass", "Pause the &mass")),
-        ):
-            player.playing_changed.connect(partial(_show_playing, player, action, names))
+        for player in (self.player, self.time_player):
+            player.playing_changed.connect(self.show_playing)
             window.closing.connect(player.pause)
         self.buttons = [_button(action) for action in (back, self.play, forward)]
 
@@ -88,6 +98,16 @@ class Timeline(QWidget):
         layout.setColumnStretch(1, 1)
         window.session.document_changed.connect(self._write_cost)
         self._write_cost()
+
+    def hand_to(self, driven: Steppable | None) -> None:
+        """Let the buttons and their keys play something other than ε, until None hands them back."""
+        self.player.pause()
+        self._driven = driven or self.player
+        self.show_playing()
+
+    def show_playing(self) -> None:
+        _show_playing(self._driven.playing, self.play, ("&Play", "&Pause"))
+        _show_playing(self.time_player.playing, self.move_mass, ("&Move the mass", "Pause the &mass"))
 
     def _write_cost(self) -> None:
         turned = bool(self._window.session.document.angle)
@@ -126,15 +146,15 @@ class Timeline(QWidget):
             keep_keys_to(self._window, action, (self._window.canvas, self.slider, self.time_slider))
 
     def _add_actions(self, window: MainWindow) -> tuple[QAction, QAction, QAction]:
-        add, player = partial(window.add_action, "Solve"), self.player
-        play = add("&Play", player.toggle, icon="play", shortcut="Space", tip="Sweep ε along the slider.")
+        add, tip = partial(window.add_action, "Solve"), "Sweep ε along the slider."
+        play = add("&Play", lambda: self._driven.toggle(), icon="play", shortcut="Space", tip=tip)
         back = add(
-            "Step &back", partial(player.step, -1), icon="previous", shortcut=",",
+            "Step &back", lambda: self._driven.step(-1), icon="previous", shortcut=",",
             tip="Go to the solver's previous step.",
         )  # fmt: skip
         forward = add(
             "Step &forward",
-            partial(player.step, 1),
+            lambda: self._driven.step(1),
             icon="next",
             shortcut=".",
             tip="Go to the solver's next step.",
@@ -155,9 +175,9 @@ class Timeline(QWidget):
             player.speed = SPEEDS[self.speed.currentText()]
 
 
-def _show_playing(player: Playback, action: QAction, names: tuple[str, str]) -> None:
-    action.setText(names[player.playing])
-    action.setIcon(icons.icon("pause" if player.playing else "play"))
+def _show_playing(playing: bool, action: QAction, names: tuple[str, str]) -> None:
+    action.setText(names[playing])
+    action.setIcon(icons.icon("pause" if playing else "play"))
     action.setToolTip(f"{action.iconText()} ({action.shortcut().toString()})")
 
 

@@ -27,7 +27,8 @@ class TimelineSlider(EpsSlider):
         super().__init__(NOTCHES)
         self._session, self._player = session, player
         self._ticks: list[float] = []
-        self._marked: tuple[object, object] = ((), None)
+        self._changes: list[float] = []
+        self._marked: tuple[object, ...] = ()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.actionTriggered.connect(lambda: self.go_to(self.position))
         session.eps_changed.connect(self._follow)
@@ -41,6 +42,11 @@ class TimelineSlider(EpsSlider):
     def ticks(self) -> list[float]:
         """The positions of the solver's steps."""
         return self._ticks
+
+    @property
+    def changes(self) -> list[float]:
+        """The positions of the changes of neighbours, while they are shown."""
+        return self._changes
 
     def sizeHint(self) -> QSize:
         return QSize(480, self.fontMetrics().height() + 22)
@@ -79,6 +85,7 @@ class TimelineSlider(EpsSlider):
                 unreached = x_of(self._player.scale.position(stop.eps), width)
                 stroke(QColor(theme.warning), 4, [QLineF(unreached, y, width - INSET, y)])
             stroke(QColor(theme.muted), 1, across(self._ticks, 5.5, 9))
+            stroke(QColor(theme.warning), 1, across(self._changes, -8.5, -4))
             stroke(QColor(theme.muted), 1.5, across(list(STOPS), -6, 6))
             if self.hasFocus():
                 painter.setPen(Qt.PenStyle.NoPen)
@@ -87,6 +94,10 @@ class TimelineSlider(EpsSlider):
             painter.setPen(QPen(QColor(theme.accent), 2.5))
             painter.setBrush(QColor(theme.background))
             painter.drawEllipse(QPointF(handle, y), 6, 6)
+            if (iterate := self._session.results.iterate) is not None:  # It is on its way to the handle.
+                painter.setPen(QPen(QColor(theme.background), 1.2))
+                painter.setBrush(QColor(theme.warning))
+                painter.drawEllipse(QPointF(x_of(self._player.scale.position(iterate.eps), width), y), 5, 5)
 
     def _paint_names(self, painter: QPainter) -> None:
         across = "across" if self._session.document.angle % 180 else "vertical"
@@ -109,12 +120,16 @@ class TimelineSlider(EpsSlider):
         self.update()
 
     def _take_steps(self) -> None:
-        results = self._session.results
-        if results.steps is not self._marked[0] or results.stop is not self._marked[1]:
+        if list(map(id, self._sources())) != list(map(id, self._marked)):
             self._place_ticks()
+
+    def _sources(self) -> tuple[object, ...]:
+        results = self._session.results
+        return results.steps, results.stop, results.changes, results.iterate
 
     def _place_ticks(self) -> None:
         results = self._session.results
-        self._marked = (results.steps, results.stop)
+        self._marked = self._sources()
+        self._changes = [self._player.scale.position(change.eps) for change in results.changes or ()]
         self._ticks = [self._player.scale.position(step.eps) for step in results.steps]
         self._follow()

@@ -122,7 +122,8 @@ class Banner(Notice):
                 f"start in a shared {start}, and the paper's guarantee does not cover this."
             )
         cells, method = results.current, self._session.document.solver
-        if cells is not None and not cells.exact and not method.follows_path:
+        chosen = results.iterate is not None or self._session.document.prices is not None
+        if cells is not None and not cells.exact and not method.follows_path and not chosen:
             return (
                 f"{method.phrase.capitalize()} ran out of iterations at ε = {format_eps(cells.eps)}, with a "
                 f"mass error of up to {format_error(cells.max_relative_error)}. These cells are not exact."

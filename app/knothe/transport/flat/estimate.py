@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from knothe.geometry.arrays import Floats
-from knothe.transport.bounds import due
 from knothe.transport.flat.tessellation import FlatTessellation
 
 
@@ -19,6 +18,4 @@ class Estimate:
     @property
     def cost(self) -> float:
         """The dual's value, which misses the least cost only by the square of the masses' errors."""
-        answer, bounds = self.answer, self.answer.problem.bounds
-        shares = answer.problem.masses if bounds is None else due(answer.masses, answer.prices, bounds)
-        return answer.cost - float(answer.prices @ (answer.masses - shares))
+        return self.answer.dual

@@ -109,3 +109,8 @@ METHODS = {
         "at the answer.",
     ),
 }  # fmt: skip
+BY_HAND = Method(
+    "Prices by hand", "prices by hand", "Nothing is solved while the prices are set by hand.",
+    "plane.given_prices:diagram", follows_path=False, exact=False,
+)  # fmt: skip
+"""It stands in for the method of a document that has prices of its own, and is never started."""

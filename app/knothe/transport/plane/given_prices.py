@@ -64,9 +64,9 @@ def newton_step(problem: AnyProblem, prices: ArrayLike, eps: float) -> Floats:
     return _prices(family, state, given, eps)
 
 
-def is_starved(cells: PlaneTessellation) -> bool:
+def is_starved(problem: AnyProblem, prices: ArrayLike, eps: float) -> bool:
     """Whether `newton_step` would raise the prices of nearly empty cells."""
-    return _posed(cells.problem, cells.prices, cells.eps)[1].least_ratio < STARVED
+    return _posed(problem, prices, eps)[1].least_ratio < STARVED
 
 
 def _checked(problem: AnyProblem, prices: ArrayLike, eps: float) -> tuple[Problem, Floats, float]:
