@@ -5,6 +5,7 @@ import shapely
 
 from knothe.analysis.diagnostics import map_distance
 from knothe.geometry.raster import fill_rings
+from knothe.geometry.strokes import fill_discs, stroke_segments
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.density import Gaussian
 from knothe.transport.families import path_of
@@ -23,6 +24,8 @@ def warm_up() -> None:
     """Solve tiny problems with every kind of source, and use their answers in every way."""
     square = np.array([(0.0, 0.0), (1, 0), (1, 1), (0, 1)])
     fill_rings(np.array([0, 4]), square, np.zeros(1, np.uint32), np.zeros((1, 1), np.uint32))
+    stroke_segments(square.reshape(2, 4), 1.0, 1.0, 1.0, 0, np.zeros((1, 1), np.uint32))
+    fill_discs(np.ones((1, 3)), np.zeros(1, np.uint32), 0, 1.0, np.zeros((1, 1), np.uint32))
     for density in (None, np.array([[1.0, 2.0], [3.0, 4.0]]), Gaussian((0.5, 0.5), np.eye(2)), REGIONS):
         for domain in (None, NOTCHED):
             problem = Problem(POINTS, domain=domain, density=density)

@@ -28,9 +28,7 @@ def trace(points, **source):
 
 
 def family(points, **source):
-    path = trace(points, **source)
-    for eps in FRAMES:
-        path.at(eps)
+    trace(points, **source).sample(FRAMES)
 
 
 def seconds(work, budget=3.0):

@@ -1,11 +1,8 @@
 """What is painted at single positions: points, centroids, arrows and labels."""
 
-import math
-from functools import lru_cache
-
 import numpy as np
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPen
 
 from knothe.drawing import raster
 from knothe.drawing.contours import Contours, Floats, Rows
@@ -20,7 +17,6 @@ from knothe.drawing.primitives import (
     pen,
     pixel_size,
     runs,
-    saved,
 )
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import Stroke, label_text, point_radii, point_rim
@@ -31,8 +27,7 @@ SCREEN_LABELS = 300  # How many of the heaviest points in view are offered a lab
 FIGURE_LABELS = 3000  # and in a figure.
 CROWD = 500  # Among more points in view than this, labels would hide every cell,
 CROWD_GAP = 14.0  # so they keep this far apart.
-SCREEN_DISCS = 100  # On screen, more discs than this are stamped from images.
-STAMP_ROOM = 2  # Pixels around a disc, for its rim.
+SCREEN_DISCS = 100  # On screen, more discs than this are written straight into the image.
 
 
 def paint_marks(painter: QPainter, scene: Scene, layer: str, viewport: Viewport, screen: bool) -> None:
@@ -84,28 +79,9 @@ def draw_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str,
 
 
 def stamp_discs(painter: QPainter, discs: Floats, places: Rows, marks: tuple[str, ...], rim: Stroke) -> None:
-    """As `draw_discs` to the nearest pixel, and three to eight times faster."""
-    pixel = pixel_size(painter)
-    radii = np.rint(4 * discs[:, 2] / pixel) / 4
-    corners = (np.rint(discs[:, :2] / pixel) - np.ceil(radii[:, None]) - STAMP_ROOM).astype(int)
-    width = round(rim.width / pixel, 1)
-    with saved(painter):
-        painter.scale(pixel, pixel)
-        for (x, y), radius, place in zip(corners.tolist(), radii.tolist(), places.tolist(), strict=True):
-            painter.drawImage(x, y, _stamp(radius, marks[place], rim.colour, width))
-
-
-@lru_cache(8192)
-def _stamp(radius: float, fill: str, rim: str, width: float) -> QImage:
-    half = math.ceil(radius) + STAMP_ROOM
-    image = QImage(2 * half, 2 * half, QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill(0)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(_rim(rim, width))
-        painter.setBrush(QColor(fill))
-        painter.drawEllipse(QPointF(half, half), radius, radius)
-    return image
+    """As `draw_discs`, and on an image many times faster."""
+    if not raster.paint_discs(painter, discs, raster.pixel_values(marks, 1.0)[places], rim):
+        draw_discs(painter, discs, places, marks, rim)
 
 
 def _rim(ink: str, width: float) -> QPen:

@@ -199,6 +199,8 @@ def _draw_lines(
     segments = clip_segments(
         viewport.to_device(segments), (-2, -2), (viewport.width + 2, viewport.height + 2)
     )
+    if screen and len(segments) > raster.MANY and raster.paint_segments(painter, segments, stroke):
+        return
     width = stroke.width
     if screen and np.abs(segments[:, 1] - segments[:, 0]).sum() > HAIRLINE_LENGTH:
         width = min(width, 0.999 * pixel_size(painter))

@@ -12,9 +12,12 @@ from PyQt6.QtGui import QImage, QPainter, qPremultiply
 
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.primitives import colour, pixel_size, saved
+from knothe.drawing.styles import Stroke
 from knothe.drawing.viewport import Viewport
 
-MANY = 250  # More shapes than this are quicker in an image than through the painter.
+MANY = 100  # More shapes than this are quicker in an image than through the painter.
+OPAQUE = 0xFF000000
+_FORMATS = (QImage.Format.Format_RGB32, QImage.Format.Format_ARGB32_Premultiplied)
 
 Pixels = NDArray[np.uint32]
 
@@ -28,9 +31,48 @@ def paint_rings(painter: QPainter, viewport: Viewport, rings: Contours, values: 
     """Rings in device units, with no antialiasing. Cells come from the solver, so numba is loaded by now."""
     from knothe.geometry.raster import fill_rings
 
+    if values.min(initial=OPAQUE) >= OPAQUE and (own := _own_pixels(painter, rings.vertices)):
+        fill_rings(rings.starts.copy(), own[1], values, own[0])
+        return
     with _sheet(painter, viewport, pixel_size(painter)) as pixels:
         # A read-only array is another type to numba, which would compile again.
         fill_rings(rings.starts.copy(), rings.vertices / pixel_size(painter), values, pixels)
+
+
+def paint_segments(painter: QPainter, segments: Floats, stroke: Stroke) -> bool:
+    """Antialiased, if the painter's own pixels can be written. Tells whether they were."""
+    from knothe.geometry.strokes import stroke_segments
+
+    if len(stroke.dashes) > 2 or not (own := _own_pixels(painter, segments.reshape(-1, 2))):
+        return False
+    pixel, (dash, gap) = pixel_size(painter), stroke.dashes or (1.0, 0.0)
+    ink = int(pixel_values((stroke.colour,), stroke.opacity)[0])
+    stroke_segments(
+        own[1].reshape(-1, 4), stroke.width / pixel, dash / pixel, (dash + gap) / pixel, ink, own[0]
+    )
+    return True
+
+
+def paint_discs(painter: QPainter, discs: Floats, values: Pixels, rim: Stroke) -> bool:
+    """Likewise, for rows of x, y and radius."""
+    from knothe.geometry.strokes import fill_discs
+
+    if not (own := _own_pixels(painter, discs[:, :2])):
+        return False
+    pixel, ink = pixel_size(painter), int(pixel_values((rim.colour,), 1.0)[0])
+    fill_discs(np.column_stack([own[1], discs[:, 2] / pixel]), values, ink, rim.width / pixel, own[0])
+    return True
+
+
+def _own_pixels(painter: QPainter, xy: Floats) -> tuple[Pixels, Floats] | None:
+    """Those of the image that is being painted with no clip, and where some device positions lie on it."""
+    image, to = painter.device(), painter.deviceTransform()
+    if not isinstance(image, QImage) or image.format() not in _FORMATS or painter.hasClipping():
+        return None
+    memory: Any = image.bits()
+    memory.setsize(image.sizeInBytes())
+    pixels = np.frombuffer(memory, np.uint32).reshape(image.height(), image.width())
+    return pixels, xy @ np.array([[to.m11(), to.m12()], [to.m21(), to.m22()]]) + (to.dx(), to.dy())
 
 
 def paint_squares(

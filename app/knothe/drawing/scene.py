@@ -138,6 +138,10 @@ class Scene:
         return self.domain if self.convex else shapely.box(*self.domain.bounds)
 
     @cached_property
+    def hull_corners(self) -> Floats:
+        return shapely.get_coordinates(self.hull)[:-1]
+
+    @cached_property
     def convex(self) -> bool:
         """Whether the rings are the cells themselves."""
         return (self._flat is not None and self._flat.is_cut) or is_plain(self.domain)

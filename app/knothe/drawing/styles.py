@@ -80,7 +80,7 @@ def cell_borders(scene: Scene, cells: Contours, viewport: Viewport) -> Iterator[
     answer = scene.answer
     if "brenier" in scene.layers and answer and answer.exact and answer.eps == 1 and room < FULL_OVERLAY:
         return  # A faint light line and a faint dark one in the same place would cancel.
-    segments, rows = borders(cells, Contours.around(scene.hull).vertices)
+    segments, rows = borders(cells, scene.hull_corners)
     narrowness = room / np.maximum(viewport.scale * cells.widths[rows], room / 2**10)
     halvings = np.log2(np.maximum(narrowness, 1)).astype(np.int64)
     for count in np.flatnonzero(np.bincount(halvings)).tolist():
@@ -111,7 +111,7 @@ def _round_up(value: float) -> int:
 
 def overlay_lines(scene: Scene, rings: Contours, stride: int) -> Floats:
     """The borders of `rings`; of strips, those along one in `stride` of the heights that have any."""
-    segments, _ = borders(rings, Contours.around(scene.hull).vertices)
+    segments, _ = borders(rings, scene.hull_corners)
     if stride == 1:
         return segments
     turned = along_axes(segments.reshape(-1, 2), scene.angle).reshape(-1, 2, 2)

@@ -96,14 +96,15 @@ class StatusBar(QStatusBar):
         for widget in (self.pointer, self.activity, self.progress, self.button):
             self.addPermanentWidget(widget)
 
+        self._pointed: tuple[Floats | None, float] | None = None
         self._frame: object = None
         self._overdue = False
         self._refresh = single_shot(self, REFRESH_MS, self._show_figures)
         self._patience = single_shot(self, PATIENCE_MS, self._lose_patience)
         session.results_changed.connect(self._take_results)
         session.activity_changed.connect(self._show_activity)
-        session.pointer_moved.connect(self._show_pointer)
-        session.loaded.connect(self.pointer.clear)
+        session.pointer_moved.connect(self._take_pointer)
+        session.loaded.connect(lambda: self._take_pointer(None, 0.0))
         session.message.connect(self._say)
         self._show_figures()
         self._show_activity()
@@ -111,8 +112,18 @@ class StatusBar(QStatusBar):
     def _say(self, text: str) -> None:
         self.showMessage(text, 4000 + 50 * len(text))
 
-    def _show_pointer(self, xy: Floats | None, pixel: float) -> None:
-        self.pointer.setText("" if xy is None else place(self._session.document, xy, pixel))
+    def _take_pointer(self, xy: Floats | None, pixel: float) -> None:
+        """A new text has the whole window laid out again, which is too dear for each frame of a drag."""
+        self._pointed = xy, pixel
+        if not self._session.dragging:
+            self._show_pointer()
+        elif not self._refresh.isActive():
+            self._refresh.start()
+
+    def _show_pointer(self) -> None:
+        if self._pointed is not None:
+            (xy, pixel), self._pointed = self._pointed, None
+            self.pointer.setText("" if xy is None else place(self._session.document, xy, pixel))
 
     def _cancel_or_resume(self) -> None:
         if self._session.busy:
@@ -130,6 +141,7 @@ class StatusBar(QStatusBar):
 
     def _show_figures(self) -> None:
         self.figures.setText(summary(self._session.document, self._session.results))
+        self._show_pointer()
 
     def _lose_patience(self) -> None:
         self._overdue = True

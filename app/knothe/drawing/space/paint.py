@@ -28,7 +28,6 @@ FULL_EDGE = 45.0  # The edges of cells that are smaller than this on the device 
 FAINTEST_EDGE = 0.3  # down to this share of their opacity and width.
 WALL_OPACITY = 0.05
 GHOST_OPACITY = 0.22  # Of the other cells' traces on the walls, round an isolated one.
-OPAQUE = 0xFF000000
 MANY_WALLS = 30  # A domain with more faces stands for a smooth one, and its edges are drawn faintly.
 
 
@@ -53,7 +52,7 @@ def paint_cells(painter: QPainter, scene: SpaceScene, viewport: Viewport, screen
         painter.setPen(edge)
         fill_each(painter, on_device, values)
         return
-    raster.paint_rings(painter, viewport, on_device, (values | OPAQUE).astype(np.uint32))
+    raster.paint_rings(painter, viewport, on_device, (values | raster.OPAQUE).astype(np.uint32))
     # Cells that stand apart are told apart by their shading. Otherwise no face hides another's edges.
     if not apart:
         _draw(painter, scene, viewport, faces.single_edges, edge)

@@ -4,11 +4,12 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from PyQt6.QtCore import QEvent, QPointF, Qt
+from PyQt6.QtCore import QEvent, QPointF, QRectF, Qt
 from PyQt6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QWidget
 
 from knothe.drawing.primitives import colour, draw_segments, pen
+from knothe.gui.canvas.kept_image import KeptImage
 from knothe.gui.canvas.tool import CLICK_SLACK
 from knothe.gui.canvas.view import position
 from knothe.gui.core.session import Session
@@ -42,6 +43,7 @@ class Dial(QWidget):
         self._session, self._canvas = session, canvas
         self._press: QPointF | None = None
         self.turning = False
+        self._face, self._angle = KeptImage(), 0.0
         self.setFixedSize(SIDE, SIDE)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
@@ -90,6 +92,11 @@ class Dial(QWidget):
         return super().event(event)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        look = self._session.theme, self._session.document.angle, self.turning or self.underMouse()
+        with QPainter(self) as painter:
+            self._face.paint(painter, QRectF(self.rect()), look, self._paint_face)
+
+    def _paint_face(self, painter: QPainter) -> None:
         theme, turn = self._session.theme, direction(self._session.document.angle)
         ink = theme.accent if self.turning or self.underMouse() or turn != 1 else theme.muted
         along, across, middle = np.array([turn.real, -turn.imag]), np.array([turn.imag, turn.real]), SIDE / 2
@@ -97,19 +104,19 @@ class Dial(QWidget):
             [offset * across + end * math.sqrt(1 - offset**2) * along for end in (-1, 1)]
             for offset in STRIPES
         ]
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(pen(ink, 1.2))
-            painter.setBrush(colour(theme.background, 0.92))
-            painter.drawEllipse(QPointF(middle, middle), RADIUS, RADIUS)
-            draw_segments(painter, middle + RADIUS * np.array(stripes), pen(ink, 0.9, opacity=0.6))
-            painter.setPen(pen(theme.background, 1.5))
-            painter.setBrush(colour(ink))
-            painter.drawEllipse(QPointF(*(middle + RADIUS * along)), KNOB, KNOB)
+        painter.setPen(pen(ink, 1.2))
+        painter.setBrush(colour(theme.background, 0.92))
+        painter.drawEllipse(QPointF(middle, middle), RADIUS, RADIUS)
+        draw_segments(painter, middle + RADIUS * np.array(stripes), pen(ink, 0.9, opacity=0.6))
+        painter.setPen(pen(theme.background, 1.5))
+        painter.setBrush(colour(ink))
+        painter.drawEllipse(QPointF(*(middle + RADIUS * along)), KNOB, KNOB)
 
     def _follow(self) -> None:
         self.setVisible(len(self._session.document) > 0 and not why_not(self._session.document, "angle"))
-        self.update()
+        if self._angle != self._session.document.angle:
+            self._angle = self._session.document.angle
+            self.update()
 
     def _end(self, *, keep: bool) -> None:
         turned, self._press, self.turning = self.turning, None, False
@@ -119,3 +126,4 @@ class Dial(QWidget):
             self._session.revert()
         self._canvas.setFocus()
         self._canvas.update()
+        self.update()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from PyQt6.QtCore import QEvent, Qt
+from PyQt6.QtCore import QEvent, QRectF, Qt
 from PyQt6.QtGui import (
     QMouseEvent,
     QNativeGestureEvent,
@@ -15,7 +15,7 @@ from PyQt6.QtGui import (
 )
 from PyQt6.QtWidgets import QWidget
 
-from knothe.drawing import atoms
+from knothe.drawing import atoms, legend
 from knothe.drawing.build import build_scene
 from knothe.drawing.colour.colour_by import colour_rows, follows_answer
 from knothe.drawing.contours import Floats
@@ -24,6 +24,7 @@ from knothe.drawing.scene import Scene
 from knothe.drawing.viewport import Viewport
 from knothe.gui.canvas import cards, marks, picking
 from knothe.gui.canvas.framing import Framing
+from knothe.gui.canvas.kept_image import KeptImage
 from knothe.gui.canvas.picture import CanvasImage
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
@@ -53,6 +54,7 @@ class View(QWidget):
         self._beside: View | None = None
         self._brenier: tuple[Document, Overlay] | None = None
         self.picture = CanvasImage(self)
+        self._caption, self._legend = KeptImage(), KeptImage()
         self.scene = self._wanted = self._build_scene()
         """What hit tests and marks go by: always the session's document, with the cells there are."""
         self._shown: tuple[object, ...] = ()
@@ -114,8 +116,21 @@ class View(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.paint_marks(painter, viewport)
             # The caption belongs to the cells that are on screen, which may be a frame behind.
-            paint_scene(painter, self.picture.scene or self._wanted, viewport, parts=["legend"], screen=True)
+            self._paint_legend(painter, self.picture.scene or self._wanted, viewport)
             self.paint_cards(painter, viewport)
+
+    def _paint_legend(self, painter: QPainter, scene: Scene, viewport: Viewport) -> None:
+        def paint(painter: QPainter) -> None:
+            paint_scene(painter, scene, viewport, parts=["legend"], screen=True)
+
+        if not self.session.dragging or scene.document.in_space:
+            paint(painter)
+            return
+        entries, (width, height) = legend.legend_entries(scene, viewport), (viewport.width, viewport.height)
+        below = legend.legend_height(entries, width) + legend.LINE_HEIGHT
+        key = entries, scene.caption, scene.warning, scene.theme, scene.layers
+        self._caption.paint(painter, QRectF(0, 0, width, 2 * legend.CAPTION_HEIGHT), key, paint)
+        self._legend.paint(painter, QRectF(0, height - below, width, below), key, paint)
 
     def paint_marks(self, painter: QPainter, viewport: Viewport) -> None:
         scene, hover = self.scene, self.session.hover

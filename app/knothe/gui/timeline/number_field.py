@@ -32,7 +32,8 @@ class NumberField(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setFixedWidth(self.fontMetrics().horizontalAdvance(widest) + 32)
         self.editingFinished.connect(self._end_visit)
-        session.document_changed.connect(self._follow)
+        self._shown: object = None
+        session.document_changed.connect(self._follow_document)
 
     def take_focus(self) -> None:
         self.setFocus()
@@ -52,6 +53,13 @@ class NumberField(QDoubleSpinBox):
             super().keyPressEvent(event)
         if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.done.emit()
+
+    def _follow_document(self) -> None:
+        """Setting a value repaints the field, which the frames of a drag need not do."""
+        shown = self._session.document.angle, self._session.document.power
+        if shown != self._shown or not self._session.dragging:
+            self._shown = shown
+            self._follow()
 
     def _end_visit(self) -> None:
         self._visit = object()

@@ -34,7 +34,8 @@ class TimelineSlider(EpsSlider):
         session.eps_changed.connect(self._follow)
         session.results_changed.connect(self._take_steps)
         session.theme_changed.connect(self.update)
-        session.document_changed.connect(self.update)
+        session.document_changed.connect(self._follow_names)
+        self._worded: object = None
         player.scale_changed.connect(self._place_ticks)
         self._follow()
 
@@ -98,6 +99,12 @@ class TimelineSlider(EpsSlider):
                 painter.setPen(QPen(QColor(theme.background), 1.2))
                 painter.setBrush(QColor(theme.warning))
                 painter.drawEllipse(QPointF(x_of(self._player.scale.position(iterate.eps), width), y), 5, 5)
+
+    def _follow_names(self) -> None:
+        document = self._session.document
+        if (terms := (document.angle % 180 == 0, document.power, document.in_space)) != self._worded:
+            self._worded = terms
+            self.update()
 
     def _paint_names(self, painter: QPainter) -> None:
         across = "across" if self._session.document.angle % 180 else "vertical"
