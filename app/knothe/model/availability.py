@@ -68,7 +68,11 @@ RESTRICTIONS = (
     ),
     Restriction(
         lambda document: isinstance(document.density, Atoms),
-        {name: method.not_for_atoms for name, method in METHODS.items() if method.not_for_atoms},
+        {name: method.not_for_atoms for name, method in METHODS.items() if method.not_for_atoms}
+        | {
+            "comparison": "The comparison runs Euler's scheme, which needs a source with no atoms.",
+            "eigenvalue-panel": "A source of atoms has no Hessian, and so no eigenvalue.",
+        },
     ),
     Restriction(
         lambda document: not isinstance(document.density, Atoms | Regions),

@@ -229,6 +229,23 @@ def test_new_points_can_keep_the_source(with_wards):
     assert with_wards.document.domain.area == 4
 
 
+def test_atoms_outside_the_domain_can_bring_their_own_and_keep_it(user, pick_file):
+    user.window.session.load(Document.from_points(PAIR, domain=shapely.box(2, 0, 4, 1)))
+    pick_file(user.write("customers.csv", CUSTOMERS))
+    choose(user.window, "File", "Import source…")
+    user.wait()
+    user.click(user.shown(TableDialog).accept_button)
+    assert "within the domain" in user.shown(QMessageBox).text()
+    click(user.shown(QMessageBox), "Take its own domain")
+    user.wait()
+    assert holding(user).endswith("all within the domain.")
+    domain = user.document.domain
+    user.window.session.undo_stack.setClean()
+    user.drop("depots.csv", "x,y\n0.2,0.2\n0.7,0.7\n")
+    user.click("Keep the source")
+    assert (user.document.density.kind, user.document.domain) == ("atoms", domain)
+
+
 def test_atoms_say_where_they_go_and_follow_a_drag(with_customers, solved):
     user, hands, canvas = with_customers, Hands(with_customers.window), with_customers.window.canvas
     solved(user.window)

@@ -10,9 +10,9 @@ from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QMessageBox
 
 from knothe.files import assembly
+from knothe.files.domains import Outline
 from knothe.files.sources import Counted, atoms_of, raster_of, regions_of
 from knothe.files.tables.points import BadRows
-from knothe.files.text import naming
 from knothe.gui.canvas.edits import with_points_removed
 from knothe.gui.importing.sources import Attempt, Incoming, Map, PlacedRaster
 from knothe.gui.importing.summary_bar import Offer
@@ -28,11 +28,12 @@ if TYPE_CHECKING:
     from knothe.gui.importing.share_options import ShareOptions
 
 TITLE = "Import source"
+OWN_DOMAIN = "Take its own domain"
 
 Start = Callable[[Incoming, Callable[[], Any], Callable[[Any], object]], None]
 """Runs the work on a file as a job with Cancel, and hands on its result."""
-Read = Callable[[bool], Counted]
-"""Given whether to leave out bad counts."""
+Read = Callable[[bool, bool], Counted]
+"""Given whether to leave out bad counts, and whether the source is to bring its own domain."""
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class SourceImporter(QObject):
         amount, per_area = options.amount, options.per_area.isChecked()
         assert amount is not None
 
-        def read(skip: bool) -> Counted:
+        def read(skip: bool, _: bool) -> Counted:
             return regions_of(found.features, amount, per_area=per_area, skip_bad_rows=skip, rows=rows)
 
         self.take(found.source, read, options.as_domain.isChecked(), [again])
@@ -63,7 +64,7 @@ class SourceImporter(QObject):
     def take_atoms(self, tried: Attempt, again: Offer) -> None:
         choice = tried.choice
 
-        def read(skip: bool) -> Counted:
+        def read(skip: bool, _: bool) -> Counted:
             skip |= choice.skip_bad_rows
             return atoms_of(tried.table, choice.columns, decimal=choice.decimal, skip_bad_rows=skip)
 
@@ -72,10 +73,9 @@ class SourceImporter(QObject):
     def take_raster(self, found: PlacedRaster, as_picture: Offer, per_area: bool = False) -> None:
         """Within the outline, if the document has one of its own."""
         document = self._session.document
-        within = document.outline if has_own_outline(document) else None
 
-        def read(skip: bool) -> Counted:
-            crs = "" if within is None else document.crs
+        def read(skip: bool, as_domain: bool) -> Counted:
+            within, crs = (None, "") if as_domain else (document.outline, document.crs)
             return raster_of(found.path, per_area=per_area, within=within, crs=crs, skip_bad_rows=skip)
 
         text, tip = ("Values are counts", "Read it again, with each value as all that its pixel holds.")
@@ -83,13 +83,13 @@ class SourceImporter(QObject):
             text, tip = "Values are per area", "Read it again, with each value as so much to the km²."
         reason = "" if per_area else "Its values are taken as counts."
         other = Offer(text, tip, partial(self.take_raster, found, as_picture, not per_area), reason=reason)
-        self.take(found.source, read, within is None, [other, as_picture])
+        self.take(found.source, read, not has_own_outline(document), [other, as_picture])
 
     def offer_to_keep(self, points: Incoming, earlier: Document) -> Offer:
         """For new points, the source and the domain of the document that they replaced."""
         said = "Its points share out the source that was open."
         counted = Counted(earlier.density, earlier.source, earlier.crs, said, footprint=earlier.outline)
-        keep = partial(self.take, points, lambda _: counted, True)
+        keep = partial(self.take, points, lambda *_: counted, True)
         return Offer("Keep the source", "Share out the source that was open, on its domain.", keep)
 
     def take(
@@ -98,32 +98,33 @@ class SourceImporter(QObject):
         before = self._session.document
         untouched = bool(before.title) and self._session.undo_stack.count() == 0
 
-        def work() -> _Taken | BadRows:
-            with naming(source.name):
-                try:
-                    counted = read(skip)
-                except BadRows as error:
-                    return error
-                return _Taken(before, counted, _placed(before, counted, as_domain, untouched))
+        on_its_own = partial(self.take, source, read, True, offers, skip)
 
-        def done(found: _Taken | BadRows) -> None:
-            if isinstance(found, BadRows):
-                self._ask_to_skip(
-                    f"{source.name}: {found}", partial(self.take, source, read, as_domain, offers, True)
-                )
+        def work() -> _Taken | InputError:
+            try:
+                counted = read(skip, as_domain)
+                return _Taken(before, counted, _placed(before, counted, as_domain, untouched))
+            except InputError as error:
+                return error
+
+        def done(found: _Taken | InputError) -> None:
+            if isinstance(found, InputError):
+                box = show_error(self._window, TITLE, f"{source.name}: {found}")
+                if isinstance(found, BadRows):
+                    _offer(
+                        box,
+                        "&Leave out the bad counts",
+                        partial(self.take, source, read, as_domain, offers, True),
+                    )
+                elif not as_domain and "domain" in str(found):
+                    _offer(box, OWN_DOMAIN, on_its_own)
             elif _is_edited(before, self._session.document):  # It would undo what was done meanwhile.
-                self.take(source, lambda _: found.counted, as_domain, offers)
+                self.take(source, lambda *_: found.counted, as_domain, offers)
             else:
-                self._adopt(source, found, offers)
+                own = Offer(OWN_DOMAIN, "Make the domain fit the whole source.", on_its_own)
+                self._adopt(source, found, [*offers, *[own] * (not as_domain)])
 
         self._start(source, work, done)
-
-    def _ask_to_skip(self, complaint: str, skip: Callable[[], None]) -> None:
-        box = show_error(self._window, TITLE, complaint)
-        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
-        button = box.addButton("&Leave out the bad counts", QMessageBox.ButtonRole.AcceptRole)
-        assert button is not None
-        button.clicked.connect(lambda: skip())
 
     def _adopt(self, source: Incoming, found: _Taken, offers: Sequence[Offer]) -> None:
         session, placed, counted = self._session, found.placed, found.counted
@@ -146,6 +147,14 @@ class SourceImporter(QObject):
         self.taken.emit(list(filter(None, sentences)), [split, *offers], placed.in_degrees)
 
 
+def _offer(box: QMessageBox, text: str, take: Callable[[], None]) -> None:
+    """A way on from an error."""
+    box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+    button = box.addButton(text, QMessageBox.ButtonRole.AcceptRole)
+    assert button is not None
+    button.clicked.connect(lambda: take())
+
+
 def has_own_outline(document: Document) -> bool:
     """Whether the domain was chosen, rather than made to fit the points or an earlier source."""
     if document.has_default_domain:
@@ -166,12 +175,17 @@ def _placed(document: Document, counted: Counted, as_domain: bool, untouched: bo
         ):
             return alone
     try:
-        return assembly.with_source(document, counted, as_domain=as_domain)
+        placed = assembly.with_source(document, counted, as_domain=as_domain)
     except InputError:
         if not (as_domain and document.coordinates.is_projection):
             raise
         # If it is not in degrees, the projection must go.
-        return assembly.with_source(replace(document, coordinates=Coordinates()), counted, as_domain=True)
+        placed = assembly.with_source(replace(document, coordinates=Coordinates()), counted, as_domain=True)
+    if counted.footprint is None or counted.density.kind != "atoms":
+        return placed
+    # Atoms that are kept from another document keep its domain too.
+    outlined = assembly.with_outline(placed.document, Outline(counted.footprint, "", crs=counted.crs))
+    return replace(placed, document=outlined.document)
 
 
 def _is_edited(before: Document, now: Document) -> bool:
