@@ -14,7 +14,15 @@ from knothe.files import saved_domain, storage
 from knothe.files.assembly import with_source
 from knothe.files.domains import parse_features
 from knothe.files.formats import parse_document, parse_table, read_document
-from knothe.files.sources import atoms_of, is_placed_raster, numeric_columns, raster_of, regions, regions_of
+from knothe.files.sources import (
+    atoms_of,
+    is_placed_raster,
+    numeric_columns,
+    outline,
+    raster_of,
+    regions,
+    regions_of,
+)
 from knothe.files.storage import write_document
 from knothe.files.tables.columns import choose_columns
 from knothe.files.tables.points import BadRows
@@ -244,3 +252,12 @@ def test_a_large_domain_is_packed_and_a_document_too_large_to_open_is_not_saved(
     with pytest.raises(InputError, match="could not be opened again"):
         write_document(saved_document("atoms"), path)
     assert read_document(path) == document
+
+
+@pytest.mark.parametrize("joined", [[], SQUARES, [shapely.Polygon()]], ids=["none", "some", "empty"])
+def test_many_islands_have_the_same_union(joined, monkeypatch):
+    monkeypatch.setattr(outline, "_MANY_ISLANDS", 2)
+    shapes = [*(shapely.box(2 * x, 5, 2 * x + 1, 6) for x in range(4)), *joined]
+    union = outline.own_outline(Regions(shapes, shapely.area(shapes)))
+    assert union.is_valid
+    assert union.equals(shapely.union_all(shapes))
