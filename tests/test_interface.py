@@ -16,6 +16,8 @@ PROMISED = {
     "Gaussian": {"mean": ..., "cov": ...},
     "Atoms": {"positions": ..., "weights": None},
     "Regions": {"polygons": ..., "counts": ...},
+    "load": {"path": ...},
+    "show": {"problem": ...},
     "solve": {"problem": ..., "eps": 1.0, "method": "newton"},
     "diagram": {"problem": ..., "prices": ..., "eps": 1.0},
     "trace": {"problem": ...},

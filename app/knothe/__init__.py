@@ -1,10 +1,11 @@
-"""Optimal transport in the plane, from Knothe's strips to Brenier's map."""
+"""Optimal transport in the plane and in space, from Knothe's strips to Brenier's map."""
 
 # The names are imported when first used, so that the command starts at once. Even `typing` takes time.
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from knothe.analysis.placement import place
     from knothe.analysis.relaxation import relax
+    from knothe.notebook.documents import load, show
     from knothe.paper.gaussian_case import gaussian_map
     from knothe.transport.api import diagram, euler, solve, trace
     from knothe.transport.atoms_source import Atoms
@@ -29,8 +30,10 @@ __all__ = [
     "diagram",
     "euler",
     "gaussian_map",
+    "load",
     "place",
     "relax",
+    "show",
     "solve",
     "trace",
 ]
@@ -47,8 +50,10 @@ _MODULES = {
     "diagram": "transport.api",
     "euler": "transport.api",
     "gaussian_map": "paper.gaussian_case",
+    "load": "notebook.documents",
     "place": "analysis.placement",
     "relax": "analysis.relaxation",
+    "show": "notebook.documents",
     "solve": "transport.api",
     "trace": "transport.api",
 }

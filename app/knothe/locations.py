@@ -1,5 +1,7 @@
-"""Where the application finds the files it ships with."""
+"""Where the application finds the files it ships with, and a screen."""
 
+import os
+import sys
 from pathlib import Path
 
 
@@ -8,3 +10,9 @@ def resource(name: str) -> Path:
     package = Path(__file__).parent
     installed = package / "resources"
     return (installed if installed.is_dir() else package.parents[1] / "resources") / name
+
+
+def has_display() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))

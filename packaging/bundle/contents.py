@@ -15,7 +15,7 @@ UNUSED_MODULES = [
     # Optional parts of the libraries
     *("PIL.AvifImagePlugin", "PIL.ImageQt", "PIL.ImageTk", "PIL._avif", "PIL._imagingtk"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool", "pyqtgraph.opengl"),
-    *("geopandas", "pandas", "pyarrow", "pyogrio.tests"),
+    *("geopandas", "matplotlib", "pandas", "pyarrow", "pyogrio.tests"),
     *("scipy.fft", "scipy.integrate", "scipy.interpolate", "scipy.ndimage", "scipy.optimize"),
     *("scipy.signal", "scipy.spatial", "scipy.special", "scipy.stats"),
     *("PyQt6.QtNetwork", "PyQt6.QtPrintSupport", "PyQt6.QtTest"),

@@ -38,7 +38,8 @@ from knothe.gui.core.worker import Activity
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.window import MainWindow
-from knothe.locations import resource
+from knothe.locations import has_display, resource
+from knothe.model.document import Document
 
 # Seconds that closing waits for a thread. The compiler cannot be interrupted, and may run for much longer.
 CLOSING_PATIENCE = 0.2
@@ -97,12 +98,6 @@ def _install_features(window: MainWindow) -> DocumentController:
     return controller
 
 
-def has_display() -> bool:
-    if sys.platform in ("win32", "darwin"):
-        return True
-    return any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-
-
 def create_application() -> QApplication:
     leave_room_for_window()
     complaints: list[str] = []
@@ -148,8 +143,8 @@ def warm_up_when_idle(window: MainWindow) -> None:
     window.session.activity_changed.connect(start)
 
 
-def main(path: Path | None = None) -> int:
-    """Run the window on a file, or on the opening example, until it closes. Returns the exit status."""
+def main(path: Path | None = None, document: Document | None = None) -> int:
+    """Run the window on a file, a document or the opening example. Returns the exit status."""
     if not has_display():
         print(NO_DISPLAY, file=sys.stderr)
         return 2
@@ -162,6 +157,8 @@ def main(path: Path | None = None) -> int:
     assert controller is not None
     window.show()
     open_example(window)
+    if document is not None:
+        controller.replace(document)
     warm_up_when_idle(window)
     documents.start(window, controller, path)
     try:

@@ -13,9 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 from knothe.geometry.arrays import Bounds, Floats, Positions
 from knothe.transport.density import Change, Density
 from knothe.transport.errors import InputError
-from knothe.transport.numbers import LARGEST, as_numbers
+from knothe.transport.numbers import LARGEST
 from knothe.transport.problem import AnyProblem, Domain, default_domain, refuse_rows
 from knothe.transport.regions import checked_amounts
+from knothe.transport.shapes import PointsLike, as_positions
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -34,8 +35,8 @@ class Atoms(Density):
     positions: Positions
     weights: Floats
 
-    def __init__(self, positions: ArrayLike, weights: ArrayLike | None = None) -> None:
-        xy = as_numbers(positions, "The atoms' positions")
+    def __init__(self, positions: PointsLike, weights: ArrayLike | None = None) -> None:
+        xy = as_positions(positions, "The atoms' positions")
         if not xy.size:
             raise InputError("There are no atoms.")
         if xy.ndim != 2 or xy.shape[1] != 2:

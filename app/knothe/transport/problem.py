@@ -15,6 +15,7 @@ from knothe.transport.bounds import checked_bounds, shares_within
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
+from knothe.transport.shapes import Geographic, PointsLike, as_one_shape, as_positions, check_one_system
 
 Domain = shapely.Polygon | shapely.MultiPolygon
 
@@ -95,15 +96,16 @@ class Problem(AnyProblem):
 
     def __init__(
         self,
-        points: ArrayLike,
+        points: PointsLike,
         masses: ArrayLike | None = None,
-        domain: Domain | ArrayLike | None = None,
+        domain: Domain | Geographic | ArrayLike | None = None,
         density: ArrayLike | Density | None = None,
         *,
         angle: float = 0.0,
         power: float = 2.0,
         bounds: ArrayLike | None = None,
     ) -> None:
+        check_one_system(points, domain)
         xy = checked_points(points)
         object.__setattr__(self, "points", xy)
         if bounds is not None:
@@ -244,11 +246,12 @@ def default_domain(points: ArrayLike) -> shapely.Polygon:
     return shapely.box(left, bottom, right, top)
 
 
-def as_domain(outline: Domain | ArrayLike) -> Domain:
+def as_domain(given: Domain | Geographic | ArrayLike) -> Domain:
     """A valid shape with some area, from a shape or from vertices in either order, closed or not."""
+    outline = as_one_shape(given)
     if isinstance(outline, shapely.Geometry):
         if not isinstance(outline, Domain):
-            raise InputError(f"The domain must be a polygon or a multipolygon, not a {outline.geom_type}.")
+            raise InputError(f"The domain must be a polygon or a multipolygon, not a {type(outline).__name__}.")
         vertices = shapely.get_coordinates(outline)
     else:
         vertices = as_numbers(outline, "The domain's vertices")
@@ -289,8 +292,8 @@ def refuse_rows(faulty: np.typing.NDArray[np.bool_], fault: str) -> None:
         raise InputError(f"Row {row + 1} (index {row}) {fault}.")
 
 
-def checked_points(points: ArrayLike, dimension: int = 2) -> Floats:
-    xy = as_numbers(points, "The points")
+def checked_points(points: PointsLike, dimension: int = 2) -> Floats:
+    xy = as_positions(points, "The points", dimension)
     if not xy.size:
         raise InputError("There are no points.")
     if xy.ndim != 2 or xy.shape[1] != dimension:

@@ -16,6 +16,7 @@ from knothe.transport.density import Change, Density, Grid
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
 from knothe.transport.problem import Domain, refuse_rows
+from knothe.transport.shapes import shapes_of
 
 if TYPE_CHECKING:
     from shapely.geometry.base import BaseGeometry
@@ -174,7 +175,10 @@ def checked_amounts(given: ArrayLike, length: int, amount: str, things: str) -> 
 
 def _as_shapes(polygons: Iterable[Any]) -> Shapes:
     try:
+        polygons = polygons if (found := shapes_of(polygons)) is None else found
         given = [each if isinstance(each, shapely.Geometry) else shapely.Polygon(each) for each in polygons]
+    except InputError:
+        raise
     except (TypeError, ValueError, shapely.errors.GEOSException):
         raise InputError("The regions must be a list of polygons, or of lists of their vertices.") from None
     if not given:

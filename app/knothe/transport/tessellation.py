@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+import shapely
+from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.borders import Borders, straight_refusal
@@ -18,6 +19,7 @@ from knothe.transport.bounds import due
 from knothe.transport.errors import InputError
 from knothe.transport.problem import AnyProblem
 from knothe.transport.rows import row_errors, tolerances
+from knothe.transport.shapes import PointsLike, as_positions, shapes_of
 
 if TYPE_CHECKING:
     from knothe.transport.continuation.state import State
@@ -112,9 +114,12 @@ class Tessellation(ABC):
         # It solves again, so like a family it is imported by name.
         return tuple(resolve_name("knothe.transport.connected.parts:connected_parts")(self).cells)
 
-    def locate(self, xy: ArrayLike) -> Ints:
+    def locate(self, xy: PointsLike) -> Ints:
         """The transport map: the row that each position goes to, for one position or any array of them."""
         dimension = self.centroids.shape[1]
+        if shapes_of(xy) is not None:
+            found = as_positions(xy, "Positions", dimension)
+            xy = found[0] if isinstance(xy, shapely.Point) else found
         try:
             positions = np.array(xy, float)
         except (TypeError, ValueError):
@@ -153,6 +158,17 @@ class Tessellation(ABC):
 
     def _borders(self) -> Borders:
         raise InputError(f"The neighbours of cells need {straight_refusal(self.problem)}.")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the cells and the points on matplotlib's axes, by default the current, and return them."""
+        from knothe.notebook.pictures import plot
+
+        return plot(self, ax)
+
+    def _repr_png_(self) -> bytes:
+        from knothe.notebook.pictures import png
+
+        return png(self)
 
     def overlaps(self, other: Self) -> Overlaps:
         """With another answer to the same `Problem` object. By default the source is only sampled."""

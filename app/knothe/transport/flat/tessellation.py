@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -29,6 +30,23 @@ class FlatTessellation(Tessellation):
     @property
     def is_cut(self) -> bool:
         return self.problem.convex
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        """A feature for each row, as in the GeoJSON of `knothe solve`. An empty cell has no geometry."""
+        x, y = self.problem.points.T
+        columns = {"x": x, "y": y, "mass": self.problem.masses, "measured": self.masses, "price": self.prices}
+        columns |= {} if self.amounts is None else {"amount": self.amounts}
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        features = [
+            {
+                "type": "Feature",
+                "properties": {**dict(zip(columns, row, strict=True)), "exact": self.exact},
+                "geometry": None if cell.is_empty else cell.__geo_interface__,
+            }
+            for cell, row in zip(self.cells, rows, strict=True)
+        ]
+        return {"type": "FeatureCollection", "features": features}
 
     @abstractmethod
     def _shapes(self) -> tuple[Domain, ...]: ...

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats
 from knothe.transport.problem import FARTHEST, AnyProblem, checked_points, default_box, refuse_rows, shares_of
+from knothe.transport.shapes import PointsLike
 from knothe.transport.space.hull import Hull, hull_of
 from knothe.transport.space.polyhedra import Polyhedra
 
@@ -32,7 +33,7 @@ class Problem3D(AnyProblem):
     angle, power = 0.0, 2.0
 
     def __init__(
-        self, points: ArrayLike, masses: ArrayLike | None = None, domain: ArrayLike | None = None
+        self, points: PointsLike, masses: ArrayLike | None = None, domain: ArrayLike | None = None
     ) -> None:
         xyz = checked_points(points, 3)
         object.__setattr__(self, "points", xyz)
