@@ -20,7 +20,6 @@ from knothe.files.declared import with_system
 from knothe.files.domains import outline_of, parse_features
 from knothe.files.formats import is_document, parse_document, read_density
 from knothe.files.images import image_notes
-from knothe.files.sources.outline import own_outline
 from knothe.files.tables.points import Points
 from knothe.files.tables.table import Reading
 from knothe.files.text import naming, read_bytes, read_stream
@@ -201,7 +200,7 @@ def _check_combinations(arguments: Namespace) -> None:
 
 def _has_no_outline(document: Document) -> bool:
     """Whether its domain only came with its points or its source."""
-    own = own_outline(document.density)
+    own = document.density.own_domain
     return document.has_default_domain or (
         own is not None and own.normalize() == document.outline.normalize()
     )

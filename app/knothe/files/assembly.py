@@ -11,7 +11,6 @@ from knothe.files.domains import Outline
 from knothe.files.gis.repair import repaired
 from knothe.files.numbers import parse_number, quoted
 from knothe.files.sources.counted import Counted
-from knothe.files.sources.outline import own_outline
 from knothe.files.tables.points import Points
 from knothe.geometry.arrays import Bounds, Floats
 from knothe.model import meridian
@@ -97,7 +96,7 @@ def with_source(document: Document, counted: Counted, *, as_domain: bool) -> Pla
         density = density.carried(SystemChange(own, system), outline, footprint or outline)
         notes.append(f"The source was brought from {crs.title(own)} into {crs.title(system)}.")
         notes += [RESAMPLED] * isinstance(density, Raster)
-    domain = (footprint or own_outline(density) or document.outline) if as_domain else document.outline
+    domain = (footprint or density.own_domain or document.outline) if as_domain else document.outline
     warning = _unit_warning(points, domain, "source") if as_domain else ""
     if as_domain and isinstance(density, Atoms):
         domain = default_domain(np.vstack([points, density.corners]))

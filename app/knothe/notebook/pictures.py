@@ -76,7 +76,10 @@ def plot(answer: Tessellation, ax: Any) -> Any:
     paths = [
         Path.make_compound_path(*(Path(_closed(ring), closed=True) for ring in rings)) for _, rings in fills
     ]
-    seams: dict[str, Any] = {"edgecolors": "white", "linewidths": 0.8 * radius / 4 * (len(scene.points) <= MOST_SEAMED)}
+    seams: dict[str, Any] = {
+        "edgecolors": "white",
+        "linewidths": 0.8 * radius / 4 * (len(scene.points) <= MOST_SEAMED),
+    }
     ax.add_collection(
         PathCollection(paths, facecolors=[colour for colour, _ in fills], **seams), autolim=False
     )

@@ -251,7 +251,9 @@ def as_domain(given: Domain | Geographic | ArrayLike) -> Domain:
     outline = as_one_shape(given)
     if isinstance(outline, shapely.Geometry):
         if not isinstance(outline, Domain):
-            raise InputError(f"The domain must be a polygon or a multipolygon, not a {type(outline).__name__}.")
+            raise InputError(
+                f"The domain must be a polygon or a multipolygon, not a {type(outline).__name__}."
+            )
         vertices = shapely.get_coordinates(outline)
     else:
         vertices = as_numbers(outline, "The domain's vertices")

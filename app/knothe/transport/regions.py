@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 Shapes = NDArray[np.object_]
 
 MOST_SHADES = 512  # Along each side of a grid of shades, every one of which is an exact integral.
+MANY_ISLANDS = 2_000  # The time to join regions edge to edge grows as the square of their islands.
 _POLYGONAL = (shapely.GeometryType.POLYGON, shapely.GeometryType.MULTIPOLYGON)
 
 
@@ -113,6 +114,12 @@ class Regions(Density):
     def own_domain(self) -> Domain:
         """The union. Most maps tile it edge to edge, and are then joined many times sooner."""
         shapes = self.polygons[~shapely.is_empty(self.polygons)]
+        if len(shapes) > MANY_ISLANDS:
+            is_alone = np.bincount(shapely.STRtree(shapes).query(shapes)[0], minlength=len(shapes)) == 1
+            if is_alone.sum() > MANY_ISLANDS:
+                rest = shapely.disjoint_subset_union_all(shapes[~is_alone])
+                parts = shapely.get_parts(np.append(shapes[is_alone], np.array([rest])))
+                return shapely.MultiPolygon(parts[~shapely.is_empty(parts)].tolist())
         try:
             union: Any = shapely.coverage_union_all(shapes)
         except shapely.errors.GEOSException:

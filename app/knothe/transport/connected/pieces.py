@@ -7,7 +7,6 @@ import shapely
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import KDTree
 
 from knothe.geometry.arrays import Floats, Ints, Moments
 from knothe.transport.plane.solution import PlaneTessellation
@@ -97,7 +96,8 @@ def _edges(answer: PlaneTessellation) -> Shapes:
     near = SAME_VERTEX * (high - low).max() + 2 * np.spacing(np.abs(box).max())
     # A border must cross an outline that runs along the box, and not stop a rounding error short of it.
     xy = np.where(xy < low + near, low - near, np.where(xy > high - near, high + near, xy))
-    _, vertex = components(KDTree(xy).query_pairs(near, output_type="ndarray"), len(xy))
+    corners = shapely.points(xy)
+    _, vertex = components(shapely.STRtree(corners).query(corners, "dwithin", near).T, len(xy))
     following, filled = np.arange(1, len(xy) + 1), np.diff(starts) > 0
     following[starts[1:][filled] - 1] = starts[:-1][filled]
     ends = np.unique(np.sort(np.column_stack([vertex, vertex[following]])), axis=0)

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.cluster.hierarchy import DisjointSet
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.connected.pieces import Pieces, heaviest
@@ -54,9 +53,12 @@ def kept_pieces(pieces: Pieces, shares: Floats, last: Handover) -> Mask:
     _, best = heaviest(islands * count + rows, np.arange(len(rows)), weights)
     kept = np.zeros(len(rows), bool)
     kept[best] = weights[best] >= LARGE * shares[rows[best]]
-    linked = DisjointSet(range(count + int(islands.max()) + 1))
+    # SciPy's disjoint sets would bring most of SciPy into the bundle.
+    group = np.arange(count + int(islands.max()) + 1)
     for piece in best[np.lexsort((-weights[best], ~kept[best]))]:
-        kept[piece] |= linked.merge(int(rows[piece]), count + int(islands[piece]))
+        part, island = group[rows[piece]], group[count + islands[piece]]
+        kept[piece] |= part != island
+        group[group == island] = part
     return kept
 
 

@@ -1,14 +1,13 @@
 """The exact answer at one ε."""
 
 from pkgutil import resolve_name
-from typing import cast
 
 from knothe.transport.atoms_source import has_atoms
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.continuation.stepper import Stepper
 from knothe.transport.eps import check_eps, fold
 from knothe.transport.families import family_of, has_free_masses
-from knothe.transport.problem import AnyProblem, Problem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
@@ -20,13 +19,10 @@ def exact(
 ) -> Tessellation:
     """Newton from `near`, a similar problem's answer; else from its own start; else continuation."""
     eps = check_eps(eps)
-    if has_atoms(problem):
-        answer: Tessellation = resolve_name(f"knothe.transport.{problem.family}")(problem, eps, near, watch)
+    if has_atoms(problem) or has_free_masses(problem):  # These have solvers of their own.
+        name = problem.family if has_atoms(problem) else "plane.bounded_family:exact"
+        answer: Tessellation = resolve_name(f"knothe.transport.{name}")(problem, eps, near, watch)
         return answer
-    if has_free_masses(problem):
-        from knothe.transport.plane import bounded_family
-
-        return bounded_family.exact(cast(Problem, problem), eps, near, watch)
     turned, folded = fold(eps)
     family = family_of(problem, turned)
     if near and near.problem.family == problem.family and (start := family.warm_start(folded, near)):
