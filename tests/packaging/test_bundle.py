@@ -280,6 +280,45 @@ def test_another_power(user):
         assert coloured_box(image)
 
 
+def solved_rows(user, *arguments):
+    return list(csv.DictReader(user.run("solve", *arguments).splitlines()))
+
+
+def test_regions_a_geotiff_atoms_and_a_capacity(user):
+    folder = user.folder
+    (folder / "two.csv").write_text("x,y,room\n0.5,0.5,0.6\n1.5,0.5,\n")
+    (folder / "blocks.csv").write_text(
+        "people,wkt\n" + "".join(f'{n},"{shapely.box(x, 0, x + 1, 1).wkt}"\n' for x, n in enumerate((30, 10)))
+    )
+    place = [(33550, "d", 3, (1, 1, 0)), (33922, "d", 6, (0, 0, 0, 0, 1, 0))]  # A pixel's size, and a corner.
+    tifffile.imwrite(folder / "people.tif", np.array([[30, 10]], "f4"), extratags=place)
+    (folder / "homes.csv").write_text("x,y,people\n0.1,0.2,15\n0.7,0.9,15\n1.9,0.5,10\n")
+    for source in (
+        ("blocks.csv", "--amount", "people"),
+        ("people.tif",),
+        ("homes.csv", "--amount", "people"),
+    ):
+        rows = solved_rows(user, "two.csv", "--source", *source)
+        assert [float(row["amount"]) for row in rows] == pytest.approx([20, 20])
+        user.run("render", "two.csv", "--source", *source, "-o", "source.png")
+    for source in ("blocks.csv", "homes.csv"):
+        user.run(
+            "solve", "two.csv", "--source", source, "--amount", "people", "--whole", "--assign", "zones.csv"
+        )
+        assert len((folder / "zones.csv").read_text().splitlines()) > 2
+    rows = solved_rows(user, "two.csv", "--box", "0,0,2,1", "--capacity", "room")
+    assert [float(row["measured"]) for row in rows] == pytest.approx([0.3, 0.7])
+
+
+def test_connected_parts_in_every_format(user):
+    (user.folder / "comb.wkt").write_text("POLYGON ((0 0, 9 0, 9 6, 8 6, 8 1, 1 1, 1 9, 0 9, 0 0))")
+    for name in ("parts.shp", "parts.kml", "parts.dxf"):
+        user.run(
+            "solve", "--count", "3", "--domain", "comb.wkt", "--crs", "EPSG:27700", "--connected", "-o", name
+        )
+        assert (user.folder / name).stat().st_size
+
+
 def test_the_downloads_are_under_200_mb():
     sizes = {path.name: path.stat().st_size for path in DIST.glob(f"*{VERSION}*")}
     assert sizes

@@ -39,7 +39,7 @@ def show(problem: AnyProblem) -> None:
     os.close(handle)
     write_document(document_of(problem), name)
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", "-m", "knothe.notebook.window", name]
+    command = [sys.executable, "-P", "-m", "knothe.gui.shown", name]
     # A session of its own keeps the notebook's interrupt from reaching it.
     child = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True)
     threading.Thread(target=_wait, args=(child, Path(name)), daemon=True).start()
