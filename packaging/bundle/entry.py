@@ -1,5 +1,6 @@
 """What the bundled executable runs."""
 
+import multiprocessing
 import os
 import platform
 import sys
@@ -24,6 +25,10 @@ def main() -> int:
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # a Windows program with no console
             setattr(sys, stream, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+
+    # The helper processes of --each are this program again, and must set up its libraries for themselves.
+    os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"
+    multiprocessing.freeze_support()
 
     from knothe.cli import main as run
 

@@ -8,10 +8,11 @@ import shapely
 
 import knothe
 from knothe.analysis import relaxation
-from knothe.analysis.placement import MOST_PARTS, count_in_pieces
+from knothe.analysis.placement import MOST_PARTS
 from knothe.analysis.relaxation import rounds
 from knothe.geometry.hilbert import hilbert_order
 from knothe.transport import patterns
+from knothe.transport.flat.tessellation import count_in_pieces
 
 HEXAGON = 0.160375
 L_SHAPE = shapely.Polygon([(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)])
@@ -105,8 +106,8 @@ def test_a_domain_thinner_than_the_sample_grid():
 
 def test_parts_in_several_pieces_are_counted():
     islands = shapely.MultiPolygon([shapely.box(2 * i, 0, 2 * i + 1, 1) for i in range(3)])
-    assert [count_in_pieces(knothe.solve(knothe.place(n, islands))) for n in (1, 2)] == [1, 2]
-    assert count_in_pieces(knothe.solve(knothe.place(1, L_SHAPE))) == 0
+    assert [count_in_pieces(knothe.solve(knothe.place(n, islands)).cells) for n in (1, 2)] == [1, 2]
+    assert count_in_pieces(knothe.solve(knothe.place(1, L_SHAPE)).cells) == 0
 
 
 @pytest.mark.parametrize(

@@ -82,13 +82,15 @@ def test_the_parts_hold_equal_counts(run, source, options, tolerance):
 
 def test_amount_follows_the_other_columns_only_with_a_source(run):
     plain = run("solve depots.csv").out.splitlines()[0]
-    assert run("solve depots.csv --source people.tif").out.splitlines()[0] == f"{plain},amount"
+    assert run("solve depots.csv --source people.tif").out.splitlines()[0] == plain.replace(
+        "exact", "exact,amount"
+    )
 
 
 def test_a_document_keeps_its_source_or_takes_another(run):
     document = Document.from_points([[10.1, 50.1]], domain=OUTLINE, density=Regions(BLOCKS[:1], [12]))
     write_document(document, "a.knothe")
-    assert run("solve a.knothe").out.splitlines()[1].endswith(",12.0")
+    assert ",true,12.0," in run("solve a.knothe").out.splitlines()[1]
     run("solve a.knothe --source people.tif -o out.csv")
     assert float(read_csv("out.csv")[0]["amount"]) == pytest.approx(held(OUTLINE, BLOCKS, COUNTS))
     assert "holds counts" in run("solve a.knothe --power 3", 2).err

@@ -44,6 +44,7 @@ def test_geojson_of_a_grid():
     assert result["cost"] == pytest.approx(3 / 48)
     for feature, (x, y), label in zip(result["features"], QUARTERS.points, LABELS, strict=True):
         expected = {"x": x, "y": y, "mass": 0.25, "measured": 0.25, "price": 0, "label": label}
+        expected |= {"area": 0.25, "pieces": 1, "compactness": math.pi / 4}
         assert feature["properties"] == pytest.approx(expected, abs=1e-12)
         square = shapely.box(x - 0.25, y - 0.25, x + 0.25, y + 0.25)
         assert shape(feature["geometry"]).symmetric_difference(square).area < 1e-12

@@ -18,14 +18,12 @@ from knothe.transport.errors import InputError
 from knothe.transport.numbers import as_numbers
 from knothe.transport.problem import Domain, Problem, along_axes, as_domain
 from knothe.transport.progress import Watch, unwatched
-from knothe.transport.tessellation import Tessellation
 
 MOST_PARTS = 1_000_000
 SAMPLES_A_PART = 9  # The source is weighed at so many places for each part,
 SAMPLE_SIDES = (48, 2048)  # on a grid with between so many places a side.
 TRIED_PARTS = 200  # A few parts are placed from several starts, with about this many parts in all,
 MOST_STARTS = 8  # and the cheapest result is kept.
-SPECK = 1e-9  # A piece with less than this part of its cell's area is rounding error.
 
 
 def place(
@@ -128,11 +126,3 @@ def _stratified(
         moments = np.append(0, np.cumsum(weights * values)) / weights.sum()
         points[turn, axis] = np.diff(np.interp(cuts, along, moments)) / np.diff(cuts)
     return np.asarray(corner + points + spacing * random.uniform(-0.5, 0.5, points.shape))
-
-
-def count_in_pieces(answer: Tessellation) -> int:
-    """How many cells are in several pieces."""
-    cells = np.array(answer.cells, object)
-    pieces, owners = shapely.get_parts(cells, return_index=True)
-    real = shapely.area(pieces) > SPECK * shapely.area(cells)[owners]
-    return int((np.bincount(owners[real], minlength=1) > 1).sum())

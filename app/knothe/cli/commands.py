@@ -9,6 +9,7 @@ from pathlib import Path
 
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
+from knothe.cli.placing import note_connected
 from knothe.files.assignment import check_suffix, write_assignment
 from knothe.files.atomic import check_writable
 from knothe.files.formats import WRITTEN, feature_for, writer_for
@@ -33,6 +34,11 @@ def solve(arguments: Namespace, console: Console) -> None:
     if arguments.assign is not None:
         check_suffix(arguments.assign)
     _check_targets(arguments, output, arguments.path, arguments.assign)
+    if arguments.each:
+        from knothe.cli.each import solve_each
+
+        solve_each(arguments, output, console)
+        return
     document = load_document(arguments, console)
     if output is not None:
         require(document, feature_for(output), f"Writing {output.suffix}")
@@ -57,7 +63,11 @@ def solve(arguments: Namespace, console: Console) -> None:
 
 
 def _give_verdict(document: Document, tessellation: Tessellation, console: Console) -> None:
-    if isinstance(tessellation, Finished):
+    if finish_of(document) == "connected":
+        note_connected(tessellation, console)
+        if not tessellation.exact:  # The note has said why.
+            return
+    elif isinstance(tessellation, Finished):
         console.finish()
         console.warn(f"Not exact, with {tessellation.remark}.")
         if (tessellation := tessellation.unfinished).exact:
@@ -89,6 +99,8 @@ def render(arguments: Namespace, console: Console) -> None:
     document = load_document(arguments, console, partial(check_cells, arguments))
     console.report("Preparing", 0)
     run(document, Namespace(**vars(arguments), report=console.report))
+    if finish_of(document) == "connected":
+        note_connected(Solutions(document).shown(document.view.eps, console.watch), console)
 
 
 def _check_targets(arguments: Namespace, *targets: Path | None) -> None:

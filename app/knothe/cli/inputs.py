@@ -9,7 +9,7 @@ from pathlib import Path
 
 from knothe.cli.box import with_box
 from knothe.cli.console import Console
-from knothe.cli.placing import check_parts, check_placing, with_points_placed
+from knothe.cli.placing import check_parts, check_placing, settled_parts, with_connected, with_points_placed
 from knothe.cli.prices import check_prices, with_prices
 from knothe.cli.sources import with_source
 from knothe.cli.tables import DEGREES_AS_PLANE, read_table
@@ -29,6 +29,7 @@ from knothe.model.availability import require
 from knothe.model.coordinates import Coordinates
 from knothe.model.distortion import area_warning, bending_refusal, stretch_warning
 from knothe.model.document import Document
+from knothe.model.measures import is_on_globe
 from knothe.model.placing import Parts
 from knothe.model.solid import Solid
 from knothe.model.stipple import with_contrast, with_white_point
@@ -151,6 +152,7 @@ def load_document(
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
     document = with_prices(document, points, arguments, console)
+    document, parts = with_connected(document, arguments), settled_parts(document, parts, arguments, console)
     check_count(len(document) if parts is None else len(parts.masses))
     document = with_points_placed(document, parts, arguments, console)
     document.problem()
@@ -159,8 +161,8 @@ def load_document(
 
 def _read_input(arguments: Namespace, console: Console) -> Document | Points | Parts:
     if arguments.input is None:
-        _refuse_table_options(arguments, "--count")
-        return Parts.equal(arguments.count)
+        _refuse_table_options(arguments, "--count" if arguments.count else "--area")
+        return Parts.equal(arguments.count or 1)
     piped = arguments.input == "-"
     name = "standard input" if piped else Path(arguments.input).name
     console.report("Reading", 0)
@@ -260,6 +262,6 @@ def _with_image(document: Document, arguments: Namespace, *, has_domain: bool) -
 def _with_coordinates(document: Document, arguments: Namespace) -> Document:
     if arguments.standardise:
         return replace(document, coordinates=Coordinates.standardised(document.points))
-    if arguments.equal_area:
+    if arguments.equal_area or (arguments.area and is_on_globe(document)):
         return document.projected()
     return document

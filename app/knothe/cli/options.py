@@ -38,6 +38,7 @@ examples:
   knothe solve cities.csv --mass pop --domain country.geojson --equal-area -o cells.geojson
   knothe solve towns.shp --domain countries.zip --where NAME=Peru -o cells.gpkg
   knothe solve --count 7 --domain country.geojson --equal-area -o parts.geojson
+  knothe solve --each --area 2 --domain farms.gpkg --connected -o fields.shp
   knothe solve --count 15 --source blocks.zip --amount POP --equal-area -o wards.gpkg
   knothe solve depots.csv --source customers.csv --amount revenue --assign zones.csv
   knothe solve quakes.csv --z depth --standardise -o cells.vtu
@@ -109,6 +110,9 @@ def _solve_parser() -> _Parser:
         type=Path,
         metavar="OUT",
         help="also write the source's rows with their points: .csv, .geojson or .gpkg",
+    )
+    add(
+        "--each", action="store_true", help="split every feature of --domain on its own, by --count or --area"
     )
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)
@@ -212,6 +216,13 @@ def _add_shared(parser: _Parser) -> None:
         help="place N points, whose cells are compact equal parts; no INPUT",
     )
     add(
+        "--area",
+        type=_area,
+        metavar="A",
+        help="as --count, for parts of this area and one remainder; in km2 if the system is known",
+    )
+    add("--connected", action="store_true", help="hand severed scraps to neighbours, keeping masses exact")
+    add(
         "--relax",
         action="store_true",
         help="move the points to their cells' centroids, or place them if INPUT has only masses",
@@ -255,6 +266,12 @@ _number = _argument(parse_number)
 _eps = _argument(parse_eps)
 _angle = _argument(lambda text: check_angle(parse_number(text)))
 _power = _argument(lambda text: check_power(parse_number(text)))
+
+
+def _area(text: str) -> float:
+    if (area := _number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"must be above 0, not {quoted(text)}")
+    return area
 
 
 def _condition(text: str) -> tuple[str, str]:

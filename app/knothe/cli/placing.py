@@ -1,17 +1,28 @@
-"""--count, --relax and --seed."""
+"""--count, --area, --connected, --relax and --seed."""
 
 from argparse import Namespace
 
 from knothe.cli.console import Console
+from knothe.model.availability import require
 from knothe.model.document import Document
+from knothe.model.finished import Finished
 from knothe.model.finishing import finish_of
 from knothe.model.layers import OVERLAYS
+from knothe.model.measures import area_note, parts_of_area, scaling_note
 from knothe.model.placing import Parts, pieces_note, placed, relaxed
+from knothe.transport.connected.result import ALL_CONNECTED
 from knothe.transport.errors import InputError
+from knothe.transport.tessellation import Tessellation
 
 
 def check_placing(arguments: Namespace) -> None:
-    if arguments.count is None and arguments.input is None:
+    if arguments.area is not None and arguments.count is not None:
+        raise InputError("Choose one of --count and --area.")
+    if arguments.area is not None and arguments.input is not None:
+        raise InputError("--area places new points, so it takes no INPUT. Give the outline to --domain.")
+    if arguments.connected and arguments.whole:
+        raise InputError("Choose one of --connected and --whole, which mends its districts in its own way.")
+    if arguments.count is None and arguments.area is None and arguments.input is None:
         raise InputError("Give INPUT, a file of points, or --count N to have Knothe place them.")
     if arguments.count is not None and arguments.input is not None:
         raise InputError("--count places new points, so it takes no INPUT. --relax moves those of INPUT.")
@@ -22,6 +33,31 @@ def check_parts(arguments: Namespace, parts: Parts | None) -> None:
         raise InputError("--seed is for --count, or for --relax with a table that has no positions.")
     if parts is not None and arguments.standardise:
         raise InputError("--standardise measures the spread of given points, and these are yet to be placed.")
+
+
+def settled_parts(
+    document: Document, parts: Parts | None, arguments: Namespace, console: Console
+) -> Parts | None:
+    """Now that the domain is known: those of --area, or the given ones with a note of their scaling."""
+    if arguments.area is not None:
+        for feature in ("area", "placing"):
+            require(document, feature, "--area")
+        parts = parts_of_area(document, arguments.area)
+        console.note(area_note(document, parts))
+    elif parts is not None and arguments.input is not None and (note := scaling_note(document, parts.masses)):
+        console.note(note)
+    return parts
+
+
+def with_connected(document: Document, arguments: Namespace) -> Document:
+    if not arguments.connected:
+        return document
+    require(document, "connected", "--connected")
+    return document.viewed(connected=True, whole=False)
+
+
+def note_connected(finished: Tessellation, console: Console) -> None:
+    console.note(finished.note if isinstance(finished, Finished) else ALL_CONNECTED)
 
 
 def with_points_placed(

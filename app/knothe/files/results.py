@@ -16,18 +16,18 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.files import crs
+from knothe.files.added_columns import added_columns
 from knothe.files.atomic import atomic_path
 from knothe.files.fields import csv_entries, csv_field, csv_values, json_entries, json_values
 from knothe.files.result_columns import attribute_names, own_columns
 from knothe.files.text import StrPath
 from knothe.model.document import Document
+from knothe.model.measures import cells_in, is_on_globe
 from knothe.transport.history import Step
 from knothe.transport.tessellation import Tessellation
 
 OnProgress = Callable[[float], object]
 """Given the share written so far. It may raise, and then no file is left."""
-Writer = Callable[..., None]
-"""Called as `write_csv` is."""
 
 _BLOCK = 2_000  # Points written between two reports of progress.
 
@@ -40,16 +40,17 @@ def write_geojson(
     progress: OnProgress | None = None,
 ) -> None:
     """A FeatureCollection with one feature for each point, in order. An empty cell has a null geometry."""
-    own = own_columns(document, "cells")
+    own, added = own_columns(document, "cells"), added_columns(document)
     features = (
         (
             cell_shapes(document, tessellation, block),
             [json_values(column.values(document, tessellation, block)) for column in own]
-            + [json_entries(attribute, block) for attribute in document.attributes],
+            + [json_entries(attribute, block) for attribute in document.attributes]
+            + [json_values(column.values(document, tessellation, block)) for column in added],
         )
         for block in blocks(len(document), progress)
     )
-    names = [*(column.name for column in own), *attribute_names(document)]
+    names = [*(column.name for column in own), *attribute_names(document), *(column.name for column in added)]
     write_features(target, summary(document, tessellation), document.crs, names, features)
 
 
@@ -85,14 +86,16 @@ def write_csv(
     progress: OnProgress | None = None,
 ) -> None:
     """One row for each point, in order."""
-    own = own_columns(document, "points")
+    own, added = own_columns(document, "points"), added_columns(document)
     rows = (
         [csv_values(column.values(document, tessellation, block)) for column in own]
         + [csv_entries(attribute, block) for attribute in document.attributes]
+        + [csv_values(column.values(document, tessellation, block)) for column in added]
         for block in blocks(len(document), progress)
     )
     texts = (document.labels, *(attribute.texts for attribute in document.attributes))
-    write_csv_blocks(target, [*(column.name for column in own), *attribute_names(document)], rows, texts)
+    names = [*(column.name for column in own), *attribute_names(document), *(column.name for column in added)]
+    write_csv_blocks(target, names, rows, texts)
 
 
 def write_csv_blocks(
@@ -156,6 +159,8 @@ def summary(document: Document, tessellation: Tessellation) -> dict[str, object]
     about |= {"power": float(document.power)} if document.power != 2 else {}
     if not document.coordinates.is_identity:
         about["distances_in"] = document.coordinates.description
+    if is_on_globe(document):
+        about["area_in"] = "km2"
     return about
 
 
@@ -168,7 +173,7 @@ def blocks(count: int, progress: OnProgress | None = None) -> Iterator[slice]:
 
 def cell_shapes(document: Document, tessellation: Tessellation, block: slice) -> NDArray[np.object_]:
     """Some of the cells, in the file's coordinates; None if empty. Outer rings run anticlockwise."""
-    cells = document.coordinates.inverse_shapes(np.array(tessellation.some_cells(block), object))
+    cells = document.coordinates.inverse_shapes(np.array(cells_in(tessellation, block), object))
     cells[shapely.is_empty(cells)] = None
     return cells
 

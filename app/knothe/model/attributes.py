@@ -94,6 +94,12 @@ def distinct_names(attributes: Sequence[Attribute], taken: Iterable[str] = ()) -
     return names
 
 
+def names_beside(names: Sequence[str], taken: Sequence[str]) -> list[str]:
+    """Those of figures of the cells. One that the user has taken, like area, becomes cell_area."""
+    used = {name.casefold() for name in taken}
+    return distinct_names([Attribute("cell_" * (name in used) + name, ()) for name in names], taken)
+
+
 def stacked(
     upper: Sequence[Attribute], above: int, lower: Sequence[Attribute], below: int, taken: Iterable[str] = ()
 ) -> tuple[Attribute, ...]:

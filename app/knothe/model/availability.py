@@ -40,6 +40,8 @@ RESTRICTIONS = (
         lambda document: document.in_space,
         {
             "angle": "In three dimensions Knothe's slabs always lie across z.",
+            "area": "Areas are measured only in the plane.",
+            "connected": "Connected parts are made only in the plane; a polyhedron's cells are in one piece.",
             "concave": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
             "nonuniform": "In three dimensions the source is uniform.",
             "dots": "A stipple is a picture in the plane.",
@@ -58,6 +60,7 @@ RESTRICTIONS = (
         lambda document: document.power != 2,
         {
             "concave": "A power other than 2 needs a convex domain in one piece, with no holes.",
+            "connected": "Connected parts need the power 2.",
             "nonuniform": "A power other than 2 needs a uniform source.",
             "placing": "Points are relaxed and placed only under the power 2.",
         },
@@ -75,6 +78,18 @@ RESTRICTIONS = (
         },
     ),
     Restriction(
+        lambda document: isinstance(document.density, Atoms),
+        {"connected": "Connected parts need a continuous source, not atoms."},
+    ),
+    Restriction(
+        lambda document: not document.solver.exact,
+        {"connected": "Connected parts need exact cells, from the adaptive or Newton's method."},
+    ),
+    Restriction(
+        lambda document: document.density != UNIFORM,
+        {"area": "Parts of a given area need a uniform source."},
+    ),
+    Restriction(
         lambda document: not isinstance(document.density, Atoms | Regions),
         dict.fromkeys(("assign", "whole"), "Only a source of regions or atoms has rows to assign."),
     ),
@@ -85,6 +100,7 @@ RESTRICTIONS = (
     Restriction(
         lambda document: document.prices is not None,
         {
+            "connected": "Connected parts need exact cells, and these are of prices set by hand.",
             "method": "While the prices are set by hand, no method is at work.",
             "power": "The cells of prices set by hand need the power 2.",
             "solver": "While the prices are set by hand, the solver takes no steps.",

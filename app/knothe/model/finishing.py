@@ -13,7 +13,8 @@ from knothe.transport.progress import Watch
 class Finish(NamedTuple):
     title: str
     about: str
-    make: Callable[[FlatTessellation, Watch], Finished]
+    make: Callable[[FlatTessellation, Watch], Finished | None]
+    """It gives None if there can be nothing to do."""
 
 
 def _whole(answer: FlatTessellation, watch: Watch) -> Finished:
@@ -22,8 +23,17 @@ def _whole(answer: FlatTessellation, watch: Watch) -> Finished:
     return made_whole(answer, watch)
 
 
+def _connected(answer: FlatTessellation, watch: Watch) -> Finished | None:
+    from knothe.model.connected_cells import made_connected
+
+    return made_connected(answer, watch)
+
+
 FINISHES = {
     "whole": Finish("Whole rows", "Send each region or atom to one point, at some cost in balance.", _whole),
+    "connected": Finish(
+        "Connected parts", "Hand each severed scrap to a neighbour, and keep the masses exact.", _connected
+    ),
 }
 """Each has the name of its switch in `ViewSettings` and of its feature in `availability`."""
 

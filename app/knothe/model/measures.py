@@ -4,20 +4,23 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
 
-from knothe.analysis.placement import MOST_PARTS, SPECK
+from knothe.analysis.placement import MOST_PARTS
 from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.model import ellipsoid
+from knothe.model.amounts import amount_inside, amount_text
+from knothe.model.availability import require
 from knothe.model.coordinates import LONGEST_CHORD, Coordinates
 from knothe.model.document import Document, Domain
 from knothe.model.placing import Parts
 from knothe.model.systems import is_in_degrees, system_of
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
-from knothe.transport.flat.tessellation import FlatTessellation
+from knothe.transport.flat.tessellation import SPECK, FlatTessellation
 from knothe.transport.tessellation import Tessellation
 
 MEASURES = ("area", "pieces", "compactness")  # The names of their columns, and of the fields below.
@@ -43,16 +46,84 @@ class _Rings(NamedTuple):
     rows: Ints
 
 
-def measures_of(document: Document, answer: Tessellation) -> Measures:
+@dataclass(eq=False)
+class _Block:
+    """The rows of an answer that were last asked for. A writer wants their shapes and then each measure."""
+
+    rows: slice
+    cells: tuple[Domain, ...] | None = None
+    measured: tuple[Document, Measures] | None = None
+
+
+_blocks: WeakKeyDictionary[Tessellation, _Block] = WeakKeyDictionary()
+
+
+def _block(answer: Tessellation, rows: slice) -> _Block:
+    rows = slice(*rows.indices(len(answer.masses))[:2])
+    if (block := _blocks.get(answer)) is None or block.rows != rows:
+        block = _blocks[answer] = _Block(rows)
+    return block
+
+
+def cells_in(answer: Tessellation, rows: slice) -> tuple[Domain, ...]:
+    block = _block(answer, rows)
+    if block.cells is None:
+        block.cells = answer.some_cells(block.rows)
+    return block.cells
+
+
+def measures_of(document: Document, answer: Tessellation, rows: slice = slice(None)) -> Measures:
     """Of an answer to the document's problem. On a convex domain no shape is built."""
     if not isinstance(answer, FlatTessellation):
         raise InputError("Areas are measured only in the plane.")
+    block = _block(answer, rows)
+    if (known := block.measured) is not None and known[0] is document:
+        return known[1]
     if not answer.problem.convex or answer.problem.power != 2:
-        return shape_measures(document, answer.cells)
-    xy, starts = answer.polygons
-    filled = np.flatnonzero(np.diff(starts))
-    rings = _Rings(xy, np.append(starts[filled], len(xy)), answer.polygon_rows[filled])
-    return _measured(document, rings, len(answer.masses))
+        found = shape_measures(document, cells_in(answer, rows))
+    else:
+        first, end = np.searchsorted(answer.polygon_rows, (block.rows.start, block.rows.stop))
+        xy, starts = answer.polygons.vertices, answer.polygons.starts[first : end + 1]
+        filled = np.flatnonzero(np.diff(starts))
+        rings = _Rings(
+            xy[starts[0] : starts[-1]],
+            np.append(starts[filled], starts[-1]) - starts[0],
+            answer.polygon_rows[first + filled] - block.rows.start,
+        )
+        found = _measured(document, rings, block.rows.stop - block.rows.start)
+    block.measured = document, found
+    return found
+
+
+def is_on_globe(document: Document) -> bool:
+    """Whether its areas are in km²."""
+    return not document.in_space and _projection(document) is not None
+
+
+def scaling_note(document: Document, masses: Floats) -> str:
+    """By how much given masses are scaled to fill the domain; "" if its source has no unit."""
+    if (amount := amount_inside(document)) is not None:
+        total, whole = amount, f"the domain holds {amount_text(amount, document.source.unit)}"
+    elif document.in_space or document.density != UNIFORM:
+        return ""
+    elif document.coordinates.is_projection:
+        total = document.working_domain.area
+        whole = f"the domain's area is {amount_text(total, 'km²')}"
+    else:
+        total = document.outline.area
+        whole = f"the domain's area is {amount_text(total)}" + " in the map's units" * bool(document.crs)
+    factor = total / float(masses.sum())
+    how = "they needed no scaling" if math.isclose(factor, 1) else f"each was scaled by {factor:.6g}"
+    return f"The masses add up to {amount_text(float(masses.sum()))} and {whole}, so {how}."
+
+
+def area_note(document: Document, parts: Parts) -> str:
+    """On `parts_of_area`."""
+    unit, has_rest = " km²" * document.coordinates.is_projection, parts.labels is not None
+    count = len(parts.masses) - has_rest
+    rest = f"a remainder of {parts.masses[-1]:.6g}{unit}" if has_rest else "no remainder"
+    how = "in an equal-area projection" if unit else "in the outline's units squared"
+    return f"{count:,} part{'s' * (count > 1)} of {parts.masses[0]:.10g}{unit} and {rest}, measured {how}."
 
 
 def shape_measures(document: Document, cells: Sequence[Domain]) -> Measures:
@@ -63,10 +134,9 @@ def shape_measures(document: Document, cells: Sequence[Domain]) -> Measures:
     return _measured(document, _Rings(shapely.get_coordinates(rings), starts, rows[parents]), len(cells))
 
 
-def parts_of_area(document: Document, area: float) -> Parts:
+def parts_of_area(document: Document, area: float, most: int = MOST_PARTS) -> Parts:
     """As many parts of this area as the domain holds, and then any remainder. The masses are the areas."""
-    if document.density != UNIFORM:
-        raise InputError("Parts of a given area need a uniform source.")
+    require(document, "area")
     whole = shape_measures(document, [document.working_domain])
     if whole.on_globe and not document.coordinates.is_projection:
         raise InputError("Parts of a given area on the globe need the equal-area projection.")
@@ -75,8 +145,8 @@ def parts_of_area(document: Document, area: float) -> Parts:
         raise InputError(f"The area of a part must be a number above 0, not {area:g}.")
     if area > total * (1 + NO_REMAINDER):
         raise InputError(f"A part of {area:.10g}{unit} is larger than the domain, of {total:.10g}{unit}.")
-    if total / area > MOST_PARTS:
-        raise InputError(f"The domain, of {total:.10g}{unit}, holds more than {MOST_PARTS:,} such parts.")
+    if total / area > most:
+        raise InputError(f"The domain, of {total:.10g}{unit}, holds more than {most:,} such parts.")
     count = math.floor(total / area + NO_REMAINDER)
     if (rest := total - count * area) <= NO_REMAINDER * area:
         return Parts(np.full(count, float(area)))
@@ -84,6 +154,11 @@ def parts_of_area(document: Document, area: float) -> Parts:
 
 
 def _measured(document: Document, rings: _Rings, count: int) -> Measures:
+    if not len(rings.xy):
+        return Measures(
+            np.zeros(count), np.zeros(count, np.int64), np.full(count, np.nan), is_on_globe(document)
+        )
+
     def by_row(values: Floats) -> Floats:
         return np.bincount(rings.rows, values, count).astype(float)
 

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from knothe.analysis.placement import count_in_pieces, masses_of, placing
+from knothe.analysis.placement import masses_of, placing
 from knothe.analysis.relaxation import Round, rounds
 from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.model.attributes import Attribute
 from knothe.model.document import Document
+from knothe.transport.flat.tessellation import count_in_pieces
 from knothe.transport.progress import Watch
 
 Report = Callable[[float, str], None]
@@ -83,7 +84,7 @@ def pieces_note(document: Document, eps: float, watch: Watch) -> str:
     from knothe.transport.methods.newton import exact
 
     problem = document.plane_problem()
-    count = 0 if problem.convex else count_in_pieces(exact(problem, eps, watch=watch))
+    count = 0 if problem.convex else count_in_pieces(exact(problem, eps, watch=watch).cells)
     if not count:
         return "No part is in several pieces."
     return f"In several pieces: {count:,} of {len(problem):,} part{'s' * (len(problem) > 1)}."

@@ -23,6 +23,8 @@ class ViewSettings:
     camera: Camera = field(default_factory=Camera)
     whole: bool = False
     """Whether each region or atom of the source goes to one point. See `model.finishing`."""
+    connected: bool = False
+    """Whether severed scraps are handed to their neighbours, which is another way of finishing."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "layers", frozenset(self.layers))

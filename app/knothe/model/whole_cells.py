@@ -7,13 +7,12 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats
-from knothe.model.finished import Finished
+from knothe.model.finished import Finished, rings_of
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.problem import Problem, along_axes
 from knothe.transport.progress import Watch
 from knothe.transport.regions import Regions
-from knothe.transport.tessellation import Polygons
 from knothe.transport.whole import WholeRows, whole_plan, whole_rows
 
 
@@ -28,7 +27,7 @@ def made_whole(answer: FlatTessellation, watch: Watch) -> Finished:
     polygons, polygon_rows = (
         (answer.polygons, answer.polygon_rows)
         if whole.shapes is None
-        else _rings(np.array(whole.shapes, object))
+        else rings_of(np.array(whole.shapes, object))
     )
     return Finished(
         eps=answer.eps,
@@ -72,7 +71,7 @@ def _spread(problem: Problem, units: NDArray[np.int64]) -> tuple[Floats, Floats]
     shapely.prepare(outline)
     cut = ~shapely.contains_properly(outline, shapes)
     shapes[cut] = shapely.intersection(shapely.make_valid(shapes[cut]), outline)
-    (vertices, starts), owners = _rings(shapes)
+    (vertices, starts), owners = rings_of(shapes)
     unit, following = np.repeat(owners, np.diff(starts)), np.arange(1, len(vertices) + 1)
     following[starts[1:] - 1] = starts[:-1]
     # Each region's moments are taken about one of its own corners, where they lose the fewest digits.
@@ -89,12 +88,3 @@ def _spread(problem: Problem, units: NDArray[np.int64]) -> tuple[Floats, Floats]
 
     first = mean((tails + heads) / 3)
     return origins + first, mean((tails**2 + tails * heads + heads**2) / 6) - first**2
-
-
-def _rings(shapes: NDArray[np.object_]) -> tuple[Polygons, NDArray[np.int64]]:
-    """Shells counter-clockwise and holes clockwise, and the shape of each."""
-    parts, owners = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    sizes = shapely.get_num_coordinates(rings).astype(np.int64)
-    vertices = np.delete(shapely.get_coordinates(rings), np.cumsum(sizes) - 1, axis=0)
-    return Polygons(vertices, np.append(0, np.cumsum(sizes - 1))), owners[part]

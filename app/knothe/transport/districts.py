@@ -1,6 +1,5 @@
 """Districts of whole regions: each region goes where most of it was, and then borders are mended."""
 
-from collections.abc import Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -15,7 +14,6 @@ from knothe.transport.tessellation import Plan, Tessellation
 from knothe.transport.trading import Market
 
 BATCH = 2000  # The regions whose neighbours are found between two calls of the watch.
-SPECK = 1e-9  # A piece with less than this part of its shape's area is rounding error.
 WORKING = Progress(np.nan, 1.0, 0.0)
 
 
@@ -52,14 +50,6 @@ def unions(problem: Problem, rows: Ints, watch: Watch) -> tuple[Domain, ...]:
         watch(WORKING)
         shapes.append(shapely.orient_polygons(solid_part(shapely.union_all(polygons[own]))))
     return tuple(shapes)
-
-
-def count_in_pieces(shapes: Sequence[Domain]) -> int:
-    """How many of the shapes are in several pieces."""
-    whole = np.array(shapes, object)
-    pieces, owners = shapely.get_parts(whole, return_index=True)
-    real = shapely.area(pieces) > SPECK * shapely.area(whole)[owners]
-    return int((np.bincount(owners[real], minlength=1) > 1).sum())
 
 
 def _within_domain(problem: Problem) -> Shapes:

@@ -8,7 +8,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints
 from knothe.transport.atoms_source import Atoms
-from knothe.transport.districts import count_in_pieces, districts, unions
+from knothe.transport.districts import districts, unions
+from knothe.transport.flat.tessellation import count_in_pieces
 from knothe.transport.problem import Domain
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Plan, Tessellation

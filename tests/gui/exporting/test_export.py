@@ -186,9 +186,10 @@ def test_data_comes_out_at_the_sliders_eps(loaded, solved, save_as):
 
 # The filters are shared by all threads, so a panel that paints can undo the one that silences this warning.
 @pytest.mark.filterwarnings("ignore:'crs' was not provided")
-def test_cells_come_out_as_a_geopackage(loaded, solved, save_as):
-    path = save_as("a.gpkg")
-    trigger(loaded, "GeoPac")
+@pytest.mark.parametrize(("name", "entry"), [("a.gpkg", "GeoPac"), ("a.shp", "Shapefile")])
+def test_cells_come_out_for_a_gis(loaded, solved, save_as, name, entry):
+    path = save_as(name)
+    trigger(loaded, entry)
     solved(loaded)
     assert shapely.area(shapely.from_wkb(pyogrio.raw.read(path)[2])) == pytest.approx([0.25] * 4)
 

@@ -18,6 +18,7 @@ from knothe.gui.exporting.dialog import ExportDialog
 from knothe.gui.importing.density_dialog import DensityDialog
 from knothe.gui.placing.animation import Animation
 from knothe.gui.placing.panel import RelaxationPanel
+from knothe.gui.placing.parts_bar import PartsBar
 from knothe.gui.placing.placer import Placer
 from knothe.gui.placing.split import SplitDialog
 from knothe.gui.placing.stipple import StippleDialog
@@ -77,7 +78,7 @@ def test_split_makes_equal_parts_and_counts_their_pieces(window, qtbot, solved):
     write("2")
     press("Return")
     assert shapely.area(solved(window).current.cells) == pytest.approx([1.5, 1.5])
-    assert "In several pieces: 2 of 2" in window.findChild(Placer).notice.label.text()
+    assert "Parts 1 and 2 are in pieces because the domain" in window.findChild(PartsBar).label.text()
 
 
 def test_a_table_of_masses_is_offered_a_split_on_the_globe(window, qtbot, solved, tmp_path):

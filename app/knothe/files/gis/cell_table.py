@@ -2,15 +2,17 @@
 
 import contextlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.files import crs, results
+from knothe.files.added_columns import added_columns
 from knothe.files.gis.parts import quoted_list
 from knothe.files.result_columns import attribute_names, own_columns
+from knothe.geometry.arrays import Floats
 from knothe.model.attributes import Attribute
 from knothe.model.document import Document
 from knothe.transport.tessellation import Tessellation
@@ -47,21 +49,33 @@ class CellTable:
     """ "" if it is unknown."""
     about: dict[str, object]
     """What is said of them all."""
+    points: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    labels: tuple[str, ...] = ()
+    """These and the points are for the formats that draw them."""
 
 
 def cell_table(
     document: Document, tessellation: Tessellation, progress: results.OnProgress | None
 ) -> CellTable:
-    blocks = results.blocks(len(document), progress)
-    shapes = np.concatenate([results.cell_shapes(document, tessellation, block) for block in blocks])
+    added = added_columns(document)
+    blocks = [
+        [
+            results.cell_shapes(document, tessellation, block),
+            *(each.values(document, tessellation, block) for each in added),
+        ]
+        for block in results.blocks(len(document), progress)
+    ]
+    shapes, *figures = map(np.concatenate, zip(*blocks, strict=True))
     columns = [
         *(
             _own(each.name, each.values(document, tessellation, slice(None)))
             for each in own_columns(document, "cells")
         ),
         *map(column_of, attribute_names(document), document.attributes),
+        *(_own(each.name, values) for each, values in zip(added, figures, strict=True)),
     ]
-    return CellTable(shapes, tuple(columns), system_for(document), results.summary(document, tessellation))
+    about = results.summary(document, tessellation)
+    return CellTable(shapes, tuple(columns), system_for(document), about, document.points, document.labels)
 
 
 def column_of(name: str, attribute: Attribute) -> Column:

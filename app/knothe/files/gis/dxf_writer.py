@@ -36,13 +36,16 @@ def write_dxf(
     progress: results.OnProgress | None = None,
 ) -> str:
     """A closed polyline for each ring, the points, and their labels. Returns what the format cut short."""
-    table = cell_table(document, tessellation, progress)
+    return write_dxf_table(cell_table(document, tessellation, progress), target, progress)
+
+
+def write_dxf_table(table: CellTable, target: StrPath, progress: results.OnProgress | None) -> str:
     texts, cut = [column.texts() for column in table.columns], []
     height = TEXT_HEIGHT * math.sqrt(np.nanmedian(shapely.area(table.shapes)))
-    page = _code_page(document.labels)
+    page = _code_page(table.labels)
     with atomic_path(target) as temporary, temporary.open("w", encoding=page, newline="\n") as stream:
         stream.write(_head(table, page))
-        for block in results.blocks(len(document), progress):
+        for block in results.blocks(len(table.shapes), progress):
             for row in range(block.start, block.stop):
                 data, room = _pairs(1001, APPLICATION, 1000, f"row={row + 1}"), MOST_DATA
                 for column, own in zip(table.columns, texts, strict=True):
@@ -50,10 +53,10 @@ def write_dxf(
                     room -= len(entry) + 3  # The code and the length are stored too.
                     data += _pairs(1000, entry) * (room >= 0)
                     cut += [column.name] * (room < 0 or not is_whole)
-                stream.write(_pairs(0, "POINT", 8, "POINTS") + _place(10, *document.points[row].tolist()))
+                stream.write(_pairs(0, "POINT", 8, "POINTS") + _place(10, *table.points[row].tolist()))
                 if (shape := table.shapes[row]) is not None:
                     stream.writelines(_outlines(shape, data))
-                    label, _ = _encoded(document.labels[row] or str(row + 1), page)
+                    label, _ = _encoded(table.labels[row] or str(row + 1), page)
                     stream.write(_label(shape, label, height))
         stream.write(_pairs(0, "ENDSEC", 0, "EOF"))
     notes = ["DXF has no table, so the columns are attached to each outline as text, in its extended data."]

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.files import crs, results
-from knothe.files.gis.cell_table import Column, cell_table, said_of
+from knothe.files.gis.cell_table import CellTable, Column, cell_table, said_of
 from knothe.files.text import StrPath
 from knothe.geometry.arrays import Floats
 from knothe.model import meridian, poles
@@ -39,14 +39,17 @@ def write_kml(
 ) -> str:
     """A placemark for each point, named by its label or its number. Returns what the format cut short."""
     require(document, "globe", "Writing KML")
-    table = cell_table(document, tessellation, progress)
+    return write_kml_table(cell_table(document, tessellation, progress), target, progress)
+
+
+def write_kml_table(table: CellTable, target: StrPath, progress: results.OnProgress | None) -> str:
     shapes, columns = _on_globe(table.shapes, table.system), table.columns
     names, texts = [_escaped(column.name) for column in columns], [column.texts() for column in columns]
     fields = (f'<SimpleField name="{n}" type="{_type(c)}"/>' for n, c in zip(names, columns, strict=True))
     about = _escaped(", ".join(f"{key}: {value}" for key, value in table.about.items()))
     with results.opened(target) as stream:
         stream.write(_HEAD.format(about=about, fields="".join(fields)))
-        for block in results.blocks(len(document), progress):
+        for block in results.blocks(len(table.shapes), progress):
             for row in range(block.start, block.stop):
                 data = "".join(
                     f'<SimpleData name="{name}">{_escaped(column[row])}</SimpleData>'
@@ -54,7 +57,7 @@ def write_kml(
                     if column[row]
                 )
                 stream.write(
-                    f"<Placemark><name>{_escaped(document.labels[row]) or row + 1}</name>"
+                    f"<Placemark><name>{_escaped(table.labels[row]) or row + 1}</name>"
                     f'<styleUrl>#cell</styleUrl><ExtendedData><SchemaData schemaUrl="#columns">{data}'
                     f"</SchemaData></ExtendedData>{_geometry(shapes[row])}</Placemark>\n"
                 )

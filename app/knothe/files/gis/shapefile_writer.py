@@ -35,11 +35,13 @@ def write_shapefile(
     progress: results.OnProgress | None = None,
 ) -> str:
     """Returns what the format cut short. No file is replaced until all are written."""
-    target = Path(target)
+    return write_shapefile_table(cell_table(document, tessellation, progress), Path(target))
+
+
+def write_shapefile_table(table: CellTable, target: Path) -> str:
     if not target.exists() and (strays := siblings(target)):
         name = next(iter(strays.values())).name
         raise InputError(f"Cannot write {target}: that would replace {name}, which belongs to another file.")
-    table = cell_table(document, tessellation, progress)
     columns, notes = _fitted(table.columns)
     try:
         # GDAL never sees the user's path, in which it would read some characters as parts of an address.

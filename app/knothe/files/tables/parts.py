@@ -3,6 +3,7 @@
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.points import extract_points
 from knothe.files.tables.table import Table
+from knothe.model.attributes import Attribute
 from knothe.model.placing import Parts
 
 
@@ -21,4 +22,7 @@ def extract_parts(
     assert rows.masses is not None
     count, named = len(rows.masses), "" if at_label is None else f", label = {table.title(at_label)}"
     summary = f"{count:,} part{'s' * (count != 1)} with no positions: mass = {table.title(at_mass)}{named}."
-    return Parts(rows.masses, rows.labels, rows.attributes), (summary, *rows.notes)
+    # The masses that are written are shares, so the numbers as given stay in a column of their own.
+    texts = tuple(repr(mass).removesuffix(".0") for mass in rows.masses.tolist())
+    given = Attribute(table.names[at_mass] or "given_mass", texts, numeric=True)
+    return Parts(rows.masses, rows.labels, (*rows.attributes, given)), (summary, *rows.notes)

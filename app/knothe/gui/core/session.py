@@ -16,6 +16,7 @@ from knothe.gui.core.undo import Edit, LayerChange, Rows, Snapshot
 from knothe.gui.core.worker import Activity, Worker
 from knothe.model.camera import Camera
 from knothe.model.document import Document
+from knothe.model.finishing import FINISHES
 from knothe.model.layers import OVERLAYS
 from knothe.model.results import Results
 from knothe.transport.eps import check_eps
@@ -179,8 +180,9 @@ class Session(QObject):
         self._set_view(self.layers_changed, afresh=False, layers=layers)
 
     def set_finish(self, name: str, wanted: bool) -> None:
-        """Switch one of the `FINISHES` on or off."""
-        self._set_view(self.layers_changed, afresh=False, **{name: wanted})
+        """Switch one of the `FINISHES` on or off. Only one is on at a time."""
+        others = dict.fromkeys(FINISHES, False) if wanted else {}
+        self._set_view(self.layers_changed, afresh=False, **others | {name: wanted})
 
     def set_colouring(self, colouring: str) -> None:
         self._set_view(self.layers_changed, colouring=colouring)

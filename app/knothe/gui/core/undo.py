@@ -44,6 +44,20 @@ class Edit(QUndoCommand):
         return True
 
 
+class FinishChange(QUndoCommand):
+    """Part of a step that also switches a way of finishing the cells on or off."""
+
+    def __init__(self, wanted: bool, switch: Callable[[bool], None]) -> None:
+        super().__init__()
+        self._wanted, self._switch = wanted, switch
+
+    def redo(self) -> None:
+        self._switch(self._wanted)
+
+    def undo(self) -> None:
+        self._switch(not self._wanted)
+
+
 class LayerChange(QUndoCommand):
     """Part of a step whose result cannot be made out with the layers that were on before it."""
 

@@ -34,6 +34,7 @@ from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import AMOUNT, LABEL, X, column_names, mass_column
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
+from knothe.gui.editing.measured import MeasuredModel
 from knothe.gui.editing.model import PointsModel
 from knothe.model.amounts import amount_text
 
@@ -49,6 +50,7 @@ GESTURES = (
 )
 CELL_PADDING = 11  # Pixels added to the width of a cell's text.
 LEAST_LABEL_WIDTH = 44  # Of the label column, in pixels.
+WIDEST_MEASURE = "compactness  "
 WIDEST_LABEL = 150  # The most pixels that the label column asks for.
 SAMPLED_ROWS = 200  # The width of a column of text is judged by so many.
 SWATCH_ROOM = 18  # Pixels for the coloured dot before a label.
@@ -81,7 +83,7 @@ class PointsTable(EntryTable):
     """The columns have other widths, which may have pushed the amounts out of sight."""
 
     def __init__(self, session: Session) -> None:
-        model = PointsModel(session)
+        model = MeasuredModel(session)
         super().__init__(model)
         model.setParent(self)
         self._session, self._model = session, model
@@ -265,6 +267,7 @@ class PointsTable(EntryTable):
             )
         if (total := document.density.total) is not None:
             widths.append(max(map(self._text_width, (AMOUNT + " ", amount_text(total)))) + CELL_PADDING)
+        widths += [self._text_width(WIDEST_MEASURE) + CELL_PADDING] * len(self._model.measure_columns)
         if widths != self._widths:
             self._widths[:] = widths
             for column, width in enumerate(widths, X):

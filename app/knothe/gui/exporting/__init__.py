@@ -10,6 +10,9 @@ from knothe.gui.window import MainWindow
 DATA = {
     "cells": ("Cells as &GeoJSON…", "Write the cells at this ε for a GIS.", "gis"),
     "package": ("Cells as GeoPac&kage…", "Write the cells at this ε for a GIS, in one database file.", "gis"),
+    "shapefile": ("Cells as &Shapefile…", "Write the cells at this ε for a GIS, in five files.", "gis"),
+    "kml": ("Cells as K&ML…", "Write the cells at this ε for a viewer of the globe.", "globe"),
+    "drawing": ("Cells as &DXF…", "Write the cells at this ε for a CAD program.", "gis"),
     "grid": ("Cells as &VTK…", "Write the polyhedra at this ε, with their figures, for ParaView.", "space"),
     "mesh": ("Cells as &OBJ…", "Write the polyhedra at this ε for a modelling program.", "space"),
     "results": ("&Results as CSV…", "Write each point's mass, price and error.", ""),

@@ -31,6 +31,9 @@ CLIPBOARD_SIDE = 4000
 _DATA_FILES = {
     "cells": ("cells", (".geojson", ".json", ".gpkg")),
     "package": ("cells", (".gpkg", ".geojson", ".json")),
+    "shapefile": ("cells", (".shp",)),
+    "kml": ("cells", (".kml",)),
+    "drawing": ("cells", (".dxf",)),
     "grid": ("cells", (".vtu", ".obj")),
     "mesh": ("cells", (".obj", ".vtu")),
     "results": ("results", (".csv",)),
@@ -90,7 +93,7 @@ def export_data(window: MainWindow, kind: str) -> None:
             raise ConvergenceError(f"{stop.reason} There are no cells past ε = {stop.eps:.3g}.")
         answer, writer = solutions.shown(document.view.eps, watch), writer_for(path) or write_csv
         remark = "" if answer.exact else "These cells are not exact, as the file records."
-        remark = f"It has {answer.remark}." if isinstance(answer, Finished) else remark
+        remark = f"It has {answer.remark}." if isinstance(answer, Finished) and remark else remark
 
         def progress(fraction: float) -> None:
             report(fraction, "Writing")
@@ -98,8 +101,8 @@ def export_data(window: MainWindow, kind: str) -> None:
         if kind == "assignment":
             whole = finish_of(document) == "whole"
             return f"{write_assignment(document, answer, path, whole=whole, progress=progress)} {remark}"
-        writer(document, answer, path, progress=progress)
-        return remark
+        note = writer(document, answer, path, progress=progress)
+        return f"{remark} {note or ''}".strip()
 
     def write_path(report: Report) -> str:
         run = Solutions(document).trace(watching(report, 0, 1, "Following the path"))

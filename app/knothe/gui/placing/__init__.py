@@ -4,6 +4,7 @@ from PyQt6.QtWidgets import QDockWidget
 
 from knothe.gui.placing.animation import Animation
 from knothe.gui.placing.panel import RelaxationPanel
+from knothe.gui.placing.parts_bar import PartsBar
 from knothe.gui.placing.placer import Placer
 from knothe.gui.window import MainWindow
 
@@ -13,12 +14,21 @@ __all__ = ["Placer", "install", "install_panel"]
 def install(window: MainWindow, placer: Placer) -> Animation:
     animation, session = Animation(window), window.session
     window.add_notice(placer.notice)
+    window.add_notice(PartsBar(session))
     window.add_notice(placer.stipple_bar)
     window.menu("Edit").addSeparator()
     tip = "Move the selected points, or all of them, to the centroids of their cells."
     relax = window.add_action("Edit", "Re&lax points", animation.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."
     split = window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
+
+    def split_each() -> None:
+        from knothe.gui.placing.each import split_file
+
+        split_file(window)
+
+    tip = "Split every parcel or county of a file on its own, and write the parts to another file."
+    window.add_action("Edit", "Split each feature of a file…", split_each, tip=tip)
     stipple = window.add_action(
         "Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots."
     )

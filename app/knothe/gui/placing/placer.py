@@ -8,7 +8,9 @@ from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing.colour.theme import coloured
 from knothe.files.formats import parse_density
+from knothe.files.limits import MAX_WINDOW_POINTS
 from knothe.gui.core.jobs import Job, LatestJob
+from knothe.gui.core.undo import FinishChange
 from knothe.gui.documents.questions import choose_open_path
 from knothe.gui.importing.sources import DensityImage, Incoming, read_as_picture
 from knothe.gui.placing.split import SplitDialog
@@ -18,6 +20,7 @@ from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 from knothe.model.document import Document
 from knothe.model.layers import OVERLAYS
+from knothe.model.measures import area_note, parts_of_area, scaling_note
 from knothe.model.placing import Parts, pieces_note, placed
 from knothe.model.stipple import STIPPLE_LAYERS, on_picture, with_contrast, with_white_point
 from knothe.transport.errors import InputError
@@ -90,18 +93,28 @@ class Placer(QObject):
     def _split(self, dialog: SplitDialog) -> None:
         try:
             before, parts, seed = dialog.measured(self._session.document), dialog.parts, dialog.seed.value()
+            if (area := dialog.wanted_area) is not None:
+                parts = parts_of_area(before, area, MAX_WINDOW_POINTS)
         except InputError as error:
             show_error(self._window, "Split the domain", str(error))
             return
 
+        connected, has_masses = dialog.is_connected, dialog.has_masses
+
         def work(job: Job) -> tuple[Document, str]:
             document, last = placed(before, parts, seed, job.report)
-            return coloured(document), f"{pieces_note(document, 1.0, job.watch)} {last.verdict}"
+            notes = (
+                "" if area is None else area_note(before, parts),
+                scaling_note(before, parts.masses) if has_masses else "",
+                "" if connected else pieces_note(document, 1.0, job.watch),  # Those have their own strip.
+                last.verdict,
+            )
+            return coloured(document), " ".join(filter(None, notes))
 
         def take(found: tuple[Document, str]) -> None:
             layers = before.view.layers - OVERLAYS - STIPPLE_LAYERS | {"cells", "points"}
             layers |= {"labels"} if any(parts.labels or ()) else set()
-            self._take(f"Split into {len(parts.masses):,}", found[0], layers)
+            self._take(f"Split into {len(parts.masses):,}", found[0], layers, connected=connected)
             self.notice.say(found[1])
 
         self._start("Splitting the domain", work, take)
@@ -135,12 +148,19 @@ class Placer(QObject):
         self._job.cancel()
         self._job.job = run_with_progress(self._window, title, work, take)
 
-    def _take(self, step: str, document: Document, layers: frozenset[str]) -> None:
+    def _take(
+        self, step: str, document: Document, layers: frozenset[str], *, connected: bool = False
+    ) -> None:
         self._job.job = None
         self._window.central_area.note.hide()  # It speaks of the points that go.
         self._session.set_eps(1.0)
         self._session.set_time(0.0)
+        steps = self._session.undo_stack
+        steps.beginMacro(step)
+        if connected != self._session.document.view.connected:
+            steps.push(FinishChange(connected, partial(self._session.set_finish, "connected")))
         self._session.edit_with_layers(step, document, layers)
+        steps.endMacro()
 
     def _give_way(self) -> None:
         """What is being placed would undo the change."""

@@ -3,19 +3,25 @@
 from dataclasses import replace
 
 import shapely
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
 from knothe.drawing.wording import one_line
 from knothe.files.limits import MAX_WINDOW_POINTS
+from knothe.files.numbers import parse_number
 from knothe.gui.importing.dialog import ImportDialog
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column
 from knothe.gui.widgets.numbers import Remembered, seed_box
+from knothe.model.availability import why_not
 from knothe.model.coordinates import Coordinates, could_be_degrees
 from knothe.model.distortion import area_warning
 from knothe.model.document import Document
-from knothe.model.finishing import finish_of
+from knothe.model.finishing import FINISHES, finish_of
+from knothe.model.measures import is_on_globe
 from knothe.model.placing import Parts
+from knothe.transport.errors import InputError
+
+BY_AREA = "Parts of a given area, and a remainder"
 
 
 def _measure(document: Document) -> str:
@@ -32,6 +38,8 @@ class SplitDialog(ImportDialog):
         self.accept_button.setText("Split")
         self.kind = QComboBox()
         self.kind.addItem("Equal parts", None)
+        if not why_not(document, "area"):
+            self.kind.addItem(BY_AREA, None)
         if len(document):
             self.kind.addItem("The present points' names and masses", Parts.of(document))
         if table is not None:
@@ -39,6 +47,12 @@ class SplitDialog(ImportDialog):
             self.kind.setCurrentIndex(self.kind.count() - 1)
         self.count = Remembered("split/count", 1, MAX_WINDOW_POINTS, 7)
         self._equal_count = self.count.value()
+        self.area = QLineEdit()
+        self._area_title = plain_label()
+        self.connected = QCheckBox("C&onnected parts: no cut leaves a scrap")
+        self.connected.setToolTip(FINISHES["connected"].about)
+        self.connected.setChecked(True)
+        self._is_map = is_on_globe(replace(document, coordinates=Coordinates()))
         self.seed = seed_box("split/seed")
         self.on_globe = QCheckBox(
             ("Equal" if document.density.total is None else "Compact")
@@ -49,6 +63,7 @@ class SplitDialog(ImportDialog):
         self._offers_globe = (in_degrees or bool(document.crs)) and (
             not document.has_default_domain or document.density.total is not None
         )
+        self._offers_globe |= self._is_map
         needs_globe = bool(document.crs) and (in_degrees or bool(area_warning(document)))
         self.on_globe.setChecked(document.coordinates.is_projection or needs_globe)
 
@@ -57,13 +72,21 @@ class SplitDialog(ImportDialog):
         )
         if finish_of(document) == "whole":
             about += " Keeping the rows whole then costs some of that balance."
-        form = QFormLayout()
+        self.about = plain_label(about, wrap=True)
+        form = self._form = QFormLayout()
         form.addRow("&Parts", self.kind)
         form.addRow("Cou&nt", self.count)
+        form.addRow(self._area_title, self.area)
         form.addRow("&Seed", self.seed)
         form.addRow(self.on_globe)
         form.setRowVisible(self.on_globe, self._offers_globe)
-        column(plain_label(about, wrap=True), form, self.buttons, on=self)
+        form.addRow(self.connected)
+        self._can_connect = not why_not(document, "connected") and finish_of(document) != "whole"
+        form.setRowVisible(self.connected, self._can_connect)
+        self._area_title.setBuddy(self.area)
+        self.area.textChanged.connect(self._follow)
+        self.on_globe.toggled.connect(self._follow)
+        column(self.about, form, self.buttons, on=self)
         self.kind.currentIndexChanged.connect(self._follow)
         self.accepted.connect(self._remember)
         self._follow()
@@ -73,6 +96,28 @@ class SplitDialog(ImportDialog):
     @property
     def parts(self) -> Parts:
         return self.kind.currentData() or Parts.equal(self.count.value())
+
+    @property
+    def has_masses(self) -> bool:
+        """Whether the parts come with masses of the user's own."""
+        return self.kind.currentData() is not None
+
+    @property
+    def wanted_area(self) -> float | None:
+        """None unless the parts go by area, and one has been typed."""
+        try:
+            area = parse_number(self.area.text())
+        except InputError:
+            return None
+        return area if area > 0 and self.kind.currentText() == BY_AREA else None
+
+    @property
+    def is_connected(self) -> bool:
+        return self._can_connect and self.connected.isChecked()
+
+    @property
+    def is_projected(self) -> bool:
+        return self._offers_globe and self.on_globe.isChecked()
 
     def measured(self, document: Document) -> Document:
         """The document in the coordinates that were chosen."""
@@ -90,6 +135,16 @@ class SplitDialog(ImportDialog):
         given = self.kind.currentData()
         self.count.setEnabled(given is None)
         self.count.setValue(self._equal_count if given is None else len(given.masses))
+        by_area = self.kind.currentText() == BY_AREA
+        self._form.setRowVisible(self.count, not by_area)
+        self._form.setRowVisible(self.area, by_area)
+        # On a known map an area is in km², which only the projection keeps.
+        self.on_globe.setEnabled(not (by_area and self._is_map))
+        if not self.on_globe.isEnabled():
+            self.on_globe.setChecked(True)
+        self._area_title.setText("&Area in km²" if self.is_projected else "&Area")
+        self.area.setPlaceholderText("of one part" + ", in the outline's units" * (not self.is_projected))
+        self.accept_button.setEnabled(not by_area or self.wanted_area is not None)
 
     def _remember(self) -> None:
         self.seed.remember()

@@ -8,6 +8,7 @@ from knothe.geometry.arrays import Floats
 from knothe.transport.problem import Domain
 
 MOST_NAMED = 8  # Parts that a sentence lists by number.
+ALL_CONNECTED = "Every part is in one piece."
 
 
 class Cause(Enum):
@@ -44,7 +45,7 @@ class ConnectedParts:
         for cause in Cause:
             if rows := [row for row, why in self.in_pieces.items() if why is cause]:
                 sentences.append(f"{_subject(rows)} in pieces because {cause.value}.")
-        return " ".join(sentences if self.in_pieces else [*sentences, "Every part is in one piece."])
+        return " ".join(sentences if self.in_pieces else [*sentences, ALL_CONNECTED])
 
 
 def _subject(rows: list[int]) -> str:

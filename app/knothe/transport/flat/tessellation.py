@@ -1,6 +1,7 @@
 """An answer in the plane, whatever the power."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from knothe.transport.problem import Domain, Problem
 from knothe.transport.tessellation import Polygons, Tessellation
 
 SLIVER = 1e-8  # Two exact answers differ by less than this part of a mean cell.
+SPECK = 1e-9  # A piece with less than this part of its shape's area is rounding error.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,3 +109,11 @@ def solid_part(shape: shapely.Geometry) -> Domain:
         return shape
     parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon)]
     return parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts) if parts else shapely.Polygon()
+
+
+def count_in_pieces(shapes: Sequence[Domain]) -> int:
+    """How many of the shapes are in several pieces."""
+    whole = np.array(shapes, object)
+    pieces, owners = shapely.get_parts(whole, return_index=True)
+    real = shapely.area(pieces) > SPECK * shapely.area(whole)[owners]
+    return int((np.bincount(owners[real], minlength=1) > 1).sum())
