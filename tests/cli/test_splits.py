@@ -136,7 +136,7 @@ def test_a_white_point_leaves_no_dot_on_grey_paper(run):
 
 
 def test_the_users_columns_keep_their_names_and_places(run):
-    Path("a.csv").write_text("x,y,Area\n0.2,0.5,a\n0.8,0.5,b\n")
+    Path("a.csv").write_text("name,x,y,Area\nA,0.2,0.5,a\nB,0.8,0.5,b\n")
     rows = printed(run("solve a.csv --box 0,0,2,1").out)
     assert list(rows[0])[-5:] == ["exact", "Area", "cell_area", "pieces", "compactness"]
     assert rows[1]["Area"] == "b" and float(rows[1]["cell_area"]) == pytest.approx(1)
@@ -163,7 +163,9 @@ def test_parts_of_an_area_are_true_on_the_globe(run):
     said = run("solve --area 50 --domain farms.geojson --where name=North --crs EPSG:4326 -o a.geojson").err
     cells, columns = read("a.geojson")
     wanted = [50, 50, true_area(FARMS["North"]) - 100]
-    assert list(map(true_area, cells)) == pytest.approx(wanted, 1e-4) == columns["area"]
+    assert columns["area"][:2] == pytest.approx([50, 50], 1e-8)
+    # In degrees a border is written as chords, which moves a little area between neighbours.
+    assert np.abs(np.array([list(map(true_area, cells)), columns["area"]]) - wanted).max() < 1e-4 * 50
     assert columns["label"][-1] == "Remainder" and "2 parts of 50 km² and a remainder" in said
 
 
@@ -182,6 +184,10 @@ def test_each_writes_every_format(run, suffix):
     run(f"solve --each --count 2 --domain farms.geojson --equal-area -o a.{suffix}")
     if suffix == "dxf":
         assert Path("a.dxf").read_text().count("name=South") == 2
+    elif suffix == "csv":
+        assert [row["name"] for row in printed(Path("a.csv").read_text())] == np.repeat(
+            list(FARMS), 2
+        ).tolist()
     elif suffix == "kml":
         assert Path("a.kml").read_text().count(">South<") == 2
     else:

@@ -7,6 +7,8 @@ from PyQt6.QtWidgets import QCheckBox
 
 from knothe.gui.core.session import Session
 from knothe.gui.widgets.notices import Notice
+from knothe.model.availability import why_not
+from knothe.model.document import Document
 from knothe.model.finishing import FINISHES, finish_of
 
 SWITCHED_OFF = "These are the cheapest cells, whose straight borders may cut off scraps."
@@ -23,13 +25,14 @@ class PartsBar(Notice):
         self.switch.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.switch.clicked.connect(partial(session.set_finish, "connected"))
         self._layout.addWidget(self.switch)
-        session.document_changed.connect(self._leave)
-        for signal in (session.results_changed, session.layers_changed, session.activity_changed):
+        self._described: Document | None = None
+        for signal in (
+            session.document_changed,
+            session.results_changed,
+            session.layers_changed,
+            session.activity_changed,
+        ):
             signal.connect(self._follow)
-
-    def _leave(self) -> None:
-        if not self._session.dragging and finish_of(self._session.document) != "connected":
-            self.say("")
 
     def _follow(self) -> None:
         session = self._session
@@ -39,8 +42,13 @@ class PartsBar(Notice):
         self.switch.setChecked(is_on)
         self.switch.setVisible(session.document.density.total is None)  # A source's own strip has one.
         if not is_on:
-            self.say(SWITCHED_OFF * (not self.isHidden() and not finish_of(session.document)))
+            document, described = session.document, self._described
+            stays = described is not None and described.poses_same_problem(document)
+            self.say(
+                SWITCHED_OFF * (stays and not finish_of(document) and not why_not(document, "connected"))
+            )
         elif finished is not None:
+            self._described = session.document
             self.say(finished.note)
         elif not session.busy:
             self.say("")
