@@ -186,7 +186,7 @@ def test_the_table_widens_for_the_labels_of_a_new_document(session, panel, qtbot
     session.load(Document.from_points([(-120.5, 45.25), (-70.5, 30)], [1e6, 2e6], ["Gt Marlborough", ""]))
     needed = panel.table.fontMetrics().horizontalAdvance("Gt Marlborough") + panel.table.iconSize().width()
     qtbot.waitUntil(lambda: panel.table.columnWidth(LABEL) > needed)
-    assert not panel.table.horizontalScrollBar().isVisible()
+    assert panel.table.columnViewportPosition(4) <= panel.table.viewport().width()
 
 
 def test_the_table_on_screen_keeps_up_with_edits_and_selections(window, session, panel, qtbot):

@@ -286,6 +286,8 @@ class PointsTable(EntryTable):
             rest = viewport.width() - self._numbers_width()
             if self._session.document.attributes:  # They get the room that the labels do not need.
                 rest = min(rest, self._label_width())
+            spare = rest - sum(map(self.columnWidth, self._model.measure_columns))
+            rest = spare if spare >= self._label_width() else rest  # A wide table shows the measures too.
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
 
     def _numbers_width(self) -> int:
