@@ -16,18 +16,11 @@ from knothe.geometry.arrays import Diagram, Floats, Ints, Labels, Neighbours, Pa
 from knothe.geometry.cells_from_guess import enclosure_reach, packed, shave
 from knothe.geometry.clipping import FULL, bisector, load, store
 from knothe.geometry.double_double import exact_sum
+from knothe.geometry.falls import STARVED, TRIALS, Masses, fill_for, is_last_fall, next_fall
 from knothe.geometry.integrals import across_rows
 from knothe.geometry.jit import entry, inline, kernel
 from knothe.geometry.outline import OutlineIndex, inside
 from knothe.geometry.regions import RegionIndex, region_mass
-
-STARVED = 0.05  # A cell with less than this part of its share is mended.
-LEAST_FILL, MOST_FILL = 0.25, 0.8  # It then holds between these parts. More would starve its neighbours.
-AGAIN_FILL = 0.25  # A cell that was starved again by another's mend gets this part of the usual.
-TRIALS = 80  # The most falls tried for one cell.
-LEAST_GROWTH, MOST_GROWTH = 0.1, 3.0  # Until a fall is too long, each exceeds the last by such a part of it.
-LEAST_SPLIT, MOST_SPLIT = 0.05, 0.9  # After that, each lies between these parts of the bracket.
-EMPTY_SPLIT, EMPTY_TRIALS = 0.4, 3  # The least part is larger if so many falls have left the cell empty.
 
 
 class Scales(NamedTuple):
@@ -43,13 +36,6 @@ class Scales(NamedTuple):
     """The mass of a unit of area, or of a pixel of value 1."""
     regions: RegionIndex | None
     """Polygons, which are weighed in place of the image."""
-
-
-class Masses(NamedTuple):
-    held: Floats
-    shares: Floats
-    order: Ints
-    """The order in which to mend."""
 
 
 class Cells(NamedTuple):
@@ -102,13 +88,10 @@ def mend(
                 rings = packed(cells.xy, cells.labels, cells.first, cells.sides)
                 cells, used = _with_room(rings, spare), len(rings.xy)
             changed, mends = True, mends + 1
-            # Two close sites would take the same patch from each other for ever. So a cell that comes back
-            # takes less, and now and then more, in case the patch is too small for all who share it.
             times[i] += 1
-            fill = 1.0 if times[i] == 1 else AGAIN_FILL if times[i] % 4 else min(times[i] / 2, 16.0)
             count = _list_around(diagram, cells, hints, work, i, last, mends)
             fall = _first_fall(diagram, cells, work, count, i, held, shares)
-            cells.first[i], last, aim = used, i, (held[i], fill * shares[i])
+            cells.first[i], last, aim = used, i, (held[i], fill_for(times[i]) * shares[i])
             count, fall, held[i] = _grow(diagram, enclosure, cells, scales, work, i, count, fall, aim)
             if mends > budget or not held[i] >= STARVED * shares[i]:
                 used = FULL
@@ -186,15 +169,10 @@ def _grow(
     diagram: Diagram, enclosure: Rings, cells: Cells, scales: Scales, work: Work,
     i: int, count: int, fall: float, aim: tuple[float, float],
 ) -> tuple[int, float, float]:  # fmt: skip
-    """Lower φᵢ to fill the cell, whose mass and share are `aim`. Returns the count, the fall and the mass.
-
-    The search is by secants in the root of the mass, which grows about evenly, but not at all across a gap
-    in the source. `short` and `long` are the falls that bracket the answer.
-    """
+    """Lower φᵢ to fill the cell, whose mass and share are `aim`. Returns the count, the fall and the mass."""
     (sites, lift, eps), (mass, share) = diagram, aim
     high, low, reach = lift[i, 0], lift[i, 1], enclosure_reach(enclosure)
-    short, short_root, long, long_root = 0.0, math.sqrt(max(mass, 0.0)), np.inf, 0.0
-    wanted, scanned = math.sqrt(math.sqrt(LEAST_FILL * MOST_FILL) * share), -np.inf
+    bracket, scanned = (0.0, math.sqrt(max(mass, 0.0)), np.inf, 0.0), -np.inf
     for trial in range(TRIALS):
         if fall > scanned:
             lift[i, 0], lift[i, 1] = high, low
@@ -210,24 +188,9 @@ def _grow(
         store(work.bench, at, size, cells.xy, cells.labels, cells.first[i])
         cells.sides[i] = max(size, 0)
         mass = _weigh(diagram, cells, scales, work, i)
-        if LEAST_FILL * share <= mass <= MOST_FILL * share or trial == TRIALS - 1 or not fall:
+        if is_last_fall(fall, mass, share, trial):
             break
-
-        # Choose the next fall.
-        root = math.sqrt(max(mass, 0.0))
-        if root <= wanted and long == np.inf:
-            gain = root - short_root
-            growth = (wanted - root) / gain * (1 - short / fall) if gain > 0 else MOST_GROWTH
-            short, short_root, fall = fall, root, fall * (1 + min(max(growth, LEAST_GROWTH), MOST_GROWTH))
-            continue
-        if root > wanted:
-            long, long_root = fall, root
-        else:
-            short, short_root = fall, root
-        least = EMPTY_SPLIT if trial >= EMPTY_TRIALS and short_root == 0 else LEAST_SPLIT
-        split = min(max((wanted - short_root) / (long_root - short_root), least), MOST_SPLIT)
-        # At the last trial, too much is better than too little.
-        fall = long if trial == TRIALS - 2 else short + (long - short) * split
+        bracket, fall = next_fall(bracket, fall, mass, share, trial)
     return count, fall, mass
 
 

@@ -152,7 +152,9 @@ def _root(trio: Trio, sign: float, margin: float, low: float, high: float, here:
         # The lead has a kink where i and j leave the box, so a short step from outside proves nothing.
         smooth = trio[5] != NO_WALL or trio[3] < here[3] < trio[4]
         if abs(step) <= (LAST_STEP if smooth else ROUNDING / 8) * width and sign * here[1] > 0:
-            return min(max(x + step, low), high)
+            # On a border that is all but upright the step can round to nothing. The change has not come at
+            # `low`, so a cell that opened there would close there again, for ever.
+            return min(max(x + step, low + margin * ROUNDING / 4 * width), high)
         if not (low < x + step < high and abs(step) < earlier / 2):
             step = (low + high) / 2 - x
         x, earlier, last = x + step, last, abs(step)

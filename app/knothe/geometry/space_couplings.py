@@ -17,14 +17,15 @@ def _gap(pairs: Floats, column: int, i: int, j: int) -> float:
 @entry
 def couple(
     xyz: Floats, bases: Floats, lift: Pairs, eps: float, shares: Floats, cells: Cells, density: float
-) -> tuple[Labels, Floats, Floats]:
+) -> tuple[Labels, Floats, Floats, Floats]:
     """The `Couplings` of the potentials ε²·base_x + ε·base_y + base_z + lift; `bases` has those three pairs.
 
+    After them comes the drift for each unit of the weight of x alone.
     Each face is read from the side that `couplings.couple` would choose.
     """
     starts, labels, faces, _ = cells
     ends, weights = np.empty((len(labels), 2), np.int32), np.empty(len(labels))
-    drift = np.zeros(len(xyz))
+    drift, square_drift = np.zeros(len(xyz)), np.zeros(len(xyz))
     used, uneven = 0, shares.max() > UNEVEN * shares.min()
     for i in range(len(xyz)):
         for k in range(starts[i], starts[i + 1]):
@@ -36,7 +37,8 @@ def couple(
             # The area vector lies along the normal, so the ratio of their lengths is the same in any norm.
             weight = density * faces[k, 0] / (a + b + c)
             weight *= 0.5 if uneven and shares[j] <= UNEVEN * shares[i] else 1.0
-            x = eps * eps * (dx * faces[k, 1] - _gap(bases, 0, i, j))  # type: ignore[arg-type]
+            along = dx * faces[k, 1] - _gap(bases, 0, i, j)  # type: ignore[arg-type]
+            x = eps * eps * along
             y = eps * (dy * faces[k, 2] - _gap(bases, 2, i, j))  # type: ignore[arg-type]
             z = dz * faces[k, 3] - _gap(bases, 4, i, j)  # type: ignore[arg-type]
             rest = _gap(lift, 0, i, j)  # type: ignore[arg-type]
@@ -45,5 +47,7 @@ def couple(
             ends[used, 0], ends[used, 1], weights[used] = i, j, weight
             drift[i] += weight * speed / eps
             drift[j] -= weight * speed / eps
+            square_drift[i] -= weight * along
+            square_drift[j] += weight * along
             used += 1
-    return ends[:used], weights[:used], drift
+    return ends[:used], weights[:used], drift, square_drift

@@ -8,7 +8,6 @@ domain's, the cells are right. That alone would not do: a missed corner 1e-5 dee
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
-from knothe.geometry.cells_from_guess import VANISHED
 from knothe.geometry.clipping import FULL
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
@@ -27,7 +26,7 @@ FIRST, ROOM, VERTICES, FACES, CHANGED, BALANCE, TOLD = range(7)
 def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels) -> Cells:
     """The cells, from `guess[starts[i]:starts[i + 1]]`, the likely neighbours of i. They may still overlap.
 
-    The last start is VANISHED if some cell is empty, and FULL if the guess is too poor to be worth mending.
+    The last start is FULL if the guess is too poor to be worth repairing.
     """
     # numpy asks the system for large pages and numba does not, which is a third of the time for many cells.
     pool = POOL * (len(diagram.sites) + 16) + 8 * len(domain.xyz)
@@ -57,9 +56,11 @@ def _build(
                     if guess[k] >= 0:
                         count = shave(xyz, links, count, sites, weights, reach, i, np.int64(guess[k]))[0]  # type: ignore[arg-type]
             else:
-                if table[i, BALANCE] == 0:
+                if table[i, BALANCE] == 0 or table[i, VERTICES] == 0:
                     continue
-                found, told = _disputes(table, labels, checksums, notices, tried_by, rivals, i, sweep)
+                found, told = _disputes(
+                    table, labels, checksums, starts, guess, notices, tried_by, rivals, i, sweep
+                )
                 busy |= told
                 if not found:
                     continue
@@ -74,8 +75,8 @@ def _build(
             if count > table[i, ROOM]:
                 table[i, FIRST], table[i, ROOM] = used, count + SPARE
                 used += count + SPARE + 4
-            if count <= 0 or used > pool:
-                return np.full(1, VANISHED if count == 0 else FULL), labels[:0], faces[:0], moments
+            if count < 0 or used > pool:
+                return np.full(1, FULL), labels[:0], faces[:0], moments
             first = table[i, FIRST]
             copy(xyz, links, 0 * i, count, kept_xyz, kept_links, first)
             end = integrate(xyz, links, count, i, moments, labels, faces, checksums, first // 2)
@@ -111,8 +112,8 @@ def _enter(table: Ints, labels: Labels, checksums: Ints, i: int, sign: int) -> N
 
 @kernel
 def _disputes(
-    table: Ints, labels: Labels, checksums: Ints, notices: Labels, tried_by: Labels, rivals: Labels,
-    i: int, sweep: int,
+    table: Ints, labels: Labels, checksums: Ints, starts: Ints, guess: Labels,
+    notices: Labels, tried_by: Labels, rivals: Labels, i: int, sweep: int,
 ) -> tuple[int, bool]:  # fmt: skip
     """Fill `rivals` with the sites that may bite cell i, and tell the neighbours that have no face on it.
 
@@ -134,6 +135,12 @@ def _disputes(
         j = labels[k]
         if j < 0 or max(table[i, CHANGED], table[j, CHANGED]) < sweep - 1:
             continue
+        if table[j, VERTICES] == 0:  # Its place has gone to those that were its neighbours.
+            for other in guess[starts[j] : starts[j + 1]]:
+                if other >= 0 and tried_by[other] != i:
+                    tried_by[other], rivals[found] = i, other
+                    found += 1
+            continue
         low = np.uint64(table[j, FIRST] // 2)
         high = low + np.uint64(table[j, FACES])
         aware = agreed = False
@@ -146,10 +153,10 @@ def _disputes(
             notices[j, table[j, TOLD]], told = i, True
             table[j, TOLD] += 1
         for m in range(low, high):
-            other = np.uint32(labels[m] if labels[m] >= 0 else i)
-            rivals[np.uint64(found)] = other
-            found += tried_by[other] != i
-            tried_by[other] = i
+            rival = np.uint32(labels[m] if labels[m] >= 0 else i)
+            rivals[np.uint64(found)] = rival
+            found += tried_by[rival] != i
+            tried_by[rival] = i
     return found, told
 
 

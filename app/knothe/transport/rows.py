@@ -1,6 +1,7 @@
 """How the user's rows become the solver's sites, and when their masses count as exact."""
 
 from abc import ABC, abstractmethod
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,6 +45,11 @@ class MergedRows(ABC):
         self.first_rows = self.rows[self.row_starts[:-1]]
         self.site_of_row = np.full(len(self.points), -1)
         self.site_of_row[self.rows] = sites
+
+    @cached_property
+    def heaviest_first(self) -> Ints:
+        """To within a factor of 2, which keeps most neighbours close in memory."""
+        return np.argsort(-np.round(np.log2(self.shares)), kind="stable")
 
     @abstractmethod
     def find(self, positions: Floats) -> Ints:

@@ -8,7 +8,7 @@ import shapely
 
 import knothe
 from knothe.geometry.double_double import combine
-from knothe.geometry.mending import STARVED
+from knothe.geometry.falls import STARVED
 from knothe.transport.families import family_of
 from knothe.transport.methods.newton import exact
 from knothe.transport.plane.cells import evaluate_by_search, mended

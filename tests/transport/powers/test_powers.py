@@ -115,7 +115,7 @@ def test_the_cost_grows_with_eps_by_its_first_part(power):
     assert path.steps[3].cost_parts == pytest.approx(path.at(path.steps[3].eps).cost_parts, rel=1e-7)
 
 
-@pytest.mark.parametrize("seed", [*range(24), 39, 53, 72, 120, 129, 139, 163, 164])
+@pytest.mark.parametrize("seed", [*range(24), 39, 53, 72, 120, 129, 139, 163, 164, 1031])
 def test_awkward_problems(seed):
     problem, eps = awkward_problem(seed)
     answer = knothe.solve(problem, eps, method="newton" if seed % 3 else "adaptive")

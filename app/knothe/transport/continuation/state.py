@@ -46,6 +46,11 @@ class State(ABC):
     def slope(self, rest: Pairs) -> Pairs:
         """dφ/dε: the part that is known in closed form, plus the `rest`, which makes up for the drift."""
 
+    @property
+    def square_drift(self) -> Floats | None:
+        """If the cost has a term in ε², the drift of the masses for each unit of that term's weight."""
+        return None
+
     def damped_couplings(self, damping: float) -> Couplings:
         """As if that much mass were spread over the source's gaps, if it has any."""
         return self.couplings

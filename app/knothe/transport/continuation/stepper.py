@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Generic
 
 from knothe.geometry.arrays import Neighbours, Pairs
-from knothe.geometry.double_double import combine
+from knothe.geometry.double_double import combine, pinned
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.newton import Hessian, corrections, polish, progress_of, tangent
 from knothe.transport.eps import LEAST_EPS, unfold
@@ -41,6 +41,13 @@ class Node:
     lift: Pairs
     tangent: Pairs
     neighbours: Neighbours
+    bend: Pairs | None = None
+    """The lift's derivative in the weight ε², if the cost has one. Potentials are homogeneous in the weights,
+    so with this a prediction is linear in all of them, and holds however much one axis outweighs another."""
+
+    def predicted(self, eps: float) -> Pairs:
+        lift = combine(1.0, self.lift, eps - self.eps, self.tangent)
+        return lift if self.bend is None else combine(1.0, lift, (eps - self.eps) ** 2, self.bend)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +84,10 @@ class Stepper(Generic[S]):
         reach = max(state.eps, self.family.first_eps / 10) * math.expm1(self._stride)
         allowed = (self._goal or 1e-3) * state.shares / reach
         slope = tangent(state, self._hessian, allowed, TANGENT_DAMPING * min(arrival.errors[0], 1.0))
-        self.node = Node(state.eps, state.lift, slope, state.neighbours)
+        bend = None
+        if state.eps > LEAST_EPS and (drift := state.square_drift) is not None:
+            bend = pinned(self._hessian.solve(state, drift, allowed / reach))
+        self.node = Node(state.eps, state.lift, slope, state.neighbours, bend)
         return arrival
 
     def _advance(self, node: Node, limit: float, watch: Watch) -> Arrival[S]:
@@ -100,7 +110,7 @@ class Stepper(Generic[S]):
     def _try(self, node: Node, eps: float, watch: Watch) -> Arrival[S] | None:
         """Predict along the tangent, and correct."""
         family, shown = self.family, unfold(self.family.turned, eps)
-        lift = combine(1.0, node.lift, eps - node.eps, node.tangent)
+        lift = node.predicted(eps)
         predicted = family.evaluate(eps, lift, node.neighbours)
         if predicted is None or predicted.least_ratio <= NEARLY_EMPTY:
 

@@ -98,11 +98,6 @@ class Sites(MergedRows):
         return Neighbours(4 * np.arange(n + 1), labels.astype(np.int32).ravel())
 
     @cached_property
-    def heaviest_first(self) -> Ints:
-        """To within a factor of 2, which keeps most neighbours close in memory."""
-        return np.argsort(-np.round(np.log2(self.shares)), kind="stable")
-
-    @cached_property
     def first_eps(self) -> float:
         """About where a typical pair of strips first meets a third: (gap in y)·(strip's height)/width²."""
         gaps = np.diff(self.table[self._strips[:-1], 1])

@@ -12,8 +12,9 @@ from knothe.geometry.cells_from_tree import build_tree, cells_from_tree
 from knothe.geometry.clipping import FULL
 from knothe.geometry.couplings import couple
 from knothe.geometry.double_double import combine
+from knothe.geometry.falls import STARVED, Masses
 from knothe.geometry.integrals import uniform_moments
-from knothe.geometry.mending import STARVED, Masses, mend
+from knothe.geometry.mending import mend
 from knothe.transport.continuation.state import State
 from knothe.transport.flat.sites import Sites
 

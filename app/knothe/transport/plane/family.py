@@ -2,6 +2,7 @@
 
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import scaled
+from knothe.transport.coarse import COARSE_ERROR, without_errors
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.flat.sites import Sites, sites_of
@@ -11,7 +12,7 @@ from knothe.transport.plane.coarse import coarse_problem, refined_lift
 from knothe.transport.plane.solution import PlaneTessellation, prices_for, record, tessellate
 from knothe.transport.plane.starts import separable_lift, turned_lift, warm_start
 from knothe.transport.problem import Problem
-from knothe.transport.progress import Progress, Watch
+from knothe.transport.progress import Watch
 from knothe.transport.rows import NEGLIGIBLE
 
 # So few sites of like shares on a uniform box seldom starve, and a first launch need not compile mending.
@@ -19,7 +20,6 @@ UNMENDED_SITES = 50
 UNMENDED_SHARES = 10.0  # Shares are alike if none is this many times another.
 STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
 START_MENDS = 30.0  # Likewise, a start is too poor.
-COARSE_ERROR = 0.3  # A coarse problem is solved no better than this.
 ITERATIONS = 200  # The most Newton steps from a cold start.
 
 
@@ -72,11 +72,7 @@ class PlaneFamily:
 
     def filled_start(self, eps: float, watch: Watch) -> PlaneState | None:
         """From a coarse problem's answer where that pays, and else separable; then mended."""
-
-        def coarse_watch(progress: Progress) -> None:
-            watch(Progress(progress.eps, 1.0, 0.0))  # A coarse problem's errors say nothing of this one's.
-
-        lift = separable_lift(self.sites, eps)
+        lift, coarse_watch = separable_lift(self.sites, eps), without_errors(watch)
         if coarse := coarse_problem(self.problem, self.sites, eps):
             family = PlaneFamily(coarse, self.turned, rough=True)
             # While its cells are still strips, it knows no more than the separable start.

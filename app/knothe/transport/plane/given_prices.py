@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from knothe.geometry.arrays import Floats, Pairs
 from knothe.geometry.double_double import combine
-from knothe.geometry.mending import STARVED
+from knothe.geometry.falls import STARVED
 from knothe.transport.borders import pricing_refusal
 from knothe.transport.continuation.newton import Hessian, corrections
 from knothe.transport.eps import check_eps, fold

@@ -3,15 +3,19 @@
 import numpy as np
 
 from knothe.geometry.arrays import Neighbours, Pairs
+from knothe.transport.coarse import COARSE_ERROR, without_errors
 from knothe.transport.continuation.newton import polish, progress_of
 from knothe.transport.eps import LEAST_EPS
 from knothe.transport.progress import Watch
-from knothe.transport.space.cells import SpaceState, evaluate, evaluate_by_search, evaluate_cold
+from knothe.transport.space.cells import SpaceState, evaluate, evaluate_cold, mended
+from knothe.transport.space.coarse import coarse_problem, refined_lift
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.sites import sites_of
 from knothe.transport.space.solution import Tessellation3D, record, tessellate
 from knothe.transport.space.starts import separable_lift, turned_lift, warm_start
 
+STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
+START_MENDS = 30.0  # Likewise, a start is too poor.
 ITERATIONS = 300  # The most Newton steps from a cold start.
 FAINT_EPS = 1e-14
 """Below this a lift of order ε can round away the ε² that parts a bar, so Knothe's limit is tried first."""
@@ -38,11 +42,10 @@ class SpaceFamily:
             and (limit := self.start(eps)).exact
         ):
             return limit
-        return evaluate(self.sites, eps, lift, neighbours)
+        return mended(evaluate(self.sites, eps, lift, neighbours), neighbours, STEP_MENDS)
 
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> SpaceState:
-        sites = self.sites
-        return evaluate(sites, eps, lift, neighbours) or evaluate_by_search(sites, eps, lift, neighbours)
+        return evaluate(self.sites, eps, lift, neighbours)
 
     def answer(self, state: SpaceState, eps: float, *, exact: bool = True) -> Tessellation3D:
         return tessellate(self.problem, state, eps, exact=exact)
@@ -51,12 +54,31 @@ class SpaceFamily:
         return evaluate_cold(self.sites, 1.0, turned_lift(state, self.sites))
 
     def warm_start(self, eps: float, near: Tessellation3D) -> SpaceState | None:
-        return warm_start(self.sites, eps, near.solution)
+        guess = warm_start(self.sites, eps, near.solution)
+        return guess and self.evaluate(eps, *guess)
 
     def cold_start(self, eps: float) -> SpaceState:
         return evaluate_cold(self.sites, eps, separable_lift(self.sites, eps))
 
     def solve_afresh(self, eps: float, watch: Watch) -> SpaceState | None:
-        watch(progress_of(self, start := self.cold_start(eps)))
+        watch(progress_of(self, start := self._filled_start(eps, watch)))
         state = polish(self, start, watch, ITERATIONS)
         return state if state.exact else None
+
+    def _filled_start(self, eps: float, watch: Watch) -> SpaceState:
+        """From a coarse problem's answer where that pays, and else separable; then mended."""
+        lift = separable_lift(self.sites, eps)
+        if coarse := self._coarse_answer(eps, without_errors(watch)):
+            state = evaluate_cold(self.sites, eps, refined_lift(coarse, self.sites, lift))
+            if filled := mended(state, state.neighbours, START_MENDS):
+                return filled
+        state = evaluate_cold(self.sites, eps, lift)
+        return mended(state, state.neighbours, START_MENDS) or state
+
+    def _coarse_answer(self, eps: float, watch: Watch) -> SpaceState | None:
+        problem = coarse_problem(self.problem, self.sites, eps)
+        # While its cells are still slabs, it knows no more than the separable start.
+        if problem is None or eps <= 3 * (family := SpaceFamily(problem, self.turned)).first_eps:
+            return None
+        state = polish(family, family._filled_start(eps, watch), watch, ITERATIONS, COARSE_ERROR)
+        return state if state.error <= COARSE_ERROR else None

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from knothe.geometry.arrays import Floats, Pairs
+from knothe.geometry.arrays import Floats, Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
-from knothe.transport.space.cells import SpaceState, evaluate
+from knothe.transport.space.cells import SpaceState
 from knothe.transport.space.sites import Sites, X, Y, Z
 from knothe.transport.space.solution import Solution
 from knothe.transport.warm import COMPARISONS, LEAST_WARM_EPS, inherited, is_similar
@@ -35,7 +35,7 @@ def separable_lift(sites: Sites, eps: float) -> Pairs:
     return lift
 
 
-def warm_start(sites: Sites, eps: float, near: Solution) -> SpaceState | None:
+def warm_start(sites: Sites, eps: float, near: Solution) -> tuple[Pairs, Neighbours] | None:
     """From the answer to a problem on the same domain whose points and masses may differ.
 
     A site that has not moved keeps its potential. Any other gets the c-transform over the old cells'
@@ -60,7 +60,7 @@ def warm_start(sites: Sites, eps: float, near: Solution) -> SpaceState | None:
     origin[moved] = (sites.xyz[moved] @ slopes.T + heights).argmax(axis=1)
     rises = _pairs((slopes[origin] * (sites.xyz - old.xyz[origin])).sum(axis=1))
     lift = sites.lift_for(eps, combine(1.0, diagram.potentials[origin], 1.0, rises))
-    return evaluate(sites, eps, lift, inherited(near.neighbours, origin, moved))
+    return lift, inherited(near.neighbours, origin, moved)
 
 
 def turned_lift(state: SpaceState, other: Sites) -> Pairs:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from knothe.transport.methods import METHODS
+from knothe.transport.space.family import SpaceFamily
 from knothe.transport.space.problem import Problem3D
 
 
@@ -13,3 +14,6 @@ def warm_up_space() -> None:
     for method, eps in (("newton", 1.0), ("adaptive", 0.3), ("adaptive", 3.0), ("euler", 1.0)):
         answer = METHODS[method].start(problem, 1).at(eps)
         answer.locate(answer.drawn.vertices)
+    # Raising one potential so far empties its cell, which only mending brings back.
+    start = (family := SpaceFamily(problem, False)).cold_start(1.0)
+    family.evaluate(1.0, start.lift + np.outer(np.arange(len(start.lift)) == 0, (1.0, 0.0)), start.neighbours)
