@@ -10,24 +10,27 @@ import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
+from functools import reduce
 from pkgutil import resolve_name
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.transport.errors import InputError
-from knothe.transport.problem import Problem
+from knothe.transport.problem import AnyProblem
 from knothe.transport.progress import Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
 if TYPE_CHECKING:
-    from knothe.transport.flat.estimate import Estimate
+    from knothe.transport.estimate import Estimate
+
+Posed = TypeVar("Posed", bound=AnyProblem)
 
 SETTLED = 0.01  # Relaxation ends when no point would move by this part of its cell's width,
 MOST_ROUNDS = 500  # or after this many rounds,
 MOST_LARGE_ROUNDS = 50  # or this many
-LARGE = 10_000  # with more points than this.
+LARGE = {2: 10_000, 3: 1000}  # with more points than this, in the plane and in space.
 USUAL_ROUNDS = 30  # Progress is shown as half done after this many.
 
 MEMORY = 6  # The steps that L-BFGS remembers.
@@ -48,7 +51,7 @@ COST_ROUNDING = 1e-12  # The relative rise in cost that rounding alone may cause
 class Round:
     number: int
     """0 for the points as they were given."""
-    problem: Problem
+    problem: AnyProblem
     cost: float
     move: float
     """The farthest that a point is from its centroid, in widths of its cell."""
@@ -60,7 +63,7 @@ class Round:
     @property
     def fraction(self) -> float:
         """An estimate of the share of the work done."""
-        return max(self.number / most_rounds(len(self.problem)), self.number / (self.number + USUAL_ROUNDS))
+        return max(self.number / most_rounds(self.problem), self.number / (self.number + USUAL_ROUNDS))
 
     @property
     def verdict(self) -> str:
@@ -68,29 +71,29 @@ class Round:
         rounds = f"{self.number:,} round{'s' * (self.number != 1)}"
         if self.settled:
             return f"Settled after {rounds}: no point would move by {SETTLED:.0%} of its cell's width."
-        cause = "at the cap of" if self.number == most_rounds(len(self.problem)) else "after"
+        cause = "at the cap of" if self.number == most_rounds(self.problem) else "after"
         return f"Stopped {cause} {rounds}: a point would still move by {self.move:.1%} of its cell's width."
 
 
-def most_rounds(count: int) -> int:
-    return MOST_ROUNDS if count <= LARGE else MOST_LARGE_ROUNDS
+def most_rounds(problem: AnyProblem) -> int:
+    return MOST_ROUNDS if len(problem) <= LARGE[problem.points.shape[1]] else MOST_LARGE_ROUNDS
 
 
 def check_relaxable(problem: object) -> None:
     """Every way to relax or place points comes through here. Centroids are best only for a squared cost."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"Relaxation needs a Problem in the plane, not a {type(problem).__name__}.")
+    if not isinstance(problem, AnyProblem):
+        raise InputError(f"Relaxation needs a Problem or a Problem3D, not a {type(problem).__name__}.")
     if problem.power != 2:
         raise InputError(f"Relaxation needs the power 2, not {problem.power:g}.")
 
 
-def relax(problem: Problem) -> Problem:
+def relax(problem: Posed) -> Posed:
     """The problem with the same masses, and its points at the centroids of their cells at ε = 1."""
-    return deque(rounds(problem), maxlen=1)[0].problem
+    return cast(Posed, deque(rounds(problem), maxlen=1)[0].problem)
 
 
 def rounds(
-    problem: Problem, rows: Ints | None = None, watch: Watch = unwatched, *, spread: bool = False
+    problem: AnyProblem, rows: Ints | None = None, watch: Watch = unwatched, *, spread: bool = False
 ) -> Iterator[Round]:
     """The start, and then each round, at a lower cost than the last. Only the `rows` move, if any are given.
 
@@ -102,10 +105,10 @@ def rounds(
     prices = np.zeros(len(problem)) if spread else None
     now = _Iterate(_estimate(problem, prices, None, LOOSEST, watch), free).trusted(watch)
     memory = _Memory(problem.masses)
-    for number in range(most_rounds(len(problem)) + 1):
+    for number in range(most_rounds(problem) + 1):
         if now.move < SETTLED:
             now = now.refined(watch)
-        if now.move < SETTLED or number == most_rounds(len(problem)):
+        if now.move < SETTLED or number == most_rounds(problem):
             break
         following = now.after(now.limited(memory.step(now.pull)), watch)
         if following.cost >= now.cost:
@@ -128,10 +131,8 @@ def finished(last: Round, watch: Watch = unwatched) -> Round:
     """A settled round of a few points, carried on until they are at their centroids all but exactly."""
     if len(last.problem) > FEW or not last.settled or last.move < FINISHED:
         return last
-    from knothe.transport.plane.estimate import estimate
-
     now = _Iterate(
-        estimate(last.problem, None, None, FINISHING_ERROR, watch), np.ones(len(last.problem), bool)
+        _estimate(last.problem, None, None, FINISHING_ERROR, watch), np.ones(len(last.problem), bool)
     )
     memory = _Memory(last.problem.masses)
     for _ in range(FINISHING_ROUNDS):
@@ -149,7 +150,7 @@ def finished(last: Round, watch: Watch = unwatched) -> Round:
 
 
 def _estimate(
-    problem: Problem, prices: Floats | None, near: Tessellation | None, goal: float, watch: Watch
+    problem: AnyProblem, prices: Floats | None, near: Tessellation | None, goal: float, watch: Watch
 ) -> Estimate:
     """Each family that can relax has a module `estimate`, imported by name so that no other is loaded."""
     estimate = resolve_name(f"knothe.transport.{problem.family.partition('.')[0]}.estimate:estimate")
@@ -167,18 +168,19 @@ class _Iterate:
         pull = found.answer.centroids - self.problem.points
         moving = free & np.isfinite(pull[:, 0]) & (found.widths > 0)
         self.pull: Positions = np.where(moving[:, None], pull, 0.0)
-        moves = np.hypot(*self.pull.T)[moving] / found.widths[moving]
+        moves = reduce(np.hypot, self.pull.T)[moving] / found.widths[moving]
         self.move = float(moves.max(initial=0))
         # Lloyd's step gains at least Σ mass·pull², and the masses' errors hide about Σ mass·(width·error)².
         gain = _dot(self.problem.masses, np.einsum("ij,ij->i", self.pull, self.pull))
         self.mean_move = math.sqrt(gain / _dot(self.problem.masses, np.square(found.widths)))
-        # For long cells their length counts. A square's variance is a sixth of its area.
-        along = math.sqrt(gain / (6 * (self.cost - gain))) if self.cost > gain else math.inf
+        # For long cells their length counts. Along each axis a cube's variance is 1/12 of its side squared.
+        spread = 12 / pull.shape[1] * (self.cost - gain)
+        along = math.sqrt(gain / spread) if self.cost > gain else math.inf
         self._goal = min(max(ERROR_A_MOVE * min(self.mean_move, along), FINEST), LOOSEST)
 
     def limited(self, step: Positions) -> Positions:
         extra = step - self.pull
-        lengths, reach = np.hypot(*extra.T), OVERSHOOT * self._widths
+        lengths, reach = reduce(np.hypot, extra.T), OVERSHOOT * self._widths
         shares = np.divide(reach, lengths, out=np.ones(len(reach)), where=lengths > reach)
         return self.pull + shares[:, None] * extra
 
@@ -187,7 +189,7 @@ class _Iterate:
         prices = self._answer.prices + np.einsum("ij,ij->i", step, step - 2 * self.pull)
         if self.mean_move > FAR and self._free.all():
             prices = np.zeros_like(prices)
-        problem = _with_points(self.problem, self.problem.points + step)
+        problem = with_points(self.problem, self.problem.points + step)
         return self._solved(problem, prices, goal or self._goal / 2, watch).trusted(watch)
 
     def trusted(self, watch: Watch) -> _Iterate:
@@ -199,7 +201,7 @@ class _Iterate:
     def refined(self, watch: Watch) -> _Iterate:
         return self._solved(self.problem, self._answer.prices, FINEST, watch)
 
-    def _solved(self, problem: Problem, prices: Floats, goal: float, watch: Watch) -> _Iterate:
+    def _solved(self, problem: AnyProblem, prices: Floats, goal: float, watch: Watch) -> _Iterate:
         return _Iterate(_estimate(problem, prices, self._answer, goal, watch), self._free)
 
 
@@ -229,7 +231,7 @@ class _Memory:
             q *= curvature / _dot(y, y)
         for (s, y, curvature), weight in zip(self._pairs, reversed(weights), strict=True):
             q += (weight - _dot(y, q) / curvature) * s
-        return np.asarray(q.reshape(-1, 2) / self._roots)
+        return np.asarray(q.reshape(pull.shape) / self._roots)
 
 
 def _dot(a: Floats, b: Floats) -> float:
@@ -237,9 +239,11 @@ def _dot(a: Floats, b: Floats) -> float:
     return float(np.einsum("i,i", a, b))
 
 
-def _with_points(problem: Problem, points: Positions) -> Problem:
+def with_points(problem: AnyProblem, points: Positions) -> AnyProblem:
     """The masses stay the same to the last bit, and the outline is not checked again."""
     points.flags.writeable = False
-    moved = object.__new__(Problem)
-    vars(moved).update({part.name: getattr(problem, part.name) for part in fields(problem)}, points=points)
+    moved = object.__new__(type(problem))
+    vars(moved).update(
+        {part.name: getattr(problem, part.name) for part in fields(cast(Any, problem))}, points=points
+    )
     return moved

@@ -47,7 +47,22 @@ def draw_glyphs(painter: QPainter, glyphs: Glyphs, ink: str) -> None:
 
 def paint_points(painter: QPainter, scene: Scene, viewport: Viewport, screen: bool) -> None:
     centres, radii = viewport.to_device(scene.points), point_radii(scene, viewport)
-    rows, rim = viewport.shows(centres), point_rim(scene, radii)
+    rows, opacities = viewport.shows(centres), scene.point_opacities
+    for opacity in np.unique(opacities[opacities > 0]).tolist():
+        painter.setOpacity(opacity)
+        _paint_points(painter, scene, viewport, screen, centres, radii, rows[opacities[rows] == opacity])
+
+
+def _paint_points(
+    painter: QPainter,
+    scene: Scene,
+    viewport: Viewport,
+    screen: bool,
+    centres: Floats,
+    radii: Floats,
+    rows: Rows,
+) -> None:
+    rim = point_rim(scene, radii)
     marks, places = scene.palette.marks, scene.colouring.places
     if screen:
         specks, rows = rows[radii[rows] < 1.5], rows[radii[rows] >= 1.5]
@@ -101,6 +116,7 @@ def place_labels(scene: Scene, viewport: Viewport, most: int) -> list[tuple[int,
     """Each label's row, text and box, heaviest first. One with no free side is left out."""
     centres, radii = viewport.to_device(scene.points), point_radii(scene, viewport)
     rows = viewport.shows(centres, 0)
+    rows = rows[scene.point_opacities[rows] > 0]
     apart = CROWD_GAP if len(rows) > CROWD else 0
     rows = rows[np.argsort(-scene.masses[rows], kind="stable")[:most]]
     metrics, height = QFontMetricsF(font(LABEL_SIZE)), LABEL_SIZE + 4

@@ -78,6 +78,11 @@ class Scene:
         return self.palette.marks[self.colouring.places[row]] if self.masses[row] else self.theme.background
 
     @cached_property
+    def point_opacities(self) -> Floats:
+        """1 for a point in plain view, less for one behind a cell, and 0 if it is left out."""
+        return np.ones(len(self.points))
+
+    @cached_property
     def dot_radius(self) -> float:
         return dot_radius(self.document)
 

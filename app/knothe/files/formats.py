@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from knothe.files import archives, images, meshes, results, storage
+from knothe.files import archives, images, meshes, results, storage, voxels
 from knothe.files.format_row import Format, Writer, starts
 from knothe.files.limits import MAX_POINTS
 from knothe.files.map_formats import GIS_FORMATS
@@ -77,6 +77,7 @@ FORMATS = (
         refusal="an image, which can only be a density",
     ),
     Format("VTK unstructured grid", writer=meshes.write_vtu, written=(".vtu",), needs="space"),
+    Format("VTK image of voxels", writer=voxels.write_vti, written=(".vti",), needs="space"),
     Format("Wavefront OBJ", writer=meshes.write_obj, written=(".obj",), needs="space"),
     _PACKED,
     Format(

@@ -12,11 +12,21 @@ from knothe.analysis.relaxation import Round, rounds
 from knothe.geometry.arrays import Floats, Ints, Positions
 from knothe.model.attributes import Attribute
 from knothe.model.document import Document
+from knothe.model.solid import Solid
+from knothe.transport.errors import InputError
 from knothe.transport.flat.tessellation import count_in_pieces
 from knothe.transport.progress import Watch
 
 Report = Callable[[float, str], None]
 """Told the share of the work done, and what is being done. It cancels by raising `Cancelled`."""
+
+MOST_SPREAD = 3.0  # The masses of 10,000 parts then span ten decades.
+
+
+def check_spread(spread: float) -> float:
+    if not 0 <= spread <= MOST_SPREAD:
+        raise InputError(f"The spread must be from 0 to {MOST_SPREAD:g}, not {spread:g}.")
+    return spread
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +42,28 @@ class Parts:
         return cls(masses_of(count))
 
     @classmethod
+    def lognormal(cls, count: int, spread: float, seed: int) -> "Parts":
+        """Masses whose logarithms are drawn with that standard deviation. With none they are equal."""
+        # A stream of its own, so that the masses are independent of where the same seed places the points.
+        draws = np.random.default_rng([seed, 1]).standard_normal(count)
+        return cls(masses_of(count) * np.exp(check_spread(spread) * draws))
+
+    @classmethod
     def of(cls, document: Document) -> "Parts":
         return cls(document.masses, document.labels, document.attributes)
 
 
 def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple[Document, Round]:
     """The document with a point for each part in place of its own, and the last round."""
-    count = len(parts.masses)
+    count, domain = len(parts.masses), document.domain
+    inside = (
+        domain.vertices[0]
+        if isinstance(domain, Solid)
+        else shapely.get_coordinates(domain.representative_point())
+    )
     unplaced = replace(
         document,
-        points=np.tile(shapely.get_coordinates(document.outline.representative_point()), (count, 1)),
+        points=np.tile(inside, (count, 1)),
         masses=parts.masses,
         labels=parts.labels or ("",) * count,
         colours=np.arange(count),
@@ -49,12 +71,12 @@ def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple
         title="",
         note="",
     )
-    last = _last(lambda watch: placing(unplaced.plane_problem(), seed, watch), report)
+    last = _last(lambda watch: placing(unplaced.problem(), seed, watch), report)
     return with_working_points(unplaced, last.problem.points), last
 
 
 def relaxed(document: Document, report: Report) -> tuple[Document, Round]:
-    last = _last(lambda watch: rounds(document.plane_problem(), watch=watch), report)
+    last = _last(lambda watch: rounds(document.problem(), watch=watch), report)
     return with_working_points(document, last.problem.points), last
 
 

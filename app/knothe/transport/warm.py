@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Ints, Neighbours
+from knothe.transport.rows import MergedRows
 
 SIMILAR_EPS = 2.0  # The largest ratio of ε across which an answer is a useful start.
 LEAST_WARM_EPS = 1e-14  # Below this, moving a lift to another base would round away what parts tied sites.
@@ -28,3 +29,14 @@ def inherited(old: Neighbours, origin: Ints, moved: Ints) -> Neighbours:
     labels = heir[np.maximum(old.labels.take(rows, mode="clip"), WALL)]
     labels[starts[1:] - 1] = np.where(heir[origin] == np.arange(len(origin)), WALL, heir[origin])
     return Neighbours(starts, labels)
+
+
+def renumbered(old: Neighbours, old_sites: MergedRows, sites: MergedRows) -> Neighbours:
+    """The old neighbours in the new order of the sites."""
+    origin = sites.numbers_in(old_sites)
+    heir = np.full(len(old_sites) + 1, WALL, np.int32)  # The last is for walls.
+    heir[origin] = np.arange(len(sites))
+    counts = np.diff(old.starts)[origin]
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    places = np.arange(starts[-1]) + np.repeat(old.starts[origin] - starts[:-1], counts)
+    return Neighbours(starts, heir[np.maximum(old.labels[places], WALL)])

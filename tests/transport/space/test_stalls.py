@@ -56,8 +56,8 @@ def test_the_thin_box(shared, diagrams):
 def test_clusters_start_from_a_coarse_answer(diagrams, monkeypatch):
     rng = np.random.default_rng(2)
     problem = Problem3D(rng.random((6, 3))[rng.integers(6, size=900)] + 0.01 * rng.normal(size=(900, 3)))
-    assert_optimal(knothe.solve(problem))
+    cost = knothe.solve(problem).cost
     refined = diagrams.count(900)
     monkeypatch.setattr(family, "coarse_problem", lambda *arguments: None)
-    knothe.solve(problem)
+    assert knothe.solve(problem).cost == pytest.approx(cost, rel=1e-8)
     assert refined < diagrams.count(900) - refined

@@ -19,6 +19,9 @@ from knothe.transport.space.polyhedra import cut_by_plane
 from knothe.transport.tessellation import Tessellation
 
 SMOOTH_POINTS = 30  # Up to this many cells are painted smoothly even while they move.
+MOST_DIMMED = 100  # Among more points than this, those that are hidden are left out rather than dimmed.
+DIMMED = 0.35  # The opacity of a hidden point.
+ON_FACE = 1e-9  # A point within this part of the domain's size of a face, or of the cut, is in view.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,25 @@ class SpaceScene(Scene):
     @cached_property
     def tiles(self) -> tuple[Contours, Rows]:
         return self.projection.rings(self.faces), self.faces.cell
+
+    @cached_property
+    def point_opacities(self) -> Floats:
+        """A point is hidden behind a cell, and in the part that is cut away, where it would cover the cut."""
+        points, slack = (
+            self.document.working_points,
+            ON_FACE * float((self.solid.high - self.solid.low).max()),
+        )
+        if self.answer is None or not self.filled or self.time == 1 or not len(self.faces.cell):
+            return np.ones(len(points))
+        from knothe.geometry.space_hiding import hidden
+
+        faces, centre, turn = self.faces, self.projection.centre, self.projection.basis.T
+        seen = (faces.corners - centre) @ turn, faces.starts, faces.normals @ turn
+        out_of_view = hidden((points - centre) @ turn, *seen, slack)
+        if self.plane is not None:
+            out_of_view |= points @ self.plane[0] > self.plane[1] + slack
+        dimmed = np.isin(np.arange(len(points)), self.isolated) | (len(points) <= MOST_DIMMED)
+        return np.where(out_of_view, DIMMED * dimmed, 1.0)
 
     def rings_of(self, row: int) -> Contours:
         """All of the cell that faces the eye, whatever hides it."""

@@ -27,7 +27,8 @@ def nearest(centres: Floats, at: Floats, reach: Floats | float = REACH) -> int |
 def point_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:
     if "points" not in scene.layers:
         return None
-    return nearest(viewport.to_device(scene.points), at, np.maximum(point_radii(scene, viewport) + 2, REACH))
+    reach = np.where(scene.point_opacities > 0, np.maximum(point_radii(scene, viewport) + 2, REACH), -1.0)
+    return nearest(viewport.to_device(scene.points), at, reach)
 
 
 def atom_at(scene: Scene, viewport: Viewport, at: Floats) -> int | None:

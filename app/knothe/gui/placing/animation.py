@@ -84,7 +84,7 @@ class Animation(QObject):
         self._start, self._points, self._round, self._step = start, start.working_points, None, None
         self.costs, self.status = [], "Relaxing…"
         self._job.start(
-            lambda job: rounds(start.plane_problem(), rows, job.watch),
+            lambda job: rounds(start.problem(), rows, job.watch),
             yielded=self._receive,
             failed=self._fail,
         )
@@ -107,7 +107,7 @@ class Animation(QObject):
         if fresh:
             self.changed.emit()
         gap = (self._round.problem.points if self._round else self._points) - self._points
-        size = np.ptp(np.reshape(self._start.working_domain.bounds, (2, -1)), axis=0).max()
+        size = self._start.working_sides.max()
         if np.abs(gap).max() > ARRIVED * size:
             self._points = self._points + gap * (EASING if len(gap) <= EASED_POINTS else 1)
             self._show(with_working_points(self._start, self._points))

@@ -5,7 +5,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats
 from knothe.transport.atoms.family import solve
 from knothe.transport.atoms.solution import AtomTessellation
-from knothe.transport.flat.estimate import Estimate
+from knothe.transport.estimate import Estimate
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
 

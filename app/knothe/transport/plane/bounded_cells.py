@@ -9,7 +9,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Neighbours, Pairs
 from knothe.geometry.double_double import combine, scaled
-from knothe.geometry.mending import STARVED
+from knothe.geometry.falls import STARVED
 from knothe.transport.bounds import due
 from knothe.transport.continuation.obstacle import balanced_sides, dues
 from knothe.transport.flat.sites import Sites

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Floats, Neighbours
+from knothe.geometry.arrays import Floats
 from knothe.geometry.double_double import combine
 from knothe.geometry.integrals import uniform_moments
 from knothe.transport.continuation.newton import polish
 from knothe.transport.continuation.stepper import Stepper
+from knothe.transport.estimate import ITERATIONS, Estimate
 from knothe.transport.families import has_free_masses
-from knothe.transport.flat.estimate import Estimate
-from knothe.transport.flat.sites import Sites
 from knothe.transport.plane.bounded_family import BoundedFamily
 from knothe.transport.plane.cells import PlaneState, evaluate_by_search
 from knothe.transport.plane.family import PlaneFamily
@@ -17,8 +16,7 @@ from knothe.transport.plane.solution import PlaneTessellation
 from knothe.transport.problem import Problem
 from knothe.transport.progress import Watch
 from knothe.transport.rows import NEGLIGIBLE
-
-ITERATIONS = 25  # The most Newton steps from guessed prices, before a cold solve takes over.
+from knothe.transport.warm import renumbered
 
 
 def estimate(
@@ -77,15 +75,4 @@ def _guessed(family: PlaneFamily, prices: Floats, near: PlaneTessellation | None
     lift = combine(1.0, potentials, -1.0, sites.base)
     if near is None:
         return family.evaluate(1.0, lift, evaluate_by_search(sites, 1.0, lift).neighbours)
-    return family.evaluate(1.0, lift, _renumbered(near, sites))
-
-
-def _renumbered(old: PlaneTessellation, sites: Sites) -> Neighbours:
-    """The old neighbours in the new order of the sites."""
-    origin = sites.numbers_in(old.sites)
-    heir = np.full(len(old.sites) + 1, WALL, np.int32)  # The last is for walls.
-    heir[origin] = np.arange(len(sites))
-    counts = np.diff(old.likely_neighbours.starts)[origin]
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    places = np.arange(starts[-1]) + np.repeat(old.likely_neighbours.starts[origin] - starts[:-1], counts)
-    return Neighbours(starts, heir[np.maximum(old.likely_neighbours.labels[places], WALL)])
+    return family.evaluate(1.0, lift, renumbered(near.likely_neighbours, near.sites, sites))

@@ -10,7 +10,7 @@ from knothe.transport.progress import Watch
 from knothe.transport.space.cells import SpaceState, evaluate, evaluate_cold, mended
 from knothe.transport.space.coarse import coarse_problem, refined_lift
 from knothe.transport.space.problem import Problem3D
-from knothe.transport.space.sites import sites_of
+from knothe.transport.space.sites import Sites, sites_of
 from knothe.transport.space.solution import Tessellation3D, record, tessellate
 from knothe.transport.space.starts import separable_lift, turned_lift, warm_start
 
@@ -26,9 +26,9 @@ class SpaceFamily:
 
     record = staticmethod(record)
 
-    def __init__(self, problem: Problem3D, turned: bool) -> None:
+    def __init__(self, problem: Problem3D, turned: bool, *, rough: bool = False) -> None:
         self.problem, self.turned = problem, turned
-        self.sites = sites_of(problem, turned)
+        self.sites = Sites(problem, turned, rough=True) if rough else sites_of(problem, turned)
         self.shares, self.first_eps = self.sites.shares, self.sites.first_eps
         self.first_rows = self.sites.first_rows
 

@@ -30,6 +30,12 @@ class Hull:
     planes: Floats
     """Shape (faces, 4). The hull is where (a, b, c)·(position − low)/(high − low) ≤ d for each row."""
 
+    @property
+    def volume(self) -> float:
+        surface = self.surface
+        corners = surface.vertices[surface.corners[surface.face_starts[:-1]]] - self.low
+        return float((corners * surface.area_vectors).sum() / 3)
+
     def clearances(self, positions: Floats) -> Floats:
         """Shape (positions, faces): how far inside each face a position is, in the units of `planes`."""
         return self.planes[:, 3] - (positions - self.low) / (self.high - self.low) @ self.planes[:, :3].T

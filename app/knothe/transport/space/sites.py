@@ -23,7 +23,8 @@ class Sites(MergedRows):
     A potential is ε²·bases[X] + ε·bases[Y] + bases[Z] + lift, and with no lift that is Knothe's limit.
     """
 
-    def __init__(self, problem: Problem3D, turned: bool) -> None:
+    def __init__(self, problem: Problem3D, turned: bool, *, rough: bool = False) -> None:
+        """`rough` sites have bases of 0, which do at ε = 1 and save finding Knothe's cuts."""
         self.turned = turned
         self.source = source = source_of(problem.hull, turned)
 
@@ -37,7 +38,7 @@ class Sites(MergedRows):
         self._slabs, self._bars = runs(self.xyz[:, Z:]), runs(self.xyz[:, Y:])
         self.shares_bars = len(self._bars) <= len(self)
         """Whether some sites differ only in x."""
-        self.bases = self._knothe()
+        self.bases = (np.zeros((len(self), 2)),) * 3 if rough else self._knothe()
         self.base_table: Floats = np.hstack(self.bases)
 
     def find(self, positions: Floats) -> Ints:

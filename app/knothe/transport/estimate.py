@@ -3,15 +3,17 @@
 from dataclasses import dataclass
 
 from knothe.geometry.arrays import Floats
-from knothe.transport.flat.tessellation import FlatTessellation
+from knothe.transport.tessellation import Tessellation
+
+ITERATIONS = 25  # The most Newton steps from guessed prices, before a cold solve takes over.
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    answer: FlatTessellation
+    answer: Tessellation
     """It need not be exact."""
     widths: Floats
-    """For each row, the root of the area that its cell has in the domain."""
+    """For each row, the side of a square, or a cube, as large as its cell is in the domain."""
     error: float
     """The worst relative error of a mass, where coincident rows count as one."""
 
