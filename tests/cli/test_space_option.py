@@ -68,6 +68,11 @@ def test_another_library_reads_the_polyhedra_back(run, more):
     whole = 1 / 6 if "solid" in more else 1
     assert sorted(rows) == [1, 2, 4, 5, 6, 7, 8, 9] and (squares == (rows - 1) ** 2).all()
     assert volumes == pytest.approx(whole * MASSES[rows - 1] / 20, rel=1e-9)
+    assert np.concatenate(mesh.cell_data["volume"]) == pytest.approx(volumes, rel=1e-9)
+    table = list(csv.DictReader(io.StringIO(run(f"solve nine.csv --z z {more}").out)))
+    assert [float(table[row - 1]["volume"]) for row in rows] == pytest.approx(volumes, rel=1e-9)
+    assert [int(table[row - 1]["faces"]) for row in rows] == list(map(len, cells))
+    assert (table[2]["volume"], table[2]["faces"]) == ("0.0", "0")
 
 
 def test_the_faces_of_the_obj_enclose_each_share(run):

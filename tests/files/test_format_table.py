@@ -26,6 +26,7 @@ def test_the_suffix_selects_the_writer():
         ".kml": "KML file",
         ".dxf": "DXF drawing",
         ".obj": "Wavefront OBJ",
+        ".vti": "VTK image of voxels",
         ".vtu": "VTK unstructured grid",
     }
     assert formats.writer_for("a.CSV") is results.write_csv

@@ -182,7 +182,7 @@ class _Iterate:
         extra = step - self.pull
         lengths, reach = reduce(np.hypot, extra.T), OVERSHOOT * self._widths
         shares = np.divide(reach, lengths, out=np.ones(len(reach)), where=lengths > reach)
-        return self.pull + shares[:, None] * extra
+        return np.asarray(self.pull + shares[:, None] * extra)
 
     def after(self, step: Positions, watch: Watch, goal: float | None = None) -> _Iterate:
         # Each point goes on making the same offer at its centroid.

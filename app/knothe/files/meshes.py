@@ -8,7 +8,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from knothe.files.result_columns import attribute_names
+from knothe.files.result_columns import attribute_names, volumes
 from knothe.files.results import OnProgress, blocks, opened, summary
 from knothe.files.text import StrPath
 from knothe.model.document import Document
@@ -101,6 +101,7 @@ def _cell_data(document: Document, answer: Tessellation) -> dict[str, NDArray[An
         "measured": answer.masses,
         "price": answer.prices,
         "relative_error": answer.relative_errors,
+        "volume": volumes(document, answer, slice(None)),
     }
     columns = zip(attribute_names(document), document.attributes, strict=True)
     return data | {name: column.numbers for name, column in columns if column.numeric}

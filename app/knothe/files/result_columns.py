@@ -1,13 +1,14 @@
 """The columns that Knothe writes for each point, in every format of results."""
 
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from knothe.model.attributes import distinct_names
 from knothe.model.document import Document
+from knothe.transport.space.problem import Problem3D
 from knothe.transport.tessellation import Tessellation
 
 Output = Literal["points", "cells"]
@@ -43,6 +44,19 @@ def _amounts(document: Document, answer: Tessellation, rows: slice) -> NDArray[A
     return np.asarray((answer.problem.amount or 0.0) * answer.masses[rows])
 
 
+def volumes(document: Document, answer: Tessellation, rows: slice) -> NDArray[Any]:
+    """Those of cells in space, in the file's own coordinates."""
+    hull = cast(Problem3D, answer.problem).hull
+    sides = np.ptp(document.coordinates.inverse([hull.low, hull.high]), axis=0)
+    return np.asarray(answer.masses[rows] * hull.volume * (sides / (hull.high - hull.low)).prod())
+
+
+def _face_counts(document: Document, answer: Tessellation, rows: slice) -> NDArray[Any]:
+    """Those on the domain's walls are counted too."""
+    start, stop, _ = rows.indices(len(document))
+    return np.diff(np.searchsorted(answer.drawn.cell, np.arange(start, stop + 1)))
+
+
 COLUMNS = (
     OwnColumn("row", lambda d, _, rows: np.arange(*rows.indices(len(d))) + 1, "points"),
     OwnColumn("label", _labels, "points"),
@@ -55,6 +69,8 @@ COLUMNS = (
     *_each_axis("centroid_", lambda d, answer, rows: d.coordinates.inverse(answer.centroids[rows]), "points"),
     OwnColumn("exact", lambda _, answer, rows: np.full(len(answer.masses[rows]), answer.exact), "points"),
     OwnColumn("amount", _amounts, applies=lambda d: d.density.total is not None),
+    OwnColumn("volume", volumes, applies=lambda d: d.in_space),
+    OwnColumn("faces", _face_counts, applies=lambda d: d.in_space),
 )
 """In order. A new one goes last, since other programs may count on the places of the rest."""
 

@@ -39,7 +39,9 @@ def groups(
     masses, *moments = (np.bincount(group, terms) for terms in (shares, *(sites.T * shares)))
     centres = np.column_stack(moments)[masses > 0] / masses[masses > 0, None]
     return (
-        None if len(centres) < count / 4 else (np.cumsum(masses > 0)[group] - 1, centres, masses[masses > 0])
+        None
+        if len(centres) < count / 4
+        else (np.cumsum(masses > 0)[group] - 1, centres, masses[masses > 0].astype(float))
     )
 
 
