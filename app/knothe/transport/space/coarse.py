@@ -11,7 +11,7 @@ from knothe.transport.space.cells import SpaceState
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.space.sites import Sites, X, Y
 
-LEAST_SITES = 400  # Fewer are solved as quickly with no coarse problem.
+LEAST_SITES = 200  # Fewer are solved as quickly with no coarse problem.
 GROUPS = 4.0  # The number of groups, over the root of the number of sites.
 
 

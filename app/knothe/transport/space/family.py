@@ -15,7 +15,7 @@ from knothe.transport.space.solution import Tessellation3D, record, tessellate
 from knothe.transport.space.starts import separable_lift, turned_lift, warm_start
 
 STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
-START_MENDS = 30.0  # Likewise, a start is too poor.
+START_MENDS = 4.0  # Likewise for a start. Beyond that, Newton does better with its cells as they are.
 ITERATIONS = 300  # The most Newton steps from a cold start.
 FAINT_EPS = 1e-14
 """Below this a lift of order ε can round away the ε² that parts a bar, so Knothe's limit is tried first."""
@@ -42,7 +42,8 @@ class SpaceFamily:
             and (limit := self.start(eps)).exact
         ):
             return limit
-        return mended(evaluate(self.sites, eps, lift, neighbours), neighbours, STEP_MENDS)
+        # From a start that could not be mended, steps that leave cells starved are the only way on.
+        return mended(state := evaluate(self.sites, eps, lift, neighbours), neighbours, STEP_MENDS) or state
 
     def evaluate_anyway(self, eps: float, lift: Pairs, neighbours: Neighbours) -> SpaceState:
         return evaluate(self.sites, eps, lift, neighbours)
