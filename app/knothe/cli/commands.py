@@ -7,6 +7,7 @@ from argparse import Namespace
 from functools import partial
 from pathlib import Path
 
+from knothe.cli.bounds import bounds_note
 from knothe.cli.console import Console
 from knothe.cli.inputs import load_document
 from knothe.cli.placing import note_connected
@@ -140,7 +141,9 @@ def _tessellate(document: Document, path_csv: Path | None, console: Console) -> 
             console.warn(f"The path is incomplete. {run.stop.reason}")
     if stop := solutions.stop_before(eps, console.watch):
         raise ConvergenceError(stop.reason)
-    return solutions.shown(eps, console.watch)
+    shown = solutions.shown(eps, console.watch)
+    bounds_note(solutions, shown, console)
+    return shown
 
 
 def _print_csv(document: Document, tessellation: Tessellation) -> None:

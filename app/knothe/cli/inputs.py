@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from knothe.cli.bounds import check_bounds, with_bounds
 from knothe.cli.box import with_box
 from knothe.cli.console import Console
 from knothe.cli.placing import check_parts, check_placing, settled_parts, with_connected, with_points_placed
@@ -66,6 +67,7 @@ def load_document(
     `check_count` may refuse the number of points before they are placed, which can take minutes.
     """
     _check_combinations(arguments)
+    check_bounds(arguments)
     check_placing(arguments)
     check_prices(arguments)
     found = _read_input(arguments, console)
@@ -152,6 +154,7 @@ def load_document(
     if not document.coordinates.is_identity:
         console.note(f"For the cost and prices, distances are in {document.coordinates.description}.")
     document = with_prices(document, points, arguments, console)
+    document = with_bounds(document, parts, arguments, console, is_saved=isinstance(found, Document))
     document, parts = with_connected(document, arguments), settled_parts(document, parts, arguments, console)
     check_count(len(document) if parts is None else len(parts.masses))
     document = with_points_placed(document, parts, arguments, console)

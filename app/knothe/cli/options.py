@@ -12,7 +12,7 @@ from typing import NoReturn, TypeVar
 from knothe import __version__
 from knothe.analysis.placement import MOST_PARTS
 from knothe.files.limits import MAX_STEPS
-from knothe.files.numbers import parse_eps, parse_number, quoted
+from knothe.files.numbers import parse_eps, parse_number, parse_tolerance, quoted
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.problem import check_angle, check_power
@@ -207,6 +207,16 @@ def _add_shared(parser: _Parser) -> None:
     add("--source-x", metavar="COL", help="as --x, for a source of points")
     add("--source-y", metavar="COL", help="as --y, for a source of points")
     add("--source-worksheet", metavar="NAME", help="as --worksheet, for the source")
+
+    add = parser.add_argument_group("bounds, in place of exact shares").add_argument
+    add("--capacity", metavar="COL", help="the most that each point takes, in the source's unit or in area")
+    add("--minimum", metavar="COL", help="the least that it takes; in either, an empty cell is no bound")
+    add(
+        "--tolerance",
+        type=_argument(parse_tolerance),
+        metavar="PERCENT",
+        help="a cell may miss its share by this much of it, such as 5%%; inf gives Voronoi's cells",
+    )
 
     add = parser.add_argument_group("placing the points").add_argument
     add(

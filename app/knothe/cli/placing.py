@@ -44,7 +44,9 @@ def settled_parts(
             require(document, feature, "--area")
         parts = parts_of_area(document, arguments.area)
         console.note(area_note(document, parts))
-    elif parts is not None and arguments.input is not None and (note := scaling_note(document, parts.masses)):
+    elif (
+        parts and arguments.input and parts.bounds is None and (note := scaling_note(document, parts.masses))
+    ):
         console.note(note)
     return parts
 

@@ -44,8 +44,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--colour",
         "--color",
         metavar="HOW",
-        help=f"{', '.join(COLOURINGS)}, or a column's name (default: distinct up to {MOST_DISTINCT} points, "
-        "then position)",
+        help=f"{', '.join(COLOURINGS)}, load (under bounds), or a column's name (default: distinct up to "
+        f"{MOST_DISTINCT} points, then position)",
     )
     add("--time", metavar="T", help="carry each cell this part of the way to its point, from 0 to 1")
     add("--sweep", choices=SWEEPS, help="what changes along a film or the evolution sheet (default eps)")

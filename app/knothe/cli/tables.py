@@ -9,7 +9,7 @@ from pathlib import Path
 from knothe.files.formats import parse_table
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
 from knothe.files.tables.axes import NoPositions
-from knothe.files.tables.columns import AmbiguousColumns, choose_columns, choose_mass_and_label, third_axis
+from knothe.files.tables.columns import AmbiguousColumns, choose_columns, choose_part_columns, third_axis
 from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
@@ -56,17 +56,25 @@ def naming_options(options: Mapping[str, str], hint: str = "") -> Iterator[None]
 
 def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:
     decimal, skip = MARKS[arguments.decimal], arguments.skip_bad_rows
+    bounds = {"minimum": arguments.minimum, "capacity": arguments.capacity}
     try:
         columns = choose_columns(
-            table, arguments.x, arguments.y, arguments.mass, arguments.label, arguments.z, arguments.prices
+            table,
+            arguments.x,
+            arguments.y,
+            arguments.mass,
+            arguments.label,
+            arguments.z,
+            arguments.prices,
+            **bounds,
         )
     except NoPositions as error:
         if arguments.x or arguments.y or arguments.z:
             raise
         if not arguments.relax:
             raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None
-        mass, label = choose_mass_and_label(table, arguments.mass, arguments.label)
-        return extract_parts(table, mass, label, decimal=decimal, skip_bad_rows=skip)
+        columns = choose_part_columns(table, arguments.mass, arguments.label, **bounds)
+        return extract_parts(table, columns, decimal=decimal, skip_bad_rows=skip)
     points = extract_points(table, columns, decimal=decimal, skip_bad_rows=skip)
     notes = [points.summary, *points.notes, *_offers(points, arguments)]
     if (

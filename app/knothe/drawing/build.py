@@ -14,6 +14,7 @@ from knothe.drawing.wording import format_angle
 from knothe.model.availability import why_not
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS, OVERLAYS, Overlay, answer_in, shows_source
+from knothe.model.loads import extra_cost
 from knothe.transport.tessellation import Polygons, Tessellation
 
 
@@ -40,6 +41,7 @@ def build_scene(
     has = {
         "cells": current is not None,
         "points": len(document),
+        "bounds": current is not None and document.has_bounds and not document.view.time,
     }
     wanted, time = frozenset(document.view.layers if layers is None else layers), document.view.time
     wanted = frozenset(name for name in wanted if not why_not(document, name))
@@ -63,7 +65,7 @@ def build_scene(
         time=time,
         angle=angle,
         density=document.working_density,
-        masses=document.masses,
+        masses=document.posed.weights,
         labels=document.labels,
         overlays={name: solved[name] for name in shown & solved.keys()},
         centroids=None if current is None else _carried(current, time),
@@ -83,7 +85,9 @@ def _plane_scene(document: Document, answer: Any, overlays: Mapping[str, Any], *
     def rings(found: Overlay) -> Contours:
         return Contours(*(found if isinstance(found, Polygons) else found.drawn))
 
+    nearest = overlays.get("voronoi")
     return Scene(
+        remarks={"voronoi": f"the answer costs {extra_cost(answer, nearest)}"} if answer and nearest else {},
         document=document,
         answer=answer,
         domain=document.working_domain,

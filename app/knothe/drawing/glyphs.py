@@ -7,6 +7,7 @@ import numpy as np
 
 from knothe.drawing import border_glyphs
 from knothe.drawing.contours import Floats, clip_segments
+from knothe.drawing.hatching import full_hatching
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import cell_size, point_radii
 from knothe.drawing.viewport import Viewport
@@ -83,7 +84,17 @@ def _speeds(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
     return arrows(tails, tips, np.zeros(len(tails)), head)._replace(width=head / 5)
 
 
+def _hatched(segments: Floats) -> Glyphs:
+    return Glyphs(segments, 0.8, opacity=0.4)
+
+
+def _hatching_sample(left: Floats, right: Floats) -> Glyphs:
+    middles = np.linspace(left, right, 5)[1:-1]
+    return _hatched(middles + np.array([(-4.0, 4), (4, -4)]))._replace(opacity=0.7)
+
+
 GLYPHS = {
+    "full": GlyphLayer(lambda scene, viewport, _: _hatched(full_hatching(scene, viewport)), _hatching_sample),
     "neighbours": GlyphLayer(
         _links, lambda left, right: Glyphs(np.stack([left, right], 1), 3.0, opacity=0.7)
     ),

@@ -84,7 +84,7 @@ def legend_entries(scene: Scene, screen: Viewport | None = None) -> list[Entry]:
         entries.append(Entry("cells", before, after, patches))
     named = [(*text, layer) for layer in scene.layers if scene.legend and (text := LAYERS[layer].legend)]
     for _, usual, layer in sorted(named):
-        name = worded(usual, scene.document)
+        name = worded(usual, scene.document) + (f": {scene.remarks[layer]}" if layer in scene.remarks else "")
         if layer == "errors":
             end = format_error(scene.error_scale)
             entries.append(Entry(layer, f"{name}  −{end}", f"+{end}", (error_shades(theme),)))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import cast
 
@@ -58,6 +58,8 @@ class Scene:
     """None leaves no room for one; "" keeps its room, so that the view does not jump when it comes."""
     warning: str
     """Why the cells are not the answer. It is painted even where there is no caption."""
+    remarks: Mapping[str, str] = field(default_factory=dict)
+    """By layer, what the legend adds to its name."""
     least_error_scale: float = EXACT
     """The least end of the error scale, which lets pictures that are seen together share one."""
     least_limits: Limits | None = None

@@ -50,6 +50,7 @@ def document_of(points: Points) -> Document:
         points.masses,
         points.labels,
         attributes=points.attributes,
+        bounds=points.bounds,
         axis_names=points.axis_names,
         crs=crs.tidied(points.crs) if points.crs else "",
     )

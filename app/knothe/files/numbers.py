@@ -69,6 +69,18 @@ def parse_eps(text: str) -> float:
     return abs(value)
 
 
+def parse_tolerance(text: str) -> float:
+    """A typed percentage or inf, as a fraction. Its sign is needed, since 5 and 0.05 could both mean 5%."""
+    number, sign = text.strip().removesuffix("%"), text.strip().endswith("%")
+    try:
+        percent = parse_eps(number)
+    except InputError:
+        percent = math.nan
+    if not (percent in (0, math.inf) or (sign and percent > 0)):
+        raise InputError(f"The tolerance must be a percentage such as 5%, or inf, not {quoted(text)}.")
+    return percent / 100
+
+
 def quoted(text: str, width: int = 40) -> str:
     """Someone's text, cut short and made printable, in quotes: safe inside a one-line message."""
     text = text.strip()

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from knothe.model.attributes import distinct_names
 from knothe.model.document import Document
+from knothe.model.loads import loads_of
+from knothe.transport.problem import shares_of
 from knothe.transport.space.problem import Problem3D
 from knothe.transport.tessellation import Tessellation
 
@@ -41,7 +43,20 @@ def _labels(document: Document, answer: Tessellation, rows: slice) -> NDArray[An
 
 
 def _amounts(document: Document, answer: Tessellation, rows: slice) -> NDArray[Any]:
-    return np.asarray((answer.problem.amount or 0.0) * answer.masses[rows])
+    return np.asarray((answer.problem.amount or document.posed.area) * answer.masses[rows])
+
+
+def _shares(document: Document, answer: Tessellation, rows: slice) -> NDArray[Any]:
+    """Under capacities, the shares that the solver chose."""
+    if document.bounds is not None:
+        return np.asarray(getattr(answer, "unfinished", answer).masses[rows])
+    return (shares_of(document.masses, len(document)) if document.tolerance else answer.problem.masses)[rows]
+
+
+def _of_loads(name: str) -> OwnColumn:
+    return OwnColumn(
+        name, lambda d, answer, rows: getattr(loads_of(d, answer), name)[rows], applies=lambda d: d.has_bounds
+    )
 
 
 def volumes(document: Document, answer: Tessellation, rows: slice) -> NDArray[Any]:
@@ -61,14 +76,15 @@ COLUMNS = (
     OwnColumn("row", lambda d, _, rows: np.arange(*rows.indices(len(d))) + 1, "points"),
     OwnColumn("label", _labels, "points"),
     *_each_axis("", lambda d, _, rows: d.points[rows]),
-    OwnColumn("mass", lambda _, answer, rows: answer.problem.masses[rows]),
+    OwnColumn("mass", _shares),
     OwnColumn("measured", lambda _, answer, rows: answer.masses[rows]),
     OwnColumn("price", lambda _, answer, rows: answer.prices[rows]),
     OwnColumn("label", _labels, "cells", lambda d: any(d.labels)),
     OwnColumn("relative_error", lambda _, answer, rows: answer.relative_errors[rows], "points"),
     *_each_axis("centroid_", lambda d, answer, rows: d.coordinates.inverse(answer.centroids[rows]), "points"),
     OwnColumn("exact", lambda _, answer, rows: np.full(len(answer.masses[rows]), answer.exact), "points"),
-    OwnColumn("amount", _amounts, applies=lambda d: d.density.total is not None),
+    OwnColumn("amount", _amounts, applies=lambda d: d.density.total is not None or d.has_bounds),
+    *map(_of_loads, ("minimum", "capacity", "load", "full")),
     OwnColumn("volume", volumes, applies=lambda d: d.in_space),
     OwnColumn("faces", _face_counts, applies=lambda d: d.in_space),
 )

@@ -11,6 +11,7 @@ from knothe.files.atomic import atomic_path
 from knothe.files.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_STEPS, check_limit
 from knothe.files.members import array_of, as_json, member, number, whole
 from knothe.files.saved_attributes import attribute_pieces, parse_attributes, parse_source, source_pieces
+from knothe.files.saved_bounds import bounds_pieces, parse_bounds
 from knothe.files.saved_coordinates import frame_member, parse_frame
 from knothe.files.saved_density import density_pieces, parse_density
 from knothe.files.saved_domain import domain_pieces, parse_domain
@@ -98,6 +99,7 @@ def _pieces(document: Document) -> Iterator[str]:
     yield "{\n" + "".join(f'  "{key}": {as_json(value)},\n' for key, value in head.items())
     if document.prices is not None:
         yield f'  "prices": {as_json(document.prices.tolist())},\n'
+    yield from bounds_pieces(document)
     yield '  "points": ['
     for start in range(0, len(document), _BLOCK):
         block = slice(start, start + _BLOCK)
@@ -180,6 +182,7 @@ def _document(saved: dict[str, Any]) -> Document:
         view=view,
         title=member(saved, "title", str, ""),
         note=member(saved, "note", str, ""),
+        **parse_bounds(saved, len(rows)),
     )
 
 

@@ -15,6 +15,7 @@ from knothe.model.wording import worded
 
 USUAL = [name for name, layer in LAYERS.items() if layer.offered is None]
 USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
+LOWER = {"neighbours": 1, "voronoi": 2, "full": 2}  # How many lines further down some others stand.
 ALWAYS_IN_MENU = ("dots", "neighbours")  # Even while the dock leaves them out.
 
 
@@ -42,10 +43,10 @@ class LayerSwitches(QWidget):
             box.clicked.connect(self._actions[layer].trigger)
             window.restrict(layer, self._actions[layer], box)
             # No two of the layers that need their own kind of source are offered at once.
-            other = int(layer in SOURCE_LAYERS), USUAL_ROWS + (layer == "neighbours")
+            other = int(layer in SOURCE_LAYERS or layer == "full"), USUAL_ROWS + LOWER.get(layer, 0)
             column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else other
             layout.addWidget(box, 1 + line, column)
-        layout.setRowStretch(USUAL_ROWS + 3, 1)
+        layout.setRowStretch(USUAL_ROWS + 4, 1)
         self._session.layers_changed.connect(self._follow)
         self._session.document_changed.connect(self._follow_document)
         self._follow()

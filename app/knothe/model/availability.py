@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from knothe.model.bounds import NOT_IN_SPACE
 from knothe.model.document import Document
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.borders import MOST_POINTS_FOR_CHANGES
@@ -10,6 +11,8 @@ from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.regions import Regions
+
+BOUNDS = ("bounds", "tolerance")
 
 
 class Restriction(NamedTuple):
@@ -42,6 +45,7 @@ RESTRICTIONS = (
             "angle": "In three dimensions Knothe's slabs always lie across z.",
             "area": "Areas are measured only in the plane.",
             "connected": "Connected parts are made only in the plane; a polyhedron's cells are in one piece.",
+            **dict.fromkeys(BOUNDS, NOT_IN_SPACE),
             "concave": "An outline is flat; in three dimensions the domain is a convex polyhedron.",
             "nonuniform": "In three dimensions the source is uniform.",
             "dots": "A stipple is a picture in the plane.",
@@ -54,16 +58,37 @@ RESTRICTIONS = (
             "projection": "A map projection has no third axis; standardise the axes instead.",
             "stipple": "A stipple is a picture in the plane.",
             "tikz": "TikZ is written only for the plane; use PDF or SVG.",
+            "voronoi": "Voronoi's cells are outlined only in the plane.",
         },
     ),
     Restriction(
         lambda document: document.power != 2,
         {
+            **dict.fromkeys(BOUNDS, "Capacities, minimums and a tolerance need the power 2."),
             "concave": "A power other than 2 needs a convex domain in one piece, with no holes.",
             "connected": "Connected parts need the power 2.",
             "nonuniform": "A power other than 2 needs a uniform source.",
             "placing": "Points are relaxed and placed only under the power 2.",
+            "voronoi": "Voronoi's cells are outlined only under the power 2.",
         },
+    ),
+    Restriction(
+        lambda document: document.has_bounds,
+        {
+            name: f"{subject} exact shares, and here the masses are free within bounds."
+            for name, subject in {
+                "by-hand": "Prices by hand need",
+                "changes": "The changes of neighbours need",
+                "connected": "Connected parts need",
+                "euler": "Euler's scheme needs",
+                "gradient": "Gradient ascent needs",
+                "power": "A power other than 2 needs",
+            }.items()
+        },
+    ),
+    Restriction(
+        lambda document: document.bounds is not None,
+        {"tolerance": "A tolerance is a range round each mass, and capacities take the masses' place."},
     ),
     Restriction(
         lambda document: document.density.total is not None,
@@ -101,6 +126,7 @@ RESTRICTIONS = (
         lambda document: document.prices is not None,
         {
             "connected": "Connected parts need exact cells, and these are of prices set by hand.",
+            **dict.fromkeys(BOUNDS, "While the prices are set by hand, no bounds are kept to."),
             "method": "While the prices are set by hand, no method is at work.",
             "power": "The cells of prices set by hand need the power 2.",
             "solver": "While the prices are set by hand, the solver takes no steps.",

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from knothe.model import meridian, poles
 from knothe.model.attributes import Attribute
+from knothe.model.bounds import NOT_IN_SPACE as NO_BOUNDS_IN_SPACE
+from knothe.model.bounds import check_tolerance
 from knothe.model.coordinates import Coordinates, Floats, could_be_degrees
 from knothe.model.posed import POSING, Posed
 from knothe.model.solid import Solid
@@ -66,6 +68,13 @@ class Document:
     They are dropped by an edit that changes the number of points and says nothing of them.
     """
     view: ViewSettings = field(default_factory=ViewSettings)
+    bounds: Floats | None = None
+    """Shape (N, 2): minimums and capacities in the source's own unit, with 0 and inf for none.
+
+    They take the place of the masses and the tolerance.
+    """
+    tolerance: float = 0.0
+    """The part of its share by which a cell may miss it. With inf, the cells are Voronoi's."""
     _posed: Posed = field(default=Posed({}), repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -74,6 +83,7 @@ class Document:
             "axis_names": (*self.axis_names, "")[: self.dimension],
             "masses": _read_only(self.masses, np.float64),
             "colours": _read_only(self.colours, np.int64),
+            "bounds": None if self.bounds is None else _read_only(self.bounds, np.float64),
             "labels": tuple(self.labels),
             "attributes": tuple(self.attributes),
             "density": as_density(self.density),
@@ -99,6 +109,11 @@ class Document:
             raise InputError("Each point needs exactly one mass, one label and one colour.")
         if any(len(attribute.texts) != count for attribute in self.attributes):
             raise InputError("Each point needs exactly one entry in each attribute.")
+        if self.bounds is not None and self.bounds.shape != (count, 2):
+            raise InputError("Each point needs exactly one minimum and one capacity.")
+        check_tolerance(self.tolerance)
+        if self.in_space and self.has_bounds:
+            raise InputError(NO_BOUNDS_IN_SPACE)
 
     @classmethod
     def from_points(
@@ -164,6 +179,15 @@ class Document:
     @property
     def in_space(self) -> bool:
         return isinstance(self.domain, Solid)
+
+    @property
+    def has_bounds(self) -> bool:
+        """Whether the cells may hold something other than exact shares."""
+        return self.bounds is not None or self.tolerance > 0
+
+    @property
+    def posed(self) -> Posed:
+        return self._posed
 
     @property
     def dimension(self) -> int:

@@ -16,7 +16,7 @@ class Layer:
     """A template for `worded`, as is the text in the legend."""
     about: str
     kind: Literal["fill", "lines", "marks"]
-    needs: Literal["cells", "points", "density", "regions", "atoms", "exact"]
+    needs: Literal["cells", "points", "density", "regions", "atoms", "bounds", "exact"]
     """What it is drawn from. A layer that needs an exact answer solved for it is an overlay."""
     depth: int
     """The least is painted first."""
@@ -53,6 +53,15 @@ LAYERS = {
     "brenier": Layer(
         "{brenier} cells", "Outline the exact cells of ε = 1.",
         "lines", "exact", 4, (3, "{brenier} cells"), eps=1.0, stroke=("brenier", 1.3, ()),
+    ),
+    "voronoi": Layer(
+        "Voronoi cells", "Outline the cells of the nearest point at the slider's ε, and compare the costs.",
+        "lines", "exact", 4, (3, "Voronoi cells"), stroke=("warning", 1.5, (7, 2.5)),
+        offered=lambda document: "voronoi" in document.view.layers or document.has_bounds,
+    ),
+    "full": Layer(
+        "Full cells", "Hatch the cells that hold all they may.",
+        "marks", "bounds", 7, (1, "Full"), offered=lambda document: document.has_bounds,
     ),
     "exact": Layer(
         "Exact cells", "Outline the exact cells at the slider's ε, to judge a method by.",

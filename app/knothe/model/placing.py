@@ -36,6 +36,7 @@ class Parts:
     masses: Floats
     labels: tuple[str, ...] | None = None
     attributes: tuple[Attribute, ...] = ()
+    bounds: Floats | None = None
 
     @classmethod
     def equal(cls, count: int) -> "Parts":
@@ -50,7 +51,7 @@ class Parts:
 
     @classmethod
     def of(cls, document: Document) -> "Parts":
-        return cls(document.masses, document.labels, document.attributes)
+        return cls(document.masses, document.labels, document.attributes, document.bounds)
 
 
 def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple[Document, Round]:
@@ -68,6 +69,7 @@ def placed(document: Document, parts: Parts, seed: int, report: Report) -> tuple
         labels=parts.labels or ("",) * count,
         colours=np.arange(count),
         attributes=parts.attributes,
+        bounds=parts.bounds,
         title="",
         note="",
     )

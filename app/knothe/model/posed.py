@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from knothe.geometry.arrays import Floats
+from knothe.model.bounds import as_shares, round_shares
 from knothe.model.solid import Solid
 from knothe.model.working import WorkingSource
-from knothe.transport.problem import AnyProblem, Domain, Problem
+from knothe.transport.problem import AnyProblem, Domain, Problem, checked_points, shares_of
 
-POSING = ("coordinates", "domain", "points", "masses", "density", "angle", "power")
+POSING = ("coordinates", "domain", "points", "masses", "density", "angle", "power", "bounds", "tolerance")
 """The fields of a document that its problem depends on."""
 
 
@@ -46,10 +47,43 @@ class Posed:
         return self.source.domain
 
     @cached_property
+    def area(self) -> float:
+        """The domain's, in km² under a projection and otherwise in the file's units squared."""
+        return float(
+            (self.source.domain if self.given["coordinates"].is_projection else self.given["domain"]).area
+        )
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What the points are drawn by. Beside capacities the masses play no part."""
+        bounds = self.given["bounds"]
+        return np.asarray(self.given["masses"] if bounds is None else bounds[:, 1] > 0, float)
+
+    @cached_property
     def problem(self) -> AnyProblem:
         masses, angle, power = (self.given[name] for name in ("masses", "angle", "power"))
         if isinstance(self.region, Solid):
             from knothe.transport.space.problem import Problem3D
 
             return Problem3D(self.points, masses, self.region.vertices)
-        return Problem(self.points, masses, self.region, self.source.density, angle=angle, power=power)
+        density, bounds = self.source.density, self._bounds()
+        masses = masses if bounds is None else None
+        return Problem(self.points, masses, self.region, density, angle=angle, power=power, bounds=bounds)
+
+    def _bounds(self) -> Floats | None:
+        bounds, tolerance = self.given["bounds"], self.given["tolerance"]
+        if bounds is None and not tolerance:
+            return None
+        count = len(checked_points(self.points))
+        if bounds is None:
+            return round_shares(shares_of(self.given["masses"], count), tolerance).clip(max=1)
+        amount = self.source.density.amount_within(self.source.domain)
+        return as_shares(bounds, self.area if amount is None else amount, self.unit)
+
+    @property
+    def unit(self) -> str:
+        """That of the bounds. An image or a Gaussian has none of its own, so its mean density counts as 1."""
+        if self.given["density"].total is not None:
+            return "the source's counts"
+        area = "km²" if self.given["coordinates"].is_projection else "the file's units squared"
+        return area if self.given["density"].given is None else f"{area}, at the mean density"

@@ -3,12 +3,14 @@
 from collections.abc import Callable, Generator, Sequence, Set
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from knothe.analysis.sampling import DIAGNOSTICS, Sample, sample_path
-from knothe.model.availability import require
+from knothe.model.availability import require, why_not
 from knothe.model.document import Document
 from knothe.model.finished import Finished
 from knothe.model.finishing import FINISHES, finish_of
@@ -19,6 +21,7 @@ from knothe.transport.errors import ConvergenceError
 from knothe.transport.history import Stop
 from knothe.transport.iterates import Attempt, Iterate, iterates_of
 from knothe.transport.methods import METHODS, ExactRun, Pathless, Run
+from knothe.transport.problem import Problem
 from knothe.transport.progress import Progress, Watch, unwatched
 from knothe.transport.tessellation import Tessellation
 
@@ -52,8 +55,9 @@ class Solutions:
         self._finished = known.finished if known else None
         # Neither an iterate nor the cells of given prices are the method's answer.
         current = known.current if known and known.iterate is None and document.prices is None else None
+        nearest = known and known.overlays.get("voronoi")  # It answers another problem.
         for answer in (current, *known.overlays.values()) if known else ():
-            if (whole := answer_in(answer)) is not None:
+            if (whole := answer_in(answer)) is not None and whole is not nearest:
                 self._keep(whole)
         if known and current:
             self._attempts[current] = Attempt(known.start, list(known.residuals))
@@ -150,6 +154,10 @@ class Solutions:
 
     def overlay(self, name: str, current: Tessellation | None, watch: Watch) -> Overlay | None:
         layer = LAYERS[name]
+        if name == "voronoi":
+            return (
+                None if current is None or why_not(self.document, name) else self.voronoi(current.eps, watch)
+            )
         if layer.eps is not None:
             exact = self.exact(layer.eps, watch, name)
         elif current is not None:
@@ -157,6 +165,19 @@ class Solutions:
         else:
             return None
         return layer.derive(current, exact) if layer.derive and current else exact
+
+    def voronoi(self, eps: float, watch: Watch) -> Tessellation:
+        """The cells of the nearest point under the cost at ε, which are the answer when nothing binds."""
+        from knothe.transport.methods.newton import exact
+
+        return exact(self._unbound, eps, watch=watch)
+
+    @cached_property
+    def _unbound(self) -> Problem:
+        count = len(self.problem)
+        return self.document.plane_problem().with_shares(
+            np.full(count, 1 / count), np.tile((0.0, 1.0), (count, 1))
+        )
 
     def samples_to_brenier(self, watch: Watch) -> tuple[Sample, ...]:
         if not self._samples or self._samples[-1].eps < 1:

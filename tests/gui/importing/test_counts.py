@@ -51,7 +51,7 @@ def share_out(user, people):
 
 def amounts(user):
     model = user.window.findChild(PointsTable).model()
-    return [model.index(row, model.amount_column).data() for row in range(model.rowCount())]
+    return [model.index(row, model.figure_columns[0]).data() for row in range(model.rowCount())]
 
 
 def holding(user):
@@ -110,7 +110,7 @@ def test_a_map_offers_its_counts_and_the_window_speaks_in_them(with_wards, qtbot
 
     choose(user.window, "Edit", "Density", "Uniform")
     assert not holding(user)
-    assert user.window.findChild(PointsTable).model().amount_column is None
+    assert not user.window.findChild(PointsTable).model().figure_columns
     assert not user.window.findChild(LayerSwitches).boxes["borders"].isVisible()
     user.window.session.undo_stack.undo()
     solved(user.window)

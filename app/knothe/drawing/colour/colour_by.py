@@ -10,6 +10,7 @@ from knothe.drawing.colour import colouring
 from knothe.drawing.colour.colouring import LONGEST_NAME, Colouring, Limits
 from knothe.drawing.wording import one_line
 from knothe.model.document import Document
+from knothe.model.loads import loads_of
 from knothe.model.wording import worded
 from knothe.transport.tessellation import Tessellation
 
@@ -52,13 +53,21 @@ def _distance(document: Document, answer: Tessellation | None, cover: Limits | N
 
 def _price(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
     """Past ε = 1 prices grow like ε. Divided by it, as in the Prices panel, they can share one scale."""
-    prices = np.where(document.masses > 0, answer.prices if answer else np.nan, np.nan)
+    prices = np.where(document.posed.weights > 0, answer.prices if answer else np.nan, np.nan)
     if answer and 1 < answer.eps < math.inf:
         for _ in range(document.dimension - 1):  # Its square could overflow.
             prices /= answer.eps
     return colouring.by_value(
         prices, worded("Price / max(1, {growth})", document), NOISE * _size(document) ** 2, cover
     )
+
+
+def _load(document: Document, answer: Tessellation | None, cover: Limits | None) -> Colouring:
+    """With capacities the scale always runs from empty to full, so that a colour means one thing."""
+    loads = 100 * loads_of(document, answer).load if answer else np.full(len(document), np.nan)
+    if document.bounds is None:
+        return colouring.by_value(loads, "Load (% of share)", 100 * NOISE, cover)
+    return colouring.by_value(loads, "Load (% of capacity)", 100 * NOISE, widest([(0.0, 100.0), cover]))
 
 
 def _size(document: Document) -> float:
@@ -84,14 +93,15 @@ COLOURINGS = {
         lambda document, *_: colouring.in_ink(len(document)),
     ),
 }
+LOAD = {"load": ColourBy("Load", "What each cell holds, over its capacity or its share.", _load, True)}
+"""Only a document with bounds has it."""
 
 
 def choices(document: Document) -> dict[str, ColourBy]:
     """The table, then the document's own columns. In space z is one, since the position's map omits it."""
     heights = {COLUMN + (z := document.axis_names[-1] or "z"): _height(z)} if document.in_space else {}
-    return (
-        COLOURINGS | heights | {COLUMN + column.name: _column(column.name) for column in document.attributes}
-    )
+    columns = {COLUMN + column.name: _column(column.name) for column in document.attributes}
+    return COLOURINGS | (LOAD if document.has_bounds else {}) | heights | columns
 
 
 def _height(name: str) -> ColourBy:

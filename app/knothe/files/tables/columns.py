@@ -1,4 +1,4 @@
-"""Which columns of a table are x, y, any z, the mass and the label."""
+"""Which columns of a table are x, y, any z, the mass, any bounds and the label."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -7,6 +7,7 @@ from knothe.files.numbers import quoted
 from knothe.files.tables import names
 from knothe.files.tables.axes import NoPositions, choose_axes, measurements, minor_parts
 from knothe.files.tables.table import SAMPLE_ROWS, Position, Table, is_blank, titles
+from knothe.model.bounds import BOUND_NAMES
 from knothe.transport.errors import InputError
 
 NONE = "none"  # Given for the mass or the label, it means that no column is used.
@@ -26,18 +27,25 @@ class Columns:
     note: str = field(default="", compare=False)
     """What the rule that chose x and y assumed."""
     prices: int | None = None
+    minimum: int | None = None
+    capacity: int | None = None
+
+    @property
+    def has_bounds(self) -> bool:
+        return self.minimum is not None or self.capacity is not None
 
     @property
     def roles(self) -> dict[str, int | None]:
         roles = {"x": self.x, "y": self.y, "z": self.z, "mass": self.mass, "label": self.label}
-        return roles if self.prices is None else roles | {"prices": self.prices}
+        rare = {"prices": self.prices, "minimum": self.minimum, "capacity": self.capacity}
+        return roles | {role: column for role, column in rare.items() if column is not None}
 
     def describe(self, table: Table) -> str:
         """Such as "x = lon, y = lat, equal masses, label = name (not used: pop)"."""
         parts = [
             "equal masses" if column is None else f"{role} = {table.title(column)}"
             for role, column in self.roles.items()
-            if column is not None or role == "mass"
+            if column is not None or (role == "mass" and not self.has_bounds)
         ]
         unused = [i for i in measurements(table) if i not in _sources(table, self.roles.values())]
         return ", ".join(parts) + (f" (not used: {titles(table, unused, 4)})" if unused else "")
@@ -84,6 +92,9 @@ def choose_columns(
     label: str | None = None,
     z: str | None = None,
     prices: str | None = None,
+    *,
+    minimum: str | None = None,
+    capacity: str | None = None,
 ) -> Columns:
     """The columns given, by name or by number from 1, and for the other roles those the table suggests."""
     if len(table.names) < 2:
@@ -92,14 +103,14 @@ def choose_columns(
     given_mass, given_label = (
         None if n is None or _is_none(table, n) else _find(table, n) for n in (mass, label)
     )
-    at_prices = None if prices is None else _find(table, prices)
-    axes = choose_axes(table, given_x, given_y, (given_mass, given_label, at_z, at_prices), mass is None)
+    rare = [None if name is None else _find(table, name) for name in (prices, minimum, capacity)]
+    axes = choose_axes(table, given_x, given_y, (given_mass, given_label, at_z, *rare), mass is None)
     if axes.x == axes.y:
         raise InputError(f"x and y cannot both be {table.title(axes.x)}.")
     if at_z is not None and at_z in (axes.x, axes.y):
         raise InputError(f"{'xy'[at_z == axes.y]} and z cannot both be {table.title(at_z)}.")
 
-    taken = _sources(table, (axes.x, axes.y, at_z, given_label, at_prices))
+    taken = _sources(table, (axes.x, axes.y, at_z, given_label, *rare))
     masses = [] if given_mass is None else [given_mass]
     if mass is None:
         masses = [i for i in names.called(table.own_names, names.MASS) if i not in taken]
@@ -110,7 +121,7 @@ def choose_columns(
         rest = [i for i in rest if not table.is_worded(i)] or rest
         masses = rest if len(rest) == 1 and (rest[0] > axes.y or table.is_worded(rest[0])) else []
     at_label = _label(table, {*taken, *masses}) if label is None else given_label
-    columns = Columns(axes.x, axes.y, masses[0] if masses else None, at_label, at_z, axes.note, at_prices)
+    columns = Columns(axes.x, axes.y, masses[0] if masses else None, at_label, at_z, axes.note, *rare)
     if axes.doubt:
         raise AmbiguousColumns(axes.doubt, ("x", "y"), columns)
     if len(masses) > 1:
@@ -126,9 +137,22 @@ def choose_columns(
     return columns
 
 
-def choose_mass_and_label(table: Table, mass: str | None, label: str | None) -> tuple[int, int | None]:
-    """As `choose_columns`, for a table with no positions."""
+def named_bounds(table: Table) -> dict[str, int]:
+    """By role, the columns that are called "minimum" and "capacity"."""
+    return {role: found[0] for role in BOUND_NAMES if (found := names.called(table.own_names, [role]))}
+
+
+def choose_part_columns(
+    table: Table, mass: str | None, label: str | None, minimum: str | None = None, capacity: str | None = None
+) -> Columns:
+    """As `choose_columns`, for a table with no positions. Its x and y mean nothing."""
     given = None if label is None or _is_none(table, label) else _find(table, label)
+    least, most = (None if name is None else _find(table, name) for name in (minimum, capacity))
+    if bounds := {least, most} - {None}:
+        at_label = _label(table, _sources(table, bounds)) if label is None else given
+        return Columns(
+            0, 0, None if mass is None else _find(table, mass), at_label, minimum=least, capacity=most
+        )
     numeric = [i for i in table.own_columns if i != given and table.is_numeric(i)]
     masses = (
         names.called(table.names, names.MASS) or [i for i in measurements(table) if i != given] or numeric
@@ -136,7 +160,7 @@ def choose_mass_and_label(table: Table, mass: str | None, label: str | None) -> 
     masses = masses if mass is None else [_find(table, mass)]
     if len(masses) != 1:
         raise NoPositions("The table has no positions, and no one column of masses to place points by.")
-    return masses[0], _label(table, set(masses)) if label is None else given
+    return Columns(0, 0, masses[0], _label(table, set(masses)) if label is None else given)
 
 
 def third_axis(table: Table, *, by_place: bool = False) -> int | None:

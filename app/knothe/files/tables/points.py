@@ -16,8 +16,9 @@ from knothe.files.tables.attributes import other_columns, plain_texts
 from knothe.files.tables.columns import Columns
 from knothe.files.tables.decimals import column_values, decimal_mark, where
 from knothe.files.tables.quantities import is_quantity
-from knothe.files.tables.table import UNSAVED_FORMULA, Cell, Table, cell_text, listed
+from knothe.files.tables.table import UNSAVED_FORMULA, Cell, Table, cell_text, is_blank, listed
 from knothe.model.attributes import Attribute
+from knothe.model.bounds import NO_BOUND, NOT_IN_SPACE, unbounded
 from knothe.model.coordinates import Floats, could_be_degrees, range_ratio
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST
@@ -43,6 +44,8 @@ class Points:
     crs: str = ""
     z: Floats | None = None
     prices: Floats | None = None
+    bounds: Floats | None = None
+    """As a document holds them."""
 
     @cached_property
     def positions(self) -> Floats:
@@ -87,14 +90,22 @@ def extract_points(
     """
     axes = [columns.x, columns.y] + ([] if columns.z is None else [columns.z])
     signed = axes + ([] if columns.prices is None else [columns.prices])
-    used = signed + ([] if columns.mass is None else [columns.mass])
+    sides = {side: at for side, at in enumerate((columns.minimum, columns.capacity)) if at is not None}
+    if sides and columns.z is not None:
+        raise InputError(NOT_IN_SPACE)
+    used = signed + list(sides.values()) + ([] if columns.mass is None else [columns.mass])
     marks = [decimal or decimal_mark(table, column) for column in used]
     read = [column_values(table, i, mark, decimal is not None) for i, mark in zip(used, marks, strict=True)]
     values = [numbers for numbers, _ in read]
-    if columns.mass is not None and table.merged:
-        shared = [row for row, place in enumerate(table.places) if (place, columns.mass) in table.merged]
-        values[-1][shared] = np.nan
-        read[-1][1].update(
+    blanks = {at: np.fromiter(map(is_blank, table.columns[at]), bool, len(table)) for at in sides.values()}
+    # Parts have no positions, and a column of bounds may then stand in for x and y.
+    for i in range(0 if columns.x == columns.y else len(signed), len(used)):
+        if used[i] in blanks and not (i == len(used) - 1 and columns.mass is not None):
+            values[i] = np.where(blanks[used[i]], 0.0, values[i])
+    for i in range(len(signed), len(used)) if table.merged else ():
+        shared = [row for row, place in enumerate(table.places) if (place, used[i]) in table.merged]
+        values[i][shared] = np.nan
+        read[i][1].update(
             dict.fromkeys(shared, "is in a merged cell, so it may be a total or each row's own")
         )
     bad = np.logical_or.reduce(_unusable(values, len(signed)))
@@ -105,7 +116,8 @@ def extract_points(
         rows = np.flatnonzero(bad).tolist()
         first = int(np.argmax([column[rows[0]] for column in _unusable(values, len(signed))]))
         cause = read[first][1].get(rows[0])
-        complaint = _complaint(table, rows[0], used[first], marks[first], values[first][rows[0]], cause)
+        noun = "bound" if used[first] in blanks else "mass"
+        complaint = _complaint(table, rows[0], used[first], marks[first], values[first][rows[0]], cause, noun)
         others = [table.places[row] for row in rows[1:]]
         if bad.all():
             raise InputError(complaint + (" No other row can be read either." if others else ""))
@@ -132,6 +144,9 @@ def extract_points(
     if table.assumed_encoding and not all("".join(column).isascii() for column in texts):
         notes.append(f"The file is not UTF-8; its text was read as {table.assumed_encoding}.")
     xy = np.column_stack(values[:2])
+    bounds = unbounded(len(xy))
+    for i, (side, at) in enumerate(sides.items(), len(signed)):
+        bounds[:, side] = np.where(blanks[at][~bad], NO_BOUND[side], values[i])
     degrees, position = columns.are_degrees(table), columns.position(table)
     # A file's system is that of its geometry, not of other columns that may be chosen instead.
     crs = "" if table.has_geometry and {columns.x, columns.y} != {0, 1} else table.crs
@@ -150,6 +165,7 @@ def extract_points(
         crs,
         None if columns.z is None else values[2].copy(),
         None if columns.prices is None else values[len(axes)].copy(),
+        bounds if sides else None,
     )
 
 
@@ -167,7 +183,7 @@ def _angle_notes(table: Table, used: list[int]) -> Iterator[str]:
 
 
 def _unusable(values: list[Floats], axes: int) -> list[NDArray[np.bool_]]:
-    """For each coordinate and any mass, the rows whose number is missing or out of range."""
+    """For each coordinate and any bound or mass, the rows whose number is missing or out of range."""
     in_range = [(v > -LARGEST) & (v < LARGEST) for v in values[:axes]] + [
         (v >= 0) & (v < LARGEST) for v in values[axes:]
     ]
@@ -178,7 +194,9 @@ def _labels(cells: list[Cell]) -> tuple[str, ...]:
     return plain_texts(cells) or tuple(read_label(cell_text(cell)) for cell in cells)
 
 
-def _complaint(table: Table, row: int, column: int, mark: str, value: float, doubt: str | None) -> str:
+def _complaint(
+    table: Table, row: int, column: int, mark: str, value: float, doubt: str | None, noun: str
+) -> str:
     place = f"{table.unit.capitalize()} {table.places[row]}"
     if row in table.faults:
         return f"{place} {table.faults[row]}."
@@ -192,7 +210,7 @@ def _complaint(table: Table, row: int, column: int, mark: str, value: float, dou
     elif abs(value) >= LARGEST:
         cause = f"{value:g} is too large"
     elif value < 0:
-        cause = f"the mass {text} is negative"
+        cause = f"the {noun} {text} is negative"
     elif re.search(r"\d[°'′\"″ ]*O$", text):
         cause = f"in {quoted(text)}, O may mean east or west; write E or W"
     elif is_quantity(text):

@@ -9,6 +9,7 @@ from knothe.drawing.styles import label_text
 from knothe.drawing.wording import one_line
 from knothe.model.amounts import amount_text
 from knothe.model.document import Document
+from knothe.model.loads import loads_of, percent_text
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.tessellation import Tessellation
 
@@ -29,8 +30,12 @@ def point_card(document: Document, scene: Scene, cells: Tessellation | None, row
         f"mass  {mass:.{4 if mass < 1e4 else 10}g}"
         + (f"  ({100 * _share(document.masses, row):.3g}%)" if mass else ""),
     ]
+    if document.bounds is not None:
+        del lines[-1]  # The mass plays no part.
     if cells is not None:
-        if (amounts := cells.amounts) is not None:
+        if document.has_bounds:
+            lines += _load_lines(document, cells, row)
+        elif (amounts := cells.amounts) is not None:
             lines.append(_amount_line(document, amounts[row]))
         error = float(cells.relative_errors[row])
         sign = "−" if error < 0 else "+" if error > 0 else ""
@@ -71,6 +76,17 @@ def _name(scene: Scene, row: int) -> str:
 
 def _amount_line(document: Document, amount: float) -> str:
     return f"amount  {amount_text(amount, one_line(document.source.unit, LONGEST_NAME))}"
+
+
+def _load_lines(document: Document, cells: Tessellation, row: int) -> list[str]:
+    loads = loads_of(document, cells)
+    state = "  (full)" if loads.full[row] else "  (at its minimum)" * bool(loads.at_minimum[row])
+    bounds = {"minimum": loads.minimum[row], "capacity": loads.capacity[row]}
+    return [
+        _amount_line(document, loads.held[row]) + state,
+        *(f"{name}  {amount_text(bound)}" for name, bound in bounds.items() if not np.isnan(bound)),
+        *[f"load  {percent_text(loads.load[row])}"] * bool(np.isfinite(loads.load[row])),
+    ]
 
 
 def _share(masses: Floats, row: int) -> float:

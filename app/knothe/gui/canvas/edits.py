@@ -9,6 +9,7 @@ import numpy as np
 from knothe.drawing.colour.theme import next_colour
 from knothe.drawing.contours import Floats, Rows
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
+from knothe.model.bounds import padded
 from knothe.model.document import Document
 
 # Masses changed by mouse or key stay within this factor of the typical one.
@@ -23,6 +24,7 @@ def with_point_added(document: Document, xy: Floats) -> Document:
         points=np.vstack([document.points, document.coordinates.inverse(xy)]),
         masses=np.append(document.masses, typical_mass(document.masses)),
         labels=(*document.labels, ""),
+        bounds=padded(document.bounds, len(document) + 1),
         attributes=tuple(attribute.padded(len(document) + 1) for attribute in document.attributes),
         colours=np.append(document.colours, next_colour(document.working_points, document.colours, xy)),
         prices=None if prices is None else np.append(prices, np.median(prices) if len(prices) else 0.0),
@@ -42,6 +44,7 @@ def with_points_removed(document: Document, rows: Rows) -> Document:
         document,
         points=document.points[kept],
         masses=document.masses[kept],
+        bounds=None if document.bounds is None else document.bounds[kept],
         labels=tuple(compress(document.labels, kept.tolist())),
         attributes=tuple(attribute.taken(np.flatnonzero(kept)) for attribute in document.attributes),
         colours=document.colours[kept],

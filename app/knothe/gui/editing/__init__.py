@@ -11,6 +11,7 @@ from PyQt6.QtWidgets import QMenu
 
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.documents.controller import DocumentController
+from knothe.gui.editing.bounds import BoundsBar
 from knothe.gui.editing.clipboard import Clipboard
 from knothe.gui.editing.forms import checked
 from knothe.gui.editing.gaussian import GaussianDialog
@@ -27,7 +28,7 @@ from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
 
 Key = QKeySequence.StandardKey
-WIDEST_SHARE = 0.3  # How much of the window's width the table may take unasked.
+WIDEST_SHARE = 0.33  # How much of the window's width the table may take unasked.
 
 
 def install(
@@ -42,6 +43,7 @@ def install(
     _add_points(window, menu, panel, Clipboard(window, panel, controller))
     menu.addMenu(_domain_menu(window, import_solid))
     menu.addMenu(_density_menu(window, import_image, import_source))
+    window.central_area.add_controls(BoundsBar(window))
 
 
 def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: Clipboard) -> None:

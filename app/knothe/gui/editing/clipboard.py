@@ -70,7 +70,7 @@ class Clipboard:
     def _fill(self, first: int, column: int, lines: list[str]) -> None:
         document, selection = self._session.document, self._session.selection
         if column >= len(column_names(document)):
-            raise InputError("The amounts follow from the masses, so paste those instead.")
+            raise InputError("This column follows from the answer, so it cannot be changed.")
         name = column_names(document)[column]
         headed = len(lines) > 1 and lines[0].strip().lower() == name.lower()
         values = []

@@ -11,39 +11,50 @@ from knothe.drawing.contours import Rows
 from knothe.files.labels import safe_text
 from knothe.files.numbers import parse_number
 from knothe.gui.editing.entries import parse_coordinate
+from knothe.gui.editing.figures import figure_names
 from knothe.model.attributes import distinct_names
+from knothe.model.bounds import BOUND_NAMES, NO_BOUND
 from knothe.model.document import Document
 from knothe.transport.errors import InputError
 
-LABEL, X, Y = range(3)  # Then come any z, the mass, and the attributes.
-AMOUNT = "amount"
+LABEL, X, Y = range(3)  # Then come any z, the mass, any minimum and capacity, and the attributes.
 ROWS_AT_ONCE = 2000  # Writing out this many rows holds the GIL for a few milliseconds.
 
 
 def own_names(document: Document) -> tuple[str, ...]:
-    return "label", *"xyz"[: document.dimension], "mass"
+    return "label", *"xyz"[: document.dimension], "mass", *(() if document.bounds is None else BOUND_NAMES)
 
 
 def mass_column(document: Document) -> int:
     return X + document.dimension
 
 
+def first_attribute(document: Document) -> int:
+    return len(own_names(document))
+
+
+def bound_at(document: Document, column: int) -> int | None:
+    """0 for the column of minimums, 1 for that of capacities."""
+    side = column - mass_column(document) - 1
+    return side if side >= 0 and column < first_attribute(document) else None
+
+
 def column_names(document: Document) -> tuple[str, ...]:
-    taken = own_names(document) + (AMOUNT,) * (document.density.total is not None)
+    taken = own_names(document) + figure_names(document)
     return (*own_names(document), *distinct_names(document.attributes, taken))
 
 
 def holds_numbers(document: Document, column: int) -> bool:
-    return (
-        document.attributes[column - mass_column(document) - 1].numeric
-        if column > mass_column(document)
-        else column != LABEL
-    )
+    at = column - first_attribute(document)
+    return document.attributes[at].numeric if at >= 0 else column != LABEL
 
 
 def value_at(document: Document, row: int, column: int) -> float | str:
-    if column > mass_column(document):
-        return document.attributes[column - mass_column(document) - 1].texts[row]
+    """Where there is no bound it is an empty text."""
+    if column >= first_attribute(document):
+        return document.attributes[column - first_attribute(document)].texts[row]
+    if document.bounds is not None and (side := bound_at(document, column)) is not None:
+        return "" if (bound := float(document.bounds[row, side])) == NO_BOUND[side] else bound
     if column == LABEL:
         return document.labels[row]
     return float(
@@ -52,13 +63,14 @@ def value_at(document: Document, row: int, column: int) -> float | str:
 
 
 def parse_entry(document: Document, column: int, text: str) -> float | str:
-    if column == LABEL or column > mass_column(document):
+    if column == LABEL or column >= first_attribute(document):
         return text.strip()
-    if column == mass_column(document):
-        mass = parse_number(text)
-        if mass < 0:
-            raise InputError("A mass cannot be negative.")
-        return abs(mass)
+    if bound_at(document, column) is not None and not text.strip():
+        return ""
+    if column >= mass_column(document):
+        if (amount := parse_number(text)) < 0:
+            raise InputError(f"A {own_names(document)[column]} cannot be negative.")
+        return abs(amount)
     value = parse_coordinate(text)
     if document.coordinates.projects_degrees and abs(value) > (limit := 360 if column == X else 90):
         raise InputError(f"A {'longitude' if column == X else 'latitude'} lies from −{limit} to {limit}.")
@@ -67,8 +79,12 @@ def parse_entry(document: Document, column: int, text: str) -> float | str:
 
 def with_entries(document: Document, rows: Rows, column: int, values: Sequence[float | str]) -> Document:
     """One value for each row, or one for them all."""
-    if column > mass_column(document):
-        attributes, at = list(document.attributes), column - mass_column(document) - 1
+    if document.bounds is not None and (side := bound_at(document, column)) is not None:
+        bounds = document.bounds.copy()
+        bounds[rows, side] = [NO_BOUND[side] if value == "" else value for value in values]
+        return replace(document, bounds=bounds)
+    if column >= first_attribute(document):
+        attributes, at = list(document.attributes), column - first_attribute(document)
         attributes[at] = attributes[at].with_texts(rows, list(map(str, values)))
         return replace(document, attributes=tuple(attributes))
     if column == LABEL:
@@ -95,6 +111,12 @@ def as_text(document: Document, rows: Rows, decimal_mark: str = ".") -> str:
             "\n".join(map(repr, column.tolist())).replace(".", decimal_mark).split()
             for column in (*document.points[block].T, document.masses[block])
         )
+        bounds = (
+            ["" if bound == none else repr(bound).replace(".", decimal_mark) for bound in column]
+            for none, column in zip(
+                NO_BOUND, () if document.bounds is None else document.bounds[block].T.tolist(), strict=False
+            )
+        )
         others = (
             [
                 text.replace(".", decimal_mark) if other.numeric else safe_text(text)
@@ -102,5 +124,5 @@ def as_text(document: Document, rows: Rows, decimal_mark: str = ".") -> str:
             ]
             for other in document.attributes
         )
-        writer.writerows(zip(labels, *numbers, *others, strict=True))
+        writer.writerows(zip(labels, *numbers, *bounds, *others, strict=True))
     return text.getvalue()

@@ -9,9 +9,9 @@ from knothe.drawing.contours import Floats, Rows
 from knothe.gui.core.jobs import single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import (
-    AMOUNT,
     LABEL,
     column_names,
+    first_attribute,
     holds_numbers,
     mass_column,
     parse_entry,
@@ -19,7 +19,7 @@ from knothe.gui.editing.columns import (
     with_entries,
 )
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, EntryModel, coordinate_format, exact_text
-from knothe.model.amounts import amount_text
+from knothe.gui.editing.figures import FIGURES, figure_names
 from knothe.model.document import Document
 
 Role = Qt.ItemDataRole
@@ -40,7 +40,7 @@ class PointsModel(EntryModel):
         self._document = session.document
         self._formats = _formats(self._document)
         self._names = _names(self._document)
-        self._amounts: Floats | None = None
+        self._figures: dict[str, Floats | None] = {}
         self._colouring = colour_rows(self._document)
         self._swatches: dict[str, QIcon] = {}
         self._timer = single_shot(self, DRAG_REFRESH_MS, self._refresh)
@@ -56,13 +56,13 @@ class PointsModel(EntryModel):
         return 0 if parent.isValid() else len(self._names)
 
     @property
-    def amount_column(self) -> int | None:
-        """That of what each cell holds of a counted source. It comes last, and cannot be edited."""
-        return None if self._document.density.total is None else len(self._names) - 1
+    def figure_columns(self) -> range:
+        """Those of the `FIGURES`, which come last."""
+        return range(first_attribute(self._document) + len(self._document.attributes), len(self._names))
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
         flags = super().flags(index)
-        return flags & ~Qt.ItemFlag.ItemIsEditable if index.column() == self.amount_column else flags
+        return flags & ~Qt.ItemFlag.ItemIsEditable if index.column() in self.figure_columns else flags
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if role != Role.DisplayRole:
@@ -73,8 +73,8 @@ class PointsModel(EntryModel):
         if role not in _ROLES or not index.isValid():
             return None
         row, column = index.row(), index.column()
-        if column == self.amount_column:
-            return self._amount(row, role)
+        if column in self.figure_columns:
+            return self._figure(self._names[column], row, role)
         if role == Role.TextAlignmentRole:
             return NUMBER_ALIGNMENT if holds_numbers(self._document, column) else None
         if role == Role.DecorationRole:
@@ -84,15 +84,16 @@ class PointsModel(EntryModel):
             return value
         return self.shown(column, value) if role == Role.DisplayRole else exact_text(value)
 
-    def _amount(self, row: int, role: int) -> object:
+    def _figure(self, name: str, row: int, role: int) -> object:
         if role == Role.TextAlignmentRole:
             return NUMBER_ALIGNMENT
-        if role == Role.DecorationRole or self._amounts is None or row >= len(self._amounts):
+        values = self._figures.get(name)
+        if role == Role.DecorationRole or values is None or row >= len(values) or np.isnan(values[row]):
             return None
-        return (amount_text if role == Role.DisplayRole else exact_text)(float(self._amounts[row]))
+        return (FIGURES[name].text if role == Role.DisplayRole else exact_text)(float(values[row]))
 
     def shown(self, column: int, value: float) -> str:
-        if column == mass_column(self._document):
+        if column >= mass_column(self._document):
             return f"{value:.0f}" if 1e3 <= value < 1e10 else f"{value:.4g}"
         return format(value, self._formats[column] if abs(value) < 1e12 else ".5g")
 
@@ -115,7 +116,7 @@ class PointsModel(EntryModel):
 
     def _follow_answer(self) -> None:
         """Answers come as fast as the frames of a drag while ε moves."""
-        follows = self.amount_column is not None or follows_answer(self._session.document)
+        follows = bool(self.figure_columns) or follows_answer(self._session.document)
         if follows and not self._timer.isActive():
             self._timer.start()
 
@@ -124,7 +125,9 @@ class PointsModel(EntryModel):
         document, old_colouring = self._session.document, self._colouring
         if not self._session.dragging:  # New swatches would have every row on screen painted again.
             self._colouring = colour_rows(document, self._session.results.current)
-        if (names := _names(document)) != self._names:
+        names = _names(document)
+        # An attribute may be called as a bound or a figure is.
+        if names != self._names or len(document.attributes) != len(self._document.attributes):
             self.beginResetModel()
             self._document, self._names, self._formats = document, names, _formats(document)
             self.endResetModel()
@@ -144,20 +147,28 @@ class PointsModel(EntryModel):
         self._formats = formats
         if len(rows):
             self._announce(int(rows[0]), int(rows[-1]))
-        self._follow_amounts()
+        self._follow_figures()
         if self._colouring is not old_colouring:
             self._announce_swatches()
         if not self._session.dragging:
             self.refreshed.emit()
 
-    def _follow_amounts(self) -> None:
-        cells, old, column = self._session.results.shown, self._amounts, self.amount_column
-        new = self._amounts = None if cells is None or column is None else cells.amounts
-        same = new is old or (
-            new is not None and old is not None and new.shape == old.shape and np.allclose(new, old, 1e-8, 0)
-        )
-        if not same and column is not None and self.rowCount():
-            self.dataChanged.emit(self.index(0, column), self.index(self.rowCount() - 1, column))
+    def _follow_figures(self) -> None:
+        results = self._session.results
+        for column in self.figure_columns:
+            name, cells = self._names[column], results.shown
+            old = self._figures.get(name)
+            new = self._figures[name] = (
+                None if cells is None else FIGURES[name].values(results.document, cells)
+            )
+            same = new is old or (
+                new is not None
+                and old is not None
+                and new.shape == old.shape
+                and np.allclose(new, old, 1e-8, 0, equal_nan=True)
+            )
+            if not same and self.rowCount():
+                self.dataChanged.emit(self.index(0, column), self.index(self.rowCount() - 1, column))
 
     def _swatch(self, row: int) -> QIcon | None:
         if row >= len(self._colouring.places):  # It is being removed.
@@ -177,7 +188,7 @@ class PointsModel(EntryModel):
 
 
 def _names(document: Document) -> tuple[str, ...]:
-    return column_names(document) + (AMOUNT,) * (document.density.total is not None)
+    return column_names(document) + figure_names(document)
 
 
 def _changed_rows(old: Document, new: Document) -> Rows:
@@ -190,6 +201,8 @@ def _changed_rows(old: Document, new: Document) -> Rows:
     if any(before is not after and before[both] != after[both] for before, after in texts):
         return np.arange(both.stop)
     moved = old.points[both] != new.points[both]
+    if old.bounds is not None and new.bounds is not None:
+        moved |= old.bounds[both] != new.bounds[both]
     return np.flatnonzero(moved.any(axis=1) | (old.masses[both] != new.masses[both]))
 
 

@@ -10,6 +10,7 @@ from knothe.drawing.colour.theme import assign_colours
 from knothe.drawing.contours import Floats
 from knothe.files.limits import MAX_WINDOW_POINTS, check_limit
 from knothe.gui.canvas.edits import typical_mass
+from knothe.model.bounds import padded
 from knothe.model.document import Document, Domain
 from knothe.model.solid import Solid
 from knothe.transport.patterns import PATTERNS, generate
@@ -80,6 +81,7 @@ def with_points(document: Document, fresh: Floats, *, add: bool) -> Document:
         document,
         points=np.vstack([document.points[:kept], document.coordinates.inverse(fresh)]),
         masses=np.append(masses, np.full(count, typical_mass(masses))),
+        bounds=padded(document.bounds, kept + count) if add else None,
         labels=document.labels[:kept] + ("",) * count,
         attributes=tuple(attribute.padded(kept + count) for attribute in document.attributes if add),
         colours=np.append(

@@ -32,11 +32,11 @@ from PyQt6.QtWidgets import (
 from knothe.drawing import primitives
 from knothe.drawing.contours import Rows
 from knothe.gui.core.session import Session
-from knothe.gui.editing.columns import AMOUNT, LABEL, X, column_names, mass_column
+from knothe.gui.editing.columns import LABEL, X, column_names, first_attribute, mass_column
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
+from knothe.gui.editing.figures import FIGURES, figure_names
 from knothe.gui.editing.measured import MeasuredModel
 from knothe.gui.editing.model import PointsModel
-from knothe.model.amounts import amount_text
 
 Modifier = Qt.KeyboardModifier
 GESTURES = (
@@ -80,7 +80,7 @@ class _RowDelegate(EntryDelegate):
 
 class PointsTable(EntryTable):
     widened = pyqtSignal()
-    """The columns have other widths, which may have pushed the amounts out of sight."""
+    """The columns have other widths, which may have pushed the figures out of sight."""
 
     def __init__(self, session: Session) -> None:
         model = MeasuredModel(session)
@@ -108,7 +108,7 @@ class PointsTable(EntryTable):
         self._least_label_width = LEAST_LABEL_WIDTH
         self.column_header.sectionResized.connect(self._follow_resize)
         model.modelReset.connect(self._widths.clear)
-        model.modelReset.connect(self._place_amounts)
+        model.modelReset.connect(self._arrange_columns)
         model.refreshed.connect(self._fit_numbers)
         session.selection_changed.connect(self._follow_selection)
         session.hover_changed.connect(self._follow_hover)
@@ -244,11 +244,13 @@ class PointsTable(EntryTable):
             for row in rows[seen].tolist():
                 viewport.update(0, self.rowViewportPosition(row), viewport.width(), self.rowHeight(row))
 
-    def _place_amounts(self) -> None:
-        """Beside the masses, where they are seen without scrolling past the attributes."""
-        if (column := self._model.amount_column) is not None:
-            header = self.column_header
-            header.moveSection(header.visualIndex(column), mass_column(self._session.document) + 1)
+    def _arrange_columns(self) -> None:
+        """The figures come before the attributes, to be seen without scrolling. Capacities replace masses."""
+        document, header, figures = self._session.document, self.column_header, self._model.figure_columns
+        own = first_attribute(document)
+        for place, column in enumerate((*range(own), *figures, *range(own, figures.start))):
+            header.moveSection(header.visualIndex(column), place)
+            self.setColumnHidden(column, column == mass_column(document) and document.bounds is not None)
 
     def _fit_numbers(self) -> None:
         """Wide enough for the extremes, since a number cut short reads as another number."""
@@ -258,21 +260,27 @@ class PointsTable(EntryTable):
             samples = [values.min(initial=0), values.max(initial=0), *values[:: len(values) // 20 + 1]]
             texts = ["0.000", *(self._model.shown(column, value) for value in samples)]
             widths.append(max(map(metrics.horizontalAdvance, texts)) + CELL_PADDING)
-        for name, attribute in zip(
-            column_names(document)[mass_column(document) + 1 :], document.attributes, strict=True
+        names = column_names(document)
+        for column, bounds in enumerate(
+            () if document.bounds is None else document.bounds.T, len(widths) + X
         ):
+            greatest = self._model.shown(column, bounds[np.isfinite(bounds)].max(initial=0))
+            widths.append(max(map(self._text_width, (names[column], greatest))) + CELL_PADDING)
+        for name, attribute in zip(names[first_attribute(document) :], document.attributes, strict=True):
             longest = max((name + " ", *attribute.texts[:SAMPLED_ROWS]), key=len)
             widths.append(
                 min(max(self._text_width(longest), self._text_width(name + " ")) + CELL_PADDING, WIDEST_LABEL)
             )
-        if (total := document.density.total) is not None:
-            widths.append(max(map(self._text_width, (AMOUNT + " ", amount_text(total)))) + CELL_PADDING)
+        for name in figure_names(document):
+            widths.append(
+                max(map(self._text_width, (name + " ", FIGURES[name].widest(document)))) + CELL_PADDING
+            )
         widths += [self._text_width(WIDEST_MEASURE) + CELL_PADDING] * len(self._model.measure_columns)
         if widths != self._widths:
             self._widths[:] = widths
             for column, width in enumerate(widths, X):
                 self.setColumnWidth(column, width)
-            if total is not None:
+            if figure_names(document):
                 self.widened.emit()
         self._fit_label()
 
@@ -291,8 +299,8 @@ class PointsTable(EntryTable):
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
 
     def _numbers_width(self) -> int:
-        columns = *range(X, mass_column(self._session.document) + 1), self._model.amount_column
-        return sum(self.columnWidth(column) for column in columns if column is not None)
+        columns = *range(X, first_attribute(self._session.document)), *self._model.figure_columns
+        return sum(map(self.columnWidth, columns))
 
     def _label_width(self) -> int:
         longest = max(map(self._text_width, ("", *self._session.document.labels[:SAMPLED_ROWS])))

@@ -84,6 +84,17 @@ def _bell() -> dict[str, Any]:
     return _pattern("Uniform", 60) | {"density": bell}
 
 
+def _schools() -> dict[str, Any]:
+    table = np.loadtxt(resource("examples/schools.csv"), str, delimiter=",", skiprows=1)
+    return {
+        "points": table[:, 1:3].astype(float),
+        "labels": table[:, 0].tolist(),
+        "bounds": np.array([(0, float(capacity or "inf")) for capacity in table[:, 3]]),
+        "domain": shapely.box(0, 0, 10, 8),
+        "layers": CELLS_ALONE | {"voronoi", "full", "labels"},
+    }
+
+
 def _pinwheel() -> dict[str, Any]:
     points = sample_points("pinwheel")
     arms = Attribute("arm", tuple("ABC"[row % 3] for row in range(len(points))))
@@ -207,6 +218,12 @@ SOURCE_EXAMPLES = (
         "The source is a tilted Gaussian, cut off by the square. Cells are small along its ridge and "
         "large in its tails. At ε = 0 the cuts between the strips are the quantiles of its height.",
         _bell,
+    ),
+    Example(
+        "An overfull school",
+        "Central is the nearest school for nearly 20 of the town's 80 km², but can serve only 12. Its price falls "
+        "until the rest go elsewhere. Raise its capacity in the table, and the cells return to Voronoi's.",
+        _schools,
     ),
 )
 

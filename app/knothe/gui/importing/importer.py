@@ -14,7 +14,7 @@ from knothe.files import assembly
 from knothe.files.formats import parse_density
 from knothe.files.images import image_notes
 from knothe.files.limits import MAX_WINDOW_POINTS
-from knothe.files.tables.columns import third_axis
+from knothe.files.tables.columns import named_bounds, third_axis
 from knothe.files.tables.points import Points
 from knothe.files.text import naming
 from knothe.geometry.arrays import Bounds
@@ -43,6 +43,7 @@ from knothe.gui.widgets.dialogs import run_with_progress, show_error
 from knothe.gui.window import MainWindow
 from knothe.model.attributes import stacked
 from knothe.model.availability import why_not
+from knothe.model.bounds import stacked_bounds
 from knothe.model.coordinates import Coordinates, Floats
 from knothe.model.document import Document, Domain
 from knothe.model.solid import Solid
@@ -85,7 +86,10 @@ class Importer(QObject):
         self, origin: Path | str, reader: Callable[[Incoming], Imported] = sources.read_anything
     ) -> None:
         """A file of points replaces the document; a text, an outline or an image is one edit of it."""
-        source = Incoming(origin, in_space=isinstance(origin, str) and self._session.document.in_space)
+        document, joins = self._session.document, isinstance(origin, str)
+        source = Incoming(
+            origin, in_space=joins and document.in_space, bounded=joins and document.bounds is not None
+        )
         self._start(source, lambda: reader(source), self._take)
 
     def choose_outline(self) -> None:
@@ -225,15 +229,18 @@ class Importer(QObject):
             keep = partial(self._take_outline, outline)
             offers.append(Offer("Keep the outline", "Use the outline that was open as the domain.", keep))
         columns, height = attempt.choice.columns, third_axis(attempt.table)
-        if columns.z is None and height is not None and height not in vars(columns).values():
-            raised = replace(attempt.choice, columns=replace(columns, z=height))
-            again = partial(
-                self._start,
-                attempt.source,
-                partial(sources.attempt, attempt.source, attempt.table, raised),
-                self._take,
-            )
-            offers.append(Offer("Read in 3-D", f"Take {attempt.table.title(height)} as z.", again))
+
+        def again(**roles: Any) -> Callable[[], None]:
+            choice = replace(attempt.choice, columns=replace(columns, **roles))
+            read = partial(sources.attempt, attempt.source, attempt.table, choice)
+            return partial(self._start, attempt.source, read, self._take)
+
+        is_plain = columns.z is None and not columns.has_bounds
+        if is_plain and height is not None and height not in vars(columns).values():
+            offers.append(Offer("Read in 3-D", f"Take {attempt.table.title(height)} as z.", again(z=height)))
+        if is_plain and (bounds := named_bounds(attempt.table)):
+            about = f"Keep each cell to its {' and '.join(bounds)}, in place of an exact share."
+            offers.append(Offer("Use the bounds", about, again(**bounds)))
         choose = partial(self._ask_about_table, replace(attempt, doubt=""))
         offers.append(Offer("Columns…", "Read the file again with other columns.", choose))
         self.summary_bar.present([f"{attempt.source.name}: {points.summary}", *points.notes], offers)
@@ -275,6 +282,9 @@ class Importer(QObject):
         if points.positions.shape[1] != before.dimension:
             needed = "x, y and z" if before.in_space else "only x and y"
             show_error(self._window, "Paste", f"Points that are pasted into this document need {needed}.")
+            return
+        if points.bounds is not None and (reason := why_not(before, "bounds")):
+            show_error(self._window, "Paste", reason)
             return
         name = f"Paste {len(points.xy):,} point{'s' * (len(points.xy) > 1)}"
         self._session.edit(name, _joined(before, points), selection=np.arange(len(before), count))
@@ -322,7 +332,8 @@ class Importer(QObject):
 
 def _as_first_shown(document: Document) -> Document:
     hidden = {"strips", "brenier"} if len(document) > MOST_OVERLAID else set()
-    return coloured(document.viewed(layers=document.view.layers - hidden | {"axes"}))
+    shown = {"axes", "full"} if document.has_bounds else {"axes"}
+    return coloured(document.viewed(layers=document.view.layers - hidden | shown))
 
 
 def _joined(document: Document, points: Points) -> Document:
@@ -330,13 +341,16 @@ def _joined(document: Document, points: Points) -> Document:
     new = assembly.document_of(points)
     xy = np.vstack([document.points, new.points])
     usual = typical_mass(document.masses) if points.masses is None else 1.0
+    # Copied points that have no labels bring an empty column of that name.
+    others = [column for column in new.attributes if column.name != "label" or any(column.texts)]
     untouched = len(document) == 0 and document.has_default_domain
     return replace(
         document,
         points=xy,
         masses=np.concatenate([document.masses, usual * new.masses]),
         labels=document.labels + new.labels,
-        attributes=stacked(document.attributes, len(document), new.attributes, len(new), own_names(document)),
+        bounds=stacked_bounds(document.bounds, len(document), new.bounds, len(new)),
+        attributes=stacked(document.attributes, len(document), others, len(new), own_names(document)),
         colours=np.concatenate([document.colours, assign_colours(xy)[len(document) :]]),
         domain=new.domain if untouched else document.domain,
         axis_names=new.axis_names if untouched else document.axis_names,

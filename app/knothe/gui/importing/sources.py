@@ -20,7 +20,8 @@ from knothe.files.tables.columns import (
     AmbiguousColumns,
     Columns,
     choose_columns,
-    choose_mass_and_label,
+    choose_part_columns,
+    named_bounds,
     third_axis,
 )
 from knothe.files.tables.parts import extract_parts
@@ -45,6 +46,8 @@ class Incoming:
     """Whether its points are to join others in three dimensions."""
     as_source: bool = False
     """Whether the user has asked for it to be shared out."""
+    bounded: bool = False
+    """Whether its points are to join others that have minimums and capacities."""
 
     def __post_init__(self) -> None:
         if isinstance(self.origin, Path):
@@ -149,7 +152,7 @@ def read_anything(source: Incoming) -> Imported:
         except NoPositions:
             if len(table.names) < 2 and not (table.names and names.called(table.names, names.MASS)):
                 raise  # A bare column of numbers may be anything.
-            return Unplaced(source, extract_parts(table, *choose_mass_and_label(table, None, None))[0])
+            return Unplaced(source, extract_parts(table, choose_part_columns(table, None, None))[0])
 
 
 def read_as_source(source: Incoming) -> Imported:
@@ -185,10 +188,8 @@ def read_as_outline(source: Incoming) -> Map | ImportedOutline:
 def take_parts(tried: Attempt) -> Unplaced:
     """The chosen masses and labels, for points that are yet to be placed."""
     choice = tried.choice
-    mass, label = choice.columns.mass, choice.columns.label
-    assert mass is not None
     found = extract_parts(
-        tried.table, mass, label, decimal=choice.decimal, skip_bad_rows=choice.skip_bad_rows
+        tried.table, choice.columns, decimal=choice.decimal, skip_bad_rows=choice.skip_bad_rows
     )
     return Unplaced(tried.source, found[0])
 
@@ -227,10 +228,10 @@ def attempt(source: Incoming, table: Table, choice: Choice) -> Attempt:
 
 def _first_attempt(source: Incoming, table: Table) -> Attempt:
     height = third_axis(table, by_place=True) if source.in_space else None
+    bounds = {role: str(at + 1) for role, at in named_bounds(table).items() if source.bounded}
     try:
-        return attempt(
-            source, table, Choice(choose_columns(table, z=None if height is None else str(height + 1)))
-        )
+        columns = choose_columns(table, z=None if height is None else str(height + 1), **bounds)
+        return attempt(source, table, Choice(columns))
     except AmbiguousColumns as error:
         return replace(attempt(source, table, Choice(error.suggestion)), doubt=str(error))
 

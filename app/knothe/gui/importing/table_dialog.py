@@ -19,6 +19,7 @@ from knothe.gui.widgets.notices import Notice
 from knothe.gui.window import MainWindow
 
 _ROLES = {"x": "&x", "y": "&y", "z": "&z", "mass": "&Mass", "label": "&Label"}
+_BOUNDS = {"minimum": "M&inimum", "capacity": "Ca&pacity"}
 _SOURCE_ROLES = {"x": "&x", "y": "&y", "mass": "A&mount"}
 _MARKS = {"Automatic": None, "Point: 1,234.5": ".", "Comma: 1.234,5": ","}
 _ENCODINGS = {**CODE_PAGES, "Western": None}  # It is the default, and the note says so.
@@ -43,6 +44,8 @@ class TableDialog(ImportDialog):
         self.pickers = {
             role: self._picker(text, 0, i, self._choose) for i, (role, text) in enumerate(roles.items())
         }
+        for i, (role, text) in enumerate(() if first.source.as_source else _BOUNDS.items(), 3):
+            self.pickers[role] = self._picker(text, 1, i, self._choose)
         self.decimal = self._picker("&Decimal mark", 1, 0, self._choose)
         _fill(self.decimal, _MARKS.items(), first.choice.decimal)
         # A workbook has no code page, so the two never compete for their place.
@@ -56,12 +59,10 @@ class TableDialog(ImportDialog):
         self.swap = QPushButton("Sw&ap x and y")
         self.swap.setAutoDefault(False)
         self.swap.clicked.connect(self._swap)
-        self._grid.addWidget(self.swap, 3, 4)
         self.unplaced = QPushButton("&No positions…")
         self.unplaced.setToolTip("Have Knothe place a point for each mass.")
         self.unplaced.setAutoDefault(False)
         self.unplaced.clicked.connect(self._leave_unplaced)
-        self._grid.addWidget(self.unplaced, 3, 3)
         self._place = place
         self.skip = QCheckBox()
         self.skip.setChecked(first.choice.skip_bad_rows)
@@ -78,7 +79,7 @@ class TableDialog(ImportDialog):
         self._view.setAccessibleName("The file's cells")
         self.trouble, self.outcome = Notice(window.session, "warning"), plain_label(wrap=True)
 
-        footer = layouts.row(self.skip, (self.buttons, 1))
+        footer = layouts.row(self.swap, self.unplaced, self.skip, (self.buttons, 1))
         layouts.column(self._grid, (self._view, 1), self.trouble, self.outcome, footer, on=self).setSpacing(
             10
         )
@@ -143,13 +144,15 @@ class TableDialog(ImportDialog):
             "z": [("In the plane", None)],
             "mass": [("1 for each row" if tried.source.as_source else "Equal masses", None)],
             "label": [("No labels", None)],
+            **{role: [("No bound", None)] for role in _BOUNDS},
         }
         for role, picker in self.pickers.items():
             _fill(picker, [*absent.get(role, []), *titles], getattr(tried.choice.columns, role))
         self.decimal.setCurrentIndex(list(_MARKS.values()).index(tried.choice.decimal))
         if self.worksheet is not None:
             self.worksheet.setCurrentText(table.worksheets[0])
-        self.unplaced.setVisible(self._place is not None and tried.choice.columns.mass is not None)
+        columns = tried.choice.columns
+        self.unplaced.setVisible(self._place is not None and (columns.mass is not None or columns.has_bounds))
         bad = len(tried.bad_rows)
         self.skip.setText(f"&Skip {bad:,} bad row{'s' * (bad > 1)}")
         self.skip.setChecked(tried.choice.skip_bad_rows)
