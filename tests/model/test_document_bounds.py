@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import shapely
 
+from knothe.charts.catalogue import CHARTS
 from knothe.drawing.build import build_scene
 from knothe.drawing.hatching import SPACING, full_hatching
 from knothe.drawing.viewport import Viewport
@@ -67,6 +68,17 @@ def test_the_voronoi_overlay_is_shapelys(density, eps):
     expected = shapely.voronoi_polygons(shapely.multipoints(points * squeeze), extend_to=box, ordered=True)
     for cell, other in zip(overlay.cells, expected.geoms, strict=True):
         assert shapely.transform(cell, lambda xy: xy * squeeze).hausdorff_distance(other & box) < 1e-9
+
+
+@pytest.mark.parametrize("density", [None, Atoms(np.random.default_rng(1).random((99, 2)))])
+@pytest.mark.parametrize("bounds", [BOUNDS, [(0, 0.2), (0, 0.3), (0, 0.5)]])
+def test_the_panels_plot_the_parts_of_the_cost_and_the_loads(density, bounds):
+    document = replace(THREE, density=density, bounds=np.multiply(bounds, 99 if density else 1))
+    results = Solutions(document).results({"current", "steps"}, unwatched)
+    for node in (results.current, *results.steps[:-1]):
+        assert np.dot(node.cost_parts, (node.eps, 1)) == pytest.approx(node.cost)
+    assert CHARTS["correlation"].plot(results).title == "Parts of the cost"
+    assert CHARTS["cells"].plot(results).series[0].y[0] == pytest.approx(100)
 
 
 def test_a_known_overlay_is_not_taken_for_the_answer():

@@ -25,7 +25,7 @@ class Sample:
     to_brenier: float = nan
     eigenvalue: float = nan
     cost_parts: tuple[float, ...] = ()
-    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2 or under bounds."""
     error: float = nan
     """The worst relative error of a mass."""
 

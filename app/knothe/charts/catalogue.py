@@ -102,7 +102,8 @@ CHARTS = {
         "{curve}",
         "How strongly source and target agree in x and in y. The exact curve is concave, and the line "
         "of slope −ε touches it at the optimum for that ε. In three dimensions it is z against x, with no "
-        "line. Under a power other than 2 the two parts of the cost are plotted, and their curve is convex.",
+        "line. Under bounds or a power other than 2, the two parts of the cost are plotted, and their "
+        "curve is convex.",
         correlation_plot,
         frozenset({"steps", "exact_steps", "samples", "exact"}),
         _supporting_line,
@@ -117,7 +118,7 @@ CHARTS = {
     ),
     "cells": Chart(
         "Cells",
-        "Each cell's mass now, relative to its share: above zero it has too much.",
+        "Each cell's mass now, relative to its share: above zero it has too much. Under bounds, its load.",
         cell_plot,
         frozenset({"current", "finished"}),
         of_row=cell_bar,

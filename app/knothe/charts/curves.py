@@ -28,7 +28,7 @@ MOST_DOTS = 80
 def correlation_plot(results: Results) -> Plot:
     """The curve z(ε) = (∫x₁y₁, ∫x₂y₂), as the method computed it and as it truly is.
 
-    Under another power the correlations have no such place in the cost, so its two parts are plotted.
+    Under another power, or bounds, the correlations do not settle the cost, so its two parts are plotted.
     """
     document = results.document
     nodes = _exact_nodes(results)

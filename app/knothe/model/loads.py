@@ -58,9 +58,9 @@ def _loads(posed: Posed, answer: Tessellation) -> Loads:
     )
 
 
-def percent_text(part: float) -> str:
+def load_text(load: float) -> str:
     """Such as "97.5%"; "" for NaN."""
-    return "" if math.isnan(part) else f"{amount_text(100 * part)}%"
+    return "" if math.isnan(load) else f"{100 * load:,.1f}%"
 
 
 def unit_note(document: Document) -> str:
@@ -81,4 +81,4 @@ def extra_cost(answer: Tessellation, voronoi: Tessellation) -> str:
         return "no more"
     if voronoi.cost <= _ROUNDING * answer.cost:
         return f"{extra:.3g} more"
-    return f"{percent_text(float(f'{extra / voronoi.cost:.3g}'))} more"
+    return f"{amount_text(float(f'{100 * extra / voronoi.cost:.3g}'))}% more"

@@ -27,6 +27,9 @@ SPACE = Terms(
     "ε²·Δx² + ε·Δy² + Δz²", "slabs", growth="ε²", curve_up="∫x₃y₃",
     sorted_axis="z", shared_strip="slab, cut into bars", seen=", from above",
 )  # fmt: skip
+BOUNDED = Terms(
+    curve="Parts of the cost", curve_title="Parts of the cost", curve_across="∫Δ{u}²", curve_up="∫Δ{v}²"
+)
 POWERS = Terms(
     "ε·|Δ{u}|ᵖ + |Δ{v}|ᵖ", brenier="Power-{p:g}", breniers_map="the power-{p:g} map",
     curve="Parts of the cost", curve_title="Parts of the cost, p = {p:g}",
@@ -39,5 +42,5 @@ def worded(template: str, document: Document | None = None) -> str:
     if document is None or document.in_space:
         return template.format(**(PLANE if document is None else SPACE)._asdict())
     u, v = "uv" if document.angle else "xy"
-    terms = PLANE if document.power == 2 else POWERS
+    terms = BOUNDED if document.has_bounds else PLANE if document.power == 2 else POWERS
     return template.format(**terms._asdict()).format(u=u, v=v, p=document.power)

@@ -19,7 +19,7 @@ class Step:
     iterations: int
     """The Newton corrections that it took."""
     cost_parts: tuple[float, ...] = ()
-    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2 or under bounds."""
 
 
 @dataclass(frozen=True)

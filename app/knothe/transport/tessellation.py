@@ -59,7 +59,7 @@ class Tessellation(ABC):
     problem: AnyProblem = field(repr=False)
     relative_errors: Floats = field(repr=False)
     cost_parts: tuple[float, ...] = field(default=(), repr=False, kw_only=True)
-    """The means of |Δu|^p and |Δv|^p, for a power other than 2."""
+    """The means of |Δu|^p and |Δv|^p, for a power other than 2 or under bounds."""
 
     @classmethod
     def checked(cls, problem: AnyProblem, eps: float, exact: bool, masses: Floats, **fields: Any) -> Self:

@@ -76,7 +76,7 @@ def test_capacities_are_typed_explained_and_undone(window, solved, qtbot):
     enter(window, 0, CAPACITY, "30")
     results = solved(window)
     assert results.current.masses == pytest.approx([0.3, 0.7])
-    qtbot.waitUntil(lambda: model.index(0, LOAD).data() == "100%")
+    qtbot.waitUntil(lambda: model.index(0, LOAD).data() == "100.0%")
     assert "amount  30  (full)" in point_card(session.document, window.canvas.scene, results.current, 0)
     assert "full" in window.canvas.scene.layers
 

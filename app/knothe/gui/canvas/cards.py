@@ -9,7 +9,7 @@ from knothe.drawing.styles import label_text
 from knothe.drawing.wording import one_line
 from knothe.model.amounts import amount_text
 from knothe.model.document import Document
-from knothe.model.loads import loads_of, percent_text
+from knothe.model.loads import load_text, loads_of
 from knothe.transport.atoms_source import Atoms
 from knothe.transport.tessellation import Tessellation
 
@@ -85,7 +85,7 @@ def _load_lines(document: Document, cells: Tessellation, row: int) -> list[str]:
     return [
         _amount_line(document, loads.held[row]) + state,
         *(f"{name}  {amount_text(bound)}" for name, bound in bounds.items() if not np.isnan(bound)),
-        *[f"load  {percent_text(loads.load[row])}"] * bool(np.isfinite(loads.load[row])),
+        *[f"load  {load_text(loads.load[row])}"] * bool(np.isfinite(loads.load[row])),
     ]
 
 

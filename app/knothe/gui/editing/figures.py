@@ -6,7 +6,7 @@ from typing import NamedTuple
 from knothe.drawing.contours import Floats
 from knothe.model.amounts import amount_text
 from knothe.model.document import Document
-from knothe.model.loads import loads_of, percent_text
+from knothe.model.loads import load_text, loads_of
 from knothe.transport.tessellation import Tessellation
 
 
@@ -28,8 +28,8 @@ FIGURES = {
     "load": Figure(
         lambda document: document.has_bounds,
         lambda document, cells: loads_of(document, cells).load,
-        percent_text,
-        lambda _: "00.00%",
+        load_text,
+        lambda _: "100.0%",
     ),
 }
 

@@ -133,6 +133,7 @@ def tessellate(
         prices=sites.prices(found.heights),
         centroids=units.outward(centres + means[:, :2]),
         cost=float(across if eps == math.inf else eps * across + up),
+        cost_parts=() if problem.bounds is None else (float(across), float(up)),
         correlation=tuple((products * units.scale**2).tolist()),
         polygons=_polygons(sites, found.heights, cuts),
         polygon_rows=np.arange(len(problem)),

@@ -66,6 +66,15 @@ class Series:
             answer = self.at(values[len(self._steps)], overall)
             error = answer.max_relative_error
             self._steps.append(
-                Step(answer.eps, error, error, answer.cost, answer.correlation, answer.prices, 0)
+                Step(
+                    answer.eps,
+                    error,
+                    error,
+                    answer.cost,
+                    answer.correlation,
+                    answer.prices,
+                    0,
+                    answer.cost_parts,
+                )
             )
             yield self._steps[-1]

@@ -14,7 +14,7 @@ from knothe.transport.rows import NEGLIGIBLE, members
 
 
 def record(now: Priced, eps: float, errors: list[float]) -> Step:
-    step = solution.record(now.state, eps, errors[0], len(errors) - 1, _prices(now, eps))
+    step = solution.record(now.state, eps, errors[0], len(errors) - 1, _prices(now, eps), bounded=True)
     return replace(step, error=now.error)
 
 

@@ -51,7 +51,8 @@ class PlaneFamily:
         return tessellate(self.problem, state, eps, exact=exact)
 
     def record(self, state: PlaneState, eps: float, predicted_error: float, iterations: int) -> Step:
-        return record(state, eps, predicted_error, iterations, prices_for(self.problem, state, eps))
+        prices, bounded = prices_for(self.problem, state, eps), self.problem.bounds is not None
+        return record(state, eps, predicted_error, iterations, prices, bounded=bounded)
 
     def take_over(self, state: PlaneState) -> PlaneState:
         return evaluate_by_search(self.sites, 1.0, turned_lift(state, self.sites))

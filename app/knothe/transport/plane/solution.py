@@ -81,9 +81,13 @@ class PlaneTessellation(FlatTessellation):
         return sites.row_at(owners(self.diagram, self._tree, xy), xy @ cut_axis(sites), self.cuts)
 
 
-def record(state: PlaneState, eps: float, predicted_error: float, iterations: int, prices: Floats) -> Step:
-    cost, correlation = _totals(state, eps)
-    return Step(eps, predicted_error, state.error, cost, correlation, prices, iterations)
+def record(
+    state: PlaneState, eps: float, predicted_error: float, iterations: int, prices: Floats, *, bounded: bool
+) -> Step:
+    cost, correlation, parts = _totals(state, eps)
+    return Step(
+        eps, predicted_error, state.error, cost, correlation, prices, iterations, parts if bounded else ()
+    )
 
 
 def tessellate(
@@ -101,7 +105,7 @@ def tessellate(
     masses = moments[:, 0].copy()
     if shares is not None:  # Rounding in a gap of the source would give an empty cell a wild centroid.
         masses[masses <= NEGLIGIBLE] = 0.0
-    cost, correlation = _totals(state, eps)
+    cost, correlation, parts = _totals(state, eps)
     return PlaneTessellation.checked(
         problem,
         eps,
@@ -111,6 +115,7 @@ def tessellate(
         centroids=units.outward(moments[:, 1:] / np.where(masses > 0, masses, np.nan)[:, None]),
         cost=cost,
         correlation=correlation,
+        cost_parts=() if problem.bounds is None else parts,
         polygons=Polygons(units.outward(rings.xy), rings.starts),
         polygon_rows=np.arange(len(problem)),
         sites=sites,
@@ -147,8 +152,8 @@ def unit_of_cost(sites: Sites, eps: float) -> float:
     return sites.source.units.scale**2 * (eps if sites.turned and eps < math.inf else 1.0)
 
 
-def _totals(state: PlaneState, eps: float) -> tuple[float, tuple[float, float]]:
-    """The cost and the correlation, which need only each cell's mass and first moments."""
+def _totals(state: PlaneState, eps: float) -> tuple[float, tuple[float, float], tuple[float, ...]]:
+    """The cost, the correlation and the cost's parts, which need only each cell's mass and first moments."""
     sites, units = state.sites, state.sites.source.units
     masses = state.moments[:, 0]
     squares, correlation = [], []
@@ -163,7 +168,8 @@ def _totals(state: PlaneState, eps: float) -> tuple[float, tuple[float, float]]:
         )
     cost = max(float(state.eps * squares[0] + squares[1]), 0.0) * unit_of_cost(sites, eps)
     x, y = correlation[::-1] if sites.turned else correlation
-    return cost, (x, y)
+    parts = tuple(max(float(square), 0.0) * units.scale**2 for square in squares)
+    return cost, (x, y), parts[::-1] if sites.turned else parts
 
 
 def prices_for(problem: Problem, state: PlaneState, eps: float) -> Floats:
