@@ -116,6 +116,10 @@ def test_every_layer_shows_and_parts_add_up_to_the_whole(picture, seven):
         if layer in counted:
             assert not scene.layers
             scene = build_scene(replace(seven, density=counted[layer]), scene.answer, layers={layer})
+        if layer in ("full", "voronoi"):
+            bounded = Solutions(replace(seven, tolerance=0.01))
+            nearest = {"voronoi": bounded.voronoi(1.0, unwatched)}
+            scene = build_scene(bounded.document, bounded.answer(1.0, unwatched), nearest, layers={layer})
         if layer == "speeds":
             scene = with_step(scene, Solutions(seven.viewed(method="newton")).iterates(unwatched)[1])
         assert (picture(replace(scene, legend=False), viewport)[0] != bare).any(), layer

@@ -38,7 +38,6 @@ def compose(solutions: Solutions, subject: Subject, style: Style, report: Report
     if subject.name == "evolution":
         return (_steps if subject.sweep == "solver" else _evolution)(solutions, subject, style, report)
     if subject.name == "comparison":
-        require(solutions.document, "euler", "The comparison sheet")
         counts = subject.step_counts or usual_steps(len(solutions.document), solutions.document.view.steps)
         return _comparison(solutions, counts, style, report)
     if subject.name == "stipple":

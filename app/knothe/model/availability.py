@@ -79,6 +79,7 @@ RESTRICTIONS = (
             for name, subject in {
                 "by-hand": "Prices by hand need",
                 "changes": "The changes of neighbours need",
+                "comparison": "The comparison runs Euler's scheme, which needs",
                 "connected": "Connected parts need",
                 "euler": "Euler's scheme needs",
                 "gradient": "Gradient ascent needs",

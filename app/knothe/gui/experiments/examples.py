@@ -221,8 +221,8 @@ SOURCE_EXAMPLES = (
     ),
     Example(
         "An overfull school",
-        "Central is the nearest school for nearly 20 of the town's 80 km², but can serve only 12. Its price falls "
-        "until the rest go elsewhere. Raise its capacity in the table, and the cells return to Voronoi's.",
+        "Central is the nearest school for nearly 20 of the town's 80 km², but can serve only 12. Its "
+        "price falls until the rest go elsewhere. Raise its capacity, and the cells return to Voronoi's.",
         _schools,
     ),
 )
