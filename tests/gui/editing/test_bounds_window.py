@@ -87,7 +87,10 @@ def test_capacities_are_typed_explained_and_undone(window, solved, qtbot):
     assert solved(window).current.masses == pytest.approx([0.3, 0.7])
     for _ in range(4):
         press("Ctrl+Z")
-    assert model.columnCount() == 4 and window.findChild(BoundsBar).isHidden()
+    assert (
+        model.headerData(MINIMUM, Qt.Orientation.Horizontal) == "area"
+        and window.findChild(BoundsBar).isHidden()
+    )
     assert not window.findChild(PointsTable).isColumnHidden(MASS)
 
 
