@@ -142,11 +142,13 @@ def test_the_users_columns_keep_their_names_and_places(run):
     assert rows[1]["Area"] == "b" and float(rows[1]["cell_area"]) == pytest.approx(1)
 
 
-def test_measures_are_right_across_blocks_of_rows(run):
+@pytest.mark.parametrize("domain", ["--box 0,0,1,1", "--domain notched.wkt"])
+def test_measures_are_right_across_blocks_of_rows(run, domain):
+    Path("notched.wkt").write_text("POLYGON((0 0,1 0,1 1.1,0.5 0.9,0 1.1,0 0))")
     rows = np.random.default_rng(0).random((2100, 3)) + np.array([0, 0, 1])
     rows[2000:, 2] = 0
     np.savetxt("a.csv", rows[::-1], delimiter=",", header="x,y,mass", comments="")
-    areas = [float(row["area"]) for row in printed(run("solve a.csv --box 0,0,1,1").out)]
+    areas = [float(row["area"]) for row in printed(run(f"solve a.csv {domain}").out)]
     assert areas == pytest.approx(rows[::-1, 2] / rows[:, 2].sum())
 
 

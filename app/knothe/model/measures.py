@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from knothe.analysis.placement import MOST_PARTS
 from knothe.geometry.arrays import Floats, Ints, Positions
@@ -16,12 +17,14 @@ from knothe.model.amounts import amount_inside, amount_text
 from knothe.model.availability import require
 from knothe.model.coordinates import LONGEST_CHORD, Coordinates
 from knothe.model.document import Document, Domain
+from knothe.model.finished import Finished
 from knothe.model.placing import Parts
 from knothe.model.systems import is_in_degrees, system_of
 from knothe.transport.density import UNIFORM
 from knothe.transport.errors import InputError
-from knothe.transport.flat.tessellation import SPECK, FlatTessellation
-from knothe.transport.tessellation import Tessellation
+from knothe.transport.flat.tessellation import SPECK, FlatTessellation, convex_cells
+from knothe.transport.problem import Problem
+from knothe.transport.tessellation import Polygons, Tessellation
 
 MEASURES = ("area", "pieces", "compactness")  # The names of their columns, and of the fields below.
 NO_REMAINDER = 1e-9  # Less than this much of a part is rounding error.
@@ -79,17 +82,16 @@ def measures_of(document: Document, answer: Tessellation, rows: slice = slice(No
     block = _block(answer, rows)
     if (known := block.measured) is not None and known[0] is document:
         return known[1]
-    if not answer.problem.convex or answer.problem.power != 2:
+    problem = answer.problem
+    if problem.power != 2 or (not problem.convex and (block.cells or isinstance(answer, Finished))):
         found = shape_measures(document, cells_in(answer, rows))
     else:
         first, end = np.searchsorted(answer.polygon_rows, (block.rows.start, block.rows.stop))
         xy, starts = answer.polygons.vertices, answer.polygons.starts[first : end + 1]
-        filled = np.flatnonzero(np.diff(starts))
-        rings = _Rings(
-            xy[starts[0] : starts[-1]],
-            np.append(starts[filled], starts[-1]) - starts[0],
-            answer.polygon_rows[first + filled] - block.rows.start,
-        )
+        owners = answer.polygon_rows[first:end] - block.rows.start
+        rings = _Rings(xy[starts[0] : starts[-1]], starts - starts[0], owners)
+        rings = _some(rings, np.diff(starts) > 0)
+        rings = rings if problem.convex else _cut_to_domain(rings, problem)
         found = _measured(document, rings, block.rows.stop - block.rows.start)
     block.measured = document, found
     return found
@@ -128,10 +130,36 @@ def area_note(document: Document, parts: Parts) -> str:
 
 def shape_measures(document: Document, cells: Sequence[Domain]) -> Measures:
     """Of shapes in the document's working coordinates, such as connected parts."""
+    return _measured(document, _rings_of(cells), len(cells))
+
+
+def _rings_of(cells: Sequence[Domain]) -> _Rings:
     parts, rows = shapely.get_parts(shapely.orient_polygons(np.array(cells, object)), return_index=True)
     rings, parents = shapely.get_rings(parts, return_index=True)
     starts = np.append(0, np.cumsum(shapely.get_num_coordinates(rings), dtype=np.int64))
-    return _measured(document, _Rings(shapely.get_coordinates(rings), starts, rows[parents]), len(cells))
+    return _Rings(shapely.get_coordinates(rings), starts, rows[parents])
+
+
+def _some(rings: _Rings, kept: NDArray[np.bool_]) -> _Rings:
+    sizes = np.diff(rings.starts)
+    return _Rings(rings.xy[np.repeat(kept, sizes)], np.append(0, np.cumsum(sizes[kept])), rings.rows[kept])
+
+
+def _cut_to_domain(rings: _Rings, problem: Problem) -> _Rings:
+    """Of convex cells. Shapes are slow to build, so only those near the outline are."""
+    if not len(rings.rows):
+        return rings
+    low, high = (extreme.reduceat(rings.xy, rings.starts[:-1]) for extreme in (np.minimum, np.maximum))
+    outline = shapely.from_wkb(problem.domain.wkb)  # Preparing changes a geometry that other threads may use.
+    shapely.prepare(outline)
+    is_inner = np.asarray(shapely.contains_properly(outline, shapely.box(*low.T, *high.T)))
+    inner, outer = _some(rings, is_inner), _some(rings, ~is_inner)
+    cut = _rings_of(convex_cells(Polygons(outer.xy, outer.starts), problem))
+    return _Rings(
+        np.vstack([inner.xy, cut.xy]),
+        np.append(inner.starts, inner.starts[-1] + cut.starts[1:]),
+        np.append(inner.rows, outer.rows[cut.rows]),
+    )
 
 
 def parts_of_area(document: Document, area: float, most: int = MOST_PARTS) -> Parts:

@@ -96,7 +96,7 @@ def _edges(answer: PlaneTessellation) -> Shapes:
     near = SAME_VERTEX * (high - low).max() + 2 * np.spacing(np.abs(box).max())
     # A border must cross an outline that runs along the box, and not stop a rounding error short of it.
     xy = np.where(xy < low + near, low - near, np.where(xy > high - near, high + near, xy))
-    corners = shapely.points(xy)
+    corners = np.asarray(shapely.points(xy))
     _, vertex = components(shapely.STRtree(corners).query(corners, "dwithin", near).T, len(xy))
     following, filled = np.arange(1, len(xy) + 1), np.diff(starts) > 0
     following[starts[1:][filled] - 1] = starts[:-1][filled]
