@@ -16,6 +16,7 @@ from scipy.spatial import ConvexHull
 from knothe.cli import main
 from knothe.files.formats import read_document
 from knothe.files.storage import write_document
+from knothe.model.camera import Camera
 from knothe.model.document import Document
 from transport.space.checks import TETRAHEDRON, lattice
 
@@ -56,6 +57,8 @@ def test_a_lattice_gets_its_boxes(run):
 def test_without_the_option_the_table_is_flat_and_a_hint_is_given(run):
     said = run("solve nine.csv")
     assert "centroid_z" not in said.out and "--z z" in said.err
+    said = run("solve --count 2 --domain solid.csv")
+    assert "centroid_z" not in said.out and "With --z COL" in said.err
 
 
 @pytest.mark.parametrize("more", ["", "--standardise", "--eps 0", "--domain solid.csv"])
@@ -87,6 +90,45 @@ def test_the_faces_of_the_obj_enclose_each_share(run):
             corners = np.array(vertices)[np.array(words, int) - 1]
             volumes[name] += corners[0] @ np.cross(corners, np.roll(corners, -1, axis=0)).sum(axis=0) / 6
     assert volumes == pytest.approx({f"cell_{i + 1}": mass / 20 for i, mass in enumerate(MASSES) if mass})
+
+
+@pytest.mark.parametrize(
+    ("words", "whole"),
+    [
+        ("--count 12 --spread 0.6 --box -1,0,0,1,1,3", 6),
+        ("--count 12 --spread 0.6 --domain solid.csv --z z", 1 / 6),
+        ("sizes.csv --relax --box 0,0,0,1,1,2", 2),
+        ("sizes.csv --relax --domain solid.csv --z z", 1 / 6),
+        ("nine.csv --z z --relax", 1),
+    ],
+)
+def test_grains_are_placed_with_their_volumes(run, words, whole):
+    write("sizes.csv", MASSES, "mass")
+    table = np.genfromtxt(io.StringIO(run(f"solve {words}").out), delimiter=",", names=True)
+    table = table[table["mass"] > 0]
+    assert table["volume"] == pytest.approx(whole * table["mass"], rel=1e-9) and np.ptp(table["mass"]) > 0.05
+    assert all(table[axis] == pytest.approx(table[f"centroid_{axis}"], abs=0.01) for axis in "xyz")
+
+
+def test_the_spread_is_for_the_plane_too_and_follows_the_seed(run):
+    first, again, other = (run(f"solve --count 5 --spread 1 --seed {seed}").out for seed in (1, 1, 2))
+    masses = [{row["mass"] for row in csv.DictReader(io.StringIO(text))} for text in (first, other)]
+    assert first == again and len(masses[0] | masses[1]) == 10
+
+
+def test_the_number_of_voxels_is_that_of_the_longest_side(run):
+    run("solve nine.csv --z z --box 0,0,0,1,2,1 --voxels 10 -o a.vti")
+    assert ElementTree.parse("a.vti").find("ImageData").get("WholeExtent") == "0 5 0 10 0 5"
+
+
+def test_the_view_shrink_and_cut_are_those_that_a_document_saves(run):
+    camera = Camera(azimuth=-130, elevation=-20, shrink=0.05, cut=0.4, normal=(0, 0, -1))
+    write_document(Document.from_points(POINTS, MASSES, camera=camera), "seen.knothe")
+    write_document(Document.from_points(POINTS, MASSES), "plain.knothe")
+    run("render seen.knothe --size 300 -o a.png")
+    run("render plain.knothe --view -130,-20 --shrink 0.05 --cut z:0.4 --size 300 -o b.png")
+    run("render plain.knothe --view top --size 300 -o c.png")
+    assert Image.open("a.png").tobytes() == Image.open("b.png").tobytes() != Image.open("c.png").tobytes()
 
 
 def test_the_path_has_three_correlations(run):
@@ -121,7 +163,18 @@ def test_figures_sheets_and_films_are_drawn(run):
     [
         ("solve nine.csv --z z --angle 30", "--angle"),
         ("solve nine.csv --z z --power 3", "--power"),
-        ("solve nine.csv --z z --relax", "--relax"),
+        ("solve nine.csv --z z --voxels 8 -o a.vtu", "--voxels"),
+        ("solve nine.csv -o a.vti", "three dimensions"),
+        ("solve nine.csv --spread 1", "--count"),
+        ("solve --count 3 --spread 4", "from 0 to 3"),
+        ("solve --count 3 --spread 1 --each --domain outline.wkt -o a.gpkg", "--spread"),
+        ("solve --count 3 --domain solid.csv --z height", "height"),
+        ("solve --count 3 --domain outline.wkt --z z", "flat"),
+        ("render nine.csv --cut 0.5 -o a.png", "--cut"),
+        ("render nine.csv --z z --cut w:0.5 -o a.png", "x, y, z or view"),
+        ("render nine.csv --z z --shrink 1 -o a.png", "--shrink"),
+        ("render nine.csv --z z --view 0,100 -o a.png", "elevation"),
+        ("render nine.csv --z z --view below -o a.png", "--view"),
         ("solve nine.csv --z z --equal-area", "--equal-area"),
         ("solve nine.csv --z z --density black.png", "--density"),
         ("solve nine.csv --z z --domain outline.wkt", "flat"),

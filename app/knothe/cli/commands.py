@@ -32,6 +32,9 @@ def solve(arguments: Namespace, console: Console) -> None:
         raise InputError(f"Cannot write {output}: the name must end in {', '.join(others)} or {last}.")
     if arguments.path is not None and arguments.path.suffix.lower() != ".csv":
         raise InputError(f"Cannot write {arguments.path}: the name must end in .csv.")
+    options = {} if arguments.voxels is None else {"voxels": arguments.voxels}
+    if options and (output is None or output.suffix.lower() != ".vti"):
+        raise InputError("--voxels is for an output that ends in .vti.")
     if arguments.assign is not None:
         check_suffix(arguments.assign)
     _check_targets(arguments, output, arguments.path, arguments.assign)
@@ -58,7 +61,9 @@ def solve(arguments: Namespace, console: Console) -> None:
     if output is None or (write := writer_for(output)) is None:
         console.clear()
         _print_csv(document, tessellation)
-    elif cut_short := write(document, tessellation, output, progress=partial(console.report, "Writing")):
+    elif cut_short := write(
+        document, tessellation, output, progress=partial(console.report, "Writing"), **options
+    ):
         console.note(cut_short)
     _give_verdict(document, tessellation, console)
 

@@ -4,8 +4,11 @@ import io
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from knothe.cli.bounds import check_bounds, with_bounds
 from knothe.cli.box import with_box
@@ -78,6 +81,8 @@ def load_document(
     check_parts(arguments, parts)
     if isinstance(found, Document):
         document = found
+    elif parts is not None and arguments.z:  # It names the third axis of the domain's vertices.
+        document = Document.from_points(np.empty((0, 3)))
     else:
         document = Document.from_points() if points is None else assembly.document_of(points)
     if arguments.box is not None:
@@ -104,6 +109,8 @@ def load_document(
     if arguments.domain is not None and document.in_space:
         document = _with_solid(document, arguments, console)
     elif arguments.domain is not None:
+        if parts is not None and _lists_a_solid(arguments):
+            console.note("The domain is taken in the plane. With --z COL, its vertices make a polyhedron.")
         placed = _with_outline(document, arguments, console)
         document, in_degrees = placed.document, in_degrees or placed.in_degrees
     if arguments.density is not None:
@@ -165,7 +172,7 @@ def load_document(
 def _read_input(arguments: Namespace, console: Console) -> Document | Points | Parts:
     if arguments.input is None:
         _refuse_table_options(arguments, "--count" if arguments.count else "--area")
-        return Parts.equal(arguments.count or 1)
+        return Parts.lognormal(arguments.count or 1, arguments.spread or 0.0, arguments.seed or 0)
     piped = arguments.input == "-"
     name = "standard input" if piped else Path(arguments.input).name
     console.report("Reading", 0)
@@ -187,6 +194,7 @@ def _read_input(arguments: Namespace, console: Console) -> Document | Points | P
 def _refuse_table_options(arguments: Namespace, instead: str) -> None:
     for option in _TABLE_OPTIONS:
         is_used = any(getattr(arguments, other) is not None for other in _ALSO_FOR.get(option, ()))
+        is_used |= option == "z" and arguments.input is None and arguments.domain is not None
         if getattr(arguments, option) and not is_used:
             raise InputError(f"--{option.replace('_', '-')} applies to a table, not to {instead}.")
 
@@ -236,12 +244,23 @@ def _with_outline(document: Document, arguments: Namespace, console: Console) ->
     return placed
 
 
+def _lists_a_solid(arguments: Namespace) -> bool:
+    from knothe.files.solids import parse_solid
+
+    with suppress(InputError):  # Reading it as an outline says what is wrong.
+        if arguments.domain.suffix.lower() in (".csv", ".tsv", ".txt"):
+            parse_solid(read_bytes(arguments.domain), _domain_reading(arguments), ("x", "y", "z"))
+            return True
+    return False
+
+
 def _with_solid(document: Document, arguments: Namespace, console: Console) -> Document:
     from knothe.files.solids import parse_solid
 
     path = arguments.domain
     with naming(path):
-        solid = parse_solid(read_bytes(path), _domain_reading(arguments), document.axis_names)
+        z = None if len(document) else arguments.z
+        solid = parse_solid(read_bytes(path), _domain_reading(arguments), document.axis_names, z)
     console.note(f"{path.name}: A convex polyhedron of {len(solid):,} vertices.")
     return replace(document, domain=Solid(solid))
 

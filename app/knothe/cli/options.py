@@ -13,6 +13,8 @@ from knothe import __version__
 from knothe.analysis.placement import MOST_PARTS
 from knothe.files.limits import MAX_STEPS
 from knothe.files.numbers import parse_eps, parse_number, parse_tolerance, quoted
+from knothe.files.voxels import MOST_VOXELS, VOXELS
+from knothe.model.placing import check_spread
 from knothe.transport.errors import InputError
 from knothe.transport.methods import METHODS
 from knothe.transport.problem import check_angle, check_power
@@ -42,6 +44,7 @@ examples:
   knothe solve --count 15 --source blocks.zip --amount POP --equal-area -o wards.gpkg
   knothe solve depots.csv --source customers.csv --amount revenue --assign zones.csv
   knothe solve quakes.csv --z depth --standardise -o cells.vtu
+  knothe solve --count 2000 --spread 0.5 --box 0,0,0,1,1,1 -o grains.vti
   knothe solve points.csv --method euler --steps 1000 --path path.csv
 
 exit status: 0 done, 1 no convergence, 2 bad input"""
@@ -75,8 +78,10 @@ def parse(words: list[str]) -> argparse.Namespace:
 
 
 def _with_box_attached(words: list[str]) -> list[str]:
-    """argparse would take a box that starts with a minus sign for an option."""
-    at = next((at for at, word in enumerate(words[:-1]) if word in ("--box", "--density-box")), None)
+    """argparse would take a box, or a viewpoint, that starts with a minus sign for an option."""
+    at = next(
+        (at for at, word in enumerate(words[:-1]) if word in ("--box", "--density-box", "--view")), None
+    )
     if at is None:
         return words
     return [*words[:at], "=".join(words[at : at + 2]), *_with_box_attached(words[at + 2 :])]
@@ -102,7 +107,7 @@ def _solve_parser() -> _Parser:
         "--output",
         type=Path,
         metavar="OUT",
-        help=".geojson, .gpkg, .shp, .kml, .dxf or .csv; in three dimensions .vtu, .obj or .csv "
+        help=".geojson, .gpkg, .shp, .kml, .dxf or .csv; in three dimensions .vtu, .vti, .obj or .csv "
         "(default: print CSV)",
     )
     add(
@@ -113,6 +118,12 @@ def _solve_parser() -> _Parser:
     )
     add(
         "--each", action="store_true", help="split every feature of --domain on its own, by --count or --area"
+    )
+    add(
+        "--voxels",
+        type=partial(_whole, 1, MOST_VOXELS),
+        metavar="N",
+        help=f"along the longest side of a .vti (default: {VOXELS})",
     )
     add("--path", type=Path, metavar="CSV", help="also write the solver's steps, from eps = 0 to inf")
     _add_shared(parser)
@@ -230,6 +241,12 @@ def _add_shared(parser: _Parser) -> None:
         type=_area,
         metavar="A",
         help="as --count, for parts of this area and one remainder; in km2 if the system is known",
+    )
+    add(
+        "--spread",
+        type=_argument(lambda text: check_spread(parse_number(text))),
+        metavar="S",
+        help="with --count, lognormal masses whose logarithm has this standard deviation",
     )
     add("--connected", action="store_true", help="hand severed scraps to neighbours, keeping masses exact")
     add(

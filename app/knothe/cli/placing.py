@@ -20,6 +20,8 @@ def check_placing(arguments: Namespace) -> None:
         raise InputError("Choose one of --count and --area.")
     if arguments.area is not None and arguments.input is not None:
         raise InputError("--area places new points, so it takes no INPUT. Give the outline to --domain.")
+    if arguments.spread is not None and arguments.count is None:
+        raise InputError("--spread draws the masses of new points, so it needs --count.")
     if arguments.connected and arguments.whole:
         raise InputError("Choose one of --connected and --whole, which mends its districts in its own way.")
     if arguments.count is None and arguments.area is None and arguments.input is None:
@@ -78,6 +80,7 @@ def with_points_placed(
     else:
         return document
     console.note(last.verdict)
-    if getattr(arguments, "subject", None) != "stipple" and not finish_of(document):  # That counts its own.
+    # A finish counts its own pieces, and a polyhedron's cells have one each.
+    if getattr(arguments, "subject", None) != "stipple" and not (finish_of(document) or document.in_space):
         console.note(pieces_note(document, document.view.eps, console.watch))
     return document

@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
+from knothe.cli.camera import add_camera_arguments, camera_of, with_camera
 from knothe.drawing.colour.colour_by import COLOURINGS, COLUMN, MOST_DISTINCT, choices
 from knothe.drawing.colour.theme import coloured
 from knothe.drawing.steps import seconds_a_step
@@ -22,6 +23,7 @@ from knothe.export.options import (
 )
 from knothe.files.numbers import parse_eps, parse_number, quoted
 from knothe.model.availability import require
+from knothe.model.camera import Camera
 from knothe.model.document import Document
 from knothe.model.layers import LAYERS
 from knothe.model.solutions import Solutions
@@ -59,6 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="of a stipple's dots: a diameter such as 0.4mm, or a percentage (default 100%%, at which they "
         "hold as much ink as the picture)",
     )
+    add_camera_arguments(parser)
     add = parser.add_argument_group("films").add_argument
     add(
         "--eps-range", nargs=2, metavar=("FROM", "TO"), help="where the sweep starts and ends (default 0 inf)"
@@ -74,6 +77,7 @@ def check_early(arguments: Namespace) -> None:
     if arguments.subject is None and arguments.dot_size and arguments.layers is None:
         arguments.subject = "stipple"
     _dots(arguments, _size(arguments, _film_kind(arguments)))
+    camera_of(arguments, Camera())
     check_cells(arguments, arguments.count or 0)
 
 
@@ -93,6 +97,7 @@ def run(document: Document, arguments: Namespace) -> None:
     for layer in sorted(_style(arguments).layers or ()):
         require(document, layer, f"The layer {layer}")
     require(document, _quantity(arguments), f"--sweep {_quantity(arguments)}")
+    document = with_camera(document, arguments)
     if arguments.colour is not None:
         document = document.viewed(colouring=_colouring(document, arguments.colour))
     if arguments.time is not None:

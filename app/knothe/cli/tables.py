@@ -69,7 +69,7 @@ def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tupl
             **bounds,
         )
     except NoPositions as error:
-        if arguments.x or arguments.y or arguments.z:
+        if arguments.x or arguments.y or (arguments.z and arguments.domain is None):
             raise
         if not arguments.relax:
             raise InputError(f"{error} With --relax, Knothe places a point for each mass.") from None

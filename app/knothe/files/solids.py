@@ -15,7 +15,9 @@ from knothe.transport.space.hull import hull_of
 FLAT = "The domain is flat: points in three dimensions need a table of vertices with x, y and z."
 
 
-def parse_solid(data: bytes, reading: Reading, axis_names: tuple[str, ...]) -> Floats:
+def parse_solid(
+    data: bytes, reading: Reading, axis_names: tuple[str, ...], named_z: str | None = None
+) -> Floats:
     """The corners of the vertices' convex hull. Columns that are named as the points' own are taken first."""
     try:
         table = None if starts_with_polygons(data) else parse_table(data, reading)
@@ -23,7 +25,9 @@ def parse_solid(data: bytes, reading: Reading, axis_names: tuple[str, ...]) -> F
         table = None
     if table is None or holds_outline(table):
         raise InputError(FLAT)
-    if all(name and name in table.names for name in axis_names):
+    if named_z is not None:
+        columns = choose_columns(table, mass=NONE, label=NONE, z=named_z)
+    elif all(name and name in table.names for name in axis_names):
         x, y, z = axis_names
         columns = choose_columns(table, x, y, NONE, NONE, z)
     elif (height := third_axis(table, by_place=True)) is None:

@@ -21,6 +21,12 @@ BLOCK = 2**16  # Voxels are found, and compressed, so many at a time.
 MATERIAL = np.dtype("<i4")
 
 
+def voxel_counts(document: Document, voxels: int) -> Ints:
+    """Along x, y and z: as near to cubes as will fill the domain's box."""
+    sides = np.ptp(np.reshape(document.domain.bounds, (2, 3)), axis=0)
+    return np.asarray(np.maximum(np.rint(voxels * sides / sides.max()), 1), np.int64)
+
+
 def write_vti(
     document: Document,
     answer: Tessellation,
@@ -34,7 +40,7 @@ def write_vti(
     The data are in base 64 within the XML, since DAMASK's solver reads no other encoding.
     """
     low, high = np.reshape(document.domain.bounds, (2, 3))
-    counts = np.maximum(np.rint(voxels * (high - low) / (high - low).max()), 1).astype(np.int64)
+    counts = voxel_counts(document, voxels)
     packed = [zlib.compress(block.tobytes()) for block in _materials(answer, counts, progress)]
     sizes = [
         len(packed),

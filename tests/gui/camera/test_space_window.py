@@ -16,7 +16,10 @@ from knothe.gui.camera.bar import CameraBar
 from knothe.gui.canvas.space_tool import DEGREES_A_PIXEL, HANDLE_ARM
 from knothe.gui.editing.generate import GenerateDialog
 from knothe.gui.editing.table import PointsTable
+from knothe.gui.exporting.voxels import VoxelsDialog
 from knothe.gui.importing.importer import Importer
+from knothe.gui.placing.animation import Animation
+from knothe.gui.placing.split import SplitDialog
 from knothe.gui.timeline import Timeline
 from knothe.model.camera import Camera
 from knothe.model.document import Document
@@ -196,7 +199,7 @@ def test_every_method_layer_colouring_and_panel_works(window, solved, method):
 
 def test_what_has_no_meaning_is_disabled_with_a_reason_and_comes_back(cube, solved):
     names = (
-        "Relax points",
+        "Stipple…",
         "Cells as GeoJSON…",
         "Import density image…",
         "L-shape",
@@ -213,6 +216,37 @@ def test_what_has_no_meaning_is_disabled_with_a_reason_and_comes_back(cube, solv
     cube.session.load(Document.from_points([(0.2, 0.3), (0.7, 0.6)]))
     assert solved(cube).current.exact and cube.findChild(CameraBar).isHidden()
     assert all(actions[name].isEnabled() for name in names) and not actions["Cells as VTK…"].isEnabled()
+
+
+def test_grains_are_split_relaxed_and_written_as_voxels(cube, hands, qtbot, solved, tmp_path, monkeypatch):
+    session, before = cube.session, cube.session.document
+    choose(cube, "Edit", "Split the domain…")
+    dialog = wait_for(qtbot, SplitDialog)
+    write("14")
+    press("Tab")
+    write("0.8")
+    assert "volume" in dialog.about.text() and not dialog.on_globe.isVisible()
+    click(dialog, "Split")
+    qtbot.waitUntil(lambda: len(session.document) == 14, timeout=60_000)
+    assert_optimal(answer := solved(cube).current)
+    assert 0.4 < np.log(session.document.masses).std() < 1.3
+    assert answer.centroids == pytest.approx(session.document.points, abs=0.005)
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.vti"), ""))
+    choose(cube, "File", "Export", "Cells as voxels…")
+    form = wait_for(qtbot, VoxelsDialog)
+    write("9")
+    assert form.grid.text() == "9 × 9 × 9"
+    click(form, "Export…")
+    qtbot.waitUntil((tmp_path / "a.vti").exists, timeout=20_000)
+    assert 'WholeExtent="0 9 0 9 0 9"' in (tmp_path / "a.vti").read_text()
+
+    hands.keys("Ctrl+Z")
+    assert session.document.poses_same_problem(before)
+    session.load(Document.from_points(np.random.default_rng(0).random((10, 3))))
+    choose(cube, "Edit", "Relax points")
+    qtbot.waitUntil(lambda: not cube.findChild(Animation).running, timeout=60_000)
+    assert solved(cube).current.centroids == pytest.approx(session.document.points, abs=0.005)
 
 
 def test_a_table_with_heights_opens_flat_and_can_be_raised(window, solved, tmp_path):

@@ -14,6 +14,11 @@ DATA = {
     "kml": ("Cells as K&ML…", "Write the cells at this ε for a viewer of the globe.", "globe"),
     "drawing": ("Cells as &DXF…", "Write the cells at this ε for a CAD program.", "gis"),
     "grid": ("Cells as &VTK…", "Write the polyhedra at this ε, with their figures, for ParaView.", "space"),
+    "voxels": (
+        "Cells as vo&xels…",
+        "Write a grid that holds each voxel's cell, for DAMASK or ParaView.",
+        "space",
+    ),
     "mesh": ("Cells as &OBJ…", "Write the polyhedra at this ε for a modelling program.", "space"),
     "results": ("&Results as CSV…", "Write each point's mass, price and error.", ""),
     "assignment": (

@@ -18,6 +18,7 @@ from knothe.gui.core.jobs import Job
 from knothe.gui.core.session import Session
 from knothe.gui.exporting.choices import recall
 from knothe.gui.exporting.destination import choose_destination
+from knothe.gui.exporting.voxels import ask_voxels
 from knothe.gui.widgets.dialogs import run_with_progress
 from knothe.gui.window import MainWindow
 from knothe.model.finished import Finished
@@ -35,6 +36,7 @@ _DATA_FILES = {
     "kml": ("cells", (".kml",)),
     "drawing": ("cells", (".dxf",)),
     "grid": ("cells", (".vtu", ".obj")),
+    "voxels": ("voxels", (".vti",)),
     "mesh": ("cells", (".obj", ".vtu")),
     "results": ("results", (".csv",)),
     "assignment": ("assignment", (".csv", ".geojson", ".gpkg")),
@@ -79,8 +81,11 @@ def copy_image(window: MainWindow) -> None:
     run_with_progress(window, "Copying the image", work, done)
 
 
-def export_data(window: MainWindow, kind: str) -> None:
+def export_data(window: MainWindow, kind: str, **options: int) -> None:
     """The "cells", also as a "package", "grid" or "mesh"; the "results", "assignment" or "path"."""
+    if kind == "voxels" and not options:
+        ask_voxels(window, window.session.document, lambda count: export_data(window, kind, voxels=count))
+        return
     document, known = window.session.document, known_results(window.session)
     name, suffixes = _DATA_FILES[kind]
     path = choose_destination(window, document, name, suffixes[0], {s: WRITTEN[s] for s in suffixes})
@@ -101,7 +106,7 @@ def export_data(window: MainWindow, kind: str) -> None:
         if kind == "assignment":
             whole = finish_of(document) == "whole"
             return f"{write_assignment(document, answer, path, whole=whole, progress=progress)} {remark}"
-        note = writer(document, answer, path, progress=progress)
+        note = writer(document, answer, path, progress=progress, **options)
         return f"{remark} {note or ''}".strip()
 
     def write_path(report: Report) -> str:

@@ -33,7 +33,8 @@ def install(window: MainWindow, placer: Placer) -> Animation:
         "Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots."
     )
 
-    window.restrict("placing", relax, split, stipple)
+    window.restrict("placing", relax, split)
+    window.restrict("stippling", stipple)
 
     def follow() -> None:
         relax.setText("Stop re&laxing" if animation.running else "Re&lax points")

@@ -37,7 +37,7 @@ def split_file(window: MainWindow) -> None:
 
 
 def _offer(window: MainWindow, path: Path, features: Features, extent: Document) -> None:
-    dialog = SplitDialog(window, extent, None)
+    dialog = SplitDialog(window, extent, None, offers_spread=False)
     dialog.setWindowTitle(TITLE)
     dialog.accept_button.setText("Split and save…")
     dialog.about.setText(

@@ -106,7 +106,9 @@ class Placer(QObject):
             notes = (
                 "" if area is None else area_note(before, parts),
                 scaling_note(before, parts.masses) if has_masses else "",
-                "" if connected else pieces_note(document, 1.0, job.watch),  # Those have their own strip.
+                ""
+                if connected or before.in_space
+                else pieces_note(document, 1.0, job.watch),  # Those have their own strip.
                 last.verdict,
             )
             return coloured(document), " ".join(filter(None, notes))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import shapely
-from PyQt6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+from PyQt6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout, QLineEdit, QWidget
 
 from knothe.drawing.wording import one_line
 from knothe.files.limits import MAX_WINDOW_POINTS
@@ -18,7 +18,7 @@ from knothe.model.distortion import area_warning
 from knothe.model.document import Document
 from knothe.model.finishing import FINISHES, finish_of
 from knothe.model.measures import is_on_globe
-from knothe.model.placing import Parts
+from knothe.model.placing import MOST_SPREAD, Parts
 from knothe.transport.errors import InputError
 
 BY_AREA = "Parts of a given area, and a remainder"
@@ -26,13 +26,22 @@ BY_AREA = "Parts of a given area, and a remainder"
 
 def _measure(document: Document) -> str:
     """What a split makes equal."""
+    if document.in_space:
+        return "volume"
     if document.density.total is None:
         return "area" if document.density.given is None else "the density's mass"
     return f"the source's {one_line(document.source.unit, 40) or 'counts'}, not its area,"
 
 
 class SplitDialog(ImportDialog):
-    def __init__(self, parent: QWidget, document: Document, table: tuple[str, Parts] | None) -> None:
+    def __init__(
+        self,
+        parent: QWidget,
+        document: Document,
+        table: tuple[str, Parts] | None,
+        *,
+        offers_spread: bool = True,
+    ) -> None:
         """`table` is the name and the rows of a file that has masses but no positions."""
         super().__init__(parent, "Split the domain")
         self.accept_button.setText("Split")
@@ -47,6 +56,14 @@ class SplitDialog(ImportDialog):
             self.kind.setCurrentIndex(self.kind.count() - 1)
         self.count = Remembered("split/count", 1, MAX_WINDOW_POINTS, 7)
         self._equal_count = self.count.value()
+        self.spread = QDoubleSpinBox()
+        self.spread.setRange(0, MOST_SPREAD)
+        self.spread.setSingleStep(0.1)
+        self.spread.setToolTip(
+            "The masses are lognormal, and this is the standard deviation of their logarithm."
+        )
+        self.spread.valueChanged.connect(self._follow)
+        self._offers_spread = offers_spread
         self.area = QLineEdit()
         self._area_title = plain_label()
         self.connected = QCheckBox("C&onnected parts: no cut leaves a scrap")
@@ -59,12 +76,14 @@ class SplitDialog(ImportDialog):
             + " on the &globe"
             + ": x and y are longitude and latitude" * (not document.crs)
         )
-        in_degrees = could_be_degrees(shapely.get_coordinates(document.outline))
+        in_degrees = not document.in_space and could_be_degrees(shapely.get_coordinates(document.outline))
         self._offers_globe = (in_degrees or bool(document.crs)) and (
             not document.has_default_domain or document.density.total is not None
         )
-        self._offers_globe |= self._is_map
-        needs_globe = bool(document.crs) and (in_degrees or bool(area_warning(document)))
+        self._offers_globe = (self._offers_globe or self._is_map) and not document.in_space
+        needs_globe = (
+            bool(document.crs) and not document.in_space and (in_degrees or bool(area_warning(document)))
+        )
         self.on_globe.setChecked(document.coordinates.is_projection or needs_globe)
 
         about = (
@@ -76,6 +95,7 @@ class SplitDialog(ImportDialog):
         form = self._form = QFormLayout()
         form.addRow("&Parts", self.kind)
         form.addRow("Cou&nt", self.count)
+        form.addRow("Sp&read", self.spread)
         form.addRow(self._area_title, self.area)
         form.addRow("&Seed", self.seed)
         form.addRow(self.on_globe)
@@ -95,7 +115,9 @@ class SplitDialog(ImportDialog):
 
     @property
     def parts(self) -> Parts:
-        return self.kind.currentData() or Parts.equal(self.count.value())
+        return self.kind.currentData() or Parts.lognormal(
+            self.count.value(), self.spread.value(), self.seed.value()
+        )
 
     @property
     def has_masses(self) -> bool:
@@ -137,6 +159,8 @@ class SplitDialog(ImportDialog):
         self.count.setValue(self._equal_count if given is None else len(given.masses))
         by_area = self.kind.currentText() == BY_AREA
         self._form.setRowVisible(self.count, not by_area)
+        self._form.setRowVisible(self.spread, self._offers_spread and given is None and not by_area)
+        self.kind.setItemText(0, "Parts of lognormal masses" if self.spread.value() else "Equal parts")
         self._form.setRowVisible(self.area, by_area)
         # On a known map an area is in km², which only the projection keeps.
         self.on_globe.setEnabled(not (by_area and self._is_map))
