@@ -218,7 +218,9 @@ def test_what_has_no_meaning_is_disabled_with_a_reason_and_comes_back(cube, solv
     assert all(actions[name].isEnabled() for name in names) and not actions["Cells as VTK…"].isEnabled()
 
 
-def test_grains_are_split_relaxed_and_written_as_voxels(cube, hands, qtbot, solved, tmp_path, monkeypatch):
+def test_a_split_into_grains_is_undone_and_voxels_are_written(
+    cube, hands, qtbot, solved, tmp_path, monkeypatch
+):
     session, before = cube.session, cube.session.document
     choose(cube, "Edit", "Split the domain…")
     dialog = wait_for(qtbot, SplitDialog)
@@ -231,6 +233,8 @@ def test_grains_are_split_relaxed_and_written_as_voxels(cube, hands, qtbot, solv
     assert_optimal(answer := solved(cube).current)
     assert 0.4 < np.log(session.document.masses).std() < 1.3
     assert answer.centroids == pytest.approx(session.document.points, abs=0.005)
+    hands.keys("Ctrl+Z")
+    assert session.document.poses_same_problem(before)
 
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "a.vti"), ""))
     choose(cube, "File", "Export", "Cells as voxels…")
@@ -241,8 +245,9 @@ def test_grains_are_split_relaxed_and_written_as_voxels(cube, hands, qtbot, solv
     qtbot.waitUntil((tmp_path / "a.vti").exists, timeout=20_000)
     assert 'WholeExtent="0 9 0 9 0 9"' in (tmp_path / "a.vti").read_text()
 
-    hands.keys("Ctrl+Z")
-    assert session.document.poses_same_problem(before)
+
+def test_points_in_space_relax_to_their_centroids(cube, qtbot, solved):
+    session = cube.session
     session.load(Document.from_points(np.random.default_rng(0).random((10, 3))))
     choose(cube, "Edit", "Relax points")
     qtbot.waitUntil(lambda: not cube.findChild(Animation).running, timeout=60_000)
