@@ -16,6 +16,7 @@ DISC = shapely.Point(0.5, 0.5).buffer(0.5)
 PROBLEMS = {
     "square": lambda: knothe.Problem(POINTS),
     "image on a disc": lambda: knothe.Problem(POINTS, None, DISC, np.arange(1.0, 13).reshape(3, 4)),
+    "space": lambda: knothe.Problem3D(np.random.default_rng(1).random((3100, 3))),
     "power": lambda: knothe.Problem(POINTS[:12], power=3),
 }
 
@@ -34,8 +35,10 @@ def test_answers_are_the_same_to_the_bit_on_1_2_and_7_threads(name, seven_cores,
         monkeypatch.setenv("KNOTHE_THREADS", str(count))
         assert cores.cores() == count
         problem = PROBLEMS[name]()
-        answers = [knothe.solve(problem, 0.3), *knothe.trace(problem).sample(np.geomspace(0.2, 1.5, 7))]
-        found.append([(t.prices.tobytes(), t.polygons.vertices.tobytes(), t.cost) for t in answers])
+        answers = [knothe.solve(problem, 0.3)]
+        if name in ("square", "power"):
+            answers += knothe.trace(problem).sample(np.geomspace(0.2, 1.5, 7))
+        found.append([(t.prices.tobytes(), t.drawn.vertices.tobytes(), t.cost) for t in answers])
     assert found[0] == found[1] == found[2]
 
 

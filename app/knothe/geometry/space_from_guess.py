@@ -5,22 +5,29 @@ face are each clipped by the other's neighbours, until nothing bites. If the vol
 domain's, the cells are right. That alone would not do: a missed corner 1e-5 deep holds only 1e-15.
 """
 
+from functools import partial
+
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
+from knothe.geometry.cores import in_blocks
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, kernel
 from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
 from knothe.geometry.space_clipping import blank_bench, copy, integrate, load, shave
 
-POOL = 110  # The vertices to a cell beyond which a repair costs more than the tree.
+POOL = 130  # The vertices to a cell beyond which a repair costs more than the tree.
+FIRST_POOL = 56  # Of those, so many are kept for its block's first pass.
 SWEEPS = 60  # A repair that needs more passes over the cells than this is left to the tree.
 SPARE = 4  # A stored cell has room to gain this many vertices where it lies.
 NOTICES = 8  # The most cells that can tell another, in one pass, that it has overlooked them.
 
 # Columns of the table that says where each cell is stored. Its faces start at half its first vertex.
 FIRST, ROOM, VERTICES, FACES, CHANGED, BALANCE, TOLD = range(7)
+
+Store = tuple[Floats, Links, Labels, Floats, Ints, Ints, Floats]
+"""The cells' vertices and links, their faces' labels, measures and checksums, that table and moments."""
 
 
 def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels) -> Cells:
@@ -32,62 +39,88 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     pool = POOL * (len(diagram.sites) + 16) + 8 * len(domain.xyz)
     kept = np.empty((pool, 3)), np.empty(8 * pool, np.uint32)
     labels, faces, checksums = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
-    return Cells(*_build(diagram, domain, starts, guess, *kept, labels, faces, checksums))
+    count = len(diagram.sites)
+    store = *kept, labels, faces, checksums, np.zeros((count, 7), np.int64), np.empty((count, 4))
+    ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count)
+    return Cells(*_repaired(diagram, domain, starts, guess, store, FULL if FULL in ends else ends[-1]))
+
+
+@kernel
+def _clipped(
+    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels, store: Store, low: int, high: int
+) -> int:
+    """Clip a block of cells by the guess. Returns the next free vertex, or FULL."""
+    (sites, weights), reach = diagram, domain.reach
+    xyz, links = blank_bench(len(sites) + len(domain.xyz))
+    used, stop = FIRST_POOL * low, FIRST_POOL * high if high < len(sites) else len(store[0])
+    for i in range(low, high):
+        count = load(domain, xyz, links)
+        for k in range(starts[i], starts[i + 1]):
+            if guess[k] >= 0:
+                count = shave(xyz, links, count, sites, weights, reach, i, np.int64(guess[k]))[0]  # type: ignore[arg-type]
+        used = _keep(store, xyz, links, count, i, used, stop)
+        if used == FULL:
+            break
+    return used
 
 
 @entry
-def _build(
-    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels,
-    kept_xyz: Floats, kept_links: Links, labels: Labels, faces: Floats, checksums: Ints,
-) -> FlatCells:  # fmt: skip
-    sites, weights = diagram
-    n, reach, pool = len(sites), domain.reach, len(kept_xyz)
+def _repaired(
+    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels, store: Store, used: int
+) -> FlatCells:
+    (sites, weights), (kept_xyz, kept_links, labels, faces, checksums, table, moments) = diagram, store
+    n, reach = len(sites), domain.reach
+    if used == FULL:
+        return np.full(1, FULL), labels[:0], faces[:0], moments
     xyz, links = blank_bench(n + len(domain.xyz))
-    table, moments = np.zeros((n, 7), np.int64), np.empty((n, 4))
     notices, tried_by = np.empty((n, NOTICES), np.int32), np.full(n, -1, np.int32)
     rivals = np.empty(n + NOTICES, np.int32)
-    used = 0
-    for sweep in range(SWEEPS):
+    for i in range(n):
+        _enter(table, labels, checksums, i, 1)
+    for sweep in range(1, SWEEPS):
         busy = False
         for i in range(n):
-            if sweep == 0:
-                count = load(domain, xyz, links)
-                for k in range(starts[i], starts[i + 1]):
-                    if guess[k] >= 0:
-                        count = shave(xyz, links, count, sites, weights, reach, i, np.int64(guess[k]))[0]  # type: ignore[arg-type]
-            else:
-                if table[i, BALANCE] == 0 or table[i, VERTICES] == 0:
-                    continue
-                found, told = _disputes(
-                    table, labels, checksums, starts, guess, notices, tried_by, rivals, i, sweep
-                )
-                busy |= told
-                if not found:
-                    continue
-                count = copy(kept_xyz, kept_links, table[i, FIRST], table[i, VERTICES], xyz, links, 0 * i)
-                bitten = False
-                for k in range(found):
-                    count, bit = shave(xyz, links, count, sites, weights, reach, i, np.int64(rivals[k]))  # type: ignore[arg-type]
-                    bitten |= bit
-                if not bitten:
-                    continue
-                _enter(table, labels, checksums, i, -1)
-            if count > table[i, ROOM]:
-                table[i, FIRST], table[i, ROOM] = used, count + SPARE
-                used += count + SPARE + 4
-            if count < 0 or used > pool:
+            if table[i, BALANCE] == 0 or table[i, VERTICES] == 0:
+                continue
+            found, told = _disputes(
+                table, labels, checksums, starts, guess, notices, tried_by, rivals, i, sweep
+            )
+            busy |= told
+            if not found:
+                continue
+            count = copy(kept_xyz, kept_links, table[i, FIRST], table[i, VERTICES], xyz, links, 0 * i)
+            bitten = False
+            for k in range(found):
+                count, bit = shave(xyz, links, count, sites, weights, reach, i, np.int64(rivals[k]))  # type: ignore[arg-type]
+                bitten |= bit
+            if not bitten:
+                continue
+            _enter(table, labels, checksums, i, -1)
+            used = _keep(store, xyz, links, count, i, used, len(kept_xyz))
+            if used == FULL:
                 return np.full(1, FULL), labels[:0], faces[:0], moments
-            first = table[i, FIRST]
-            copy(xyz, links, 0 * i, count, kept_xyz, kept_links, first)
-            end = integrate(xyz, links, count, i, moments, labels, faces, checksums, first // 2)
-            if end - first // 2 > (table[i, ROOM] + 4) // 2:  # Rounding has broken the cell into pieces.
-                return np.full(1, FULL), labels[:0], faces[:0], moments
-            table[i, VERTICES], table[i, FACES], table[i, CHANGED] = count, end - first // 2, sweep
+            table[i, CHANGED], busy = sweep, True
             _enter(table, labels, checksums, i, 1)
-            busy = True
         if not busy:
             break
     return _packed(table, labels, faces, moments)
+
+
+@kernel
+def _keep(store: Store, xyz: Floats, links: Links, count: int, i: int, used: int, stop: int) -> int:
+    """Store and integrate cell i, which is on the bench. Returns the next free vertex, or FULL."""
+    kept_xyz, kept_links, labels, faces, checksums, table, moments = store
+    if count > table[i, ROOM]:
+        table[i, FIRST], table[i, ROOM] = used, count + SPARE
+        used += count + SPARE + 4
+    if count < 0 or used > stop:
+        return FULL
+    first = table[i, FIRST]
+    copy(xyz, links, 0 * i, count, kept_xyz, kept_links, first)
+    end = integrate(xyz, links, count, i, moments, labels, faces, checksums, first // 2)
+    table[i, VERTICES], table[i, FACES] = count, end - first // 2
+    # With more faces than that, rounding has broken the cell into pieces.
+    return used if table[i, FACES] <= (table[i, ROOM] + 4) // 2 else FULL
 
 
 @kernel

@@ -23,6 +23,8 @@ LOOSEST_SOLVE = 0.1  # The most error, relative to the error it corrects, that a
 FRESH_ITERATIONS = 300  # The most conjugate gradient steps with the state's own factor.
 STALE_ITERATIONS = 25  # The most with an earlier state's, before a new one is made.
 STALE_ERROR = 0.3  # Below this error, cells move so little that the last factor still preconditions well.
+COSTLY_FACTOR = 3000  # From this many sites on, it is kept at any error,
+QUICK_ITERATIONS = 10  # for as long as its solves take no more steps than this.
 
 # A border that lies in a gap of the source moves no mass, so nothing would hold it back. The gaps are
 # therefore given a weight: the mass that is out of place, times a factor that adapts.
@@ -36,6 +38,8 @@ class Hessian:
 
     def __init__(self) -> None:
         self._factor: Factor | None = None
+        self.is_quick = False
+        """Whether the last solve took few steps, as the next with the same factor then probably will."""
 
     def forget(self) -> None:
         self._factor = None
@@ -47,10 +51,13 @@ class Hessian:
         b = b - b.sum() * state.shares
         if self._factor is not None:
             x, used = conjugate_gradients(ends, weights, self._factor, b, allowed, STALE_ITERATIONS)
+            self.is_quick = used <= QUICK_ITERATIONS
             if used < STALE_ITERATIONS:
                 return x
         self._factor = factorise(len(b), ends, weights)
-        return conjugate_gradients(ends, weights, self._factor, b, allowed, FRESH_ITERATIONS)[0]
+        x, used = conjugate_gradients(ends, weights, self._factor, b, allowed, FRESH_ITERATIONS)
+        self.is_quick = used <= QUICK_ITERATIONS
+        return x
 
 
 def tangent(state: State, hessian: Hessian, allowed: Floats, damping: float = 0.0) -> Pairs:
@@ -70,7 +77,7 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
         # Errors must beat the least so far, or a rise of the dual and a fall of the error could cycle.
         least_worst = min(least_worst, state.worst_over_tolerance)
         least_squares = min(least_squares, np.square(state.excess).sum())
-        if state.error > STALE_ERROR:
+        if state.error > STALE_ERROR and not (len(state.shares) >= COSTLY_FACTOR and hessian.is_quick):
             hessian.forget()
         # A step leaves about the square of the error, so solving more finely than that is wasted.
         accuracy = max(LOOSEST_SOLVE * min(state.error, 1.0) ** 2, goal / 4)
