@@ -68,10 +68,17 @@ def account(iterate: Iterate, document: Document) -> Account:
         "step": iterate.step,
         "error": format_error(errors[-1]),
         "before": format_error(errors[max(len(errors) - 2, 0)]),
-        "verdict": f", so the cells at ε = {format_eps(iterate.eps)} are exact" * iterate.cells.exact,
+        "verdict": _verdict(iterate),
         "strips": worded("{strips}", document),
     }
     return Account(*(text.format(**words) for text in ACCOUNTS[iterate.stage]))
+
+
+def _verdict(iterate: Iterate) -> str:
+    if iterate.cells.exact:
+        return f", so the cells at ε = {format_eps(iterate.eps)} are exact"
+    # With many points a node of the path is only a starting guess, and is corrected no further.
+    return ", and the solver leaves it at that" * (iterate.step == len(iterate.attempt.errors) - 1)
 
 
 def seconds_a_step(count: int) -> float:

@@ -13,6 +13,7 @@ from knothe.gui.slow_motion.bar import SlowMotionBar
 from knothe.gui.slow_motion.playback import SlowMotion
 from knothe.model.document import Document
 from knothe.model.solutions import Solutions
+from knothe.transport import patterns
 from knothe.transport.progress import unwatched
 
 
@@ -65,6 +66,15 @@ def test_playing_ends_at_the_methods_own_answer(window, open_on, qtbot, monkeypa
     np.testing.assert_array_equal(window.canvas.cells.prices, answer.prices)
     assert ("are exact" in bar.label.text()) == (method != "euler")
     assert window.session.document.view.eps == 0.8
+
+
+@pytest.mark.parametrize("settings", [{"power": 3}, {"points": patterns.uniform(15, seed=1).reshape(10, 3)}])
+def test_curved_cells_and_polyhedra_step_with_no_arrows(window, open_on, solved, settings):
+    open_on(Document.from_points(**{"points": patterns.uniform(5), "method": "newton"} | settings))
+    first = window.canvas.cells
+    Hands(window).keys(".")
+    assert solved(window).current.max_relative_error < first.max_relative_error
+    assert window.canvas.scene.layers & {"errors", "speeds"} == {"errors"}
 
 
 def test_a_drag_shows_answers_and_then_starts_the_steps_again(window, open_on, qtbot):

@@ -115,7 +115,8 @@ class CanvasImage(QObject):
             if rough is not scene:
                 self._rest.start()
 
-        uncut = scene.answer is not None and not scene.pieces_at_hand
+        # The links between neighbours need a kernel, which may still have to be compiled.
+        uncut = scene.answer is not None and (not scene.pieces_at_hand or "neighbours" in scene.layers)
         if (
             not uncut
             and not self._is_costly(scene, (viewport, ratio))

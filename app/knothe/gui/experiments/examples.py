@@ -151,7 +151,7 @@ PAPER_EXAMPLES = (
     Example(
         "Ten points",
         "Three points near the bottom have almost the same height, so their strips tilt at a tiny ε "
-        "and even 2,000 uniform steps are too coarse there. The mass error panel shows the damage done "
+        "and even 2,000 uniform steps are too coarse there. The Convergence panel shows the damage done "
         "in the first few steps and never repaired. The paper's other count is 3,000.",
         partial(_paper_sample, "ten"),
     ),

@@ -28,19 +28,20 @@ class PriceBar(ModeBar):
         self._follow()
 
     def _follow_document(self) -> None:
-        document = self._session.document
-        if self.isHidden() == (by_hand := document.prices is not None):
+        if self.isHidden() == (by_hand := self._session.document.prices is not None):
             self.setVisible(by_hand)
             self._session.want("exact", by_hand, by=self)
-        for button in (self.equal, self.gradient, self.newton, self.finish):
-            button.setEnabled(len(document) > 0)
         self._follow()
 
     def _follow(self) -> None:
         if self.isHidden():
             return
         results, figures = self._session.results, ""
-        if (cells := results.current) is not None and cells.exact:
+        cells, has_points = results.current, len(self._session.document) > 0
+        self.equal.setEnabled(has_points)
+        for button in (self.gradient, self.newton, self.finish):
+            button.setEnabled(has_points and not (cells and cells.exact))
+        if cells is not None and cells.exact:
             figures = f"The dual is {cells.dual:.7g}, which is its greatest: the cells are exact."
         elif cells is not None:
             most = "" if results.exact is None else f", and can rise to {results.exact.cost:.7g}"

@@ -1,5 +1,6 @@
 """Raising and lowering prices on the canvas, and showing each cell's excess."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +17,12 @@ from knothe.gui.canvas import edits, picking
 from knothe.gui.canvas.point_tool import PointTool
 from knothe.gui.canvas.tool import Gesture, until_dragged
 from knothe.model.document import Document
+from knothe.transport.problem import along_axes
 
 Modifier = Qt.KeyboardModifier
 
 PIXELS_A_SHARE = 90.0  # A drag of this length changes a cell by about the mean share.
+NEIGHBOURS = 4  # The nearest so many points stand for a cell's neighbours.
 TEXT_SIZE = 11
 LEAST_CELL = 52.0  # Narrower cells have no room for their figures.
 CLEAR = np.array([30.0, 17.0])  # A figure keeps this far from its own point.
@@ -96,15 +99,21 @@ class PriceTool(PointTool):
         session.commit(_name(rows))
 
     def _price_a_pixel(self, row: int) -> float:
-        """By the diagonal of M, which is the mass that a cell gains for a unit of price."""
-        document, cells = self._session.document, self._session.results.current
-        rate = 1 / document.working_domain.area
-        if cells is not None:
-            weights = np.nan_to_num(cells.borders.weights, posinf=0.0)
-            rates = np.bincount(cells.neighbours.ravel(), np.repeat(weights, 2), len(document))
-            if rates.any():  # An empty cell has no rate of its own, and a small one too low a rate.
-                rate = max(float(rates[row]), float(np.median(rates[rates > 0])) / 2)
-        return 1 / (len(document) * rate * PIXELS_A_SHARE)
+        """By a rough value of M's diagonal, the mass that a cell gains for a unit of price.
+
+        The true one needs a kernel, which the window's thread must never wait for.
+        """
+        scene, eps = self._view.scene, self._session.document.view.eps
+        count, area = len(scene.points), scene.domain.area
+        perimeter = 3 * math.sqrt(area / count)
+        if scene.pieces_at_hand:
+            tails, heads = scene.rings_of(row).edges()
+            perimeter = max(perimeter, float(np.hypot(*(heads - tails).T).sum()))
+        offsets = along_axes(scene.points - scene.points[row], scene.angle)
+        gaps = np.hypot(*(offsets * ((1, 0) if math.isinf(eps) else (eps, 1))).T)
+        nearest = np.sort(gaps[gaps > 0])[:NEIGHBOURS]
+        gap = float(nearest.mean()) if len(nearest) else math.sqrt(area)
+        return 2 * gap * area / (perimeter * count * PIXELS_A_SHARE)
 
 
 def _raised(document: Document, rows: Rows, change: float) -> Document:
