@@ -17,6 +17,7 @@ from knothe.model.results import Results
 REDRAW_MS = 120
 CURSOR_MS = 45
 """The least time between two redraws of the curves, and of the cursor: the canvas needs the frames."""
+DRAG_MS = 250  # And between two redraws of a live chart during a drag.
 CURVE_DATA = ("current", "steps", "exact_steps", "samples", "residuals", "stop", "thumbnails", "changes")
 
 
@@ -77,7 +78,7 @@ class Panel(QWidget):
         if self._session.dragging and self.view is not None and not self.chart.live:
             # Each frame of a drag is a new problem. The old curves stay, faded, until the mouse rests.
             self.view.set_faded(True)
-            self._curves_rest.start()
+            self._curves_rest.start(REDRAW_MS)
         else:
             self._refresh_if_settled()
 
@@ -114,7 +115,7 @@ class Panel(QWidget):
         self.view.show_plot(self.chart.curves(results), session.theme, status)
         self.view.show_cursor(self.chart.cursor(results))
         self._light_up()
-        self._curves_rest.start()
+        self._curves_rest.start(DRAG_MS if session.dragging else REDRAW_MS)
         self._turn.start()
 
     def _data(self, results: Results) -> frozenset[str]:

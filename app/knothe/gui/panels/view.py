@@ -79,6 +79,7 @@ class PlotView(QWidget):
 
     def show_plot(self, plot: Plot, theme: Theme, status: str = "") -> None:
         relabel = (plot.x_label, plot.y_label, theme) != (self.plot.x_label, self.plot.y_label, self._theme)
+        alike = not relabel and _look(plot) == _look(self.plot)
         self.plot, self._theme, self._status = plot, theme, status
         eps_range = plot.x_range if plot.x_label == EPS_LABEL else None
         self._x.configure(log=plot.log_x, whole=plot.x_label in WHOLE_NUMBER_AXES, eps_range=eps_range)
@@ -86,9 +87,10 @@ class PlotView(QWidget):
         if relabel:
             self._zoomed = False
             self._dress(theme)
-        items = [self._rule_item(rule) for rule in plot.rules]
-        items += [item for series in plot.series for item in self._series_items(series)]
-        self._swap(self._items, items)
+        if not (alike and self._move_items(plot)):
+            items = [self._rule_item(rule) for rule in plot.rules]
+            items += [item for series in plot.series for item in self._series_items(series)]
+            self._swap(self._items, items)
         if not self._zoomed:
             self.reset_zoom()
         self._show_key()
@@ -192,6 +194,23 @@ class PlotView(QWidget):
         line.setPos((x, y))
         return True
 
+    def _move_items(self, plot: Plot) -> bool:
+        """Give the items their new values, if each has one. That is far cheaper than making them again."""
+        drawn = [series for series in plot.series for _ in series.kind.split("+")]
+        places = [(self._x.place(series.x), self._y.place(series.y)) for series in drawn]
+        whole = all(len(x) and np.isfinite(x + y).all() for x, y in places)
+        if (
+            not whole
+            or len(self._items) != len(plot.rules) + len(drawn)
+            or any(s.kind == "bars" for s in drawn)
+        ):
+            return False
+        for line, rule in zip(self._items, plot.rules, strict=False):
+            line.setVisible(self._lay(line, rule))
+        for item, (x, y) in zip(self._items[len(plot.rules) :], places, strict=True):
+            item.setData(x, y)
+        return True
+
     def _rule_item(self, rule: Rule) -> Any:
         line = pg.InfiniteLine(pen=self._pen(rule.colour, 1, rule.dash))
         line.setVisible(self._lay(line, rule))
@@ -262,6 +281,11 @@ class PlotView(QWidget):
         pen = QPen(QColor(self._colour(colour)), width, DASHES[dash])
         pen.setCosmetic(True)
         return pen
+
+
+def _look(plot: Plot) -> object:
+    """All that its items depend on, but for their values."""
+    return plot.rules, [(series.kind, series.colour, series.dash, series.width) for series in plot.series]
 
 
 def _padded(places: Any, share: float) -> tuple[float, float]:
