@@ -62,6 +62,7 @@ def test_a_documents_prices_hold_until_a_method_is_named():
         ("solve two.csv --prices weight --power 3", "only under the power 2"),
         ("solve two.csv --prices weight --z fair", "only in the plane"),
         ("solve two.csv --prices weight --source four.csv", "no atoms"),
+        ("solve two.csv --prices weight --tolerance 5%", "bounds"),
         ("solve damaged.knothe", '"prices" does not hold'),
         ("render two.csv --prices weight --sweep solver -o a.gif", "takes no steps"),
         ("render four.csv --power 3 --layers neighbours -o a.png", "only under the power 2"),
@@ -90,6 +91,16 @@ def test_a_sheet_names_the_solvers_steps(method):
     assert main(["render", "four.csv", *options, "-o", "out.svg"]) == 0
     name = {"euler": "Euler step 500", "gradient": "Gradient step"}.get(method, "Newton step")
     assert name in Path("out.svg").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    "options", ["--tolerance 5%", "--tolerance 5% --method newton", "--connected", "--power 3"]
+)
+def test_the_steps_end_in_exact_cells_whatever_else_is_asked(options):
+    words = f"render four.csv {options} --eps 0.4 --subject evolution --sweep solver --grid 1x2 -o out.svg"
+    assert main(words.split()) == 0
+    drawn = Path("out.svg").read_text("utf-8")
+    assert "ε = 0.4" in drawn and drawn.count(" off<") <= 1 and "Newton step" in drawn
 
 
 def test_a_film_holds_each_step_for_as_many_frames(capsys):

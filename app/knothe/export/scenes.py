@@ -37,9 +37,15 @@ def scene_at(
 
 
 def scene_of(
-    solutions: Solutions, answer: Tessellation, style: Style, watch: Watch, time: float | None = None
+    solutions: Solutions,
+    answer: Tessellation,
+    style: Style,
+    watch: Watch,
+    time: float | None = None,
+    *,
+    finished: bool = True,
 ) -> Scene:
-    """By default, at the document's time."""
+    """By default, at the document's time, and finished as its view asks."""
     document = styled(solutions.document, style)
     document = document if time is None else document.viewed(time=time)
     layers = document.view.layers if style.layers is None else style.layers
@@ -48,7 +54,7 @@ def scene_of(
     }
     return build_scene(
         document,
-        solutions.finished(answer, watch) or answer,
+        (solutions.finished(answer, watch) if finished else None) or answer,
         overlays,
         theme=style.theme,
         layers=layers,

@@ -59,7 +59,7 @@ def iterate_at(iterates: Sequence[Iterate], share: float) -> Iterate:
 
 
 def step_scene(solutions: Solutions, iterate: Iterate, style: Style, watch: Watch) -> Scene:
-    return with_step(scene_of(solutions, iterate.cells, style, watch), iterate)
+    return with_step(scene_of(solutions, iterate.cells, style, watch, finished=False), iterate)
 
 
 def step_frame(picture: SceneFigure, iterate: Iterate, style: Style) -> StepFigure:
