@@ -7,7 +7,7 @@ import numpy as np
 
 from knothe.drawing import border_glyphs
 from knothe.drawing.contours import Floats, clip_segments
-from knothe.drawing.hatching import full_hatching
+from knothe.drawing.hatching import full_hatching, hatching_ink
 from knothe.drawing.scene import Scene
 from knothe.drawing.styles import cell_size, point_radii
 from knothe.drawing.viewport import Viewport
@@ -25,6 +25,8 @@ class Glyphs(NamedTuple):
     opacity: float = 1.0
     others: tuple[tuple[Floats, float], ...] = ()
     """More segments, in groups that each have their own width."""
+    ink: str = ""
+    """Their colour, if it is not the theme's ink."""
 
 
 class GlyphLayer(NamedTuple):
@@ -55,7 +57,7 @@ def _arrows_to_points(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
         rows = rows[:: len(rows) // SCREEN_ARROWS + 1]
     head = min(ARROW_HEAD, 0.25 * cell_size(scene, viewport) + 0.5)
     gaps = point_radii(scene, viewport)[rows] + head / 6 if "points" in scene.layers else np.zeros(len(rows))
-    shafts, width, heads, opacity, _ = arrows(tails[rows], tips[rows], gaps, head)
+    shafts, width, heads, opacity, *_ = arrows(tails[rows], tips[rows], gaps, head)
     shafts = clip_segments(shafts, (0, 0), (viewport.width, viewport.height))
     return Glyphs(shafts, width, heads[viewport.shows(heads[:, 0])], opacity)
 
@@ -84,17 +86,17 @@ def _speeds(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
     return arrows(tails, tips, np.zeros(len(tails)), head)._replace(width=head / 5)
 
 
-def _hatched(segments: Floats) -> Glyphs:
-    return Glyphs(segments, 0.8, opacity=0.4)
+def _hatching(scene: Scene, viewport: Viewport, screen: bool) -> Glyphs:
+    return Glyphs(full_hatching(scene, viewport), 0.8, opacity=0.5, ink=hatching_ink(scene))
 
 
 def _hatching_sample(left: Floats, right: Floats) -> Glyphs:
     middles = np.linspace(left, right, 5)[1:-1]
-    return _hatched(middles + np.array([(-4.0, 4), (4, -4)]))._replace(opacity=0.7)
+    return Glyphs(middles + np.array([(-4.0, 4), (4, -4)]), 0.8, opacity=0.8)
 
 
 GLYPHS = {
-    "full": GlyphLayer(lambda scene, viewport, _: _hatched(full_hatching(scene, viewport)), _hatching_sample),
+    "full": GlyphLayer(_hatching, _hatching_sample),
     "neighbours": GlyphLayer(
         _links, lambda left, right: Glyphs(np.stack([left, right], 1), 3.0, opacity=0.7)
     ),

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from knothe.drawing.colour.theme import DARK, LIGHT, channels
 from knothe.drawing.contours import Contours, Floats, clip_segments
 from knothe.drawing.scene import Scene
+from knothe.drawing.styles import fill_opacity
 from knothe.drawing.viewport import Viewport
 from knothe.model.loads import loads_of
 
 SPACING = 11.0  # Between the lines, along an edge of the picture, in device units.
+LIGHTNESS = np.array([0.3, 0.59, 0.11]) / 255  # What red, green and blue add to it.
 
 
 def full_hatching(scene: Scene, viewport: Viewport) -> Floats:
@@ -26,6 +29,17 @@ def full_hatching(scene: Scene, viewport: Viewport) -> Floats:
     ends = np.column_stack([x, SPACING * level - x])
     segments = np.stack([ends[starts], ends[starts + 1]], axis=1)
     return clip_segments(segments, (0, 0), (viewport.width, viewport.height))
+
+
+def hatching_ink(scene: Scene) -> str:
+    """Dark or light, whichever shows on the full cells. Coloured by load, they have the end of the scale."""
+    assert scene.answer is not None
+    full = loads_of(scene.document, scene.answer).full
+    if scene.inked or not scene.filled or not full.any():
+        return scene.theme.ink
+    (colours, places), opacity = scene.fills, fill_opacity(scene)
+    seen = opacity * channels(colours)[places[full]] + (1 - opacity) * channels((scene.theme.background,))
+    return LIGHT.ink if (seen @ LIGHTNESS).mean() > 0.45 else DARK.ink
 
 
 def _crossings(rings: Contours, viewport: Viewport) -> Floats:

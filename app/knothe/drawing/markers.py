@@ -39,6 +39,7 @@ def paint_marks(painter: QPainter, scene: Scene, layer: str, viewport: Viewport,
 
 
 def draw_glyphs(painter: QPainter, glyphs: Glyphs, ink: str) -> None:
+    ink = glyphs.ink or ink
     for segments, width in ((glyphs.segments, glyphs.width), *glyphs.others):
         draw_segments(painter, segments, pen(ink, width, opacity=glyphs.opacity))
     triangles = Contours(glyphs.triangles.reshape(-1, 2), 3 * np.arange(len(glyphs.triangles) + 1))

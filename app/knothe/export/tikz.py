@@ -291,7 +291,8 @@ class _Picture:
             yield from self.segments(self.stroke(styles.sample_stroke(self.scene, entry.layer)), ends)
 
     def glyphs(self, glyphs: Glyphs) -> Iterator[str]:
-        ink, triangles = self.scene.theme.ink, (self.path(one) + " -- cycle" for one in glyphs.triangles)
+        ink = glyphs.ink or self.scene.theme.ink
+        triangles = (self.path(one) + " -- cycle" for one in glyphs.triangles)
         for segments, width in ((glyphs.segments, glyphs.width), *glyphs.others):
             yield from self.segments(self.stroke(styles.Stroke(ink, width)), segments)
         yield from _in_runs(rf"\fill[{self.colour(ink)}]", triangles)

@@ -139,3 +139,14 @@ def test_the_example_has_one_overfull_point_at_every_eps_and_in_every_panel(wind
         results = solved(window)
         assert results.current.exact and np.all(80 * results.current.masses[:5] <= 18 + 1e-7)
         assert results.overlays["voronoi"].eps == eps
+
+
+def test_what_needs_exact_shares_is_refused_and_loses_nothing(window, solved):
+    window.session.set_method("euler")
+    window.session.edit("", replace(window.session.document, tolerance=0.05))
+    solved(window)
+    assert "Euler's scheme cannot keep to bounds" in window.central_area.banner.label.text()
+    click(window, "Use Adaptive")
+    assert solved(window).current.masses[0] == pytest.approx(0.475)
+    (euler,) = (action for action in window.menu("Solve").actions() if action.text() == "&Euler")
+    assert not euler.isEnabled()

@@ -63,11 +63,11 @@ class BoundsBar(ModeBar):
         self._unit.setMinimumWidth(1)
         self.add(self._unit, 1)
         self._columns = window.add_action(
-            "Solve", "Capacities and minim&ums", self._toggle_columns, checkable=True, needs="bounds",
+            "Solve", "Capacities and minimums", self._toggle_columns, checkable=True, needs="bounds",
             tip="Give the table columns for the most and the least that each point takes.",
         )  # fmt: skip
         self._tolerance = window.add_action(
-            "Solve", "T&olerance", self._toggle_tolerance, checkable=True, needs="tolerance",
+            "Solve", "Tolerance", self._toggle_tolerance, checkable=True, needs="tolerance",
             tip="Slide from exact shares to Voronoi's cells.",
         )  # fmt: skip
         self.slider.valueChanged.connect(self._slide)

@@ -109,6 +109,7 @@ class PointsTable(EntryTable):
         self.column_header.sectionResized.connect(self._follow_resize)
         model.modelReset.connect(self._widths.clear)
         model.modelReset.connect(self._arrange_columns)
+        model.modelReset.connect(self._fit_numbers)
         model.refreshed.connect(self._fit_numbers)
         session.selection_changed.connect(self._follow_selection)
         session.hover_changed.connect(self._follow_hover)
@@ -280,7 +281,9 @@ class PointsTable(EntryTable):
             self._widths[:] = widths
             for column, width in enumerate(widths, X):
                 self.setColumnWidth(column, width)
-            if figure_names(document):
+            if self._session.dragging:  # A wider table would move the slider from under the mouse.
+                self._widths.clear()
+            elif figure_names(document):
                 self.widened.emit()
         self._fit_label()
 
