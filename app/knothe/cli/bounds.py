@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from knothe.cli.console import Console
-from knothe.files.numbers import quoted
+from knothe.cli.tables import numeric_attribute
 from knothe.model.attributes import Attribute
 from knothe.model.availability import require
 from knothe.model.bounds import BOUND_NAMES, NO_BOUND, NOT_IN_SPACE, unbounded
@@ -73,13 +73,7 @@ def _with_columns(document: Document, arguments: Namespace) -> Document:
 
 
 def _column(document: Document, name: str, role: str) -> Attribute:
-    columns = {column.name.casefold(): column for column in document.attributes}
-    columns |= {column.name: column for column in document.attributes}
-    if (column := columns.get(name) or columns.get(name.casefold())) is None:
-        names = ", ".join(quoted(column.name) for column in document.attributes[:12]) or "none"
-        raise InputError(f"There is no column {quoted(name)}; the document has {names}.")
-    if not column.numeric:
-        raise InputError(f"The column {quoted(column.name)} holds text, and a {role} must be a number.")
+    column = numeric_attribute(document, name, "bounds")
     if len(negative := np.flatnonzero(column.numbers < 0)):
         raise InputError(f"Row {negative[0] + 1:,} has a negative {role}.")
     return column

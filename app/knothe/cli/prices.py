@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from knothe.cli.console import Console
+from knothe.cli.tables import numeric_attribute
 from knothe.files.numbers import quoted
 from knothe.files.tables.points import Points
 from knothe.geometry.arrays import Floats
@@ -43,13 +44,7 @@ def _solving(arguments: Namespace) -> str:
 
 
 def _column(document: Document, name: str) -> Floats:
-    columns = {column.name.casefold(): column for column in document.attributes}
-    columns |= {column.name: column for column in document.attributes}
-    if (column := columns.get(name) or columns.get(name.casefold())) is None:
-        names = ", ".join(quoted(column.name) for column in document.attributes[:12]) or "none"
-        raise InputError(f"There is no column {quoted(name)}; the document has {names}.")
-    if not column.numeric:
-        raise InputError(f"The column {quoted(column.name)} holds text, and prices must be numbers.")
+    column = numeric_attribute(document, name, "prices")
     if len(blank := np.flatnonzero(~np.isfinite(column.numbers))):
         raise InputError(f"Point {blank[0] + 1:,} has no price in the column {quoted(column.name)}.")
     return column.numbers

@@ -8,12 +8,15 @@ from pathlib import Path
 
 from knothe.files.formats import parse_table
 from knothe.files.gis.wkt_columns import holds_outline, starts_with_polygons
+from knothe.files.numbers import quoted
 from knothe.files.tables.axes import NoPositions
 from knothe.files.tables.columns import AmbiguousColumns, choose_columns, choose_part_columns, third_axis
 from knothe.files.tables.decimals import AmbiguousDecimal
 from knothe.files.tables.parts import extract_parts
 from knothe.files.tables.points import BadRows, OutlineFound, Points, extract_points
 from knothe.files.tables.table import Reading, Table
+from knothe.model.attributes import Attribute
+from knothe.model.document import Document
 from knothe.model.placing import Parts
 from knothe.transport.errors import InputError
 
@@ -52,6 +55,18 @@ def naming_options(options: Mapping[str, str], hint: str = "") -> Iterator[None]
         raise InputError(f"{error} Give --decimal point or --decimal comma.") from None
     except BadRows as error:
         raise InputError(f"{error} Use --skip-bad-rows to leave such rows out.") from None
+
+
+def numeric_attribute(document: Document, name: str, role: str) -> Attribute:
+    """The column that an option names, when INPUT is a document."""
+    columns = {column.name.casefold(): column for column in document.attributes}
+    columns |= {column.name: column for column in document.attributes}
+    if (column := columns.get(name) or columns.get(name.casefold())) is None:
+        names = ", ".join(quoted(column.name) for column in document.attributes[:12]) or "none"
+        raise InputError(f"There is no column {quoted(name)}; the document has {names}.")
+    if not column.numeric:
+        raise InputError(f"The column {quoted(column.name)} holds text, and {role} must be numbers.")
+    return column
 
 
 def _extracted(table: Table, arguments: Namespace) -> tuple[Points | Parts, tuple[str, ...]]:

@@ -56,7 +56,7 @@ LAYERS = {
     ),
     "voronoi": Layer(
         "Voronoi cells", "Outline the cells of the nearest point at the slider's ε, and compare the costs.",
-        "lines", "exact", 4, (3, "Voronoi cells"), stroke=("warning", 1.5, (7, 2.5)),
+        "lines", "exact", 4, (3, "Voronoi cells"), stroke=("mismatch", 1.5, (7, 2.5)),
         offered=lambda document: "voronoi" in document.view.layers or document.has_bounds,
     ),
     "full": Layer(
