@@ -240,3 +240,10 @@ def test_helper_processes_share_the_work_and_end(monkeypatch, tmp_path):
 )
 def test_what_cannot_work_is_refused_by_name(run, words, cause):
     assert cause in run(f"solve {words}", status=2).err
+
+
+def test_the_column_that_gave_the_masses_of_points_is_written_as_given(tmp_path, capsys):
+    (tmp_path / "towns.csv").write_text("x,y,pop,id\n0.2,0.3,1200,a\n0.7,0.6,400,b\n")
+    assert main(["solve", str(tmp_path / "towns.csv"), "--mass", "pop"]) == 0
+    rows = list(csv.DictReader(capsys.readouterr().out.splitlines()))
+    assert [(row["mass"], row["pop"]) for row in rows] == [("0.75", "1200"), ("0.25", "400")]

@@ -86,7 +86,7 @@ def extract_points(
 ) -> Points:
     """The chosen columns as points. `decimal` is "." or ","; by default the table must show which.
 
-    The `attributes` are the columns with no role, or all that the file has, or none.
+    The `attributes` are the columns with no role and the masses as given, or all that the file has, or none.
     """
     axes = [columns.x, columns.y] + ([] if columns.z is None else [columns.z])
     signed = axes + ([] if columns.prices is None else [columns.prices])
@@ -140,6 +140,10 @@ def extract_points(
         "none": range(len(table.names)),
     }
     kept = other_columns(table, left_out[attributes], ~bad)
+    # The masses that are written are shares, so a column that gave them under a name of its own is kept too.
+    given = "" if columns.mass in (None, *axes) else table.names[columns.mass or 0]
+    if attributes == "others" and given.casefold() not in ("", "mass", *(a.name.casefold() for a in kept)):
+        kept += other_columns(table, set(range(len(table.names))) - {columns.mass}, ~bad)
     texts = [labels or (), *(attribute.texts for attribute in kept)]
     if table.assumed_encoding and not all("".join(column).isascii() for column in texts):
         notes.append(f"The file is not UTF-8; its text was read as {table.assumed_encoding}.")
