@@ -1,4 +1,4 @@
-"""Optimal transport in the plane and in space, from Knothe's strips to Brenier's map."""
+"""Optimal transport of area, people or demand to points, from Knothe's strips to Brenier's map."""
 
 # The names are imported when first used, so that the command starts at once. Even `typing` takes time.
 TYPE_CHECKING = False

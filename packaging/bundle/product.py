@@ -15,7 +15,7 @@ KERNELS = WORK / "kernels"
 ICON = WORK / "icon"  # .ico and .icns
 
 VERSION = knothe.__version__
-SUMMARY = "Optimal transport in the plane, from Knothe's strips to Brenier's map"
+SUMMARY = "Share out area, people or demand among points by optimal transport"
 MIME_TYPE = "application/x-knothe"
 
 

@@ -24,7 +24,7 @@ LAST_SEED = 2**63 - 1
 T = TypeVar("T")
 
 _OVERVIEW = """\
-Optimal transport in the plane and in space, from Knothe's strips to Brenier's map.
+Optimal transport of area, people or demand to points, from Knothe's strips to Brenier's map.
 
 commands:
   knothe [FILE]                          open the window

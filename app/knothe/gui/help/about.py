@@ -17,8 +17,8 @@ def about_box(parent: QWidget) -> QMessageBox:
     box.setTextFormat(Qt.TextFormat.RichText)
     box.setText(
         f"<h3>Knothe {__version__}</h3>"
-        "<p>Optimal transport in the plane, from Knothe's strips to Brenier's map, by the continuation "
-        "method of Carlier, Galichon and Santambrogio.</p>"
+        "<p>Optimal transport of area, people or demand to points, from Knothe's strips to Brenier's map, "
+        "by the continuation method of Carlier, Galichon and Santambrogio.</p>"
         "<p>Knothe uses PyQt6, which is licensed under the GNU GPL version 3 or commercially. Whoever "
         "distributes a bundle of Knothe is bound by one or the other. A bundle carries the licences of all "
         "the libraries in it.</p>"
