@@ -1,5 +1,6 @@
 #!/bin/sh
-# Redraws the README's gallery and the walk-throughs' figures. Run it from the top of a checkout, with `knothe` on the PATH.
+# Redraws the README's gallery and film, and the walk-throughs' figures.
+# Run it from the top of a checkout, with `knothe` on the PATH.
 set -eu
 examples=resources/examples
 tile() {
@@ -28,3 +29,6 @@ tile steps $examples/ten.csv --sweep solver --subject evolution --grid 2x2
 figure districts $districts --whole --layers cells,borders
 figure customers $customers --layers cells,atoms,points,labels,full,voronoi
 figure ranks $ranks --layers cells,points,arrows,axes
+
+knothe render -q $examples/pinwheel.csv --subject knothe-brenier --layers cells,points --no-legend \
+    --background dark --size 600 --duration 4.5 --fps 12 --bounce -o docs/images/sweep.gif

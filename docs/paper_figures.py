@@ -36,15 +36,16 @@ def render(sample: str, output: Path, *options: str) -> None:
 def redo_sample(sample: str, folder: Path) -> None:
     problem = knothe.Problem(np.loadtxt(resource(f"examples/{sample}.csv"), delimiter=",", skiprows=1))
     counts = PAPER_STEPS[len(problem)]
-    runs, rows = [], []
+    runs, rows, times = [], [], []
     for steps in counts:
         began = time.process_time()
         runs.append(run := run_euler(problem, steps))
-        seconds = time.process_time() - began
+        times.append(f"{time.process_time() - began:.2g} s for {steps:,} steps")
         assert run.errors is not None
         errors = " ".join(percent(error)[:-1] for error in run.errors).replace("-", "−")
-        rows.append([f"{run.steps:,}", percent(run.worst), f"{seconds:.2g} s", errors])
-    print_table([f"{sample}: steps", "Worst", "Time", "Each cell, in %"], rows)
+        rows.append([f"{run.steps:,}", percent(run.worst), errors])
+    print_table([f"{sample}: steps", "Worst", "Each cell, in %"], rows)
+    print(f"Processor time: {', '.join(times)}.")
 
     began = time.process_time()
     path = knothe.trace(problem)
