@@ -23,3 +23,9 @@ def test_a_projection_keeps_the_counts_where_they_were(monkeypatch, west, most_p
     assert source.amount_within(corner) == pytest.approx(COUNTS[10:, :30].sum(), rel=1e-12)
     assert document.working_density.total == pytest.approx(COUNTS.sum(), rel=1e-12)
     assert document.problem().amount == pytest.approx(COUNTS[10:, :30].sum(), rel=accuracy)
+
+
+def test_a_rasters_own_box_holds_all_of_it_in_a_projection():
+    source = Raster(COUNTS[:4, :5], (10, 50, 10.4, 50.3))
+    document = Document.from_points([(10.1, 50.1)], domain=source.own_domain, density=source).projected()
+    assert document.problem().amount == pytest.approx(source.total, rel=1e-12)

@@ -39,6 +39,7 @@ class WorkingSource:
         domain = self.given_domain
         if not self.coordinates.is_projection:
             return self.coordinates.forward_shapes(domain)
+        domain = self.given_density.fitted(domain)
         west, south, east, north = domain.bounds
         if self.coordinates.projects_degrees and (south < -90 or north > 90):
             domain = as_domain(cast(Domain, domain.intersection(shapely.box(west, -90, east, 90))))

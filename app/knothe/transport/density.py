@@ -90,6 +90,12 @@ class Density:
         """What `Problem.density` holds."""
         return None if self == UNIFORM else self
 
+    def fitted(
+        self, domain: shapely.Polygon | shapely.MultiPolygon
+    ) -> shapely.Polygon | shapely.MultiPolygon:
+        """The same domain, with any vertices that it needs to bend as the density does in a projection."""
+        return domain
+
     def saved(self) -> dict[str, Any]:
         """The `saved_arrays`. One that is None is left out."""
         return {name: getattr(self, name) for name in self.saved_arrays}

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from knothe.geometry.arrays import Bounds, Floats
 from knothe.transport.density import Change, Density, Grid
 from knothe.transport.errors import InputError
+from knothe.transport.problem import Domain
 from knothe.transport.regions import Regions, squares_of
 
 if TYPE_CHECKING:
@@ -44,12 +45,25 @@ class Raster(Grid):
     def own_domain(self) -> shapely.Polygon:
         return shapely.box(*self.box)
 
+    def fitted(self, domain: Domain) -> Domain:
+        """Its own box gets a vertex at each pixel's corner, or a chord would cut off the edge of a row."""
+        if not domain.equals(self.own_domain):
+            return domain
+        xs, ys = (lines.tolist() for lines in self._lines)
+        rim = [(x, ys[-1]) for x in xs] + [(xs[-1], y) for y in ys[-2:0:-1]]
+        return shapely.Polygon(rim + [(x, ys[0]) for x in xs[::-1]] + [(xs[0], y) for y in ys[1:-1]])
+
+    @property
+    def _lines(self) -> tuple[Floats, Floats]:
+        """Those between the columns, from the left, and between the rows, from the top."""
+        (left, bottom, right, top), (height, width) = self.box, self.values.shape
+        return np.linspace(left, right, width + 1), np.linspace(top, bottom, height + 1)
+
     def _redrawn(self, box: Bounds, change: Change, domain: Bounds, moved: Bounds) -> Density:
         """Every count is kept, whereas sampling would lose some."""
         if np.count_nonzero(self.values) > MOST_POLYGONS:
             return self._shared_by_area(change)
-        (left, bottom, right, top), (height, width) = box, self.values.shape
-        xs, ys = np.linspace(left, right, width + 1), np.linspace(top, bottom, height + 1)
+        xs, ys = self._lines
         rows, columns = np.nonzero(self.values)
         pixels = shapely.box(xs[columns], ys[rows + 1], xs[columns + 1], ys[rows])
         return Regions.unchecked(change.forward_each(pixels), self.values[rows, columns])
