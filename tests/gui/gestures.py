@@ -5,7 +5,7 @@ from PyQt6.QtGui import QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
-from gui.hands import focused
+from gui.hands import focused, unfold
 
 LEFT, MIDDLE, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton, Qt.MouseButton.RightButton
 PLAIN, SHIFT = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ShiftModifier
@@ -19,7 +19,8 @@ class Hands:
         self.window, self.view = window, view or window.canvas
 
     def on(self, widget, x=None, y=None):
-        """A place on any widget; its middle by default."""
+        """A place on any widget; its middle by default. A fold that holds it is opened first."""
+        unfold(widget)
         x, y = widget.width() / 2 if x is None else x, widget.height() / 2 if y is None else y
         return widget.mapTo(self.window, QPoint(round(x), round(y)))
 

@@ -8,6 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QMessageBox, QWidget
 
 from knothe.gui.documents.controller import DocumentController
+from knothe.gui.widgets.fold import Fold
 
 
 def controller_of(window):
@@ -58,10 +59,20 @@ def choose(window, menu_name, *names):
     action.trigger()
 
 
+def unfold(widget):
+    """Click the button of the fold that holds the widget, if there is one and it is shut."""
+    for fold in widget.window().findChildren(Fold):
+        if fold.isAncestorOf(widget) and not fold.is_open:
+            assert not fold.button.visibleRegion().isEmpty()
+            QTest.mouseClick(fold.button, Qt.MouseButton.LeftButton)
+            wait_for_layout(widget.window())
+
+
 def click(dialog, text):
     (button,) = (
         each for each in dialog.findChildren(QAbstractButton) if each.text().replace("&", "") == text
     )
+    unfold(button)
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
 
 

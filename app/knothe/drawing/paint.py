@@ -55,11 +55,18 @@ def fit_scene(scene: Scene, width: float, height: float, margin: float = MARGIN)
 
 
 def paint_scene(
-    painter: QPainter, scene: Scene, viewport: Viewport, *, parts: Iterable[str] = PARTS, screen: bool = False
+    painter: QPainter,
+    scene: Scene,
+    viewport: Viewport,
+    *,
+    parts: Iterable[str] = PARTS,
+    screen: bool = False,
+    cornered: bool = False,
 ) -> None:
     """Paint `parts` of the scene over whatever is there; the background is the caller's.
 
     `screen` trades detail of a few pixels for speed. Any thread may paint on a `QImage` of its own.
+    `cornered` puts the caption at the left rather than in the middle.
     """
     in_depth = _space_painters() if scene.document.in_space else {}
     for part in sorted(parts, key=PARTS.index):
@@ -70,7 +77,8 @@ def paint_scene(
             if part == "legend":
                 entries = legend.legend_entries(scene, viewport if screen else None)
                 backed = screen or overflows(scene, viewport)
-                legend.paint_caption(painter, scene, viewport.width, backed)
+                room = legend.caption_width(scene) + 4 * legend.EDGE if cornered else viewport.width
+                legend.paint_caption(painter, scene, min(room, viewport.width), backed)
                 legend.paint_legend(painter, scene, entries, viewport.width, viewport.height, backed)
                 if in_depth and scene.legend:
                     in_depth["triad"](painter, scene, viewport, screen)

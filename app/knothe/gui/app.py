@@ -38,6 +38,7 @@ from knothe.gui.core.worker import Activity
 from knothe.gui.documents.controller import DocumentController
 from knothe.gui.experiments.examples import opening_document
 from knothe.gui.window import MainWindow
+from knothe.gui.workspaces import WorkspaceSwitch
 from knothe.locations import has_display, resource
 from knothe.model.document import Document
 
@@ -60,10 +61,11 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     appearance = Appearance(window)
     commands.add_history(window)
     commands.add_editing(window)
+    switch = WorkspaceSwitch(window)
     commands.add_viewing(window)
     for control in (methods, source_bar, timeline, camera, status):
         control.install(window)
-    controller = _install_features(window) if features else None
+    controller = _install_features(window, switch) if features else None
     layers.install(window)
     window.menu("View").addMenu(appearance.menu)
     commands.add_layout(window)
@@ -73,13 +75,15 @@ def _fill(window: MainWindow, features: bool = True) -> DocumentController | Non
     return controller
 
 
-def _install_features(window: MainWindow) -> DocumentController:
+def _install_features(window: MainWindow, switch: WorkspaceSwitch) -> DocumentController:
     """In the order of their entries in the menus. Each is handed what it needs of the others."""
     controller = documents.install(window)
     placer = placing.Placer(window, lambda: exporting.open_dialog(window, "image"))
     importer = importing.Importer(window, controller)
     importer.stipple_wanted.connect(placer.stipple)
     placer.stippled.connect(importer.summary_bar.hide)  # It speaks of the source that went.
+    placer.placed.connect(switch.offer_map)
+    importer.sources.taken.connect(switch.offer_map)
     importer.split_wanted.connect(placer.split)
     importer.sources.split_wanted.connect(placer.split)
     editing.install(

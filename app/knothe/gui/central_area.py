@@ -1,4 +1,4 @@
-"""The middle of the window: the notices, the canvas, and on request other cells beside it."""
+"""The middle of the window: the canvas, and on request the notices above it and other cells beside it."""
 
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
@@ -6,6 +6,7 @@ from knothe.gui.canvas.editor import Canvas
 from knothe.gui.canvas.framing import Framing
 from knothe.gui.canvas.view import BrenierView, View
 from knothe.gui.core.session import Session
+from knothe.gui.widgets.note_line import NoteLine
 from knothe.gui.widgets.notices import Banner, Note
 
 
@@ -15,6 +16,9 @@ class CentralArea(QWidget):
         self._session = session
         self._framing = Framing(self)
         self.note, self.banner = Note(session), Banner(session)
+        self.notes = NoteLine(session)
+        self.notes.add(self.note)
+        self.notes.add(self.banner)
         self.canvas = Canvas(session, self._framing)
         self.exact_view: View | None = None
         self.brenier_view: View | None = None
@@ -25,13 +29,9 @@ class CentralArea(QWidget):
         layout = self._column = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(self.note)
-        layout.addWidget(self.banner)
+        layout.addWidget(self.notes.drawer)
         layout.addLayout(self._views, 1)
         session.method_changed.connect(self._name_canvas)
-
-    def add_notice(self, widget: QWidget) -> None:
-        self._column.insertWidget(0, widget)
 
     def add_controls(self, widget: QWidget) -> None:
         """Under the views."""

@@ -13,7 +13,7 @@ from knothe.gui.canvas.view import ZOOM_PER_NOTCH
 from knothe.gui.core.settings import settings
 from knothe.gui.widgets.notices import Notice
 from knothe.gui.widgets.shortcuts import keep_keys_to
-from knothe.gui.window import MainWindow
+from knothe.gui.window import SHARED_OUT, MainWindow
 
 Standard = QKeySequence.StandardKey
 
@@ -80,7 +80,7 @@ def add_editing(window: MainWindow) -> None:
     on_canvas(select, "&Previous point", partial(pick, -1, False), "P")
     on_canvas(select, "Next point &too", partial(pick, 1, True), "Shift+N")
     on_canvas(select, "Previous point t&oo", partial(pick, -1, True), "Shift+P")
-    menu.addSeparator()
+    menu.addSection("Change the points")
     on_canvas(menu, "Add po&int", lambda: canvas.act(lambda tool: tool.add()), "Return", "Enter")
     heavier = on_canvas(menu, "&Heavier", partial(canvas.weigh_selection, 1), "+", "=")
     lighter = on_canvas(menu, "Light&er", partial(canvas.weigh_selection, -1), "-")
@@ -91,10 +91,9 @@ def add_editing(window: MainWindow) -> None:
 
     session.selection_changed.connect(follow_selection)
     follow_selection()
-    menu.addSeparator()
-    _add_outline_switch(window)
     _add_snap_switch(window)
-    menu.addSeparator()
+    menu.addSection(SHARED_OUT)
+    _add_outline_switch(window)
 
 
 def _add_tool(

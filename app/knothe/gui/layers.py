@@ -7,47 +7,64 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QCheckBox, QGridLayout, QLabel, QMenu, QWidget
 
 from knothe.gui.colours import ColourChooser
-from knothe.gui.widgets.layouts import row
+from knothe.gui.core.settings import settings
+from knothe.gui.widgets.fold import Fold
+from knothe.gui.widgets.layouts import column, row
 from knothe.gui.window import MainWindow
 from knothe.model.availability import why_not
-from knothe.model.layers import LAYERS, SOURCE_LAYERS
+from knothe.model.document import Document
+from knothe.model.finishing import is_plain_exact
+from knothe.model.layers import LAYERS, SOURCE_LAYERS, shows_source
 from knothe.model.wording import worded
 
-USUAL = [name for name, layer in LAYERS.items() if layer.offered is None]
-USUAL_ROWS = (len(USUAL) + 1) // 2  # They stand in two columns.
-LOWER = {"neighbours": 1, "voronoi": 2, "full": 2}  # How many lines further down some others stand.
 ALWAYS_IN_MENU = ("dots", "neighbours")  # Even while the dock leaves them out.
+OF_ERRORS = ("exact", "mismatch", "errors")  # They show how the cells differ from the exact ones.
+
+
+def applies(layer: str, document: Document) -> bool:
+    """Whether the layer has anything to show of the document."""
+    offered = LAYERS[layer].offered
+    if why_not(document, layer) or (offered and not offered(document)):
+        return False
+    if layer in OF_ERRORS:
+        return layer in document.view.layers or not is_plain_exact(document)
+    return layer not in SOURCE_LAYERS or shows_source(layer, document)
 
 
 class LayerSwitches(QWidget):
+    """The choice of colours, over a fold with a box for each layer that applies."""
+
     def __init__(self, window: MainWindow) -> None:
         super().__init__()
         self._session = window.session
         self.menu = QMenu("&Layers", window)
         self.boxes: dict[str, QCheckBox] = {}
         self._actions: dict[str, QAction] = {}
-        layout = QGridLayout(self)
-        layout.setContentsMargins(10, 2, 6, 8)
-        layout.setVerticalSpacing(3)
+        self._listed: list[str] = []
+        self.fold = Fold()
+        self.fold.button.setToolTip("Show or hide the switches of the layers")
+        self.fold.set_open(settings().value("layers/open") in (True, "true"))
+        self.fold.button.toggled.connect(self._follow_fold)
+        self._grid = QGridLayout(self.fold)
+        self._grid.setContentsMargins(0, 3, 0, 3)
+        self._grid.setVerticalSpacing(3)
         self.colours = ColourChooser(window)
         chooser = row(QLabel("Colour by"), (self.colours, 1))
         chooser.setSpacing(6)
-        layout.addLayout(chooser, 0, 0, 1, 2)
+        layout = column(chooser, self.fold.button, self.fold, on=self)
+        layout.setContentsMargins(10, 2, 6, 2)
+        layout.setSpacing(2)
         for layer in LAYERS:
             text, tip = worded(LAYERS[layer].title), LAYERS[layer].about
             toggle = partial(self._toggle, layer)
             self._actions[layer] = window.add_action(self.menu, text, toggle, tip=tip, checkable=True)
-            box = self.boxes[layer] = QCheckBox(text)
+            box = self.boxes[layer] = QCheckBox(text, self.fold)
             box.setToolTip(tip)
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # a click leaves the keys with the canvas
             box.clicked.connect(self._actions[layer].trigger)
             window.restrict(layer, self._actions[layer], box)
-            # No two of the layers that need their own kind of source are offered at once.
-            other = int(layer in SOURCE_LAYERS or layer == "full"), USUAL_ROWS + LOWER.get(layer, 0)
-            column, line = divmod(USUAL.index(layer), USUAL_ROWS) if layer in USUAL else other
-            layout.addWidget(box, 1 + line, column)
-        layout.setRowStretch(USUAL_ROWS + 4, 1)
         self._session.layers_changed.connect(self._follow)
+        self._session.method_changed.connect(self._follow)
         self._session.document_changed.connect(self._follow_document)
         self._follow()
 
@@ -67,9 +84,32 @@ class LayerSwitches(QWidget):
             self._actions[layer].setText(title)
             self._actions[layer].setChecked(box.isChecked())
             if offered := LAYERS[layer].offered:
-                box.setVisible(offered(document))
                 self._actions[layer].setVisible(offered(document) or layer in ALWAYS_IN_MENU)
-        self.setMaximumHeight(self.sizeHint().height())
+        listed = [layer for layer in LAYERS if applies(layer, document)]
+        shown = sum(self.boxes[layer].isChecked() for layer in listed)
+        self.fold.button.setText(f"{shown} of {len(listed)} layers shown")
+        if listed != self._listed:
+            self._listed = listed
+            self._lay_out()
+
+    def _lay_out(self) -> None:
+        """In two columns, with no gaps."""
+        for layer, box in self.boxes.items():
+            self._grid.removeWidget(box)
+            box.setVisible(layer in self._listed)
+        for place, layer in enumerate(self._listed):
+            across, down = divmod(place, (len(self._listed) + 1) // 2)
+            self._grid.addWidget(self.boxes[layer], down, across)
+        self._fit_height()
+
+    def _follow_fold(self, is_open: bool) -> None:
+        settings().setValue("layers/open", is_open)
+        self._fit_height()
+
+    def _fit_height(self) -> None:
+        """The table above gets all the rest."""
+        self.fold.updateGeometry()
+        self.setFixedHeight(self.sizeHint().height())
 
 
 def install(window: MainWindow) -> None:

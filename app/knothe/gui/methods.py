@@ -49,7 +49,7 @@ class MethodChooser(QWidget):
 
         layout = QHBoxLayout(self)
         layout.setContentsMargins(4, 0, 4, 0)
-        for widget in (QLabel("Method"), self.method, self._steps_label, self.steps):
+        for widget in (self.method, self._steps_label, self.steps):
             layout.addWidget(widget)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self._session.method_changed.connect(self._follow)
@@ -77,8 +77,8 @@ class MethodChooser(QWidget):
         self._group.actions()[index].setChecked(True)
         with QSignalBlocker(self.steps):
             self.steps.setValue(document.view.steps)
-        self.steps.setEnabled(document.solver.takes_steps)
-        self._steps_label.setEnabled(document.solver.takes_steps)
+        for widget in (self._steps_label, self.steps):
+            widget.setVisible(document.solver.takes_steps)
 
 
 def install(window: MainWindow) -> None:

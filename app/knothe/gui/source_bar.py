@@ -1,4 +1,4 @@
-"""The strip above the canvas that says what a counted source holds, with the switches that belong to it."""
+"""The notice that says what a counted source holds, with the switches that belong to it."""
 
 from functools import partial
 

@@ -24,18 +24,22 @@ from knothe.gui.core.session import Session
 from knothe.gui.core.settings import settings
 from knothe.gui.widgets import icons
 from knothe.gui.widgets.dialogs import plain_label
+from knothe.gui.widgets.notices import Notice
 
 MENUS = ("File", "Edit", "View", "Solve", "Examples", "Help")
 MNEMONICS = {"Examples": "E&xamples"}
-TOOLBAR_GROUPS = ("file", "history", "method", "tools", "export")
+SHARED_OUT = "Choose what is shared out"  # A section of the Edit menu, to which two features add.
+TOOLBAR_GROUPS = ("file", "history", "tools", "export", "workspace", "method")
 LAYOUT_VERSION = 1
 DEFAULT_SIZE = QSize(1440, 900)
 DECORATIONS = QSize(8, 32)  # about what a window manager adds
 # Each side's share of the width, and its least pixels: the right one has a row of tabs to show.
 SIDES = {Qt.DockWidgetArea.LeftDockWidgetArea: (0.2, 0), Qt.DockWidgetArea.RightDockWidgetArea: (0.26, 290)}
+TABLE_SHARE = 0.44  # Of the width, for work on a map.
 
+Workspace = Literal["solver", "map"]
 Shortcut = str | QKeySequence.StandardKey
-ToolbarGroup = Literal["file", "history", "method", "tools", "export"]
+ToolbarGroup = Literal["file", "history", "tools", "export", "workspace", "method"]
 
 
 class MainWindow(QMainWindow):
@@ -43,6 +47,7 @@ class MainWindow(QMainWindow):
 
     closing = pyqtSignal()
     """The window closes for certain. Jobs are cancelled and joined right after."""
+    workspace_changed = pyqtSignal()
 
     def __init__(self, patience: float | None = None) -> None:
         """`patience` is the most seconds that closing waits for a thread that writes no file."""
@@ -55,6 +60,10 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(self.central_area)
         self._guards: list[Callable[[], bool]] = []
         self._default_layout: QByteArray | None = None
+        self.workspace: Workspace = "solver"
+        self._layouts: dict[Workspace, QByteArray] = {}
+        """How each workspace was arranged when it was left."""
+        self._solver_only: list[QWidget] = []
         self._shut = False
 
         bar = QMenuBar(self)
@@ -69,7 +78,9 @@ class MainWindow(QMainWindow):
         self.toolbar.setMovable(False)
         self.toolbar.setIconSize(QSize(20, 20))
         self.addToolBar(self.toolbar)
-        self._group_ends = {group: self.toolbar.addSeparator() for group in TOOLBAR_GROUPS[:-1]}
+        self._group_ends = {group: self.toolbar.addSeparator() for group in TOOLBAR_GROUPS}
+        self._group_ends[TOOLBAR_GROUPS[-1]].setVisible(False)
+        self.toolbar.addWidget(self.central_area.notes)
 
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
         self._size_for_screen()
@@ -109,7 +120,7 @@ class MainWindow(QMainWindow):
         action.setStatusTip(tip)
         (self._menus[menu] if isinstance(menu, str) else menu).addAction(action)
         if toolbar:
-            self.toolbar.insertAction(self._group_ends.get(toolbar), action)
+            self.toolbar.insertAction(self._group_ends[toolbar], action)
         if needs:
             self.restrict(needs, action)
         return action
@@ -123,7 +134,7 @@ class MainWindow(QMainWindow):
             Restricted(self.session, target, feature)
 
     def add_to_toolbar(self, group: ToolbarGroup, widget: QWidget) -> None:
-        self.toolbar.insertWidget(self._group_ends.get(group), widget)
+        self.toolbar.insertWidget(self._group_ends[group], widget)
 
     def add_dock(
         self,
@@ -147,6 +158,8 @@ class MainWindow(QMainWindow):
         if tab_with is not None:
             self.tabifyDockWidget(tab_with, dock)
             tab_with.raise_()
+        if area is Qt.DockWidgetArea.RightDockWidgetArea:
+            self.keep_to_solver(dock)
         if not shown:
             dock.hide()
         switch = dock.toggleViewAction()
@@ -155,9 +168,24 @@ class MainWindow(QMainWindow):
         self.panels_menu.addAction(switch)
         return dock
 
-    def add_notice(self, widget: QWidget) -> None:
-        """Put a strip above the canvas."""
-        self.central_area.add_notice(widget)
+    def add_notice(self, notice: Notice) -> None:
+        """It takes its turn on the toolbar's line of notes, and opens in full above the canvas."""
+        self.central_area.notes.add(notice)
+
+    def keep_to_solver(self, pane: QDockWidget | QToolBar) -> None:
+        """The workspace for maps starts without this pane."""
+        self._solver_only.append(pane)
+
+    def set_workspace(self, workspace: Workspace) -> None:
+        """Each workspace keeps its own arrangement of the panes."""
+        if workspace == self.workspace:
+            return
+        self._layouts[self.workspace] = self.saveState(LAYOUT_VERSION)
+        self.workspace = workspace
+        self.canvas.setFocus()
+        if not self.restoreState(self._layouts.get(workspace, QByteArray()), LAYOUT_VERSION):
+            self.reset_layout()
+        self.workspace_changed.emit()
 
     def add_close_guard(self, guard: Callable[[], bool]) -> None:
         """`guard` is asked before the window closes, and keeps it open by returning False."""
@@ -170,12 +198,16 @@ class MainWindow(QMainWindow):
         geometry, layout = saved.value("window/geometry"), saved.value("window/layout")
         if isinstance(geometry, QByteArray):
             self.restoreGeometry(geometry)
+        if isinstance(for_maps := saved.value("window/map-layout"), QByteArray):
+            self._layouts["map"] = for_maps
         if not (isinstance(layout, QByteArray) and self.restoreState(layout, LAYOUT_VERSION)):
             self._share_space()
 
     def reset_layout(self) -> None:
         if self._default_layout is not None:
             self.restoreState(self._default_layout, LAYOUT_VERSION)
+            for pane in self._solver_only if self.workspace == "map" else ():
+                pane.hide()
             self._share_space()
 
     def shut_down(self) -> None:
@@ -185,7 +217,9 @@ class MainWindow(QMainWindow):
         self._shut = True
         saved = settings()
         saved.setValue("window/geometry", self.saveGeometry())
-        saved.setValue("window/layout", self.saveState(LAYOUT_VERSION))
+        self._layouts[self.workspace] = self.saveState(LAYOUT_VERSION)
+        for workspace, layout in self._layouts.items():
+            saved.setValue("window/layout" if workspace == "solver" else "window/map-layout", layout)
         saved.sync()
         for widget in (self, *self.findChildren(QWidget)):
             if widget.isWindow():
@@ -207,7 +241,8 @@ class MainWindow(QMainWindow):
     def _share_space(self) -> None:
         for area, (share, least) in SIDES.items():
             docks = [dock for dock in self.findChildren(QDockWidget) if self.dockWidgetArea(dock) == area]
-            width = max(round(share * self.width()), least)
+            is_table = self.workspace == "map" and area is Qt.DockWidgetArea.LeftDockWidgetArea
+            width = max(round((TABLE_SHARE if is_table else share) * self.width()), least)
             self.resizeDocks(docks, [width] * len(docks), Qt.Orientation.Horizontal)
 
 

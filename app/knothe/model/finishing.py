@@ -38,6 +38,11 @@ FINISHES = {
 """Each has the name of its switch in `ViewSettings` and of its feature in `availability`."""
 
 
+def is_plain_exact(document: Document) -> bool:
+    """Whether the cells shown are always the exact ones, so that there is no error to draw or to report."""
+    return document.solver.exact and document.prices is None and not finish_of(document)
+
+
 def finish_of(document: Document) -> str:
     """The first of the `FINISHES` that is switched on and applies; "" if there is none."""
     return next(

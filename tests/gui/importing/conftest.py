@@ -3,6 +3,7 @@ from PyQt6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PyQt6.QtGui import QAction, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QApplication, QPushButton
 
+from gui.hands import unfold
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.importing.summary_bar import SummaryBar
 
@@ -56,6 +57,7 @@ class User:
 
     def click(self, widget):
         widget = self.button(widget) if isinstance(widget, str) else widget
+        unfold(widget)
         corner = widget.rect().center()
         corner.setX(8)
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=corner)

@@ -25,6 +25,7 @@ from knothe.gui.canvas.view import NOTCH, View, position
 from knothe.gui.core.session import Session
 from knothe.gui.core.worker import Activity
 from knothe.model.document import Document
+from knothe.model.finishing import is_plain_exact
 from knothe.model.layers import SOURCE_LAYERS, shows_source
 from knothe.transport.tessellation import Tessellation
 
@@ -84,6 +85,7 @@ class Canvas(View):
         session.loaded.connect(self._follow_load)
         session.results_changed.connect(self._place_dial)
         session.layers_changed.connect(self._make_room_for_legend)
+        session.method_changed.connect(self._make_room_for_legend)
         session.activity_changed.connect(self._follow_activity)
         self._preparing = False
 
@@ -320,9 +322,8 @@ class Canvas(View):
         }
         entries = legend.legend_entries(replace(self.scene, layers=layers, errors=None))
         left, below = axes.room_for_axes(layers)
-        self.framing.leave_room(
-            below + max(legend.legend_height(entries, self.width()), legend.LINE_HEIGHT), left
-        )
+        below += max(legend.legend_height(entries, self.width()), legend.LINE_HEIGHT)
+        self.framing.leave_room(below, left, "errors" not in layers and is_plain_exact(self.session.document))
 
 
 def _point_tool_for(document: Document) -> type[PointTool]:

@@ -5,9 +5,10 @@ from dataclasses import replace
 from PyQt6.QtCore import QObject, pyqtSignal
 
 from knothe.drawing import legend
-from knothe.drawing.paint import MARGIN
 from knothe.drawing.viewport import Bounds, Viewport
 
+MARGIN = 9.0
+CORNER = 110.0  # With so much room to its left, the picture reaches up beside the caption.
 FURTHEST = 0.02  # The least zoom, as a multiple of the fitted view's scale.
 CLOSEST = 1e7  # The most.
 
@@ -21,6 +22,7 @@ class Framing(QObject):
         super().__init__(parent)
         self.bounds: Bounds = (0, 0, 1, 1)
         self._room = legend.LINE_HEIGHT, 0.0
+        self._short_caption = True
         self._chosen: Viewport | None = None
 
     @property
@@ -36,10 +38,10 @@ class Framing(QObject):
         self.bounds, self._chosen = bounds, None
         self.moved.emit()
 
-    def leave_room(self, below: float, left: float) -> None:
-        """For the legend and the axes."""
-        if (below, left) != self._room:
-            self._room = below, left
+    def leave_room(self, below: float, left: float, short_caption: bool) -> None:
+        """For the legend, the axes and the caption."""
+        if ((below, left), short_caption) != (self._room, self._short_caption):
+            self._room, self._short_caption = (below, left), short_caption
             self.moved.emit()
 
     def zoom(self, view: Viewport, factor: float, about: tuple[float, float]) -> None:
@@ -52,5 +54,12 @@ class Framing(QObject):
         self._chosen = view.panned(dx, dy)
         self.moved.emit()
 
+    def has_free_corner(self, width: float, height: float) -> bool:
+        """Whether the caption can stand beside the picture, and leave it the whole height."""
+        scale = Viewport.fit(self.bounds, width, height, MARGIN, 0, *self._room).scale
+        taken = (self.bounds[2] - self.bounds[0]) * scale + self._room[1]
+        return self._short_caption and width - taken >= 2 * CORNER
+
     def _fitted(self, width: float, height: float) -> Viewport:
-        return Viewport.fit(self.bounds, width, height, MARGIN, legend.CAPTION_HEIGHT, *self._room)
+        top = 0 if self.has_free_corner(width, height) else legend.CAPTION_HEIGHT
+        return Viewport.fit(self.bounds, width, height, MARGIN, top, *self._room)

@@ -120,15 +120,17 @@ class View(QWidget):
             self.paint_cards(painter, viewport)
 
     def _paint_legend(self, painter: QPainter, scene: Scene, viewport: Viewport) -> None:
+        cornered = self.framing.has_free_corner(viewport.width, viewport.height)
+
         def paint(painter: QPainter) -> None:
-            paint_scene(painter, scene, viewport, parts=["legend"], screen=True)
+            paint_scene(painter, scene, viewport, parts=["legend"], screen=True, cornered=cornered)
 
         if not self.session.dragging or scene.document.in_space:
             paint(painter)
             return
         entries, (width, height) = legend.legend_entries(scene, viewport), (viewport.width, viewport.height)
         below = legend.legend_height(entries, width) + legend.LINE_HEIGHT
-        key = entries, scene.caption, scene.warning, scene.theme, scene.layers
+        key = entries, scene.caption, scene.warning, scene.theme, scene.layers, cornered
         self._caption.paint(painter, QRectF(0, 0, width, 2 * legend.CAPTION_HEIGHT), key, paint)
         self._legend.paint(painter, QRectF(0, height - below, width, below), key, paint)
 

@@ -140,9 +140,11 @@ class Schedule:
             pass
 
     def solve_rest(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
-        """The overlays, then the path. It yields after each short piece."""
+        """The overlays, then the path if something shows it. It yields after each short piece."""
         solutions = self._solutions
         yield from self._overlays(wants, watch)
+        if not wants & {"path", "thumbnails"}:
+            return
         if solutions.run() is not solutions.path:
             yield from self._follow("method", solutions.run(), watch)
         for _ in self._follow("path", solutions.path, watch):

@@ -222,7 +222,7 @@ class Session(QObject):
             self.theme_changed.emit()
 
     def want(self, name: str, wanted: bool, by: object = None) -> None:
-        """Ask for an overlay, "exact_steps" or "thumbnails" in the results, while anyone wants it."""
+        """Ask for an overlay, the "path" or its "thumbnails" in the results, while anyone wants it."""
         before = self._wants()
         if wanted:
             self._wanted.add((name, by))

@@ -168,17 +168,21 @@ class DocumentController(QObject):
         self.finish_writing()
         if not self.modified:
             return True
-        answer = ask(
-            self._window,
-            "Unsaved changes",
-            f"Save the changes to “{self.name}”?",
-            {Button.Save: "&Save", Button.Discard: "&Don't save"},
-        )
+        buttons = {Button.Save: "&Save", Button.Discard: "&Don't save"}
+        answer = ask(self._window, "Unsaved changes", self._saving_question(), buttons)
         if answer == Button.Save:
             self.save()
             self.finish_writing()
             return not self.modified
         return answer == Button.Discard
+
+    def _saving_question(self) -> str:
+        if self._source is None:
+            return f"Save the changes to “{self.name}”?"
+        return (
+            "Save your work as a Knothe document?\n\n"
+            f"Save asks where to write “{self._source.stem}{SUFFIX}”. “{self.name}” itself stays as it is."
+        )
 
     def _may_close(self) -> bool:
         self._discard_agreed = self._may_discard()

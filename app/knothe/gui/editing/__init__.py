@@ -20,7 +20,7 @@ from knothe.gui.editing.panel import PointsPanel
 from knothe.gui.editing.shapes import SHAPES, is_convex, preset
 from knothe.gui.editing.vertices import VerticesDialog
 from knothe.gui.widgets.dialogs import show_error
-from knothe.gui.window import MainWindow
+from knothe.gui.window import SHARED_OUT, MainWindow
 from knothe.model.document import Domain
 from knothe.model.solid import Solid
 from knothe.transport.density import UNIFORM
@@ -74,8 +74,10 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
     # They belong right after Undo and Redo, where every program has them.
     after_history = next((later for action, later in pairwise(menu.actions()) if action.isSeparator()), None)
     menu.insertActions(after_history, [cut, copy, paste])
-    add("Go to the ta&ble", go_to_table, icon="table", shortcut="Ctrl+Shift+T", tip="Type the points.")
-    add(
+    table = add(
+        "Go to the ta&ble", go_to_table, icon="table", shortcut="Ctrl+Shift+T", tip="Type the points."
+    )
+    generate = add(
         "&Generate points…",
         lambda: GenerateDialog(window, session).open(),
         icon="generate",
@@ -83,6 +85,7 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
         tip="Fill the domain with random or regular points.",
         toolbar="tools",
     )
+    menu.insertActions(next(each for each in menu.actions() if each.text() == SHARED_OUT), [table, generate])
     panel.offer([cut, copy, paste])
 
     def follow() -> None:

@@ -1,4 +1,4 @@
-"""The strip above the canvas that says when equal parts on it are not equal in truth."""
+"""The notice that says when equal parts of the canvas are not equal in truth."""
 
 from collections.abc import Callable
 

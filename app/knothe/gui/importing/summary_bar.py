@@ -1,4 +1,4 @@
-"""The strip above the canvas that says what was read, and offers what might come next."""
+"""The notice that says what was read, and offers what might come next."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -45,6 +45,7 @@ class SummaryBar(Notice):
             button.clicked.connect(lambda _, take=offer.take: take())
             self._buttons.addWidget(button)
         self._sentences = list(sentences)
+        self.hide()  # So that it comes back as the newest notice.
         self._follow()
         self.show()
 
@@ -52,4 +53,4 @@ class SummaryBar(Notice):
         standing = [offer for offer in self._offers.values() if offer.applies(self._session.document)]
         for button, offer in self._offers.items():
             button.setVisible(offer in standing)
-        self.label.setText(" ".join(self._sentences + [offer.reason for offer in standing if offer.reason]))
+        self.reword(" ".join(self._sentences + [offer.reason for offer in standing if offer.reason]))

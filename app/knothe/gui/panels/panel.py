@@ -65,6 +65,8 @@ class Panel(QWidget):
             self._box.addWidget(self.view)
         if "exact" in self.chart.needs:
             self._session.want("exact", shown, by=self)
+        if "steps" in self.chart.needs:
+            self._session.want("path", shown, by=self)
         if self._sampler is not None:
             self._sampler.want(shown, by=self)
         self._refresh()

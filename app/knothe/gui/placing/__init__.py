@@ -16,7 +16,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
     window.add_notice(placer.notice)
     window.add_notice(PartsBar(session))
     window.add_notice(placer.stipple_bar)
-    window.menu("Edit").addSeparator()
+    window.menu("Edit").addSection("Let Knothe place the points")
     tip = "Move the selected points, or all of them, to the centroids of their cells."
     relax = window.add_action("Edit", "Re&lax points", animation.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."

@@ -40,6 +40,8 @@ class _Stippled:
 
 
 class Placer(QObject):
+    placed = pyqtSignal()
+    """A split or a stipple has come into the document."""
     stippled = pyqtSignal()
 
     def __init__(self, window: MainWindow, export: Callable[[], None]) -> None:
@@ -154,6 +156,7 @@ class Placer(QObject):
         self, step: str, document: Document, layers: frozenset[str], *, connected: bool = False
     ) -> None:
         self._job.job = None
+        self.placed.emit()
         self._window.central_area.note.hide()  # It speaks of the points that go.
         self._session.set_eps(1.0)
         self._session.set_time(0.0)

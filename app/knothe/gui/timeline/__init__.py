@@ -103,6 +103,8 @@ class Timeline(QWidget):
         """Let the buttons and their keys play something other than ε, until None hands them back."""
         self.player.pause()
         self._driven = driven or self.player
+        if driven is not None:
+            self._reveal()
         self.show_playing()
 
     def show_playing(self) -> None:
@@ -116,8 +118,8 @@ class Timeline(QWidget):
 
     def _add_time_actions(self, window: MainWindow) -> QAction:
         add = partial(window.add_action, "Solve")
-        add("Type the ang&le", self.angle.take_focus, shortcut="Ctrl+Shift+L", needs="angle")
-        add("Type the po&wer", self.power.take_focus, shortcut="Ctrl+Shift+P", needs="power")
+        add("Type the ang&le", partial(self._type_in, self.angle), shortcut="Ctrl+Shift+L", needs="angle")
+        add("Type the po&wer", partial(self._type_in, self.power), shortcut="Ctrl+Shift+P", needs="power")
         window.menu("Solve").addSeparator()
         tip = "Carry each cell to its point, at this ε."
         play = add("&Move the mass", self.time_player.toggle, icon="play", shortcut="T", tip=tip)
@@ -128,6 +130,15 @@ class Timeline(QWidget):
             "View", "&Knothe beside Brenier", self._compare, shortcut="Ctrl+Shift+B", tip=tip, checkable=True
         )
         return play
+
+    def _reveal(self) -> None:
+        """The workspace for maps starts with the timeline hidden."""
+        if (bar := self.parentWidget()) is not None:
+            bar.show()
+
+    def _type_in(self, field: EpsField | AngleField | PowerField) -> None:
+        self._reveal()
+        field.take_focus()
 
     def _rewind(self) -> None:
         self.time_player.pause()
@@ -165,7 +176,7 @@ class Timeline(QWidget):
             add("Go to B&renier, ε = 1", partial(self.slider.go_to, 0.5), shortcut="B"),
             add("Go to &vertical Knothe, ε = ∞", partial(self.slider.go_to, 1.0), shortcut="V"),
         ]
-        add("&Type ε", self.field.take_focus, shortcut="Ctrl+L")
+        add("&Type ε", partial(self._type_in, self.field), shortcut="Ctrl+L")
         self._keep_to_canvas(play, back, forward, *stops)
         return back, play, forward
 
@@ -187,6 +198,8 @@ def install(window: MainWindow) -> None:
     bar.setMovable(False)
     bar.addWidget(Timeline(window))
     window.addToolBar(Qt.ToolBarArea.BottomToolBarArea, bar)
+    window.keep_to_solver(bar)
+    window.panels_menu.addAction(bar.toggleViewAction())
 
 
 def _chooser(name: str, key: str, choices: list[str], default: int) -> QComboBox:

@@ -18,7 +18,7 @@ from knothe.model.camera import Camera
 from knothe.model.eps_scale import THUMBNAILS
 from knothe.transport.tessellation import Tessellation
 
-SIDE = 44  # Of a thumbnail, in pixels.
+SIDE = 32  # Of a thumbnail, in pixels.
 # The pictures of a small problem are replaced sooner than this after an edit, so the strip does not blink.
 CLEAR_AFTER_MS = 300
 TIME_REST_MS = 150  # They are painted again once the time and the camera have held still this long.

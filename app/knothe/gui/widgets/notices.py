@@ -1,11 +1,12 @@
-"""The two strips above the canvas: what to look at, and what went wrong."""
+"""Strips of text and controls, among them what to look at and what went wrong. See also `note_line`."""
 
 import textwrap
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QRect, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
+from knothe.drawing.colour.theme import Theme
 from knothe.drawing.scene import format_eps, format_error
 from knothe.files.limits import MAX_STEPS
 from knothe.gui.core.session import Session
@@ -18,12 +19,31 @@ HINT = "Drag a point, click to add one, or press Space to sweep from Knothe to B
 RETRY_FACTOR = 4
 
 
+def dismiss_button() -> QToolButton:
+    button = QToolButton()
+    button.setIcon(icons.icon("close"))
+    button.setAutoRaise(True)
+    button.setToolTip("Hide this note")
+    button.setAccessibleName("Hide this note")
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return button
+
+
+def paint_tint(painter: QPainter, box: QRect, theme: Theme, colour: str) -> None:
+    """`colour` names one of the theme's."""
+    painter.fillRect(box, blend(theme.background, getattr(theme, colour), 0.12))
+    painter.fillRect(0, 0, 3, box.height(), QColor(getattr(theme, colour)))
+
+
 class Notice(QWidget):
     """Wrapped text on a tint of one of the theme's colours, hidden while there is no text."""
 
+    changed = pyqtSignal()
+    """It came, went or has another text."""
+
     def __init__(self, session: Session, colour: str, *, dismissable: bool = False) -> None:
         super().__init__()
-        self._session, self._colour = session, colour
+        self._session, self.colour, self.dismissable = session, colour, dismissable
         self.label = plain_label()
         self.label.setWordWrap(True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -31,25 +51,31 @@ class Notice(QWidget):
         self._layout.setContentsMargins(14, 4, 6, 4)
         self._layout.addWidget(self.label, 1)
         if dismissable:
-            dismiss = QToolButton()
-            dismiss.setIcon(icons.icon("close"))
-            dismiss.setAutoRaise(True)
-            dismiss.setToolTip("Hide this note")
-            dismiss.setAccessibleName("Hide this note")
+            dismiss = dismiss_button()
             dismiss.clicked.connect(self.hide)
             self._layout.addWidget(dismiss, 0, Qt.AlignmentFlag.AlignTop)
         session.theme_changed.connect(self.update)
         self.hide()
 
     def say(self, text: str) -> None:
-        self.label.setText(text)
+        self.reword(text)
         self.setVisible(bool(text))
 
+    def reword(self, text: str) -> None:
+        """Unlike `say`, it does not bring back a notice that was dismissed."""
+        if text != self.label.text():
+            self.label.setText(text)
+            self.changed.emit()
+
+    def setVisible(self, visible: bool) -> None:
+        was_hidden = self.isHidden()
+        super().setVisible(visible)
+        if self.isHidden() != was_hidden:
+            self.changed.emit()
+
     def paintEvent(self, event: QPaintEvent | None) -> None:
-        colour = getattr(self._session.theme, self._colour)
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), blend(self._session.theme.background, colour, 0.12))
-            painter.fillRect(0, 0, 3, self.height(), QColor(colour))
+            paint_tint(painter, self.rect(), self._session.theme, self.colour)
 
 
 class Note(Notice):
@@ -62,7 +88,7 @@ class Note(Notice):
         session.loaded.connect(self._follow)
 
     def hint(self) -> None:
-        """Say what to try. It stays until dismissed or replaced: going away unasked would move the canvas."""
+        """Say what to try."""
         self.say(HINT)
 
     def _follow(self) -> None:
@@ -96,7 +122,7 @@ class Banner(Notice):
             self.hide()
 
     def _follow(self) -> None:
-        # The canvas moves when the banner comes or goes: never under a drag, nor just while an answer is due.
+        # It must not flicker under a drag, nor go just while an answer is due.
         session = self._session
         if session.dragging:
             return
