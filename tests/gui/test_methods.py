@@ -19,7 +19,7 @@ def figures(window):
 
 def test_euler_from_the_toolbar_is_the_librarys_and_is_not_called_exact(five, hands, solved):
     chooser = five.findChild(MethodChooser)
-    assert not chooser.steps.isEnabled()
+    assert not chooser.steps.isVisible()
     chooser.method.setFocus()
     hands.keys("Down", "Tab")
     hands.type("240\r")

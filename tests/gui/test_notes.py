@@ -72,7 +72,7 @@ def test_only_the_layers_that_apply_have_a_box(five):
     five.session.set_method("euler")
     assert listed() - usual == {"exact", "mismatch", "errors"}
     five.session.load(Document.from_points([(0.2, 0.3), (0.6, 0.7)], density=np.array([[1.0, 2.0]])))
-    assert listed() - usual == {"density"}
+    assert listed() - usual == {"density", "dots"}
 
 
 def test_a_tall_picture_with_axes_and_a_note_gets_two_thirds_of_the_windows_height(window, solved):
