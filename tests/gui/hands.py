@@ -8,6 +8,7 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractButton, QApplication, QMainWindow, QMessageBox, QWidget
 
 from knothe.gui.documents.controller import DocumentController
+from knothe.gui.experiments.gallery import Gallery
 from knothe.gui.widgets.fold import Fold
 
 
@@ -57,6 +58,16 @@ def choose(window, menu_name, *names):
         menu = action.menu()
     assert action.isEnabled()
     action.trigger()
+
+
+def choose_example(window, title):
+    """Click its thumbnail in the gallery."""
+    choose(window, "Examples", "Gallery…")
+    tiles = window.findChild(Gallery).tiles
+    (tile,) = tiles.findItems(title, Qt.MatchFlag.MatchExactly)
+    QTest.mouseClick(tiles.viewport(), Qt.MouseButton.LeftButton, pos=tiles.visualItemRect(tile).center())
+    window.activateWindow()
+    QApplication.processEvents()
 
 
 def unfold(widget):

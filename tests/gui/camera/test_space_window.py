@@ -10,7 +10,17 @@ from PyQt6.QtGui import QAction
 from PyQt6.QtWidgets import QApplication, QDockWidget, QFileDialog
 
 from gui.gestures import CTRL, PLAIN, RIGHT, SHIFT, Hands
-from gui.hands import answering, choose, click, controller_of, press, wait_for, wait_for_layout, write
+from gui.hands import (
+    answering,
+    choose,
+    choose_example,
+    click,
+    controller_of,
+    press,
+    wait_for,
+    wait_for_layout,
+    write,
+)
 from knothe.drawing.colour.colour_by import choices, colour_rows
 from knothe.gui.camera.bar import CameraBar
 from knothe.gui.canvas.space_tool import DEGREES_A_PIXEL, HANDLE_ARM
@@ -179,7 +189,7 @@ def test_copied_points_are_pasted_with_their_z(cube, hands, solved):
 @pytest.mark.parametrize("method", ["Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4"])
 def test_every_method_layer_colouring_and_panel_works(window, solved, method):
     hands, session = Hands(window), window.session
-    choose(window, "Examples", "Slabs to polyhedra in 3-D")
+    choose_example(window, "Slabs to polyhedra in 3-D")
     hands.keys(method)
     session.set_layers(frozenset(LAYERS))
     for dock in window.findChildren(QDockWidget):

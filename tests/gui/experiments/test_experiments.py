@@ -10,6 +10,7 @@ from PyQt6.QtGui import QGuiApplication
 from PyQt6.QtWidgets import QApplication, QMessageBox, QPushButton
 
 import knothe
+from gui.hands import choose_example
 from knothe.gui.core.jobs import jobs_running
 from knothe.gui.experiments.counterexample import COUNTS, CounterexampleDialog
 from knothe.gui.experiments.error_table import ErrorTableDialog
@@ -46,7 +47,7 @@ def shown(box):
     "example", PAPER_EXAMPLES + PICTURE_EXAMPLES + PATTERN_EXAMPLES + SOURCE_EXAMPLES, ids=lambda e: e.title
 )
 def test_each_example_loads_from_the_menu_and_solves(window, solved, example):
-    choose(window, "Examples", example.title)
+    choose_example(window, example.title)
     results = solved(window)
     assert window.session.document.note == example.note
     assert 2 <= example.note.count(". ") + 1 <= 3
@@ -82,14 +83,14 @@ def test_an_example_asks_before_it_discards_work(window):
         asked[0].button(QMessageBox.StandardButton.Cancel).click()
 
     QTimer.singleShot(0, cancel)
-    choose(window, "Examples", "Spiral")
+    choose_example(window, "Spiral")
     assert asked
     assert len(window.session.document) == 1
 
 
 @pytest.fixture
 def table(window, solved):
-    choose(window, "Examples", "Five points")
+    choose_example(window, "Five points")
     choose(window, "Solve", "Error table…")
     solved(window)
     return window.findChild(ErrorTableDialog)

@@ -12,7 +12,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDockWidget, QFileDialog, QLabel, QMessageBox
 
 from gui.gestures import Hands
-from gui.hands import choose, click, press
+from gui.hands import choose, choose_example, click, press
 from knothe.drawing import source as painting
 from knothe.gui.app import open_example
 from knothe.gui.editing.table import PointsTable
@@ -167,7 +167,7 @@ def test_whole_rows_wait_for_the_end_of_a_drag_and_are_written(with_wards, qtbot
 @pytest.mark.parametrize("title", ["Equal populations", "Customers and depots"])
 def test_an_example_can_be_turned_projected_relaxed_and_split(user, qtbot, solved, title):
     window, session = user.window, user.window.session
-    choose(window, "Examples", title)
+    choose_example(window, title)
     total, before = user.document.density.total, solved(window).current.cost
     session.edit("Turn", replace(user.document, angle=30.0))
     choose(window, "Solve", "Coordinates", "Equal-area projection")

@@ -3,25 +3,17 @@
 from PyQt6.QtWidgets import QDialog
 
 from knothe.gui.documents.controller import DocumentController
-from knothe.gui.experiments.examples import (
-    PAPER_EXAMPLES,
-    PATTERN_EXAMPLES,
-    PICTURE_EXAMPLES,
-    SOURCE_EXAMPLES,
-    Example,
-)
-from knothe.gui.experiments.examples_3d import SPACE_EXAMPLES
-from knothe.gui.experiments.examples_counted import COUNTED_EXAMPLES
 from knothe.gui.widgets.dialogs import dialog_opener
 from knothe.gui.window import MainWindow
 
 
 def install(window: MainWindow, controller: DocumentController) -> None:
-    def add_example(example: Example) -> None:
-        tip = example.note.split(". ")[0] + "."
-        window.add_action(menu, example.title, lambda: controller.replace(example.document()), tip=tip)
-
     # Each dialog is loaded when it is first shown, and keeps its settings when it is closed.
+    def gallery() -> QDialog:
+        from knothe.gui.experiments.gallery import Gallery
+
+        return Gallery(window, lambda example: controller.replace(example.document()))
+
     def gaussian() -> QDialog:
         from knothe.gui.experiments.gaussian import GaussianDialog
 
@@ -43,18 +35,15 @@ def install(window: MainWindow, controller: DocumentController) -> None:
         return ErrorTableDialog(window)
 
     menu = window.menu("Examples")
-    for example in PAPER_EXAMPLES:
-        add_example(example)
+    tip = "Choose an example by its picture."
+    window.add_action(menu, "&Gallery…", dialog_opener(gallery), shortcut="Ctrl+Shift+G", tip=tip)
+    menu.addSection("Experiments")
     tip = "A grid and an ellipse under the closed form, and the solver beside it."
     window.add_action(menu, "Gaussian example…", dialog_opener(gaussian), tip=tip)
     tip = "A target on one line, where the optimal maps do not tend to Knothe's."
     window.add_action(menu, "Counterexample…", dialog_opener(counterexample), tip=tip)
     tip = "Three powers of the distance side by side, with one limit."
     window.add_action(menu, "Other costs…", dialog_opener(powers), tip=tip)
-    for group in (PICTURE_EXAMPLES, PATTERN_EXAMPLES, SOURCE_EXAMPLES + COUNTED_EXAMPLES, SPACE_EXAMPLES):
-        menu.addSeparator()
-        for example in group:
-            add_example(example)
 
     window.menu("Solve").addSeparator()
     tip = "Run the paper's Euler scheme on these points with several step counts."

@@ -1,4 +1,4 @@
-"""The documents of the Examples menu."""
+"""The documents of the gallery of examples."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -72,7 +72,7 @@ COUNTED_EXAMPLES = (
     Example(
         "Equal populations",
         "A made-up county of 400 parishes is shared among eight seats, so that each has as many people. "
-        "Cells are small in the towns. Tick Whole rows to split no parish.",
+        "Cells are small in the towns. Solve > Whole rows splits no parish.",
         _parishes,
     ),
     Example(
