@@ -1,11 +1,15 @@
+import pytest
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QDockWidget, QPushButton
 
 from gui.gestures import Hands
 from gui.hands import choose, click, wait_for, wait_for_layout
 from knothe.gui import app
+from knothe.gui.editing.table import PointsTable
 from knothe.gui.placing.split import SplitDialog
 from knothe.gui.timeline import Timeline
 from knothe.gui.workspaces import WorkspaceSwitch
+from knothe.model.document import Document
 
 
 def panes(window):
@@ -41,6 +45,29 @@ def test_the_path_is_traced_only_while_something_shows_it(window, solved):
     hands.keys("F7")
     results = solved(window)
     assert results.exact_steps[-1].eps == float("inf") and results.thumbnails
+
+
+def test_the_wide_table_shows_prices_and_areas_without_scrolling(window, solved, qtbot):
+    window.session.load(Document.from_points([(0.25, 0.5), (0.75, 0.5)], masses=[3, 7], eps=1.0))
+    solved(window)
+    table = window.findChild(PointsTable)
+    model = table.model()
+
+    def in_sight():
+        wait_for_layout(window)
+        ends = {
+            at: table.columnViewportPosition(at) + table.columnWidth(at) for at in range(model.columnCount())
+        }
+        seen = [at for at, end in ends.items() if table.columnWidth(at) and end <= table.viewport().width()]
+        return {model.headerData(at, Qt.Orientation.Horizontal): at for at in seen}
+
+    assert list(in_sight()) == ["label", "x", "y", "mass"] and not table.horizontalScrollBar().isVisible()
+    Hands(window).keys("F8")
+    columns = in_sight()
+    assert list(columns)[4:] == ["price", "area", "pieces", "compactness"]
+    qtbot.waitUntil(lambda: model.index(0, columns["area"]).data() == "0.3")
+    first, second = (float(model.index(row, columns["price"]).data()) for row in (0, 1))
+    assert second - first == pytest.approx(0.45**2 - 0.05**2)  # The border is at x = 0.3.
 
 
 def test_a_split_offers_the_workspace_for_maps(window, solved, qtbot):

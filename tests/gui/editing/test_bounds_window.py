@@ -9,7 +9,17 @@ from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QDockWidget
 
-from gui.hands import activate, choose, click, controller_of, press, wait_for, wait_for_layout, write
+from gui.hands import (
+    activate,
+    choose,
+    choose_example,
+    click,
+    controller_of,
+    press,
+    wait_for,
+    wait_for_layout,
+    write,
+)
 from knothe.gui.canvas.cards import point_card
 from knothe.gui.editing.bounds import BoundsBar
 from knothe.gui.editing.table import PointsTable
@@ -124,7 +134,7 @@ def test_the_import_offers_the_columns(window, solved, qtbot, tmp_path):
 
 
 def test_the_example_has_one_overfull_point_at_every_eps_and_in_every_panel(window, solved):
-    choose(window, "Examples", "An overfull school")
+    choose_example(window, "An overfull school")
     results = solved(window)
     assert results.current.full.tolist() == [True] + [False] * 5
     assert 80 * results.overlays["voronoi"].masses[0] == pytest.approx(20, abs=0.5)

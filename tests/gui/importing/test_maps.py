@@ -157,9 +157,9 @@ def test_attributes_stay_with_their_rows(user):
         "floor": ("", "", "", "2"),
     }
     model = user.window.findChild(PointsTable).model()
-    assert model.columnCount() == 10
+    assert model.columnCount() == 11
     user.window.session.undo_stack.undo()
-    assert model.columnCount() == 9
+    assert model.columnCount() == 10
 
 
 def test_the_code_page_of_a_map_is_chosen_beside_its_names(user, qtbot):

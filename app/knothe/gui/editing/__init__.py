@@ -28,7 +28,8 @@ from knothe.transport.errors import InputError
 from knothe.transport.problem import as_domain
 
 Key = QKeySequence.StandardKey
-WIDEST_SHARE = 0.33  # How much of the window's width the table may take unasked.
+# How much of the window's width the table may take unasked, by workspace.
+WIDEST_SHARE = {"solver": 0.33, "map": 0.55}
 
 
 def install(
@@ -57,7 +58,9 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
         panel.setFocus()
 
     def make_room() -> None:
-        width = min(dock.width() + panel.table.lacking_width(), round(WIDEST_SHARE * window.width()))
+        width = min(
+            dock.width() + panel.table.lacking_width(), round(WIDEST_SHARE[window.workspace] * window.width())
+        )
         if width > dock.width() and dock.isVisible() and not dock.isFloating():
             window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
@@ -65,6 +68,8 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
     later = single_shot(panel, 0, make_room)
     session.loaded.connect(later.start)
     panel.table.widened.connect(later.start)
+    window.workspace_changed.connect(lambda: panel.table.show_measures(window.workspace == "map"))
+    window.workspace_changed.connect(later.start)
 
     cut = add("Cu&t", clipboard.cut, shortcut=Key.Cut, tip="Copy the selected points and remove them.")
     tip = "Copy the selected points, or all of them, as rows for a spreadsheet."

@@ -1,24 +1,52 @@
-"""The table's last columns: the area, pieces and compactness of each cell."""
+"""The table's last columns: the price of each point, and the size and shape of its cell."""
 
 import math
+from typing import NamedTuple
 
 from PyQt6.QtCore import QModelIndex, Qt
 
+from knothe.files.result_columns import volumes
+from knothe.geometry.arrays import Floats
 from knothe.gui.core.jobs import LatestJob, single_shot
 from knothe.gui.core.session import Session
 from knothe.gui.editing.entries import NUMBER_ALIGNMENT, exact_text
 from knothe.gui.editing.model import ROOT, PointsModel, Role
 from knothe.model.amounts import amount_text
 from knothe.model.attributes import names_beside
-from knothe.model.measures import MEASURES, Measures, measures_of
+from knothe.model.document import Document
+from knothe.model.measures import MEASURES, measures_of
 from knothe.transport.tessellation import Tessellation
 
 RESTING_MS = 150  # The cells are measured once they have held still this long.
-TIPS = (
-    "In km² if the coordinate system is known, and otherwise in the file's units squared.",
-    "How many separate pieces the cell is in.",
-    "4π·area/perimeter²: 1 for a disc, and 0.785 for a square.",
-)
+
+
+class Measure(NamedTuple):
+    tip: str
+    widest: str
+    """A text that is as wide as most in the column."""
+
+
+COLUMNS = {
+    "price": Measure("The point's price at this ε.", "-0.0001234"),
+    "area": Measure(
+        "In km² if the coordinate system is known, and otherwise in the file's units squared.", "10,000,000"
+    ),
+    "pieces": Measure("How many separate pieces the cell is in.", "pieces "),
+    "compactness": Measure("4π·area/perimeter²: 1 for a disc, and 0.785 for a square.", "compactness "),
+    "volume": Measure("In the file's units cubed.", "10,000,000"),
+}
+
+
+def measure_names(document: Document) -> tuple[str, ...]:
+    return "price", *(["volume"] if document.in_space else MEASURES)
+
+
+def _measured(document: Document, cells: Tessellation) -> list[Floats]:
+    """In the order of `measure_names`."""
+    if document.in_space:
+        return [cells.prices, volumes(document, cells, slice(None))]
+    measures = measures_of(document, cells)
+    return [cells.prices, *(getattr(measures, name) for name in MEASURES)]
 
 
 class MeasuredModel(PointsModel):
@@ -27,7 +55,7 @@ class MeasuredModel(PointsModel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self._measured: Tessellation | None = None
-        self._measures: Measures | None = None
+        self._measures: list[Floats] | None = None
         self._is_watched = False
         self._job = LatestJob(self)
         self._rest = single_shot(self, RESTING_MS, self._measure)
@@ -38,8 +66,7 @@ class MeasuredModel(PointsModel):
         return range(super().columnCount(), self.columnCount())
 
     def columnCount(self, parent: QModelIndex = ROOT) -> int:
-        has_measures = not parent.isValid() and not self._document.in_space
-        return super().columnCount(parent) + len(MEASURES) * has_measures
+        return 0 if parent.isValid() else super().columnCount() + len(measure_names(self._document))
 
     def flags(self, index: QModelIndex) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -48,9 +75,10 @@ class MeasuredModel(PointsModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> object:
         if orientation == Qt.Orientation.Vertical or (which := section - len(self._names)) < 0:
             return super().headerData(section, orientation, role)
+        names = measure_names(self._document)
         if role == Role.DisplayRole:
-            return names_beside(MEASURES, self._names)[which]
-        return TIPS[which] if role == Role.ToolTipRole else None
+            return names_beside(names, self._names)[which]
+        return COLUMNS[names[which]].tip if role == Role.ToolTipRole else None
 
     def data(self, index: QModelIndex, role: int = Role.DisplayRole) -> object:
         if (which := index.column() - len(self._names)) < 0:
@@ -60,9 +88,9 @@ class MeasuredModel(PointsModel):
         self._is_watched = True
         if self._measured is None and not self._rest.isActive():
             self._rest.start()
-        if self._measures is None or index.row() >= len(self._measures.area):
+        if self._measures is None or which >= len(self._measures) or index.row() >= len(self._measures[0]):
             return None
-        value = float(getattr(self._measures, MEASURES[which])[index.row()])
+        value = float(self._measures[which][index.row()])
         return None if math.isnan(value) else (amount_text if role == Role.DisplayRole else exact_text)(value)
 
     def _forget(self) -> None:
@@ -79,11 +107,11 @@ class MeasuredModel(PointsModel):
         results = self._session.results
         if self._session.dragging:
             self._rest.start()
-        elif (cells := results.shown) is not None and not results.document.in_space:
+        elif (cells := results.shown) is not None:
             self._measured = cells
-            self._job.start(lambda _: measures_of(results.document, cells), succeeded=self._show)
+            self._job.start(lambda _: _measured(results.document, cells), succeeded=self._show)
 
-    def _show(self, measures: Measures | None) -> None:
+    def _show(self, measures: list[Floats] | None) -> None:
         """If the columns are in sight, painting them sets `_is_watched` again."""
         self._measures, self._is_watched = measures, False
         if (columns := self.measure_columns) and self.rowCount():

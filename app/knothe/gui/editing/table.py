@@ -35,7 +35,7 @@ from knothe.gui.core.session import Session
 from knothe.gui.editing.columns import LABEL, X, column_names, first_attribute, mass_column
 from knothe.gui.editing.entries import EntryDelegate, EntryTable
 from knothe.gui.editing.figures import FIGURES, figure_names
-from knothe.gui.editing.measured import MeasuredModel
+from knothe.gui.editing.measured import COLUMNS, MeasuredModel, measure_names
 from knothe.gui.editing.model import PointsModel
 
 Modifier = Qt.KeyboardModifier
@@ -50,7 +50,6 @@ GESTURES = (
 )
 CELL_PADDING = 11  # Pixels added to the width of a cell's text.
 LEAST_LABEL_WIDTH = 44  # Of the label column, in pixels.
-WIDEST_MEASURE = "compactness  "
 WIDEST_LABEL = 150  # The most pixels that the label column asks for.
 SAMPLED_ROWS = 200  # The width of a column of text is judged by so many.
 SWATCH_ROOM = 18  # Pixels for the coloured dot before a label.
@@ -91,6 +90,7 @@ class PointsTable(EntryTable):
         self._hovered: int | None = None
         self._selected = session.selection
         self._picking = False
+        self._shows_measures = False
         self.delegate = _RowDelegate(model, session, self)
         self.setItemDelegate(self.delegate)
         self.setAccessibleName("Points")
@@ -116,10 +116,17 @@ class PointsTable(EntryTable):
         session.loaded.connect(self.scrollToTop)
         session.theme_changed.connect(self._follow_theme)
         self._follow_theme()
+        self._arrange_columns()
         self._fit_numbers()
 
     def sizeHint(self) -> QSize:
         return QSize(250, 400)
+
+    def show_measures(self, shown: bool) -> None:
+        """They need a wide table, and are worked out only while they are in sight."""
+        self._shows_measures = shown
+        self._arrange_columns()
+        self._fit_label()
 
     def lacking_width(self) -> int:
         """How much wider the table would have to be to show its numbers, and labels of ordinary length."""
@@ -246,12 +253,14 @@ class PointsTable(EntryTable):
                 viewport.update(0, self.rowViewportPosition(row), viewport.width(), self.rowHeight(row))
 
     def _arrange_columns(self) -> None:
-        """The figures come before the attributes, to be seen without scrolling. Capacities replace masses."""
+        """Results come before the attributes, to be seen without scrolling. Capacities replace masses."""
         document, header, figures = self._session.document, self.column_header, self._model.figure_columns
-        own = first_attribute(document)
-        for place, column in enumerate((*range(own), *figures, *range(own, figures.start))):
+        own, measures = first_attribute(document), self._model.measure_columns
+        hidden = [mass_column(document)] * (document.bounds is not None)
+        hidden += [] if self._shows_measures else measures
+        for place, column in enumerate((*range(own), *figures, *measures, *range(own, figures.start))):
             header.moveSection(header.visualIndex(column), place)
-            self.setColumnHidden(column, column == mass_column(document) and document.bounds is not None)
+            self.setColumnHidden(column, column in hidden)
 
     def _fit_numbers(self) -> None:
         """Wide enough for the extremes, since a number cut short reads as another number."""
@@ -276,14 +285,14 @@ class PointsTable(EntryTable):
             widths.append(
                 max(map(self._text_width, (name + " ", FIGURES[name].widest(document)))) + CELL_PADDING
             )
-        widths += [self._text_width(WIDEST_MEASURE) + CELL_PADDING] * len(self._model.measure_columns)
+        widths += [self._text_width(COLUMNS[name].widest) + CELL_PADDING for name in measure_names(document)]
         if widths != self._widths:
             self._widths[:] = widths
             for column, width in enumerate(widths, X):
                 self.setColumnWidth(column, width)
             if self._session.dragging:  # A wider table would move the slider from under the mouse.
                 self._widths.clear()
-            elif figure_names(document):
+            elif figure_names(document) or self._shows_measures:
                 self.widened.emit()
         self._fit_label()
 
@@ -297,13 +306,11 @@ class PointsTable(EntryTable):
             rest = viewport.width() - self._numbers_width()
             if self._session.document.attributes:  # They get the room that the labels do not need.
                 rest = min(rest, self._label_width())
-            spare = rest - sum(map(self.columnWidth, self._model.measure_columns))
-            rest = spare if spare >= self._label_width() else rest  # A wide table shows the measures too.
             self.setColumnWidth(LABEL, max(rest, self._least_label_width))
 
     def _numbers_width(self) -> int:
         columns = *range(X, first_attribute(self._session.document)), *self._model.figure_columns
-        return sum(map(self.columnWidth, columns))
+        return sum(map(self.columnWidth, (*columns, *self._model.measure_columns)))
 
     def _label_width(self) -> int:
         longest = max(map(self._text_width, ("", *self._session.document.labels[:SAMPLED_ROWS])))

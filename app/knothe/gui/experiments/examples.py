@@ -202,6 +202,18 @@ SOURCE_EXAMPLES = (
         _islands,
     ),
     Example(
+        "An overfull school",
+        "Central is the nearest school for nearly 20 of the town's 80 km², but can serve only 12. Its "
+        "price falls until the rest go elsewhere. Raise its capacity, and the cells return to Voronoi's.",
+        _schools,
+    ),
+    Example(
+        "Strips on a bearing",
+        "A parcel of land is cut into seven strips of equal area, at 25°. Drag the dial in the corner, "
+        "or type an angle. The strips swing round, while Brenier's outlined cells stay still.",
+        _parcel,
+    ),
+    Example(
         "Image density",
         "The source is a picture of a moon over hills, weighed by its ink. All 200 cells hold the same mass, "
         "so they crowd onto the moon and the hills and stretch over the sky.",
@@ -218,12 +230,6 @@ SOURCE_EXAMPLES = (
         "The source is a tilted Gaussian, cut off by the square. Cells are small along its ridge and "
         "large in its tails. At ε = 0 the cuts between the strips are the quantiles of its height.",
         _bell,
-    ),
-    Example(
-        "An overfull school",
-        "Central is the nearest school for nearly 20 of the town's 80 km², but can serve only 12. Its "
-        "price falls until the rest go elsewhere. Raise its capacity, and the cells return to Voronoi's.",
-        _schools,
     ),
 )
 
@@ -252,11 +258,5 @@ PICTURE_EXAMPLES = (
         "Press T to carry the square there, at ε = 0 for Knothe's map and at 1 for Brenier's. "
         "Edit > Generate points takes any picture or outline as the target.",
         _key,
-    ),
-    Example(
-        "Strips on a bearing",
-        "A parcel of land is cut into seven strips of equal area, at 25°. Drag the dial in the corner, "
-        "or type an angle. The strips swing round, while Brenier's outlined cells stay still.",
-        _parcel,
     ),
 )
