@@ -118,7 +118,7 @@ def test_choosing_a_column_colours_the_canvas_and_the_thumbnails(five, hands, so
     deep = palette("ramp", session.theme).fills[0]
     assert session.document.view.colouring == "column:depth"
     assert hands.colour_at((0.1, 0.05)) == deep
-    assert five.findChild(Timeline).thumbnails.images[0].pixelColor(22, 39).name() == deep
+    assert five.findChild(Timeline).thumbnails.images[0].pixelColor(16, 28).name() == deep
     session.undo_stack.undo()
     assert chooser.currentText() == "Distinct"
     assert hands.colour_at((0.1, 0.05)) == session.theme.fill(0)

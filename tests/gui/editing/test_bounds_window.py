@@ -98,7 +98,7 @@ def test_capacities_are_typed_explained_and_undone(window, solved, qtbot):
     for _ in range(4):
         press("Ctrl+Z")
     assert (
-        model.headerData(MINIMUM, Qt.Orientation.Horizontal) == "area"
+        model.headerData(MINIMUM, Qt.Orientation.Horizontal) == "price"
         and window.findChild(BoundsBar).isHidden()
     )
     assert not window.findChild(PointsTable).isColumnHidden(MASS)

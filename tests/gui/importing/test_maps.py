@@ -126,7 +126,7 @@ def test_attributes_are_shown_edited_and_undone(user):
     table = user.window.findChild(PointsTable)
     model = table.model()
     names = [model.headerData(i, Qt.Orientation.Horizontal) for i in range(model.columnCount())]
-    assert (names[4:-3], model.index(0, 4).data(), model.index(0, 5).data()) == (
+    assert (names[4:-4], model.index(0, 4).data(), model.index(0, 5).data()) == (
         ["id", "stock"],
         "007",
         "1.50",

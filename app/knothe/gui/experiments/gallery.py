@@ -57,6 +57,7 @@ class Gallery(QDialog):
         self.tiles.itemEntered.connect(self._point_at)
         self.tiles.itemClicked.connect(self._open)
         self.tiles.setCurrentCell(0, 0)
+        self.resize(self.sizeHint().boundedTo(parent.size()))  # Qt would stop at two thirds of the screen.
 
     @property
     def chosen(self) -> Example:
