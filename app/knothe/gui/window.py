@@ -79,7 +79,6 @@ class MainWindow(QMainWindow):
         self.toolbar.setIconSize(QSize(20, 20))
         self.addToolBar(self.toolbar)
         self._group_ends = {group: self.toolbar.addSeparator() for group in TOOLBAR_GROUPS}
-        self._group_ends[TOOLBAR_GROUPS[-1]].setVisible(False)
         self.toolbar.addWidget(self.central_area.notes)
 
         self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)

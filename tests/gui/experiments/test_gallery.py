@@ -1,6 +1,6 @@
 from PyQt6.QtGui import QImage
 
-from gui.hands import press, wait_for, write
+from gui.hands import press, wait_for
 from knothe.gui.experiments import examples, examples_3d, examples_counted
 from knothe.gui.experiments.gallery import THUMBNAIL, Gallery
 from knothe.gui.experiments.groups import GROUPS, thumbnail_path
@@ -36,6 +36,7 @@ def test_the_keyboard_goes_through_the_gallery_which_fits_1280_by_720(window, qt
         press("Down")
     assert gallery.note.text() == gallery.chosen.note
     press("Ctrl+Home")
-    write("Fif")
+    press("Right")
+    press("Right")
     press("Return")
     assert window.session.document.title == "Fifteen points" and not gallery.isVisible()

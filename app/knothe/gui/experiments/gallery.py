@@ -37,7 +37,7 @@ class _TileDelegate(QStyledItemDelegate):
 
 
 class Gallery(QDialog):
-    """A click opens an example. So does Return, after the arrows or the first letters of its title."""
+    """A click opens an example, and so do the arrows and Return."""
 
     def __init__(self, parent: QWidget, open_example: Callable[[Example], object]) -> None:
         super().__init__(parent)
