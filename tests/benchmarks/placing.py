@@ -1,6 +1,6 @@
 """Measure placing, in CPU seconds: `placing.py [--sdot PYTHON] [--image FILE] [--dots N ...]`.
 
-PYTHON is an interpreter that has sdot. The figures are in docs/placing.md.
+PYTHON is an interpreter that has sdot. The figures are in docs/speed.md.
 """
 
 import argparse

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -77,7 +78,10 @@ def test_help_and_version(run):
     options = {word.strip(",") for word in run("solve --help")[1].split() if word.startswith("--")}
     assert {"--eps", "--x", "--y", "--mass", "--domain", "--density", "--method", "--steps"} <= options
     assert [option for option in options if option not in manual] == []
-    assert "--subject" in run("render --help")[1]
+    drawing = set(re.findall(r"--[a-z-]*[a-z](?=[ ,\n])", run("render --help")[1]))
+    assert "--subject" in drawing
+    manual += (Path(__file__).parents[2] / "docs" / "export.md").read_text("utf-8")
+    assert [option for option in drawing if f"`{option}" not in manual] == []
 
 
 @pytest.mark.parametrize(
