@@ -18,7 +18,6 @@ from knothe.files.sources import (
     atoms_of,
     is_placed_raster,
     numeric_columns,
-    outline,
     raster_of,
     regions,
     regions_of,
@@ -256,8 +255,8 @@ def test_a_large_domain_is_packed_and_a_document_too_large_to_open_is_not_saved(
 
 @pytest.mark.parametrize("joined", [[], SQUARES, [shapely.Polygon()]], ids=["none", "some", "empty"])
 def test_many_islands_have_the_same_union(joined, monkeypatch):
-    monkeypatch.setattr(outline, "_MANY_ISLANDS", 2)
+    monkeypatch.setattr("knothe.transport.regions.MANY_ISLANDS", 2)
     shapes = [*(shapely.box(2 * x, 5, 2 * x + 1, 6) for x in range(4)), *joined]
-    union = outline.own_outline(Regions(shapes, shapely.area(shapes)))
+    union = Regions(shapes, shapely.area(shapes)).own_domain
     assert union.is_valid
     assert union.equals(shapely.union_all(shapes))

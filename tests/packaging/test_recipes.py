@@ -21,7 +21,8 @@ def test_no_import_of_knothe_needs_a_module_that_the_bundle_leaves_out(checkout)
     nodes = (node for tree in trees for node in ast.walk(tree))
     imports = {ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)}
     script = [f"import sys; sys.modules.update(dict.fromkeys({contents.UNUSED_MODULES}))"]
-    script += sorted(line for line in imports if "__future__" not in line)
+    # Only the library's plot() imports matplotlib, and the bundle is no library.
+    script += sorted(line for line in imports if "__future__" not in line and "matplotlib" not in line)
     options = {"cwd": checkout / "app", "capture_output": True, "text": True}
     done = subprocess.run([sys.executable, "-"], input="\n".join(script), **options)
     assert done.returncode == 0, done.stderr

@@ -61,12 +61,14 @@ def test_placemarks_outside_any_folder(solve):
 
 def test_extended_data_replace_nothing(solve):
     last = solve("ext.kml").properties[2]
-    assert list(last.items())[5:] == [
+    assert list(last)[-3:] == ["area", "pieces", "compactness"]
+    assert list(last.items())[5:-3] == [
         ("label", "c"),
         ("zip", "2"),
         ("Name_2", "zz"),
         ("visibility", "10km"),
         ("icon", "i"),
+        ("weight", "2"),
     ]
 
 

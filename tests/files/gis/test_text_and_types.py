@@ -196,7 +196,7 @@ def test_the_types_of_geojson(run, solve):
     ]
     Path("p.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     solved = solve("p.geojson --mass stats.pop --label none")
-    assert repr(list(solved.properties[0].items())[5:]) == repr(list((about | {"id": 9}).items()))
+    assert repr(list(solved.properties[0].items())[5:-3]) == repr(list((about | {"id": 9}).items()))
     assert run("p.geojson -o o.gpkg")[0] == 0
     about = pyogrio.read_info("o.gpkg")
     assert list(about["dtypes"][about["fields"].tolist().index("ok") :][:3]) == ["bool", "float64", "int64"]
@@ -210,7 +210,7 @@ def test_the_types_of_a_kml_schema(solve):
         "<Point>", f"<ExtendedData><SchemaData>{data}</SchemaData></ExtendedData><Point>"
     )
     Path("p.kml").write_text(KML.format(f"<Schema>{schema}</Schema>{mark}"))
-    assert repr(list(solve("p.kml").properties[0].values())[6:]) == "[7, 2.0, True, '007']"
+    assert repr(list(solve("p.kml").properties[0].values())[6:-3]) == "[7, 2.0, True, '007']"
 
 
 def test_a_type_lasts_while_the_texts_fit_it():

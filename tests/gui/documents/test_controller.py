@@ -42,7 +42,7 @@ def test_the_modified_mark_follows_edits_saves_and_undo(modified, work, pick_fil
     asked = pick_file(tmp_path / "unused")
     save(modified)
     assert not asked
-    assert read_document(tmp_path / "mine.knothe").eps == 0.5
+    assert read_document(tmp_path / "mine.knothe").view.eps == 0.5
 
 
 def test_save_as_moves_later_saves_to_the_new_file(window, other_file, work, pick_file, tmp_path, qtbot):

@@ -96,8 +96,9 @@ def _within(shapes: NDArray[np.object_], domain: Domain) -> NDArray[np.object_]:
     clipped = shapely.intersection(shapes[crossing], outline)
     # An edge that runs along the outline leaves slivers a rounding error wide, which a fine grid closes.
     rounding = float(np.spacing(np.abs(domain.bounds).max()))
-    frayed = shapely.minimum_clearance(clipped) < 4 * rounding
-    clipped[frayed] = shapely.intersection(shapes[crossing[frayed]], outline, grid_size=32 * rounding)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        frayed = shapely.minimum_clearance(clipped) < 4 * rounding
+        clipped[frayed] = shapely.intersection(shapes[crossing[frayed]], outline, grid_size=32 * rounding)
     for i, shape in zip(crossing, clipped, strict=True):
         shapes[i] = solid_part(shape)
     return shapes
