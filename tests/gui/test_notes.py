@@ -32,6 +32,7 @@ def test_notes_share_one_line_on_which_a_warning_comes_first_and_never_move_the_
     hands.click(hands.on(line.dismiss))
     assert line.label.text() == "<b>By the way.</b>"
     wait_for_layout(five)
+    assert not line.drawer.button.isVisible()  # There is no more to see.
     assert five.canvas.geometry() == place
 
 

@@ -70,6 +70,14 @@ def test_the_wide_table_shows_prices_and_areas_without_scrolling(window, solved,
     assert second - first == pytest.approx(0.45**2 - 0.05**2)  # The border is at x = 0.3.
 
 
+def test_the_table_gives_back_the_width_that_another_document_took(window, solved):
+    points, usual = [(0.2, 0.3), (0.6, 0.7)], panes(window)["points"]
+    window.session.load(Document.from_points(points, labels=["A rather long name of a place", "B"]))
+    assert panes(window)["points"] > usual
+    window.session.load(Document.from_points(points))
+    assert panes(window)["points"] == usual
+
+
 def test_a_split_offers_the_workspace_for_maps(window, solved, qtbot):
     app.open_example(window)
     solved(window)

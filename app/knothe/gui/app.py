@@ -94,6 +94,7 @@ def _install_features(window: MainWindow, switch: WorkspaceSwitch) -> DocumentCo
     exporting.install(window)
     panels.install(window)
     placing.install_panel(window, animation)
+    window.menu("Solve").addSection("Watch the solver")
     slow_motion.install(window, partial(exporting.open_dialog, window))
     prices.install(window)
     changes.install(window)

@@ -66,3 +66,4 @@ class SourceBar(Notice):
 
 def install(window: MainWindow) -> None:
     window.add_notice(SourceBar(window))
+    window.menu("Solve").addSeparator()

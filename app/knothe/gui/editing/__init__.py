@@ -57,11 +57,18 @@ def _add_points(window: MainWindow, menu: QMenu, panel: PointsPanel, clipboard: 
         dock.activateWindow()
         panel.setFocus()
 
+    widened: dict[str, tuple[int, int]] = {}  # By workspace, from what width to what.
+
     def make_room() -> None:
-        width = min(
-            dock.width() + panel.table.lacking_width(), round(WIDEST_SHARE[window.workspace] * window.width())
-        )
-        if width > dock.width() and dock.isVisible() and not dock.isFloating():
+        """What the table took for one document it gives back for the next, unless the user has resized it."""
+        if not dock.isVisible() or dock.isFloating():
+            return
+        usual, taken = widened.get(window.workspace, (0, 0))
+        usual = usual if taken == dock.width() else dock.width()
+        widest = round(WIDEST_SHARE[window.workspace] * window.width())
+        width = max(min(dock.width() + panel.table.lacking_width(), widest), usual)
+        if width > dock.width() or (width < dock.width() and window.session.undo_stack.count() == 0):
+            widened[window.workspace] = usual, width
             window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
 
     # Put off until the table has laid out its row numbers and scroll bar.

@@ -156,6 +156,6 @@ class BoundsBar(ModeBar):
             if nearest := answer_in(results.overlays.get("voronoi")):
                 figures.append(f"The cost is {extra_cost(cells, nearest)} than that of Voronoi's cells.")
         hint = (
-            ABOUT if document.bounds is None else "Type them in the table, where an empty cell is no bound."
+            ABOUT if document.bounds is None else "Type the bounds in the table. An empty entry is no bound."
         )
         self.label.setText(f"{' '.join(figures)}\n{hint}")

@@ -306,7 +306,8 @@ class PointsTable(EntryTable):
             rest = viewport.width() - self._numbers_width()
             if self._session.document.attributes:  # They get the room that the labels do not need.
                 rest = min(rest, self._label_width())
-            self.setColumnWidth(LABEL, max(rest, self._least_label_width))
+            least = self._label_width() if self._shows_measures else 0  # The measures may scroll.
+            self.setColumnWidth(LABEL, max(rest, least, self._least_label_width))
 
     def _numbers_width(self) -> int:
         columns = *range(X, first_attribute(self._session.document)), *self._model.figure_columns

@@ -18,7 +18,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
     window.add_notice(placer.stipple_bar)
     window.menu("Edit").addSection("Let Knothe place the points")
     tip = "Move the selected points, or all of them, to the centroids of their cells."
-    relax = window.add_action("Edit", "Re&lax points", animation.toggle, shortcut="Ctrl+K", tip=tip)
+    relax = window.add_action("Edit", "Rela&x points", animation.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."
     split = window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
 
@@ -28,7 +28,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
         split_file(window)
 
     tip = "Split every parcel or county of a file on its own, and write the parts to another file."
-    window.add_action("Edit", "Split each feature of a file…", split_each, tip=tip)
+    window.add_action("Edit", "Split each &feature of a file…", split_each, tip=tip)
     stipple = window.add_action(
         "Edit", "Stipple…", placer.stipple, tip="Turn a picture into evenly spread dots."
     )
@@ -37,7 +37,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
     window.restrict("stippling", stipple)
 
     def follow() -> None:
-        relax.setText("Stop re&laxing" if animation.running else "Re&lax points")
+        relax.setText("Stop rela&xing" if animation.running else "Rela&x points")
         relax.setEnabled(bool(len(session.document)))
 
     animation.changed.connect(follow)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent
-from PyQt6.QtWidgets import QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QAbstractButton, QSizePolicy, QVBoxLayout, QWidget
 
 from knothe.gui.core.session import Session
 from knothe.gui.widgets.dialogs import plain_label
@@ -15,6 +15,7 @@ from knothe.gui.widgets.notices import Notice, dismiss_button, paint_tint
 
 URGENCY = ("warning", "accent", "muted")  # By a notice's colour, the most urgent first.
 LEAST_WIDTH = 200
+FRAME_WIDTH = 50  # Of the margins and the cross.
 
 
 class NoteLine(QWidget):
@@ -24,6 +25,7 @@ class NoteLine(QWidget):
         super().__init__()
         self._session = session
         self._standing: list[Notice] = []
+        self._offers: list[QWidget] = []
         self.drawer = Fold()
         self._notices = QVBoxLayout(self.drawer)
         self._notices.setContentsMargins(0, 0, 0, 0)
@@ -39,6 +41,7 @@ class NoteLine(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.setAccessibleName("Notes")
         session.loaded.connect(partial(self.drawer.set_open, False))
+        self.drawer.button.toggled.connect(self.fit_text)
         session.theme_changed.connect(self.update)
         self._show()
 
@@ -49,6 +52,7 @@ class NoteLine(QWidget):
 
     def add_offer(self, button: QWidget) -> None:
         """A button that stands on the line itself for as long as it is shown."""
+        self._offers.append(button)
         self._row.insertWidget(1, button)
 
     def sizeHint(self) -> QSize:
@@ -71,11 +75,19 @@ class NoteLine(QWidget):
             self.drawer.set_open(not self.drawer.is_open)
 
     def fit_text(self) -> None:
-        self._row.activate()
         text = " ".join(self._standing[0].label.text().split()) if self._standing else ""
+        self.drawer.button.setVisible(bool(text) and self._has_more_than(text))
+        self._row.activate()
         self.label.setText(
             self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.label.width())
         )
+
+    def _has_more_than(self, text: str) -> bool:
+        first, *others = self._standing
+        room = self.width() - sum(each.sizeHint().width() for each in self._offers if not each.isHidden())
+        is_cut = self.fontMetrics().horizontalAdvance(text) > room - FRAME_WIDTH
+        has_controls = len(first.findChildren(QAbstractButton)) > first.dismissable
+        return is_cut or has_controls or bool(others) or self.drawer.is_open
 
     def _follow(self, notice: Notice) -> None:
         if notice.isHidden():
@@ -91,7 +103,6 @@ class NoteLine(QWidget):
         if not standing:
             self.drawer.set_open(False)
         more.setText(f"{len(standing)} notes" if len(standing) > 1 else "More")
-        more.setVisible(bool(standing))
         self.dismiss.setVisible(bool(standing) and standing[0].dismissable)
         self.label.setToolTip("".join(f"<p>{html.escape(each.label.text())}</p>" for each in standing))
         self.fit_text()
