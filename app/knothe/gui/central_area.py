@@ -6,6 +6,7 @@ from knothe.gui.canvas.editor import Canvas
 from knothe.gui.canvas.framing import Framing
 from knothe.gui.canvas.view import BrenierView, View
 from knothe.gui.core.session import Session
+from knothe.gui.widgets.mode_bar import ModeBar
 from knothe.gui.widgets.note_line import NoteLine
 from knothe.gui.widgets.notices import Banner, Note
 
@@ -36,6 +37,11 @@ class CentralArea(QWidget):
     def add_controls(self, widget: QWidget) -> None:
         """Under the views."""
         self._column.addWidget(widget)
+        if isinstance(widget, ModeBar):
+            widget.changed.connect(self._follow_modes)
+
+    def _follow_modes(self) -> None:
+        self._framing.set_in_mode(not all(bar.isHidden() for bar in self.findChildren(ModeBar)))
 
     def compare(self, on: bool) -> None:
         """Show or hide the exact cells beside the method's. The two share one framing."""

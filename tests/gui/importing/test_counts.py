@@ -104,6 +104,7 @@ def test_a_map_offers_its_counts_and_the_window_speaks_in_them(with_wards, qtbot
     hands.move(PAIR[0])
     assert "amount  500 people" in user.window.canvas.card
     assert user.window.findChild(LayerSwitches).boxes["borders"].isVisible()
+    assert user.button("Switch to Map")
     press("Ctrl+Shift+K")
     assert "people, not its area" in user.shown(SplitDialog).findChild(QLabel).text()
     user.shown(SplitDialog).reject()

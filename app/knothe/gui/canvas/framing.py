@@ -22,7 +22,7 @@ class Framing(QObject):
         super().__init__(parent)
         self.bounds: Bounds = (0, 0, 1, 1)
         self._room = legend.LINE_HEIGHT, 0.0
-        self._short_caption = True
+        self._short_caption, self._in_mode = True, False
         self._chosen: Viewport | None = None
 
     @property
@@ -44,6 +44,12 @@ class Framing(QObject):
             self._room, self._short_caption = (below, left), short_caption
             self.moved.emit()
 
+    def set_in_mode(self, in_mode: bool) -> None:
+        """In a mode such as slow motion a warning comes and goes, so the caption keeps a line of its own."""
+        if in_mode != self._in_mode:
+            self._in_mode = in_mode
+            self.moved.emit()
+
     def zoom(self, view: Viewport, factor: float, about: tuple[float, float]) -> None:
         whole = self._fitted(view.width, view.height).scale
         scale = min(max(view.scale * factor, FURTHEST * whole), CLOSEST * whole)
@@ -58,7 +64,7 @@ class Framing(QObject):
         """Whether the caption can stand beside the picture, and leave it the whole height."""
         scale = Viewport.fit(self.bounds, width, height, MARGIN, 0, *self._room).scale
         taken = (self.bounds[2] - self.bounds[0]) * scale + self._room[1]
-        return self._short_caption and width - taken >= 2 * CORNER
+        return self._short_caption and not self._in_mode and width - taken >= 2 * CORNER
 
     def _fitted(self, width: float, height: float) -> Viewport:
         top = 0 if self.has_free_corner(width, height) else legend.CAPTION_HEIGHT
