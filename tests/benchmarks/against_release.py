@@ -21,7 +21,7 @@ FIRST_SOLVE = "import knothe; knothe.solve(knothe.Problem([(0.2, 0.3), (0.7, 0.6
 
 def run(tree, *arguments, **variables):
     """The seconds that Python took in that tree, and what it printed."""
-    environment = os.environ | {"PYTHONPATH": str(tree / "app"), **variables}
+    environment = os.environ | {"PYTHONPATH": str(tree / "app"), "PYTHONDONTWRITEBYTECODE": "", **variables}
     began = time.perf_counter()
     done = subprocess.run(
         [sys.executable, *arguments], cwd=tree, env=environment, capture_output=True, check=True

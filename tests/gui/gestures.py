@@ -20,7 +20,8 @@ class Hands:
 
     def on(self, widget, x=None, y=None):
         """A place on any widget; its middle by default. A fold that holds it is opened first."""
-        unfold(widget)
+        if widget.visibleRegion().isEmpty():
+            unfold(widget)
         x, y = widget.width() / 2 if x is None else x, widget.height() / 2 if y is None else y
         return widget.mapTo(self.window, QPoint(round(x), round(y)))
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QAction, QGuiApplication
+from PyQt6.QtGui import QAction, QGuiApplication, QKeySequence
 from PyQt6.QtWidgets import QApplication, QDockWidget, QToolButton
 
 from gui.gestures import Hands
@@ -176,3 +176,23 @@ def test_a_letter_in_an_open_menu_is_its_mnemonic_and_not_the_canvass_key(five, 
     qtbot.waitUntil(five.menu("Solve").isVisible)
     hands.keys("N")
     assert (five.session.document.view.method, len(five.session.selection)) == ("newton", 0)
+
+
+def test_no_two_entries_of_a_menu_share_a_letter(window):
+    def clashes(menu):
+        shown = [action for action in menu.actions() if action.isVisible()]
+        letters = [(QKeySequence.mnemonic(action.text()).toString(), action.text()) for action in shown]
+        counts = Counter(letter for letter, _ in letters)
+        found = [text for letter, text in letters if letter and counts[letter] > 1]
+        return found + [text for action in shown if action.menu() for text in clashes(action.menu())]
+
+    assert clashes(window.menuBar()) == []
+
+
+def test_the_frames_of_a_drag_leave_the_settings_alone_until_it_ends(five, hands):
+    frames, settings = [], []
+    five.session.document_changed.connect(lambda: frames.append(five.session.dragging))
+    five.session.setting_changed.connect(lambda: settings.append(five.session.dragging))
+    hands.drag(five.session.document.points[0], (0.6, 0.4))
+    assert True in frames
+    assert settings == [False]

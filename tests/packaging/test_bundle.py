@@ -249,7 +249,7 @@ def test_a_shapefile_is_brought_into_the_system_of_the_points_and_written_as_a_g
 @pytest.mark.parametrize("compression", ["lzw", "zlib", "zstd", "lzma", "lerc", "packbits", "jpeg"])
 def test_every_compression_of_a_tiff_finds_its_decoder(user, compression):
     tifffile.imwrite(user.folder / "ink.tif", np.full((16, 16), 99, np.uint8), compression=compression)
-    user.run("solve", "five.csv", "--density", "ink.tif", "-o", "cells.geojson")
+    user.run("solve", "grid.csv", "--density", "ink.tif", "-o", "cells.geojson")
     assert json.loads((user.folder / "cells.geojson").read_text())["exact"]
 
 

@@ -66,6 +66,7 @@ def install_palettes(theme: Theme) -> None:
     menus.setColor(Role.HighlightedText, QColor(theme.ink))
     if theme.dark:
         menus.setColor(Role.Base, blend(theme.background, theme.ink, 0.11))
+        menus.setColor(Role.Window, outlined.color(Role.Window))
     QApplication.setPalette(menus, "QMenu")
 
 

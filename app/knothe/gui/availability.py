@@ -24,7 +24,7 @@ class Restricted(QObject):
             self._switch = QActionGroup(self)
             self._switch.setExclusive(False)
             self._switch.addAction(target)
-        session.document_changed.connect(self._follow)
+        session.setting_changed.connect(self._follow)
         self._follow()
 
     def _follow(self) -> None:

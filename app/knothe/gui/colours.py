@@ -22,7 +22,7 @@ class ColourChooser(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMaxVisibleItems(24)
         self.activated.connect(lambda: session.set_colouring(self.currentData()))
-        session.document_changed.connect(self._follow)
+        session.setting_changed.connect(self._follow)
         session.layers_changed.connect(self._follow)
         self._follow()
 

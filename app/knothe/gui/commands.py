@@ -82,7 +82,7 @@ def add_editing(window: MainWindow) -> None:
     on_canvas(select, "Previous point t&oo", partial(pick, -1, True), "Shift+P")
     menu.addSection("Change the points")
     on_canvas(menu, "Add po&int", lambda: canvas.act(lambda tool: tool.add()), "Return", "Enter")
-    heavier = on_canvas(menu, "&Heavier", partial(canvas.weigh_selection, 1), "+", "=")
+    heavier = on_canvas(menu, "Hea&vier", partial(canvas.weigh_selection, 1), "+", "=")
     lighter = on_canvas(menu, "Light&er", partial(canvas.weigh_selection, -1), "-")
 
     def follow_selection() -> None:

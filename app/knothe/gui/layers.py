@@ -65,7 +65,7 @@ class LayerSwitches(QWidget):
             window.restrict(layer, self._actions[layer], box)
         self._session.layers_changed.connect(self._follow)
         self._session.method_changed.connect(self._follow)
-        self._session.document_changed.connect(self._follow_document)
+        self._session.setting_changed.connect(self._follow_document)
         self._follow()
 
     def _toggle(self, layer: str) -> None:

@@ -34,7 +34,7 @@ class MethodChooser(QWidget):
             self._group.addAction(action)
             self.method.addItem(method.title, name)
             self.method.setItemData(index, action.toolTip(), Qt.ItemDataRole.ToolTipRole)
-        self._session.document_changed.connect(self._follow_document)
+        self._session.setting_changed.connect(self._follow_document)
         self._reasons = [""] * len(METHODS)
         self.method.activated.connect(lambda: self._session.set_method(self.method.currentData()))
 

@@ -88,7 +88,7 @@ class Document:
             "attributes": tuple(self.attributes),
             "density": as_density(self.density),
         }
-        if settled["density"].total is None:
+        if settled["density"].total is None and self.source != SourceRows():
             settled["source"] = SourceRows()
         if self.prices is not None:
             kept = len(self.prices) == len(self.points)

@@ -73,8 +73,13 @@ def test_curved_cells_and_polyhedra_step_with_no_arrows(window, open_on, solved,
     open_on(Document.from_points(**{"points": patterns.uniform(5), "method": "newton"} | settings))
     first = window.canvas.cells
     Hands(window).keys(".")
-    assert solved(window).current.max_relative_error < first.max_relative_error
+    assert not np.allclose(solved(window).current.prices, first.prices)
     assert window.canvas.scene.layers & {"errors", "speeds"} == {"errors"}
+    # A step raises the dual, and may raise the worst error with it.
+    for _ in range(3):
+        Hands(window).keys(".")
+        solved(window)
+    assert window.canvas.cells.max_relative_error < first.max_relative_error / 2
 
 
 def test_a_drag_shows_answers_and_then_starts_the_steps_again(window, open_on, qtbot):

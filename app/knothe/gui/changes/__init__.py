@@ -19,7 +19,7 @@ def install(window: MainWindow) -> None:
     )
     add = partial(window.add_action, "Solve", needs="changes")
     switch = add(
-        "Changes of neigh&bours", lambda: finder.set_shown(not finder.shown), shortcut="C", checkable=True,
+        "Changes of neighbo&urs", lambda: finder.set_shown(not finder.shown), shortcut="C", checkable=True,
         tip="Find each ε at which a border is born or dies, and mark it on the slider.",
     )  # fmt: skip
     back = add("Previous change", partial(finder.step, -1), shortcut="[")

@@ -1,7 +1,7 @@
 """The one state that every widget reads and changes. No widget talks to another."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +36,8 @@ class Session(QObject):
 
     document_changed = pyqtSignal()
     """The points, masses, labels, domain or density changed: an edit, a frame of a drag, undo or `load`."""
+    setting_changed = pyqtSignal()
+    """As `document_changed`, but for the frames of a drag in which points only move."""
     loaded = pyqtSignal()
     """Another document replaced this one. Follows all the other signals."""
     eps_changed = pyqtSignal()
@@ -120,6 +122,7 @@ class Session(QObject):
         self._document, self._selection, self._hover = coloured(document), _rows([]), None
         self._ask(afresh=True)
         self.document_changed.emit()
+        self.setting_changed.emit()
         self.selection_changed.emit()
         self.hover_changed.emit()
         self.eps_changed.emit()
@@ -151,9 +154,11 @@ class Session(QObject):
     def preview(self, document: Document) -> None:
         """Show one frame of a drag, with the same rows. End the drag with `commit` or `revert`."""
         self._before_drag = self._before_drag or Snapshot(self._document, self._selection)
-        self._document = self._as_viewed(document)
+        before, self._document = self._document, self._as_viewed(document)
         self._ask(afresh=False)
         self.document_changed.emit()
+        if not _only_points_moved(before, self._document):
+            self.setting_changed.emit()
 
     def commit(self, name: str) -> None:
         """Keep the last preview as one undo step, unless it is where the drag began."""
@@ -269,6 +274,7 @@ class Session(QObject):
             self._hover = None
         self._ask(afresh=not old.poses_same_problem(self._document))
         self.document_changed.emit()
+        self.setting_changed.emit()
         if resized or not np.array_equal(selection, self._selection):
             self.selection_changed.emit()
         if hover != self._hover:
@@ -306,6 +312,12 @@ class Session(QObject):
         if (activity, progress) != (self._activity, self._progress):
             self._activity, self._progress = activity, progress
             self.activity_changed.emit()
+
+
+def _only_points_moved(before: Document, after: Document) -> bool:
+    """Values are immutable and shared, so what is the same object is unchanged."""
+    others = {field.name for field in fields(Document) if field.compare} - {"points", "axis_names"}
+    return all(getattr(before, name) is getattr(after, name) for name in others)
 
 
 def _rows(rows: ArrayLike) -> Rows:

@@ -73,7 +73,7 @@ class BoundsBar(ModeBar):
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(lambda: self._session.commit(STEP))
         self.field.editingFinished.connect(self._take_text)
-        self._session.document_changed.connect(self._follow_document)
+        self._session.setting_changed.connect(self._follow_document)
         self._session.results_changed.connect(self._follow_answer)
         self._session.loaded.connect(lambda: self._open(self._session.document.has_bounds))
 

@@ -42,7 +42,7 @@ class PointsPanel(QWidget):
         self.add_button.clicked.connect(self.add_point)
         self.remove_button.clicked.connect(lambda: self.remove_selected("Delete"))
         self.table.delegate.complained.connect(self.complain)
-        session.document_changed.connect(self._follow_document)
+        session.setting_changed.connect(self._follow_document)
         session.selection_changed.connect(self._follow_selection)
         self._follow_selection()
 

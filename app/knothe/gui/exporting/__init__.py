@@ -69,5 +69,5 @@ def install(window: MainWindow) -> None:
         for action in actions:
             action.setEnabled(len(window.session.document) > 0)
 
-    window.session.document_changed.connect(enable)
+    window.session.setting_changed.connect(enable)
     enable()

@@ -18,5 +18,5 @@ def install(window: MainWindow, importer: Importer) -> None:
         "File", "Import &density image…", importer.choose_density, icon="import", tip=tip, needs="nonuniform"
     )
     tip = "Share out counts, such as people, from a map of regions, a GeoTIFF or a table of points."
-    window.add_action("File", "Import sou&rce…", importer.choose_source, tip=tip, needs="nonuniform")
+    window.add_action("File", "Import sour&ce…", importer.choose_source, tip=tip, needs="nonuniform")
     window.menu("File").addSeparator()

@@ -45,7 +45,7 @@ def tip(way: Way) -> str:
 
 class CoordinatesMenu(QMenu):
     def __init__(self, window: MainWindow) -> None:
-        super().__init__("C&oordinates", window)
+        super().__init__("Coor&dinates", window)
         self._window, self._session = window, window.session
         group = QActionGroup(self)
         self._actions = {
@@ -60,7 +60,7 @@ class CoordinatesMenu(QMenu):
         window.add_action(self, "Coordinate s&ystem…", self._declare, tip=about)
         window.menu("Solve").addSeparator()
         window.menu("Solve").addMenu(self)
-        self._session.document_changed.connect(self._follow)
+        self._session.setting_changed.connect(self._follow)
         self._follow()
 
     def use(self, way: Way) -> None:

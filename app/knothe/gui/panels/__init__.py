@@ -41,7 +41,7 @@ def install(window: MainWindow) -> None:
             # A tab behind another still counts as a visible widget; only its dock knows better.
             dock.visibilityChanged.connect(panel.set_shown)
             front = front or dock
-            window.session.document_changed.connect(partial(_retitle, dock, chart, window.session))
+            window.session.setting_changed.connect(partial(_retitle, dock, chart, window.session))
 
 
 def _retitle(dock: QDockWidget, chart: Chart, session: Session) -> None:

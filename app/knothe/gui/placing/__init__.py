@@ -20,7 +20,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
     tip = "Move the selected points, or all of them, to the centroids of their cells."
     relax = window.add_action("Edit", "Rela&x points", animation.toggle, shortcut="Ctrl+K", tip=tip)
     tip = "Place points whose cells are compact parts, of equal or given mass."
-    split = window.add_action("Edit", "Spl&it the domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
+    split = window.add_action("Edit", "Split t&he domain…", placer.split, shortcut="Ctrl+Shift+K", tip=tip)
 
     def split_each() -> None:
         from knothe.gui.placing.each import split_file
@@ -41,7 +41,7 @@ def install(window: MainWindow, placer: Placer) -> Animation:
         relax.setEnabled(bool(len(session.document)))
 
     animation.changed.connect(follow)
-    session.document_changed.connect(follow)
+    session.setting_changed.connect(follow)
     follow()
     return animation
 

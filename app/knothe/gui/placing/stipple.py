@@ -152,7 +152,7 @@ class StippleBar(Notice):
             self._layout.addWidget(widget)
         self.dot_size.slider.valueChanged.connect(lambda: session.set_dot_size(self.dot_size.value))
         session.layers_changed.connect(self._follow)
-        session.document_changed.connect(self._follow)
+        session.setting_changed.connect(self._follow)
 
     def _follow(self) -> None:
         document = self._session.document

@@ -23,5 +23,5 @@ def install(window: MainWindow) -> None:
         if by_hand != isinstance(canvas.point_tool, PriceTool):
             canvas.use_point_tool(PriceTool if by_hand else None)
 
-    session.document_changed.connect(follow)
+    session.setting_changed.connect(follow)
     session.loaded.connect(follow)

@@ -15,7 +15,7 @@ def install(window: MainWindow, export: Callable[..., None]) -> None:
     slow = SlowMotion(window.session, window, lambda: timeline.player.speed)
     window.central_area.add_controls(SlowMotionBar(window.session, slow, export))
     action = window.add_action(
-        "Solve", "Slow motio&n", lambda: slow.set_open(not slow.is_open), icon="steps", shortcut="S",
+        "Solve", "&Slow motion", lambda: slow.set_open(not slow.is_open), icon="steps", shortcut="S",
         tip="Step through the solver on its way to this ε.", toolbar="method", checkable=True, needs="solver",
     )  # fmt: skip
     keep_keys_to(window, action, (window.canvas, timeline.slider))

@@ -96,7 +96,7 @@ class Timeline(QWidget):
             _row(QLabel("p"), self.power, QLabel(" Angle"), self.angle), 1, 3, Qt.AlignmentFlag.AlignLeft
         )
         layout.setColumnStretch(1, 1)
-        window.session.document_changed.connect(self._write_cost)
+        window.session.setting_changed.connect(self._write_cost)
         self._write_cost()
 
     def hand_to(self, driven: Steppable | None) -> None:
@@ -176,7 +176,7 @@ class Timeline(QWidget):
             add("Go to B&renier, ε = 1", partial(self.slider.go_to, 0.5), shortcut="B"),
             add("Go to &vertical Knothe, ε = ∞", partial(self.slider.go_to, 1.0), shortcut="V"),
         ]
-        add("&Type ε", partial(self._type_in, self.field), shortcut="Ctrl+L")
+        add("T&ype ε", partial(self._type_in, self.field), shortcut="Ctrl+L")
         self._keep_to_canvas(play, back, forward, *stops)
         return back, play, forward
 

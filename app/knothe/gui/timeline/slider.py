@@ -34,7 +34,7 @@ class TimelineSlider(EpsSlider):
         session.eps_changed.connect(self._follow)
         session.results_changed.connect(self._take_steps)
         session.theme_changed.connect(self.update)
-        session.document_changed.connect(self._follow_names)
+        session.setting_changed.connect(self._follow_names)
         self._worded: object = None
         player.scale_changed.connect(self._place_ticks)
         self._follow()

@@ -42,7 +42,7 @@ class Thumbnails(QWidget):
         session.results_changed.connect(self._refresh)
         session.theme_changed.connect(self._refresh)
         session.layers_changed.connect(self._refresh)
-        session.document_changed.connect(self._follow_columns)
+        session.setting_changed.connect(self._follow_columns)
         session.time_changed.connect(self._time_rest.start)
         session.camera_changed.connect(self._time_rest.start)
         session.loaded.connect(self._clear)
