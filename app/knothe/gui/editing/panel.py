@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QAction
-from PyQt6.QtWidgets import QToolButton, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from knothe.gui.canvas import edits
 from knothe.gui.core.session import Session
@@ -13,7 +13,7 @@ from knothe.gui.editing.entries import Complaint
 from knothe.gui.editing.scatter import free_place
 from knothe.gui.editing.table import PointsTable
 from knothe.gui.status import counted
-from knothe.gui.widgets import icons
+from knothe.gui.widgets.buttons import icon_button
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 from knothe.transport.errors import InputError
@@ -29,8 +29,8 @@ class PointsPanel(QWidget):
         self.complaint.hide()
         self.count = plain_label()
         self.count.setMinimumWidth(1)
-        self.add_button = _button("add", "Add a point (Ins)")
-        self.remove_button = _button("delete", "Delete the selected points (Del)")
+        self.add_button = icon_button("add", "Add a point (Ins)")
+        self.remove_button = icon_button("delete", "Delete the selected points (Del)")
         self.setFocusProxy(self.table)
 
         footer = row((self.count, 1), self.add_button, self.remove_button)
@@ -89,13 +89,3 @@ class PointsPanel(QWidget):
         total = counted(count, "point")
         self.count.setText(f"{selected:,} of {total}" if selected else total)
         self.remove_button.setEnabled(bool(selected))
-
-
-def _button(icon: str, tip: str) -> QToolButton:
-    button = QToolButton()
-    button.setIcon(icons.icon(icon))
-    button.setToolTip(tip)
-    button.setAccessibleName(tip)
-    button.setAutoRaise(True)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    return button

@@ -6,7 +6,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QPushButton, QSizePolicy, QToolButton, QWidget
 
 from knothe.gui.core.session import Session
-from knothe.gui.widgets import icons
+from knothe.gui.widgets.buttons import icon_button
 from knothe.gui.widgets.dialogs import plain_label
 from knothe.gui.widgets.layouts import column, row
 from knothe.gui.widgets.notices import Notice
@@ -57,11 +57,6 @@ class ModeBar(Notice):
 
 
 def _tool_button(icon: str, tip: str, slot: Callable[[], object]) -> QToolButton:
-    button = QToolButton()
-    button.setIcon(icons.icon(icon))
-    button.setAutoRaise(True)
-    button.setToolTip(tip)
-    button.setAccessibleName(tip)
-    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button = icon_button(icon, tip)
     button.clicked.connect(lambda: slot())
     return button
