@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from knothe.geometry.double_double import combine, running_sum
-from knothe.geometry.laplacian import conjugate_gradients, factorise
+from knothe.geometry.elimination import factorise
+from knothe.geometry.laplacian import conjugate_gradients
 
 
 def grid_edges(side):

@@ -8,13 +8,13 @@ import numpy as np
 
 from knothe.geometry.arrays import WALL, Flat, Floats, Ints, Rings
 from knothe.geometry.clipping import bites, blank_rings, cut, load, store, trimmed
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 
 LEAF_BITS = 5  # The smallest blocks for which sites are ruled out have 2 to this power atoms,
 STAGE_BITS = 3  # and each larger kind has 2 to this power times as many.
 
 
-@kernel
+@maker
 def first_twins(bits: Ints) -> Ints:
     """For each position, given as the bits of its two coordinates, the first row that has the same."""
     width = 1
@@ -76,7 +76,7 @@ def halve_blocks(atoms: Floats, order: Ints, size: int, stretch: float) -> None:
                 high = j
 
 
-@kernel
+@maker
 def merge_blocks(atoms: Floats, size: int) -> Floats:
     """One atom for each block, at its centroid."""
     merged = np.empty(((len(atoms) + size - 1) // size, 3))
@@ -101,7 +101,7 @@ def _cheapest(
     return int(best)
 
 
-@kernel
+@maker
 def cheapest_sites(atoms: Floats, slopes: Floats, heights: Floats) -> Ints:
     """Right for rows in any order. It is quick for blocks, since most sites lose all over a block's box."""
     stages = 1
@@ -137,7 +137,7 @@ def cheapest_sites(atoms: Floats, slopes: Floats, heights: Floats) -> Ints:
     return owners
 
 
-@kernel
+@maker
 def moments_about(xy: Floats, units: Ints, rows: Ints, amounts: Floats, centres: Floats) -> Floats:
     """For each row of a plan, the sums of 1, Δx, Δy, Δx² and Δy² from its centre, weighed by the amounts."""
     sums, lost = np.zeros((len(centres), 5)), np.zeros(len(centres))

@@ -10,7 +10,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.atom_blocks import least_on_box
-from knothe.geometry.jit import inline, kernel
+from knothe.geometry.jit import inline, kernel, maker
 
 NONE = -1
 
@@ -59,7 +59,7 @@ def fit_box(pieces: Floats, boxes: Floats, bits: int, chunk: int) -> None:
     boxes[chunk, 0], boxes[chunk, 1], boxes[chunk, 2], boxes[chunk, 3] = left, bottom, right, top
 
 
-@kernel
+@maker
 def fill(held: Holdings, atoms: Floats, owners: Ints, slopes: Floats, gaps: Floats) -> Floats:
     """Give each atom whole to its owner, bound the `gaps` by each site's box, and return their masses."""
     count = len(slopes)

@@ -9,7 +9,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats
 from knothe.geometry.atom_holdings import NONE, Holdings, extreme_piece
 from knothe.geometry.atom_paths import FREE_HEIGHT, LEAST, MOST, QUOTA, Network
-from knothe.geometry.jit import kernel
+from knothe.geometry.jit import kernel, maker
 
 
 @kernel
@@ -32,7 +32,7 @@ def find_margins(held: Holdings, net: Network, margins: Floats, start: int, stop
         margins[root, i] = -price if limits[i, QUOTA] > limits[i, LEAST] else np.inf
 
 
-@kernel
+@maker
 def parting_rises(margins: Floats, tie: float) -> Floats:
     """Rises of the heights that keep every margin positive, and undo each tie that is on no cycle of ties.
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.atom_holdings import NONE, Holdings, add_piece, extreme_piece, fit_box
-from knothe.geometry.jit import inline, kernel
+from knothe.geometry.jit import inline, kernel, maker
 
 ROUNDING = 2e-15  # A smaller excess, as a share of the source, counts as none.
 LISTED = 12  # A search looks at so many of a site's rivals before it reads the whole row of gaps.
@@ -109,7 +109,7 @@ def _least_few(values: Floats, chosen: Labels, kept: Floats) -> float:
     return rest
 
 
-@kernel
+@maker
 def _shortest_path(held: Holdings, net: Network, search: Search, source: int) -> tuple[int, int]:
     """Raise heights until ties lead from `source` to a node that lacks mass. Returns it and the work done."""
     slopes, heights, excess, limits, gaps, nearest, rivals, listed, others = net

@@ -22,7 +22,8 @@ from numpy.typing import NDArray
 from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.cores import in_blocks
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
+from knothe.geometry.same_ring import list_walls, same_ring
 
 VANISHED = -2  # The final start that says some cell is certainly empty.
 
@@ -71,28 +72,29 @@ def cells_from_guess(
     return _settled(diagram, enclosure, all_filled, *pool, min(ends) if min(ends) < 0 else ends[-1])
 
 
-@kernel
+@maker
 def _clipped(
     diagram: Diagram, enclosure: Rings, starts: Ints, guess: Labels, all_filled: bool,
     xy: Floats, labels: Labels, first: Ints, sides: Ints, low: int, high: int,
 ) -> int:  # fmt: skip
     """Clip a block of cells by the guess. Returns the next free row, FULL or VANISHED."""
-    sites, lift, eps = diagram
     reach, used = enclosure_reach(enclosure), starts[low] + low * (len(enclosure.xy) + 1)
     stop = starts[high] + high * (len(enclosure.xy) + 1)
     bench = np.empty((4 * (starts[high] - starts[low] + len(enclosure.xy) + 4), 3))
+    lines, walls = np.empty((len(bench) // 4, 4)), np.empty((len(enclosure.xy), 4))
+    list_walls(enclosure, walls)
     for i in range(low, high):
-        at, count = 0, starts[i + 1] - starts[i]
-        if not (count > 2 and _same_ring(bench, sites, lift, eps, enclosure.xy, i, guess, starts[i], count)):
-            count = len(enclosure.xy)
-            load(bench, enclosure.xy, enclosure.labels, 0, count)
-            at, count = _shave_by(bench, count, sites, lift, eps, reach, i, guess, starts[i], starts[i + 1])
-        if all_filled and count < 0:
-            return VANISHED
-        if count == 0 or used + abs(count) > stop:
-            return FULL
-        first[i], sides[i] = used, count
-        used = store(bench, at, abs(count), xy, labels, used)
+        own = guess[starts[i] : starts[i + 1]]
+        count = same_ring(diagram, walls, i, own, lines, xy[used:], labels[used:])
+        if not count:
+            load(bench, enclosure.xy, enclosure.labels, 0, len(walls))
+            at, count = _shave_by(bench, len(walls), diagram, reach, i, own)
+            if all_filled and count < 0:
+                return VANISHED
+            if count == 0 or used + abs(count) > stop:
+                return FULL
+            store(bench, at, abs(count), xy, labels, used)
+        first[i], sides[i], used = used, count, used + abs(count)
     return int(used)
 
 
@@ -113,63 +115,21 @@ def _settled(
 
 @inline
 def _shave_by(
-    bench: Floats, count: int, sites: Floats, lift: Pairs, eps: float,
-    reach: tuple[float, float], i: int, others: Labels, start: int, stop: int,
-) -> tuple[int, int]:  # fmt: skip
+    bench: Floats, count: int, diagram: Diagram, reach: tuple[float, float], i: int, others: Labels
+) -> tuple[int, int]:
     """Clip the ring at offset 0 by some sites. The count is negative if it vanishes, and 0 if out of room."""
-    at = 0
-    for k in range(start, stop):
-        if others[k] >= 0:
-            after, left = shave(bench, at, count, sites, lift, eps, reach, i, others[k])
+    (sites, lift, eps), at = diagram, 0 * i
+    for j in others:
+        if j >= 0:
+            after, left = shave(bench, at, count, sites, lift, eps, reach, i, np.int64(j))
             if left == 0:
-                bench[at + count, 2] = others[k]
+                bench[at + count, 2] = j
                 return at, -count - 1
             at, count = after, left
     return at, max(count, 0)
 
 
-@inline
-def _same_ring(
-    bench: Floats, sites: Floats, lift: Pairs, eps: float, enclosure: Floats,
-    i: int, guess: Labels, start: int, count: int,
-) -> bool:  # fmt: skip
-    """Put each corner where consecutive neighbours' lines meet, and tell if that is a ring inside the frame.
-
-    Most cells keep their neighbours from one step to the next, and this is far cheaper than clipping.
-    """
-    if guess[start + count - 1] < 0:
-        return False
-    a0, b0, c0 = bisector(sites, lift, eps, i, guess[start + count - 1])
-    valid, turns = True, 0
-    left = bottom = np.inf
-    right = top = -np.inf
-    for k in range(count):
-        j = guess[start + k]
-        if j < 0:
-            return False
-        a, b, c = bisector(sites, lift, eps, i, j)
-        # Cramer's rule for one coordinate and a line for the other keep the corner on both lines to rounding.
-        determinant, level = a0 * b - a * b0, abs(b) > abs(a)
-        u = (c0 * b - c * b0 if level else a0 * c - a * c0) / determinant
-        v = (c - (a if level else b) * u) / (b if level else a)
-        x, y = u if level else v, v if level else u
-        bench[k, 0], bench[k, 1], bench[k, 2] = x, y, j
-        if k:
-            valid &= a0 * (y - bench[k - 1, 1]) > b0 * (x - bench[k - 1, 0])
-        valid &= determinant > 0
-        turns += (b0 < 0) & (b >= 0)
-        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
-        a0, b0, c0 = a, b, c
-    valid &= a0 * (bench[0, 1] - bench[count - 1, 1]) > b0 * (bench[0, 0] - bench[count - 1, 0])
-    x0, y0 = enclosure[len(enclosure) - 1, 0], enclosure[len(enclosure) - 1, 1]
-    for k in range(len(enclosure)):
-        a, b = enclosure[k, 1] - y0, x0 - enclosure[k, 0]
-        valid &= max(a * left, a * right) + max(b * bottom, b * top) < a * x0 + b * y0
-        x0, y0 = enclosure[k, 0], enclosure[k, 1]
-    return bool(valid & (turns == 1))
-
-
-@kernel
+@maker
 def _suspects(labels: Labels, first: Ints, sides: Ints) -> NDArray[np.bool_]:
     """The cells whose own account of their edges differs from their neighbours', by checksum."""
     balance = np.zeros(len(first), np.int64)
@@ -178,11 +138,11 @@ def _suspects(labels: Labels, first: Ints, sides: Ints) -> NDArray[np.bool_]:
             continue
         start, stop = first[i], first[i] + sides[i]
         before, j, own = labels[max(stop - 2, start)], labels[stop - 1], 0
-        for k in range(start, stop):
+        for k in range(np.uint64(start), np.uint64(stop)):
             after = labels[k]
             if j >= 0:
                 own += _checksum(j, before, after)
-                balance[j] += _checksum(i, after, before)
+                balance[np.uint32(j)] += _checksum(i, after, before)
             before, j = j, after
         balance[i] -= own
     suspect: NDArray[np.bool_] = balance != 0
@@ -195,14 +155,13 @@ def _checksum(across: int, before: int, after: int) -> int:
     return (mixed ^ (mixed >> 32)) * 0x369DEA0F31A53F85
 
 
-@kernel
+@maker
 def _repair(
     diagram: Diagram, reach: tuple[float, float], bench: Floats,
     xy: Floats, labels: Labels, first: Ints, sides: Ints, used: int, all_filled: bool,
 ) -> int:  # fmt: skip
     """Settle disagreements. A changed ring is stored anew; returns the rows used, FULL or VANISHED."""
-    sites, lift, eps = diagram
-    n = len(sites)
+    n = len(diagram.sites)
     suspect = _suspects(labels, first, sides)
     tried_by = np.full(n, -1, np.int32)
     rivals, unaware = np.empty(n, np.int32), np.empty(len(bench) // 2, np.int32)
@@ -224,7 +183,7 @@ def _repair(
                 load(bench, xy, labels, start, before)
                 if task:
                     rivals[0], found = i, 1
-                at, count = _shave_by(bench, before, sites, lift, eps, reach, cell, rivals, 0, found)
+                at, count = _shave_by(bench, before, diagram, reach, cell, rivals[:found])
                 if count == 0 or (count < 0 and all_filled):
                     return VANISHED if count else FULL
                 bitten = count != before
@@ -261,8 +220,8 @@ def _disputes(
         before, after = labels[k - 1 if k > start else stop - 1], labels[k + 1 if k + 1 < stop else start]
         low, high = first[j], first[j] + abs(sides[j])
         twin = -1
-        for m in range(low, high):
-            twin = m if labels[m] == i else twin
+        for m in range(np.uint64(low), np.uint64(high)):
+            twin = np.int64(m) if labels[m] == i else twin
         if sides[j] < 0:
             pass
         elif twin < 0:
@@ -275,26 +234,37 @@ def _disputes(
         if agreed:
             agreed = False
             tried_by[i] = i
-            for m in range(start, stop):
-                if labels[m] >= 0:
-                    tried_by[labels[m]] = i
-        for m in range(low, high):
-            if labels[m] >= 0 and tried_by[labels[m]] != i:
-                tried_by[labels[m]] = i
-                rivals[found] = labels[m]
-                found += 1
+            for m in range(np.uint64(start), np.uint64(stop)):
+                tried_by[np.uint32(labels[m] if labels[m] >= 0 else i)] = i
+        for m in range(np.uint64(low), np.uint64(high)):
+            rival = np.uint32(labels[m] if labels[m] >= 0 else i)
+            rivals[np.uint64(found)] = rival
+            found += tried_by[rival] != i
+            tried_by[rival] = i
     return agreed, found, missing
 
 
-@kernel
+def reordered(rings: Rings, chosen: Ints) -> Rings:
+    """The chosen rings, with an empty one for each negative number."""
+    sizes = np.where(chosen < 0, 0, np.diff(rings.starts)[chosen])
+    return Rings(*_packed(rings.xy, rings.labels, rings.starts[chosen], sizes))
+
+
+@entry
+def _packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Flat:
+    return trimmed(packed(xy, labels, first, sides))
+
+
+@maker
 def packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Rings:
     row = 0
     for count in sides:
         row += max(count, 0)
     out, row = blank_rings(len(first), row), 0
     for i in range(len(first)):
-        for k in range(first[i], first[i] + sides[i]):
-            out.xy[row, 0], out.xy[row, 1], out.labels[row] = xy[k, 0], xy[k, 1], labels[k]
+        for k in range(np.uint64(first[i]), np.uint64(first[i] + max(sides[i], 0))):
+            to = np.uint64(row)
+            out.xy[to, 0], out.xy[to, 1], out.labels[to] = xy[k, 0], xy[k, 1], labels[k]
             row += 1
         out.starts[i + 1] = row
     return out

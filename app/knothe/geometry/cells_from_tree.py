@@ -16,7 +16,7 @@ from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Rings
 from knothe.geometry.blocks import built_in_blocks
 from knothe.geometry.cells_from_guess import enclosure_reach, shave
 from knothe.geometry.clipping import FULL, bisector, blank_rings, load, store, trimmed
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 
 LEAF = 10
 NEAR = 4.0  # A node is near a site within this squared multiple of its box's half-diagonal.
@@ -214,7 +214,7 @@ def _searched(
     return trimmed(out)
 
 
-@kernel
+@maker
 def owners(diagram: Diagram, tree: Tree, positions: Floats) -> Ints:
     """The site with the best offer at each position."""
     sites, lift, eps = diagram

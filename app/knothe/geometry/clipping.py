@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Flat, Floats, Ints, Labels, Pairs, Rings
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 
 FULL = -1  # The count, or the final start, that says a buffer was too small.
 
@@ -25,6 +25,7 @@ def with_room(build: Callable[[int], Flat]) -> Rings:
 @inline
 def bisector(sites: Floats, lift: Pairs, eps: float, i: int, j: int) -> tuple[float, float, float]:
     """(a, b, c) such that site i beats site j where a·x + b·y ≤ c."""
+    i, j = max(i, 0), max(j, 0)  # This spares numba's tests for negative indices.
     base = (sites[j, 2] - sites[i, 2]) + (sites[j, 3] - sites[i, 3])
     rest = (lift[j, 0] - lift[i, 0]) + (lift[j, 1] - lift[i, 1])
     return eps * (sites[j, 0] - sites[i, 0]), sites[j, 1] - sites[i, 1], base + rest
@@ -84,7 +85,7 @@ def store(bench: Floats, at: int, count: int, xy: Floats, labels: Labels, start:
     return start + count
 
 
-@kernel
+@maker
 def blank_rings(count: int, vertices: int) -> Rings:
     """Room for `count` rings. It reads as FULL until its last start is written."""
     starts = np.zeros(count + 1, np.int64)
@@ -92,7 +93,7 @@ def blank_rings(count: int, vertices: int) -> Rings:
     return Rings(starts, np.empty((vertices, 2)), np.empty(vertices, np.int32))
 
 
-@kernel
+@maker
 def trimmed(rings: Rings) -> Flat:
     used = max(rings.starts[-1], 0)
     return rings.starts, rings.xy[:used], rings.labels[:used]
@@ -129,7 +130,7 @@ def _clip(rings: Rings, chosen: Ints, lines: Floats, line_starts: Ints, room: in
     return trimmed(out)
 
 
-@kernel
+@maker
 def boxes(rings: Rings) -> Floats:
     """Each ring's (left, bottom, right, top); inside out for an empty ring."""
     out = np.empty((len(rings.starts) - 1, 4))

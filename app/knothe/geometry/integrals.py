@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 
 RULES = np.hstack([np.polynomial.legendre.leggauss(count) for count in (4, 6, 10)])
 """The nodes and the weights of three Gauss–Legendre rules, side by side."""
@@ -14,7 +14,7 @@ SAME_CORNER = 1e-15
 GAUSSIAN_DEPTH = 80.0  # Beyond r² = nearest² + this, a Gaussian has fallen by e⁻⁴⁰ and is taken as zero.
 
 
-@kernel
+@maker
 def uniform_moments(rings: Rings) -> Moments:
     starts, xy, _ = rings
     moments = np.zeros((len(starts) - 1, 3))
@@ -34,7 +34,7 @@ def uniform_moments(rings: Rings) -> Moments:
     return moments
 
 
-@kernel
+@maker
 def uniform_edge_means(rings: Rings) -> Moments:
     starts, xy, _ = rings
     edge_means = np.empty((len(xy), 3))

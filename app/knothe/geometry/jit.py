@@ -11,22 +11,31 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use: serial, free of the GIL, cached on disk, with strict IEEE arithmetic."""
-    return _compiled(function, inline="never")
+    """Compile on first use: serial, free of the GIL, cached on disk, with strict IEEE arithmetic.
+
+    It only borrows arrays: it makes none, returns none, and is returned none by a `maker`. So it counts no
+    references, which is atomic work over which threads that read the same array would fight.
+    """
+    return _compiled(function, counts=False)
 
 
 def inline(function: Function) -> Function:
     """A kernel whose body is pasted into the kernels that call it."""
-    return _compiled(function, inline="always")
+    return _compiled(function, counts=False, pasted=True)
+
+
+def maker(function: Function) -> Function:
+    """A kernel that may make arrays and return them. Its inner loops are best left to plain kernels."""
+    return _compiled(function, counts=True)
 
 
 def entry(function: Function) -> Function:
-    """A kernel that hands several arrays back to Python. It must return a plain tuple, never a named one.
+    """A maker that hands several arrays back to Python. It must return a plain tuple, never a named one.
 
     A signal that arrives during a kernel is raised while numba converts the result. With a named tuple that
     crashes the process; with a plain one it comes out inside a SystemError, which is unwrapped here.
     """
-    compiled = kernel(function)
+    compiled = maker(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
@@ -41,9 +50,12 @@ def entry(function: Function) -> Function:
     return cast(Function, call)
 
 
-def _compiled(function: Function, inline: str) -> Function:
+def _compiled(function: Function, *, counts: bool, pasted: bool = False) -> Function:
+    # numba's switch for counting is private. Without it every kernel counts, and is only slower.
+    switch = {"_nrt": counts} if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt") else {}
     # No fastmath: it would reassociate away the rounding terms of prices kept as a sum of two doubles.
-    dispatcher = numba.njit(nogil=True, error_model="numpy", inline=inline)(function)
+    options = {"nogil": True, "error_model": "numpy", "forceinline": pasted, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options, **switch)(function)
     # numba has no public way to give one function another cache; `cache=True` sets this same field.
     # With a numba whose private parts have moved, kernels are compiled at each launch.
     with contextlib.suppress(ImportError, AttributeError, TypeError):

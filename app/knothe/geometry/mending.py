@@ -18,7 +18,7 @@ from knothe.geometry.clipping import FULL, bisector, load, store
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.falls import STARVED, TRIALS, Masses, fill_for, is_last_fall, next_fall
 from knothe.geometry.integrals import across_rows
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.outline import OutlineIndex, inside
 from knothe.geometry.regions import RegionIndex, region_mass
 
@@ -215,7 +215,7 @@ def _cut_back(
     return used
 
 
-@kernel
+@maker
 def _with_room(rings: Rings, spare: int) -> Cells:
     rows, n = len(rings.xy) + 2 * spare, len(rings.starts) - 1
     cells = Cells(np.empty((rows, 2)), np.empty(rows, np.int32), np.empty(n, np.int64), np.empty(n, np.int64))

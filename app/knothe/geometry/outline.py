@@ -14,7 +14,7 @@ import numpy as np
 from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.blocks import built_in_blocks
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, maker
 
 GRID = 128  # Squares a side.
 OUTSIDE, INSIDE, CROSSED = range(3)
@@ -48,7 +48,7 @@ def _squares(rings: Rings, box: Floats) -> Labels:
     return counted.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
 
 
-@kernel
+@maker
 def coverage(starts: Ints, xy: Floats, rows: int, columns: int, margin: float) -> Labels:
     """OUTSIDE, INSIDE or CROSSED for each unit square of a grid, widened by `margin`, against some rings.
 

@@ -11,7 +11,7 @@ from typing import cast
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Pairs
-from knothe.geometry.jit import inline, kernel
+from knothe.geometry.jit import inline, kernel, maker
 
 Border = tuple[float, float, float, float, float, float, float, float]
 """xᵢ, xⱼ, yᵢ, yⱼ, the base and the lift of φⱼ − φᵢ, ε and p. Kernels pass numbers quicker than arrays."""
@@ -77,7 +77,7 @@ def difference(s: float, a: float, b: float, p: float) -> tuple[float, float]:
     return first * abs(u) - second * abs(v), p * (math.copysign(first, u) - math.copysign(second, v))
 
 
-@kernel
+@maker
 def differences(s: Floats, a: Floats, b: Floats, p: float) -> Floats:
     out = s.copy()
     for k in range(len(s)):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Labels, Moments, Pairs
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.power_borders import (
     CURVED,
     ROUNDING,
@@ -64,7 +64,7 @@ MOST_PIECES = 400
 NEITHER_END, FIRST_END, LAST_END = range(3)  # Where the nodes are crowded, since a power has its kink there.
 
 
-@kernel
+@maker
 def workspace() -> Floats:
     """Rows for an arc's sums, a piece's sums, and the pieces that wait."""
     return np.zeros((DEEPEST + 3, SUMS))
@@ -250,7 +250,7 @@ def integrate(
     return moments, drift, weights, parts
 
 
-@kernel
+@maker
 def moments_before(
     sites: Floats, lift: Pairs, eps: float, p: float, labels: Labels, spans: Floats, site: int, by_y: bool,
     cuts: Floats,

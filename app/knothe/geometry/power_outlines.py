@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels, Pairs, Positions
-from knothe.geometry.jit import entry, kernel
+from knothe.geometry.jit import entry, kernel, maker
 from knothe.geometry.power_borders import (
     CEILING,
     CURVED,
@@ -137,7 +137,7 @@ def assemble(
     return sites[:count], piece_starts[: count + 1], out[:used]
 
 
-@kernel
+@maker
 def split_arc(
     sites: Floats, lift: Pairs, eps: float, p: float, label: Labels, span: Floats, by_y: bool, cuts: Floats
 ) -> Positions:

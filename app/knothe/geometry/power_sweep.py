@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from knothe.geometry.arrays import WALL, Bounds, Floats, Ints, Labels, Pairs, Positions
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.power_borders import border_of, excess, power, widened
 from knothe.geometry.power_events import BOTTOM_WALL, NO_WALL, TOP_WALL, Trio, first_change, lead
 
@@ -81,7 +81,7 @@ def _next_opening(boxed: Boxed, i: int, j: int, start: float, end: float, guess:
     return end, first
 
 
-@inline
+@maker
 def _tournament(slots: int) -> tuple[Floats, Ints]:
     """The times, all infinite, and the winners of a tournament tree with at least so many slots."""
     size = 2
@@ -187,7 +187,7 @@ def _height(boxed: Boxed, i: int, j: int, x: float) -> float:
     return _meeting(boxed, i, i, j, x)[1]
 
 
-@kernel
+@maker
 def owners(
     sites: Floats, lift: Pairs, eps: float, p: float, box: Bounds, reaches: Floats, positions: Positions
 ) -> Ints:

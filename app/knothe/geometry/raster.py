@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Ints, Positions
-from knothe.geometry.jit import kernel
+from knothe.geometry.jit import kernel, maker
 
 
-@kernel
+@maker
 def fill_rings(starts: Ints, xy: Positions, colours: NDArray[np.uint32], pixels: NDArray[np.uint32]) -> None:
     """Give each ring's colour to the pixels whose centres it holds, by the even-odd rule."""
     crossings = np.empty(len(xy))

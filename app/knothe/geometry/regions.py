@@ -14,7 +14,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
 from knothe.geometry.clipping import boxes, clip
 from knothe.geometry.hilbert import hilbert_order
-from knothe.geometry.jit import entry, kernel
+from knothe.geometry.jit import entry, kernel, maker
 
 LONGEST_PIECE = 32  # A ring with more vertices is halved, since an edge that touches it pays for them all,
 MOST_HALVINGS = 24  # at most so many times.
@@ -79,7 +79,7 @@ def _halved(rings: Rings, owners: Ints) -> tuple[Rings, Ints]:
     return Rings(np.append(0, np.cumsum(sizes)), xy, np.empty(0, np.int32)), owners
 
 
-@kernel
+@maker
 def _ring_sums(starts: Ints, xy: Floats) -> Floats:
     out = np.zeros((len(starts) - 1, 5))
     for i in range(len(out)):
@@ -104,7 +104,7 @@ def region_integrals(starts: Ints, xy: Floats, index: RegionIndex, columns: int)
     return sums, means
 
 
-@kernel
+@maker
 def region_shares(starts: Ints, xy: Floats, index: RegionIndex) -> Floats:
     """A row of (piece, mass, ring) for each piece that each ring holds some of."""
     sums, means = np.zeros((1, 3)), np.zeros((len(xy), 3))
@@ -119,7 +119,7 @@ def region_shares(starts: Ints, xy: Floats, index: RegionIndex) -> Floats:
     return listed[:used]
 
 
-@kernel
+@maker
 def region_mass(ring: Floats, index: RegionIndex | None) -> float:
     """Within one ring. Without an index, numba compiles none of the work."""
     sums = np.zeros((1, 3))
@@ -128,7 +128,7 @@ def region_mass(ring: Floats, index: RegionIndex | None) -> float:
     return float(sums[0, 0])
 
 
-@kernel
+@maker
 def _over_ring(ring: Floats, index: RegionIndex, sums: Floats, means: Moments, listed: Floats) -> int:
     """Add to `sums[0]` and `means`. If `listed` has room, each piece and its mass go there instead."""
     starts, xy, densities, pieces, heap, totals = index

@@ -15,7 +15,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
-from knothe.geometry.jit import inline, kernel
+from knothe.geometry.jit import inline, kernel, maker
 from knothe.geometry.space_arrays import Links, Solid, Triple
 
 FACE = 4
@@ -37,7 +37,7 @@ def onward(links: Links, h: int) -> int:
     return (back & ~7) | ((18 >> (2 * (back & 3))) & 3)
 
 
-@kernel
+@maker
 def blank_bench(faces: int) -> tuple[Floats, Links]:
     """Buffers for a polyhedron of up to so many faces."""
     return np.empty((6 * faces + 64, 4)), np.empty(8 * (6 * faces + 64), np.uint32)
@@ -191,7 +191,7 @@ def _mixed(value: np.int64) -> np.int64:
     return (value ^ (value >> 32)) * 0x369DEA0F31A53F85
 
 
-@kernel
+@maker
 def blank_faces(count: int) -> tuple[Labels, Floats, Ints]:
     """The three lists that `integrate` fills."""
     return np.empty(count, np.int32), np.empty((count, 4)), np.empty(count, np.int64)

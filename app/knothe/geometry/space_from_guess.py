@@ -13,7 +13,7 @@ from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
 from knothe.geometry.cores import in_blocks
 from knothe.geometry.double_double import exact_sum
-from knothe.geometry.jit import entry, kernel
+from knothe.geometry.jit import entry, kernel, maker
 from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
 from knothe.geometry.space_clipping import blank_bench, copy, integrate, load, shave
 
@@ -45,7 +45,7 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     return Cells(*_repaired(diagram, domain, starts, guess, store, FULL if FULL in ends else ends[-1]))
 
 
-@kernel
+@maker
 def _clipped(
     diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels, store: Store, low: int, high: int
 ) -> int:
@@ -193,7 +193,7 @@ def _disputes(
     return found, told
 
 
-@kernel
+@maker
 def _packed(table: Ints, labels: Labels, faces: Floats, moments: Floats) -> FlatCells:
     starts = np.zeros(len(table) + 1, np.int64)
     for i in range(len(table)):

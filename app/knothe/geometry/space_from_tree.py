@@ -11,7 +11,7 @@ import numpy as np
 from knothe.geometry.arrays import WALL, Floats, Ints, Labels
 from knothe.geometry.cells_from_tree import MARGIN, Tree
 from knothe.geometry.clipping import FULL
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.space_arrays import FlatCells, Solid, SpaceDiagram, Triple
 from knothe.geometry.space_clipping import bisector, blank_bench, blank_faces, integrate, load, shave
 
@@ -201,7 +201,7 @@ def _offset(bounds: Floats, node: int, sites: Floats, i: int) -> float:
     return offset
 
 
-@kernel
+@maker
 def nearby_sites(diagram: SpaceDiagram, tree: Tree) -> Labels:
     """Shape (n, NEARBY): sites from the leaves nearest to each site, as a first guess at its neighbours."""
     sites, order, nodes, bounds = diagram.sites, tree.order, tree.nodes, tree.bounds
@@ -260,7 +260,7 @@ def cells_from_tree(
     return ends, labels[: max(ends[n], 0)].copy(), faces[: max(ends[n], 0)], moments
 
 
-@kernel
+@maker
 def owners(diagram: SpaceDiagram, tree: Tree, positions: Floats) -> Ints:
     """The site with the best offer at each position."""
     sites, weights = diagram

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats, Ints
-from knothe.geometry.jit import kernel
+from knothe.geometry.jit import maker
 
 
 def hidden(points: Floats, corners: Floats, starts: Ints, normals: Floats, slack: float) -> NDArray[np.bool_]:
@@ -30,7 +30,7 @@ def hidden(points: Floats, corners: Floats, starts: Ints, normals: Floats, slack
     return found
 
 
-@kernel
+@maker
 def _behind(
     points: Floats, firsts: Ints, side: int, corners: Floats, squares: Ints, starts: Ints, normals: Floats,
     slack: float,

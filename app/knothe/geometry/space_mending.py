@@ -12,7 +12,7 @@ from knothe.geometry.arrays import Floats, Ints, Labels, Neighbours, Pairs
 from knothe.geometry.clipping import FULL
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.falls import STARVED, TRIALS, Masses, fill_for, is_last_fall, next_fall
-from knothe.geometry.jit import entry, inline, kernel
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.space_arrays import Links, Solid, SpaceDiagram, Triple
 from knothe.geometry.space_clipping import (
     FACE,
@@ -57,15 +57,6 @@ class Work(NamedTuple):
     """The least gap in each cell of `near`."""
 
 
-Stored = tuple[Floats, Triple, Triple, Ints, Floats]
-"""The little of `Work` that gaps need. numba counts a reference to each array that a call is given."""
-
-
-@inline
-def _stored(work: Work) -> Stored:
-    return work.sites, work.weights, work.domain.reach, work.table, work.kept_xyz
-
-
 def mend(
     diagram: SpaceDiagram, lift: Pairs, domain: Solid, faces: Neighbours, hints: Neighbours, volumes: Masses,
     budget: int,
@@ -87,7 +78,7 @@ def mend(
     return work.sites[:, LIFT:].copy(), Neighbours(*_neighbours(work))
 
 
-@kernel
+@maker
 def _mend(work: Work, hints: Neighbours, volumes: Masses, budget: int) -> bool:
     held, shares, table = volumes.held.copy(), volumes.shares, work.table
     scales, moments = blank_faces(len(work.xyz)), np.empty((1, 4))
@@ -122,19 +113,19 @@ def _list_around(work: Work, i: int) -> int:
     return count
 
 
-@kernel
+@maker
 def _list_host(work: Work, hints: Neighbours, i: int, host: int) -> int:
     """Bring a vanished cell to the verge of returning, and list the one cell in which it will."""
-    least, table, stored = np.inf, work.table, _stored(work)
+    least, table = np.inf, work.table
     for k in range(hints.starts[i], hints.starts[i + 1]):
         j = np.int64(hints.labels[k])
         if j >= 0 and _size(work, j):  # type: ignore[arg-type]
-            gap, _, doubt = _gaps(stored, i, j)  # type: ignore[arg-type]
+            gap, _, doubt = _gaps(work, i, j)  # type: ignore[arg-type]
             if gap + doubt < least:
                 host, least = j, gap + doubt  # type: ignore[assignment]
     for _ in range(len(table)):
         host = host if _size(work, host) else (host + 1) % len(table)
-    gap, _, doubt = _gaps(stored, i, host)
+    gap, _, doubt = _gaps(work, i, host)
     least, best, count = gap + doubt, -1, 0 * i
     # Walk downhill. Between tied sites a gap can be far smaller than the rounding of another, so each counts
     # as the most that it may be.
@@ -142,7 +133,7 @@ def _list_host(work: Work, hints: Neighbours, i: int, host: int) -> int:
         best, known = host, count
         count = _list_beyond(work, i, best, count)
         for k in range(known, count):
-            gap, _, doubt = _gaps(stored, i, np.int64(work.near[k]))  # type: ignore[arg-type]
+            gap, _, doubt = _gaps(work, i, np.int64(work.near[k]))  # type: ignore[arg-type]
             if gap + doubt < least:
                 host, least = np.int64(work.near[k]), gap + doubt  # type: ignore[assignment]
     for k in range(count):
@@ -170,15 +161,15 @@ def _list_beyond(work: Work, i: int, j: int, count: int) -> int:
 @kernel
 def _first_fall(work: Work, count: int, i: int, held: Floats, shares: Floats) -> float:
     """About the fall at which cell i takes its share from one of the listed cells; 0 if there is none."""
-    fall, stored = np.inf, _stored(work)
+    fall = np.inf
     for j in work.near[:count]:
-        most = _gaps(stored, i, np.int64(j))[1]  # type: ignore[arg-type]
+        most = _gaps(work, i, np.int64(j))[1]  # type: ignore[arg-type]
         if most > 0:
             fall = min(fall, most / 2 * min(1.0, math.sqrt(shares[i] / max(held[j], shares[j]))))
     return fall if fall < np.inf else 0.0
 
 
-@kernel
+@maker
 def _grow(
     work: Work, i: int, count: int, fall: float, volume: float, share: float,
     scales: tuple[Labels, Floats, Ints], moments: Floats,
@@ -192,7 +183,7 @@ def _grow(
         work.xyz,
         work.links,
     )
-    row, scanned, size, stored = sites[i].copy(), -np.inf, 0 * i, _stored(work)
+    row, scanned, size = sites[i].copy(), -np.inf, 0 * i
     bracket = 0.0, math.sqrt(max(volume, 0.0)), np.inf, 0.0
     for trial in range(TRIALS):
         # List the neighbours of every cell that this fall reaches and no earlier one did.
@@ -202,7 +193,7 @@ def _grow(
             if gaps[k] < fall and (gaps[k] >= scanned or k >= known):
                 first, count = count, _list_beyond(work, i, np.int64(near[k]), count)  # type: ignore[arg-type]
                 for m in range(first, count):
-                    gap, _, doubt = _gaps(stored, i, np.int64(near[m]))  # type: ignore[arg-type]
+                    gap, _, doubt = _gaps(work, i, np.int64(near[m]))  # type: ignore[arg-type]
                     gaps[m] = gap - doubt
             k += 1
         scanned = max(scanned, fall)
@@ -234,11 +225,11 @@ def _cut_back(work: Work, i: int, count: int, fall: float) -> None:
                 work.table[j, CUT_BACK] = True
 
 
-@kernel
-def _gaps(stored: Stored, i: int, j: int) -> tuple[float, float, float]:
+@inline
+def _gaps(work: Work, i: int, j: int) -> tuple[float, float, float]:
     """The least and the greatest gap of site i over the vertices of cell j, and their rounding error."""
-    sites, weights, reach, table, xyz = stored
-    a, b, c, d = bisector(sites, weights, i, j)
+    reach, table, xyz = work.domain.reach, work.table, work.kept_xyz
+    a, b, c, d = bisector(work.sites, work.weights, i, j)
     first = table[j, FIRST]
     least, most = np.inf, -np.inf
     for v in range(first, first + table[j, VERTICES]):

@@ -5,7 +5,7 @@ import numpy as np
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
 from knothe.geometry.double_double import exact_sum
-from knothe.geometry.jit import entry, kernel
+from knothe.geometry.jit import entry, kernel, maker
 from knothe.geometry.space_arrays import Links, Regions, Solid, SpaceDiagram
 from knothe.geometry.space_clipping import (
     FACE,
@@ -45,7 +45,7 @@ def box(low: Floats, high: Floats) -> Solid:
     return Solid(xyz, links.astype(np.uint32).ravel(), (x, y, z))
 
 
-@kernel
+@maker
 def bisectors(diagram: SpaceDiagram, starts: Ints, labels: Labels) -> Floats:
     """The plane of each face of each cell. That of a wall cuts nothing."""
     planes = np.zeros((len(labels), 4))
@@ -75,7 +75,7 @@ def carved(solid: Solid, regions: Regions) -> tuple[Floats, Links]:
     return xyz[:count].copy(), links[: 8 * count].copy()
 
 
-@kernel
+@maker
 def region_moments(solid: Solid, regions: Regions) -> Floats:
     """Shape (regions, 4): 1, x, y and z, integrated over each."""
     xyz, links = blank_bench(len(solid.xyz) + len(regions.labels))
@@ -88,7 +88,7 @@ def region_moments(solid: Solid, regions: Regions) -> Floats:
     return moments
 
 
-@kernel
+@maker
 def find_cuts(solid: Solid, regions: Regions, starts: Ints, shares: Floats, axis: int) -> Floats:
     """Share region r among `shares[starts[r]:starts[r + 1]]`, in order along an axis.
 
@@ -193,7 +193,7 @@ def surfaces(solid: Solid, regions: Regions, room: int) -> tuple[Floats, Ints, I
     )
 
 
-@kernel
+@maker
 def _weld(xyz: Floats, links: Links, count: int, solid: Solid, same: Ints) -> None:
     """Fill `same` with the first of the vertices that edges of no length join to each."""
     near = np.empty(3)

@@ -9,7 +9,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Couplings, Floats, Pairs
 from knothe.geometry.double_double import combine, pinned
-from knothe.geometry.laplacian import Factor, conjugate_gradients, factorise
+from knothe.geometry.elimination import Factor, factorise
+from knothe.geometry.laplacian import conjugate_gradients
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.state import State
 from knothe.transport.eps import unfold

@@ -14,7 +14,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Couplings, Floats, Ints, Labels, Pairs
 from knothe.geometry.double_double import combine, pinned, scaled
-from knothe.geometry.laplacian import Factor, conjugate_gradients, factorise
+from knothe.geometry.elimination import Factor, factorise
+from knothe.geometry.laplacian import conjugate_gradients
 from knothe.transport.continuation.newton import FRESH_ITERATIONS
 
 QUICK_REVISIONS = 4  # The guesses at the sides that are tried before an interior point gives a better one,

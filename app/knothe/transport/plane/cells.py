@@ -53,7 +53,7 @@ class PlaneState(State):
         source = self.sites.source
         clipped = NO_RINGS if source.flat else self.clipped_cells
         flat = spread / source.enclosure_area
-        return Couplings(*couple(self.diagram, self.shares, self.cells, flat, clipped, self.edge_means))
+        return couple(self.diagram, self.shares, self.cells, flat, clipped, self.edge_means)
 
     @cached_property
     def dual(self) -> float:

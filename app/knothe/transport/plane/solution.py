@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
+from knothe.geometry.cells_from_guess import reordered
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
 from knothe.transport.borders import Borders
 from knothe.transport.bounds import absolute_prices
@@ -138,13 +139,14 @@ def _rows(shares: Floats, state: PlaneState) -> tuple[Floats, Moments, Rings]:
     moments = state.moments.take(sites.site_of_row, axis=0)
     moments[sites.site_of_row < 0] = 0.0
     cuts = np.full(len(sites.rows), np.inf)
+    if len(sites.rows) == len(sites):
+        return cuts, moments, reordered(state.cells, sites.site_of_row)
     low, high = np.where(sites.site_of_row < 0, np.inf, -np.inf), np.full(len(shares), np.inf)
-    if len(sites.rows) > len(sites):
-        cuts = find_cuts(sites.source, state.clipped_cells, sites.row_starts, shares[sites.rows], axis)
-        low[sites.rows], high[sites.rows] = cuts_before(cuts), cuts
-        shared = sites.rows[np.isfinite(low[sites.rows]) | np.isfinite(cuts)]
-        pieces = slices(state.clipped_cells, sites.site_of_row[shared], low[shared], high[shared], axis)
-        moments[shared] = sites.source.integrate(pieces)[0]
+    cuts = find_cuts(sites.source, state.clipped_cells, sites.row_starts, shares[sites.rows], axis)
+    low[sites.rows], high[sites.rows] = cuts_before(cuts), cuts
+    shared = sites.rows[np.isfinite(low[sites.rows]) | np.isfinite(cuts)]
+    pieces = slices(state.clipped_cells, sites.site_of_row[shared], low[shared], high[shared], axis)
+    moments[shared] = sites.source.integrate(pieces)[0]
     return cuts, moments, slices(state.cells, np.maximum(sites.site_of_row, 0), low, high, axis)
 
 
