@@ -64,11 +64,11 @@ def borrowing(wanted: int) -> Iterator[int]:
             _borrowed -= granted
 
 
-def in_blocks(work: Callable[[int, int], Result], count: int) -> list[Result]:
-    """`work(first, end)` for each block of so many cells, in order. No thread outlives the call."""
+def in_blocks(work: Callable[[int, int], Result], count: int, most: int = 64) -> list[Result]:
+    """`work(first, end)` for up to `most` blocks of so many cells, in order. No thread outlives the call."""
     if count < FEWEST_BLOCKS * BLOCK:
         return [work(0, count)]
-    size = max(BLOCK, count // 64)
+    size = max(BLOCK, -(-count // most))
     waiting = iter(range(0, count, size))
     results: dict[int, Result] = {}
     errors: list[BaseException] = []
@@ -81,7 +81,7 @@ def in_blocks(work: Callable[[int, int], Result], count: int) -> list[Result]:
         except BaseException as error:  # Ctrl+C too, which the caller's own thread raises again.
             errors.append(error)
 
-    with borrowing(count // size - 1) as granted:
+    with borrowing((count - 1) // size) as granted:
         helpers = [threading.Thread(target=drain, name="knothe-solver") for _ in range(granted)]
         for helper in helpers:
             helper.start()

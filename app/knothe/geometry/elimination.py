@@ -18,6 +18,7 @@ from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.jit import inline, kernel
 
 CLIQUE = 3  # This many of a vertex's strongest neighbours are joined exactly.
+BAND = 1 << 13  # So many vertices fit in the processor's cache with their neighbours.
 
 Numbers = NDArray[np.uint32]
 """Unsigned indices spare numba's test for negative ones."""
@@ -54,8 +55,38 @@ def factorise(size: int, ends: Labels, weights: Floats) -> Factor:
         factor = Factor(places, starts, rows, columns, shares, np.empty(size))
         if _eliminate(ends, weights, edges, taken, indices[4], reals[2], vertices, keys, scratch, factor):
             used = starts[-1]
-            return factor._replace(rows=rows[:used], columns=columns[:used], shares=shares[:used])
+            factor = factor._replace(rows=rows[:used], columns=columns[:used], shares=shares[:used])
+            return in_bands(factor) if size > 4 * BAND else factor
         room *= 2
+
+
+def in_bands(factor: Factor) -> Factor:
+    """The same factor, in an order that passes over the vertices once, rather than once a round."""
+    bands = np.empty(len(factor.places), np.uint16)
+    bands[factor.places] = np.arange(len(bands)) // BAND
+    _wait_for_earlier(factor, bands)
+    order, moved = np.argsort(bands, kind="stable"), np.empty_like(factor.places)
+    moved[order] = np.arange(len(order))
+    out = Factor(moved[factor.places], *map(np.empty_like, factor[1:]))
+    _copy_rows(factor, order, moved, out)
+    return out
+
+
+@kernel
+def _wait_for_earlier(factor: Factor, bands: NDArray[np.uint16]) -> None:
+    """Put off each vertex until the last band of those that are eliminated into it."""
+    for e in range(len(factor.rows)):
+        bands[factor.columns[e]] = max(bands[factor.columns[e]], bands[factor.rows[e]])
+
+
+@kernel
+def _copy_rows(factor: Factor, order: Ints, moved: Numbers, out: Factor) -> None:
+    at = out.starts[0] = np.uint64(0)
+    for row, old in enumerate(order):
+        for e in range(np.uint64(factor.starts[old]), np.uint64(factor.starts[old + 1])):
+            out.rows[at], out.columns[at], out.shares[at] = row, moved[factor.columns[e]], factor.shares[e]
+            at += np.uint64(1)
+        out.starts[row + 1], out.inverse_pivots[row] = at, factor.inverse_pivots[old]
 
 
 @kernel

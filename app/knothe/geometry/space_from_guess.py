@@ -13,13 +13,14 @@ from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
 from knothe.geometry.cores import in_blocks
 from knothe.geometry.double_double import exact_sum
-from knothe.geometry.jit import entry, kernel, maker
+from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
 from knothe.geometry.space_clipping import blank_bench, copy, integrate, load, shave
 
-POOL = 130  # The vertices to a cell beyond which a repair costs more than the tree.
+POOL = 150  # The vertices to a cell beyond which a repair costs more than the tree.
 FIRST_POOL = 56  # Of those, so many are kept for its block's first pass.
 SWEEPS = 60  # A repair that needs more passes over the cells than this is left to the tree.
+THICKNESS = 5  # Cells are first repaired within blocks that are about so many cells thick.
 SPARE = 4  # A stored cell has room to gain this many vertices where it lies.
 NOTICES = 8  # The most cells that can tell another, in one pass, that it has overlooked them.
 
@@ -42,7 +43,16 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     count = len(diagram.sites)
     store = *kept, labels, faces, checksums, np.zeros((count, 7), np.int64), np.empty((count, 4))
     ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count)
-    return Cells(*_repaired(diagram, domain, starts, guess, store, FULL if FULL in ends else ends[-1]))
+    repair = partial(_repair, diagram, domain, starts, guess, store)
+    used = FULL if FULL in ends else ends[-1]
+    if used != FULL and len(ends) > 1:
+        first, room = used, (pool - used) // (2 * count)
+        blocks = 2 * round(count ** (1 / 3) / (2 * THICKNESS))
+        sound = in_blocks(lambda a, b: repair(a, b, first + room * a, first + room * b), count, blocks)
+        used = first + room * count if all(sound) else FULL
+    if used == FULL or not repair(0, count, used, pool):
+        return Cells(np.full(1, FULL), labels[:0], faces[:0], store[-1])
+    return Cells(*_packed(store[-2], labels, faces, store[-1]))
 
 
 @maker
@@ -64,27 +74,27 @@ def _clipped(
     return used
 
 
-@entry
-def _repaired(
-    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels, store: Store, used: int
-) -> FlatCells:
-    (sites, weights), (kept_xyz, kept_links, labels, faces, checksums, table, moments) = diagram, store
-    n, reach = len(sites), domain.reach
-    if used == FULL:
-        return np.full(1, FULL), labels[:0], faces[:0], moments
+@maker
+def _repair(
+    diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: Labels, store: Store,
+    low: int, high: int, used: int, stop: int,
+) -> bool:  # fmt: skip
+    """Settle the disputes among a block's cells, touching no other. False if the tree must take over."""
+    (sites, weights), (kept_xyz, kept_links, labels, _, checksums, table, _) = diagram, store
+    n, reach, block = len(sites), domain.reach, (low, high)
     xyz, links = blank_bench(n + len(domain.xyz))
     notices, tried_by = np.empty((n, NOTICES), np.int32), np.full(n, -1, np.int32)
     rivals = np.empty(n + NOTICES, np.int32)
-    for i in range(n):
-        _enter(table, labels, checksums, i, 1)
+    for i in range(low, high):
+        table[i, CHANGED] = table[i, BALANCE] = table[i, TOLD] = 0
+    for i in range(low, high):
+        _enter(table, labels, checksums, block, i, 1)
     for sweep in range(1, SWEEPS):
         busy = False
-        for i in range(n):
+        for i in range(low, high):
             if table[i, BALANCE] == 0 or table[i, VERTICES] == 0:
                 continue
-            found, told = _disputes(
-                table, labels, checksums, starts, guess, notices, tried_by, rivals, i, sweep
-            )
+            found, told = _disputes(store, starts, guess, notices, tried_by, rivals, block, i, sweep)
             busy |= told
             if not found:
                 continue
@@ -95,15 +105,17 @@ def _repaired(
                 bitten |= bit
             if not bitten:
                 continue
-            _enter(table, labels, checksums, i, -1)
-            used = _keep(store, xyz, links, count, i, used, len(kept_xyz))
+            if used + count + SPARE + 4 > stop:
+                return high - low < n  # What a block leaves undone, the repair of the whole takes up.
+            _enter(table, labels, checksums, block, i, -1)
+            used = _keep(store, xyz, links, count, i, used, stop)
             if used == FULL:
-                return np.full(1, FULL), labels[:0], faces[:0], moments
+                return False
             table[i, CHANGED], busy = sweep, True
-            _enter(table, labels, checksums, i, 1)
+            _enter(table, labels, checksums, block, i, 1)
         if not busy:
             break
-    return _packed(table, labels, faces, moments)
+    return True
 
 
 @kernel
@@ -133,25 +145,26 @@ def total_volume(moments: Floats) -> float:
 
 
 @kernel
-def _enter(table: Ints, labels: Labels, checksums: Ints, i: int, sign: int) -> None:
+def _enter(table: Ints, labels: Labels, checksums: Ints, block: tuple[int, int], i: int, sign: int) -> None:
     """Add cell i's faces to the balances, or take them out. A cell that all agree with has a balance of 0."""
     first, own = table[i, FIRST] // 2, 0
     for k in range(first, first + table[i, FACES]):
-        if labels[k] >= 0:
+        if block[0] <= labels[k] < block[1]:
             own += checksums[k]
             table[labels[k], BALANCE] -= sign * checksums[k]
     table[i, BALANCE] += sign * own
 
 
-@kernel
+@inline
 def _disputes(
-    table: Ints, labels: Labels, checksums: Ints, starts: Ints, guess: Labels,
-    notices: Labels, tried_by: Labels, rivals: Labels, i: int, sweep: int,
+    store: Store, starts: Ints, guess: Labels, notices: Labels, tried_by: Labels, rivals: Labels,
+    block: tuple[int, int], i: int, sweep: int,
 ) -> tuple[int, bool]:  # fmt: skip
     """Fill `rivals` with the sites that may bite cell i, and tell the neighbours that have no face on it.
 
     Returns the number of rivals, and whether any neighbour was told.
     """
+    _, _, labels, _, checksums, table, _ = store
     start = table[i, FIRST] // 2
     stop = start + table[i, FACES]
     tried_by[i] = i
@@ -166,7 +179,7 @@ def _disputes(
     table[i, TOLD] = 0
     for k in range(start, stop):
         j = labels[k]
-        if j < 0 or max(table[i, CHANGED], table[j, CHANGED]) < sweep - 1:
+        if not block[0] <= j < block[1] or max(table[i, CHANGED], table[j, CHANGED]) < sweep - 1:
             continue
         if table[j, VERTICES] == 0:  # Its place has gone to those that were its neighbours.
             for other in guess[starts[j] : starts[j + 1]]:
@@ -193,7 +206,7 @@ def _disputes(
     return found, told
 
 
-@maker
+@entry
 def _packed(table: Ints, labels: Labels, faces: Floats, moments: Floats) -> FlatCells:
     starts = np.zeros(len(table) + 1, np.int64)
     for i in range(len(table)):

@@ -4,6 +4,7 @@ import numpy as np
 
 from knothe.geometry.space_hiding import hidden
 from knothe.transport.methods import METHODS
+from knothe.transport.methods.newton import exact
 from knothe.transport.space.family import SpaceFamily
 from knothe.transport.space.problem import Problem3D
 
@@ -15,6 +16,7 @@ def warm_up_space() -> None:
     for method, eps in (("newton", 1.0), ("adaptive", 0.3), ("adaptive", 3.0), ("euler", 1.0)):
         answer = METHODS[method].start(problem, 1).at(eps)
         answer.locate(answer.drawn.vertices)
+    exact(problem, 0.9, near=exact(problem, 1.0))
     hidden(points, np.eye(3), np.array([0, 3]), np.ones((1, 3)), 0.0)
     # Raising one potential so far empties its cell, which only mending brings back.
     start = (family := SpaceFamily(problem, False)).cold_start(1.0)
