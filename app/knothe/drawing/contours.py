@@ -62,21 +62,27 @@ class Contours:
 
     def edges(self) -> tuple[Floats, Floats]:
         """The tail and the head of every edge."""
+        return self.vertices[: self.starts[-1]], self._heads
+
+    @cached_property
+    def _heads(self) -> Floats:
         following = np.arange(1, self.starts[-1] + 1)
         used = self.sizes > 0
         following[self.starts[1:][used] - 1] = self.starts[:-1][used]
-        return self.vertices[: self.starts[-1]], self.vertices.take(following, axis=0)
+        return self.vertices.take(following, axis=0)
 
     @cached_property
     def perimeter(self) -> float:
         """Of all the rings together."""
-        return float(self._measures[1].sum())
+        return float(self._lengths.sum())
 
     @property
     def widths(self) -> Floats:
         """Each ring's area over half its perimeter: the width of a strip, or half that of a square."""
-        areas, perimeters = self._measures
-        return np.asarray(2 * areas / np.maximum(perimeters, 1e-300))
+        tails, (run, rise) = self.edges()[0], self.steps.T
+        trapezia = (tails[:, 0] - tails[:1, 0] + run / 2) * rise
+        areas, perimeters = (np.bincount(self.owners, part, len(self)) for part in (trapezia, self._lengths))
+        return np.asarray(2 * np.abs(areas) / np.maximum(perimeters, 1e-300))
 
     @cached_property
     def owners(self) -> Rows:
@@ -84,14 +90,15 @@ class Contours:
         return np.repeat(np.arange(len(self)), self.sizes)
 
     @cached_property
-    def _measures(self) -> tuple[Floats, Floats]:
+    def steps(self) -> Floats:
+        """From the tail of every edge to its head."""
         tails, heads = self.edges()
-        run, rise = (heads - tails).T
-        trapezia = (tails[:, 0] - tails[:1, 0] + run / 2) * rise
-        areas, lengths = (
-            np.bincount(self.owners, part, len(self)) for part in (trapezia, np.hypot(run, rise))
-        )
-        return np.abs(areas).astype(np.float64), lengths.astype(np.float64)
+        return heads - tails
+
+    @cached_property
+    def _lengths(self) -> Floats:
+        run, rise = self.steps.T
+        return np.sqrt(run * run + rise * rise)
 
 
 def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
@@ -103,8 +110,7 @@ def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
     tails, heads = cells.edges()
     # Neighbours run along their border in opposite directions. This test is tilted so that level, upright
     # and diagonal borders, which are common, are not decided by rounding.
-    along = heads - tails
-    forward = np.flatnonzero(0.8415 * along[:, 0] + 0.5403 * along[:, 1] > 0)
+    forward = np.flatnonzero(0.8415 * cells.steps[:, 0] + 0.5403 * cells.steps[:, 1] > 0)
     tails, heads = tails.take(forward, axis=0), heads.take(forward, axis=0)
 
     # Seen from inside, the hull's corners are in order of angle: find the side behind each midpoint.

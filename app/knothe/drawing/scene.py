@@ -24,10 +24,13 @@ from knothe.model.stipple import dot_radius
 from knothe.transport.density import Density
 from knothe.transport.flat.tessellation import FlatTessellation
 from knothe.transport.problem import is_plain
+from knothe.transport.shapes import once_a_shape
 from knothe.transport.tessellation import Tessellation
 
 ERROR_SHADES = 33  # Odd, so that one shade means no error.
 EXACT = 1e-9  # The error scale is never finer than this, or it would dress rounding up as a pattern.
+
+_outline_of = once_a_shape(Contours.around)
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +140,7 @@ class Scene:
 
     @cached_property
     def outline(self) -> Contours:
-        return Contours.around(self.domain)
+        return _outline_of(self.domain)
 
     @cached_property
     def hull(self) -> Domain:

@@ -1,5 +1,6 @@
 """Which family a problem belongs to, and what the methods ask of it beyond what the continuation does."""
 
+from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any, Protocol
@@ -11,6 +12,8 @@ from knothe.transport.continuation.path import Path
 from knothe.transport.density import Density
 from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
+
+ROUGH_FROM = 1e-3  # From this ε on, cells are so unlike strips that any cuts near Knothe's do as well.
 
 
 class ProblemFamily(Family[S, Tessellation], Protocol[S]):
@@ -30,10 +33,16 @@ class ProblemFamily(Family[S, Tessellation], Protocol[S]):
         """The other branch's cells at ε = 1, as a state of this one."""
 
 
-def family_of(problem: AnyProblem, turned: bool) -> ProblemFamily[Any]:
+def family_of(problem: AnyProblem, turned: bool, **options: bool) -> ProblemFamily[Any]:
     """Imported by name, so that one kind of problem never loads the kernels of another."""
-    family: ProblemFamily[Any] = resolve_name(f"knothe.transport.{problem.family}")(problem, turned)
-    return family
+    make: Callable[..., ProblemFamily[Any]] = resolve_name(f"knothe.transport.{problem.family}")
+    return make(problem, turned, **options)
+
+
+def edited_family_of(problem: AnyProblem, turned: bool, eps: float) -> ProblemFamily[Any]:
+    """For a warm start after an edit. On an outline, Knothe's exact cuts would be half of the work."""
+    rough = problem.family == Density.family and eps >= ROUGH_FROM
+    return family_of(problem, turned, rough=True) if rough else family_of(problem, turned)
 
 
 def has_free_masses(problem: AnyProblem) -> bool:

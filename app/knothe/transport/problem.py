@@ -15,7 +15,14 @@ from knothe.transport.bounds import checked_bounds, shares_within
 from knothe.transport.density import UNIFORM, Density, as_density
 from knothe.transport.errors import InputError
 from knothe.transport.numbers import LARGEST, as_numbers
-from knothe.transport.shapes import Geographic, PointsLike, as_one_shape, as_positions, check_one_system
+from knothe.transport.shapes import (
+    Geographic,
+    PointsLike,
+    as_one_shape,
+    as_positions,
+    check_one_system,
+    once_a_shape,
+)
 
 Domain = shapely.Polygon | shapely.MultiPolygon
 
@@ -254,24 +261,34 @@ def as_domain(given: Domain | Geographic | ArrayLike) -> Domain:
             raise InputError(
                 f"The domain must be a polygon or a multipolygon, not a {type(outline).__name__}."
             )
-        vertices = shapely.get_coordinates(outline)
     else:
         vertices = as_numbers(outline, "The domain's vertices")
         if vertices.size and (vertices.ndim != 2 or vertices.shape[1] != 2):
             raise InputError("Each vertex of the domain needs exactly two coordinates.")
+        _check_vertices(vertices)
+        outline = shapely.Polygon(vertices)
+    _check_domain(outline)
+    return shapely.force_2d(outline) if outline.has_z else outline
+
+
+def _check_vertices(vertices: Floats) -> None:
     if not np.all(np.abs(vertices) < LARGEST):
         raise InputError(f"The domain has a vertex that is not a finite number below {LARGEST:g}.")
     if len(vertices) < 3:
         raise InputError("The domain has no area: it needs at least three vertices.")
-    domain = outline if isinstance(outline, Domain) else shapely.Polygon(vertices)
+
+
+@once_a_shape
+def _check_domain(domain: Domain) -> None:
+    _check_vertices(vertices := shapely.get_coordinates(domain))
     extent = np.ptp(vertices, axis=0)
     if extent.min() < 1 / LARGEST or domain.convex_hull.area <= 1e-14 * extent.prod():
         raise InputError("The domain has no area: its vertices lie on one line.")
     if not domain.is_valid:
         raise InputError(_fault(domain))
-    return shapely.force_2d(domain) if domain.has_z else domain
 
 
+@once_a_shape
 def is_plain(domain: Domain) -> bool:
     """Whether a domain is one convex polygon with few sides."""
     return bool(shapely.get_num_coordinates(domain) <= FEW_SIDES + 1 and domain.equals(domain.convex_hull))

@@ -1,6 +1,9 @@
 """Geometry as other libraries hold it: shapely, GeoPandas, or anything with `__geo_interface__`."""
 
-from typing import Any, Protocol
+import weakref
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 import shapely
@@ -18,6 +21,21 @@ class Geographic(Protocol):
 
 
 PointsLike = ArrayLike | Geographic | list[Any]
+Found = TypeVar("Found")
+
+
+def once_a_shape(find: Callable[[Any], Found]) -> Callable[[Any], Found]:
+    """Remember what is found of a shape while it lives. Every frame of a drag asks about the same domain."""
+    known: dict[int, Found] = {}
+
+    @wraps(find)
+    def remembering(shape: shapely.Geometry) -> Found:
+        if id(shape) not in known:
+            known[id(shape)] = find(shape)
+            weakref.finalize(shape, known.pop, id(shape), None)
+        return known[id(shape)]
+
+    return remembering
 
 
 def shapes_of(given: Any) -> NDArray[np.object_] | None:

@@ -7,7 +7,7 @@ import math
 from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import cache, cached_property, wraps
 from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
@@ -99,19 +99,26 @@ def by_place(places: Floats, box: tuple[float, ...], text: str) -> Colouring:
 
 def _ranks(values: Floats) -> Floats:
     """From 0 to 1. Equal values share the middle of their ranks."""
-    _, group, sizes = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray(((np.cumsum(sizes) - sizes / 2) / max(len(values), 1))[group])
+    order, ranks = np.argsort(values), np.empty(len(values))
+    ordered = values[order]
+    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))[: len(values) + 1]
+    ranks[order] = np.repeat((starts[1:] + starts[:-1]) / (2 * len(values) or 1), starts[1:] - starts[:-1])
+    return ranks
 
 
 def _on_plane(find_shares: Callable[[], Floats], text: str) -> Colouring:
     def find_places() -> Rows:
         shares = find_shares()
         across, up = _steps(shares, PLANE_SIDE).T
-        return np.where(np.isfinite(shares.sum(axis=1)), up * PLANE_SIDE + across, MISSING)
+        return np.where(np.isfinite(shares[:, 0] + shares[:, 1]), up * PLANE_SIDE + across, MISSING)
 
+    return Colouring("plane", (KeyItem("", _plane_patches(), text),), find_places)
+
+
+@cache
+def _plane_patches() -> tuple[tuple[Shade, ...], ...]:
     along = np.linspace(0, PLANE_SIDE - 1, KEY_SIDE).round().astype(int).tolist()
-    patches = tuple(tuple(Shade("plane", up * PLANE_SIDE + across) for across in along) for up in along[::-1])
-    return Colouring("plane", (KeyItem("", patches, text),), find_places)
+    return tuple(tuple(Shade("plane", up * PLANE_SIDE + across) for across in along) for up in along[::-1])
 
 
 @_remembered
@@ -179,4 +186,4 @@ def _patch(kind: Kind, place: int, text: str) -> KeyItem:
 
 
 def _steps(shares: Floats, count: int) -> Rows:
-    return np.asarray((np.nan_to_num(shares) * count).clip(0, count - 1), np.int64)
+    return np.asarray(np.minimum(np.fmax(shares * count, 0), count - 1), np.int64)

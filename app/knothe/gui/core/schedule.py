@@ -63,20 +63,21 @@ def prepare(kind: Kind) -> None:
 class Schedule:
     """Accumulates `Results`. Work that was cancelled is taken up again by the next request."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, span: tuple[float, float] | None = None) -> None:
+        """A `span` stands in for the problem's own until there is time for the rest."""
         self._solutions = solutions = Solutions(document)
-        self._results = Results(document, solutions.problem, solutions.problem.span)
+        self._results = Results(document, solutions.problem, span or solutions.problem.span)
         self._method: object = None
         self._frame_eps: float | None = None
         self._failures: dict[str, str] = {}
         self._turned = False
 
     @classmethod
-    def following(cls, previous: Schedule | None, document: Document) -> Schedule:
+    def following(cls, previous: Schedule | None, document: Document, dragging: bool = False) -> Schedule:
         """`previous` if `document` poses its problem, else a schedule that starts from its answers."""
         if previous and previous._results.document.poses_same_problem(document):
             return previous
-        schedule = cls(document)
+        schedule = cls(document, previous._results.span if previous and dragging else None)
         alike = previous is not None and kind_of(previous._results.document) == kind_of(document)
         schedule._solutions.near = previous._solutions.near if alike and previous else {}
         schedule._turned = previous is not None and previous._results.document.angle != document.angle
@@ -142,6 +143,7 @@ class Schedule:
     def solve_rest(self, wants: frozenset[str], watch: Watch) -> Iterator[None]:
         """The overlays, then the path if something shows it. It yields after each short piece."""
         solutions = self._solutions
+        self._note(span=solutions.problem.span)
         yield from self._overlays(wants, watch)
         if not wants & {"path", "thumbnails"}:
             return

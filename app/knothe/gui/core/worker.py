@@ -112,7 +112,9 @@ class Worker(QObject):
             with self._lock:
                 self._active = None
                 self._activity = Activity.IDLE if self._pending is None else Activity.SOLVING
-                self._publish(request, 0.0)
+                # Between two frames of a drag, a report would only keep the next one waiting.
+                if not (request.dragging and self._pending and self._pending.dragging):
+                    self._publish(request, 0.0)
         self._schedule = None
 
     def _take(self) -> Request | None:
@@ -143,7 +145,7 @@ class Worker(QObject):
                 raise Cancelled
             self._publish_if_due(request, fraction)
 
-        schedule = self._schedule = Schedule.following(self._schedule, request.document)
+        schedule = self._schedule = Schedule.following(self._schedule, request.document, request.dragging)
         schedule.solve_frame(request, watch)
         self._activity = Activity.TRACING
         self._publish(request, 0.0)

@@ -28,7 +28,7 @@ class Sites(MergedRows):
     """
 
     def __init__(self, problem: Problem, turned: bool, *, rough: bool = False) -> None:
-        """With `rough` the potentials are only near Knothe's, which is enough for a cold start."""
+        """With `rough` the potentials are only near Knothe's, which is enough for a start far from ε = 0."""
         self.turned = turned
         self.source = source = source_of(problem, turned)
 
