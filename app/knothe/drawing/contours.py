@@ -1,7 +1,7 @@
 """Polygons as flat arrays, and what painting needs to know of them. No Qt."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Self
 
 import numpy as np
@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Floats as Floats
+from knothe.transport.problem import FEW_SIDES
 
 Rows = NDArray[np.int64]
 
@@ -113,18 +114,30 @@ def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
     forward = np.flatnonzero(0.8415 * cells.steps[:, 0] + 0.5403 * cells.steps[:, 1] > 0)
     tails, heads = tails.take(forward, axis=0), heads.take(forward, axis=0)
 
-    # Seen from inside, the hull's corners are in order of angle: find the side behind each midpoint.
-    centre = hull.mean(axis=0)
-    corners, middles = hull - centre, ((tails - centre) + (heads - centre)) / 2
+    centre, angles, normals, rounding = _sides_of(np.asarray(hull, float).tobytes())
+    middles = ((tails - centre) + (heads - centre)) / 2
+    if len(hull) <= FEW_SIDES:
+        reach = (normals @ middles.T).max(axis=0)
+    else:  # Seen from inside, the hull's corners are in order of angle: find the side behind each midpoint.
+        behind = normals.take(np.searchsorted(angles, np.arctan2(*middles.T[::-1])) - 1, axis=0)
+        reach = behind[:, 0] * middles[:, 0] + behind[:, 1] * middles[:, 1]
+    inner = np.flatnonzero(reach < 1 - rounding)
+    return np.hstack([tails, heads]).take(inner, axis=0).reshape(-1, 2, 2), cells.owners[forward[inner]]
+
+
+@lru_cache(4)
+def _sides_of(hull: bytes) -> tuple[Floats, Floats, Floats, float]:
+    """A convex ring's centre, its corners' angles from there, and normals such that normal·x = 1 on a side.
+
+    Last comes the rounding error of that product.
+    """
+    ring = np.frombuffer(hull).reshape(-1, 2)
+    corners = ring - (centre := ring.mean(axis=0))
     angles = np.arctan2(corners[:, 1], corners[:, 0])
     corners = corners[np.argsort(angles)]
     sides = np.roll(corners, -1, axis=0) - corners
-    # On side k, normals[k]·x = 1.
     normals = sides[:, ::-1] * (1, -1) / (corners[:, :1] * sides[:, 1:] - corners[:, 1:] * sides[:, :1])
-    behind = normals.take(np.searchsorted(np.sort(angles), np.arctan2(*middles.T[::-1])) - 1, axis=0)
-    rounding = 1e-9 + 8 * np.spacing(np.abs(hull).max()) * np.abs(normals).max()
-    inner = behind[:, 0] * middles[:, 0] + behind[:, 1] * middles[:, 1] < 1 - rounding
-    return np.stack([tails[inner], heads[inner]], axis=1), cells.owners[forward[inner]]
+    return centre, np.sort(angles), normals, 1e-9 + 8 * np.spacing(np.abs(ring).max()) * np.abs(normals).max()
 
 
 def clip_segments(segments: Floats, low: tuple[float, float], high: tuple[float, float]) -> Floats:

@@ -41,7 +41,7 @@ def family_of(problem: AnyProblem, turned: bool, **options: bool) -> ProblemFami
 
 def edited_family_of(problem: AnyProblem, turned: bool, eps: float) -> ProblemFamily[Any]:
     """For a warm start after an edit. On an outline, Knothe's exact cuts would be half of the work."""
-    rough = problem.family == Density.family and eps >= ROUGH_FROM
+    rough = problem.family == Density.family and eps >= ROUGH_FROM and not getattr(problem, "convex", False)
     return family_of(problem, turned, rough=True) if rough else family_of(problem, turned)
 
 

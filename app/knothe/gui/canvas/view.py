@@ -55,8 +55,8 @@ class View(QWidget):
         self._brenier: tuple[Document, Overlay] | None = None
         self.picture = CanvasImage(self)
         self._caption, self._legend = KeptImage(), KeptImage()
-        self.scene = self._wanted = self._build_scene()
-        """What hit tests and marks go by: always the session's document, with the cells there are."""
+        self._wanted = self._build_scene()
+        self._scene: Scene | None = self._wanted
         self._shown: tuple[object, ...] = ()
         self._panning: Floats | None = None
         self._described: int | None = None
@@ -81,6 +81,12 @@ class View(QWidget):
             signal.connect(self.update)
 
     @property
+    def scene(self) -> Scene:
+        """What hit tests and marks go by: always the session's document, with the cells there are."""
+        self._scene = self._scene or self._build_scene()
+        return self._scene
+
+    @property
     def viewport(self) -> Viewport:
         return self.framing.viewport(self.width(), self.height())
 
@@ -100,7 +106,7 @@ class View(QWidget):
         self.refresh()
 
     def refresh(self) -> None:
-        self.scene = self._wanted = self._build_scene()
+        self._scene = self._wanted = self._build_scene()
         self._shown = self._sources()
         self._lag.stop()
         self.update()
@@ -259,10 +265,9 @@ class View(QWidget):
         return results.overlays
 
     def _take_document(self) -> None:
-        if len(self.session.document) != len(self.scene.points):
+        if len(self.session.document) != len((self._scene or self._wanted).points):
             self._described = None
-        self._atom = None
-        self.scene = self._build_scene()
+        self._atom = self._scene = None  # In a drag the cells mostly come before anyone asks for the scene.
         if self.session.dragging:
             if not self._lag.isActive():
                 self._lag.start()
@@ -273,13 +278,13 @@ class View(QWidget):
 
     def _take_motion(self) -> None:
         """Painting the old picture again would only slow down the one that is on its way."""
-        self.scene = self._wanted = self._build_scene()
+        self._scene = self._wanted = self._build_scene()
         if not self.picture.busy:
             self.update()
 
     def _take_results(self) -> None:
         """Most reports only lengthen the path, and leave the picture as it is."""
-        if self.scene is not self._wanted or list(map(id, self._sources())) != list(map(id, self._shown)):
+        if self._scene is not self._wanted or list(map(id, self._sources())) != list(map(id, self._shown)):
             self.refresh()
 
     def _sources(self) -> tuple[object, ...]:
