@@ -1,14 +1,14 @@
 """Thousands of tiny shapes for the screen, written straight into an image."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import lru_cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtGui import QImage, QPainter, qPremultiply
+from PyQt6.QtGui import QImage, QPainter, QTransform, qPremultiply
 
 from knothe.drawing.contours import Contours, Floats, Rows
 from knothe.drawing.primitives import colour, pixel_size, saved
@@ -72,7 +72,13 @@ def _own_pixels(painter: QPainter, xy: Floats) -> tuple[Pixels, Floats] | None:
     memory: Any = image.bits()
     memory.setsize(image.sizeInBytes())
     pixels = np.frombuffer(memory, np.uint32).reshape(image.height(), image.width())
+    if _only_scales(to):
+        return pixels, np.ascontiguousarray(xy * to.m11())
     return pixels, xy @ np.array([[to.m11(), to.m12()], [to.m21(), to.m22()]]) + (to.dx(), to.dy())
+
+
+def _only_scales(to: QTransform) -> bool:
+    return to.m11() == to.m22() and not (to.m12() or to.m21() or to.dx() or to.dy())
 
 
 def paint_squares(
@@ -80,7 +86,9 @@ def paint_squares(
 ) -> None:
     """Centres in device units, and sides of a few pixels, each of which is `pixel` wide."""
     left, top = np.rint(centres / pixel - sides[:, None] / 2).astype(np.int64).T
-    with _sheet(painter, viewport, pixel) as pixels:
+    covers = values.min() >= OPAQUE and painter.opacity() == 1 and pixel == pixel_size(painter)
+    own = covers and _only_scales(painter.deviceTransform()) and _own_pixels(painter, centres[:0])
+    with nullcontext(own[0]) if own else _sheet(painter, viewport, pixel) as pixels:
         # Each turn adds a row and a column to the squares that are still too small.
         for size in range(sides.max()):
             kept = np.flatnonzero(sides > size)
@@ -88,7 +96,7 @@ def paint_squares(
             for down, across in {*product([size], range(size + 1)), *product(range(size), [size])}:
                 x, y = left + across, top + down
                 seen = (x >= 0) & (y >= 0) & (y < pixels.shape[0]) & (x < pixels.shape[1])
-                pixels[y[seen], x[seen]] = values[seen]
+                pixels.reshape(-1)[(y * pixels.shape[1] + x)[seen]] = values[seen]
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 Work is cut into blocks whose size does not depend on the number of cores, so neither does any answer.
 """
 
+import _thread
 import contextlib
 import functools
 import math
@@ -14,8 +15,8 @@ from typing import TypeVar
 
 Result = TypeVar("Result")
 
-BLOCK = 768  # Cells at a time: a few times what it takes to wake a thread.
-FEWEST_BLOCKS = 4  # Fewer are done as one.
+BLOCK = 1280  # Cells at a time: a few times what it takes to wake a thread.
+FEWEST_BLOCKS = 2  # Fewer are done as one.
 _QUOTAS = (
     ["/sys/fs/cgroup/cpu.max"],
     [f"/sys/fs/cgroup/cpu/cpu.cfs_{name}_us" for name in ("quota", "period")],
@@ -81,13 +82,22 @@ def in_blocks(work: Callable[[int, int], Result], count: int, most: int = 64) ->
         except BaseException as error:  # Ctrl+C too, which the caller's own thread raises again.
             errors.append(error)
 
-    with borrowing((count - 1) // size) as granted:
-        helpers = [threading.Thread(target=drain, name="knothe-solver") for _ in range(granted)]
-        for helper in helpers:
-            helper.start()
+    def assist(done: "threading.Lock") -> None:
         drain()
-        for helper in helpers:
-            helper.join()
+        done.release()
+
+    with borrowing((count - 1) // size) as granted:
+        helpers = []
+        try:
+            for _ in range(granted):
+                (done := threading.Lock()).acquire()
+                # A `Thread` would wait until the new one runs, which takes as long as a block.
+                _thread.start_new_thread(assist, (done,))
+                helpers.append(done)
+            drain()
+        finally:
+            for done in helpers:
+                done.acquire()
     if errors:
         raise errors[0]
     return [results[first] for first in range(0, count, size)]

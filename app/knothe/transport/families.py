@@ -14,6 +14,7 @@ from knothe.transport.problem import AnyProblem
 from knothe.transport.tessellation import Tessellation
 
 ROUGH_FROM = 1e-3  # From this ε on, cells are so unlike strips that any cuts near Knothe's do as well.
+FEW_POINTS = 500  # So many have quick cuts on a convex domain, which the overlays then share.
 
 
 class ProblemFamily(Family[S, Tessellation], Protocol[S]):
@@ -41,7 +42,8 @@ def family_of(problem: AnyProblem, turned: bool, **options: bool) -> ProblemFami
 
 def edited_family_of(problem: AnyProblem, turned: bool, eps: float) -> ProblemFamily[Any]:
     """For a warm start after an edit. On an outline, Knothe's exact cuts would be half of the work."""
-    rough = problem.family == Density.family and eps >= ROUGH_FROM and not getattr(problem, "convex", False)
+    cheap = len(problem) <= FEW_POINTS and getattr(problem, "convex", False)
+    rough = problem.family == Density.family and eps >= ROUGH_FROM and not cheap
     return family_of(problem, turned, rough=True) if rough else family_of(problem, turned)
 
 

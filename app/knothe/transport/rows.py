@@ -24,7 +24,7 @@ class MergedRows(ABC):
     def __init__(self, points: Floats, masses: Floats, rows: Ints) -> None:
         """`points` has every row's position. `rows` are those with mass, in the order of their sites."""
         self.points, self.rows = points, rows
-        self.row_starts: Ints = runs(points[rows])
+        self.row_starts: Ints = runs(points.take(rows, axis=0))
         """Site i stands for `rows[row_starts[i]:row_starts[i + 1]]`."""
         self.first_rows: Ints = rows[self.row_starts[:-1]]
         self.site_of_row: Ints = np.full(len(points), -1)

@@ -78,9 +78,12 @@ class CanvasImage(QObject):
         self._stop_refining()
         self.scene = self._image = self._view = self._over = None
 
-    def paint(self, painter: QPainter, scene: Scene, viewport: Viewport, ratio: float) -> None:
+    def prepare(self, scene: Scene, viewport: Viewport, ratio: float) -> None:
         if scene is not self.scene or (viewport, ratio) != self._view:
             self._refresh(scene, viewport, ratio)
+
+    def paint(self, painter: QPainter, scene: Scene, viewport: Viewport, ratio: float) -> None:
+        self.prepare(scene, viewport, ratio)
         if self._image is not None and self._view == (viewport, ratio):
             painter.drawImage(0, 0, self._image)
             return

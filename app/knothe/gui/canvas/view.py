@@ -108,6 +108,10 @@ class View(QWidget):
     def refresh(self) -> None:
         self._scene = self._wanted = self._build_scene()
         self._shown = self._sources()
+        if self.session.dragging and self.isVisible():
+            self.picture.prepare(self._wanted, self.viewport, self.devicePixelRatioF())
+            if self.picture.busy:  # Painting the old picture again would only slow down the new one.
+                return
         self._lag.stop()
         self.update()
 

@@ -34,7 +34,9 @@ class Sites(MergedRows):
 
         # Move to unit coordinates. Differences finer than the domain's own rounding error become ties.
         grain = 2.0 ** (np.floor(np.log2(source.box[2:] - source.box[:2])) - 54)
-        points = np.round(source.units.inward(problem.points) / grain) * grain + 0.0
+        points = source.units.inward(problem.points)
+        for values, step in zip(points.T, grain, strict=True):
+            values[:] = np.round(values / step) * step + 0.0
         # Make equal again the coordinates that only the rounding of a rotation has parted.
         for values in points.T if problem.angle % 90 else ():
             tied(values, ROTATION_ERROR * np.abs(points).max(axis=1).clip(0.5))
@@ -43,12 +45,12 @@ class Sites(MergedRows):
             tied(points[:, 1], TWINS * (source.box[3] - source.box[1]))
 
         served = np.flatnonzero(problem.masses > NEGLIGIBLE)
-        order, xy = _sorted(points[served], TWINS * (source.box[2:] - source.box[:2]))
-        points[served[order]] = xy
+        order, xy = _sorted(points.take(served, axis=0), TWINS * (source.box[2:] - source.box[:2]))
+        points.view(complex)[served[order], 0] = xy.view(complex)[:, 0]
         super().__init__(points, problem.masses, served[order])
 
         # Sites tied in y share a strip, and Knothe's potentials come from the cuts between the strips.
-        xy = xy[self.row_starts[:-1]]
+        xy = xy.take(self.row_starts[:-1], axis=0)
         self._strips: Ints = np.flatnonzero(np.diff(xy[:, 1], prepend=-np.inf, append=np.inf))
         self.base, self.first_tangent = self._knothe(xy, rough)
         self.table: Floats = np.hstack([xy, self.base])
@@ -112,8 +114,8 @@ class Sites(MergedRows):
 def _sorted(xy: Positions, near: Floats) -> tuple[Ints, Positions]:
     """The order by y and then x, and the points in that order, with twins moved onto the first of them."""
     order = np.argsort(xy[:, 1])
-    if (np.diff(xy[order, 1]) > near[1]).all():
-        return order, xy[order]
+    if (np.diff((ordered := xy.take(order, axis=0))[:, 1]) > near[1]).all():
+        return order, ordered
     # Both axes are treated alike, so that both branches of a problem merge the same points.
     block = np.zeros(len(xy), np.int64)
     for axis, ranked in enumerate((np.argsort(xy[:, 0]), order)):
@@ -122,7 +124,7 @@ def _sorted(xy: Positions, near: Floats) -> tuple[Ints, Positions]:
     _, first, group = np.unique(block, return_index=True, return_inverse=True)
     merged = xy[first[group]]
     order = np.lexsort(merged.T)
-    return order, merged[order]
+    return order, merged.take(order, axis=0)
 
 
 _sites: weakref.WeakKeyDictionary[Problem, dict[bool, Sites]] = weakref.WeakKeyDictionary()

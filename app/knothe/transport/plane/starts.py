@@ -4,7 +4,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Neighbours, Pairs
 from knothe.geometry.double_double import combine, pinned, running_sum, scaled
-from knothe.transport.flat.sites import Sites, keys
+from knothe.transport.flat.sites import Sites
 from knothe.transport.flat.slicing import RIGHT, rough_cuts
 from knothe.transport.plane.cells import PlaneState
 from knothe.transport.plane.solution import PlaneTessellation
@@ -34,21 +34,28 @@ def warm_start(sites: Sites, eps: float, near: PlaneTessellation) -> tuple[Pairs
     old = near.sites
     if old.source is not sites.source or not is_similar(eps, near.diagram.eps):
         return None
-    origin = old.find(sites.table)
-    moved = np.flatnonzero(keys(old.table)[origin] != keys(sites.table))
+    # Most rows stay as they were, and only the others are searched for.
+    origin = old.site_of_row.take(sites.first_rows, mode="clip").clip(0)
+    old_places, places = (own.table.view(complex)[:, 0] for own in (old, sites))
+    moved = np.flatnonzero(old_places[origin] != places)
+    origin[moved] = old.find(sites.table[moved])
+    moved = moved[old_places[origin[moved]] != places[moved]]
     if len(moved) * len(old) > COMPARISONS:
         return None
     old_lift = scaled(eps / near.diagram.eps, pinned(near.diagram.lift))
     potentials = combine(1.0, old.base, 1.0, old_lift)
-    filled = near.moments[:, 0] > NEGLIGIBLE / 2
-    slopes = near.moments[:, 1:] / np.where(filled, near.moments[:, 0], 1.0)[:, None] * (eps, 1.0)
-    heights = np.where(filled, potentials[:, 0] - (slopes * old.table[:, :2]).sum(axis=1), -np.inf)
+    masses, x_moments, y_moments = near.moments.T
+    filled = masses > NEGLIGIBLE / 2
+    masses = np.where(filled, masses, 1.0)
+    across, up = x_moments / masses * eps, y_moments / masses
+    slopes = np.column_stack([across, up])
+    heights = np.where(filled, potentials[:, 0] - (across * old_places.real + up * old_places.imag), -np.inf)
     origin[moved] = (sites.table[moved, :2] @ slopes.T + heights).argmax(axis=1)
 
     rise = np.zeros((len(sites), 2))
     offsets = sites.table[moved, :2] - old.table[origin[moved], :2]
     rise[moved, 0] = (slopes[origin[moved]] * offsets).sum(axis=1)
-    lift = combine(1.0, combine(1.0, potentials[origin], -1.0, sites.base), 1.0, rise)
+    lift = combine(1.0, combine(1.0, potentials.take(origin, axis=0), -1.0, sites.base), 1.0, rise)
     return lift, inherited(near.likely_neighbours, origin, moved)
 
 
