@@ -58,14 +58,21 @@ def test_a_sample_is_the_answers_in_the_order_asked(more):
             path.sample(bad)
 
 
-def test_an_error_in_a_block_is_raised_and_leaves_no_thread(seven_cores):
-    def work(first, end):
-        if first:
-            raise KeyboardInterrupt
+def test_an_error_in_a_block_is_raised_and_leaves_no_work_going_on(seven_cores):
+    begun, ended, all_seven = [], [], threading.Barrier(7)
 
+    def work(first, end):
+        begun.append(first)
+        all_seven.wait(60)
+        if threading.get_ident() != caller:
+            np.sort(POINTS.repeat(100, axis=0), axis=0)
+        ended.append(first)
+        raise KeyboardInterrupt
+
+    caller = threading.get_ident()
     with pytest.raises(KeyboardInterrupt):
         cores.in_blocks(work, 100_000)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("knothe-solver")]
+    assert len(ended) == len(begun) == 7
     with cores.borrowing(99) as granted:
         assert granted == 6
 

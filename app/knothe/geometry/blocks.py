@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from knothe.geometry.arrays import Flat, Moments, Rings
+from knothe.geometry.arrays import Flat, Floats, Ints, Rings
 from knothe.geometry.clipping import with_room
-from knothe.geometry.cores import in_blocks
+from knothe.geometry.cores import COSTLY_BLOCK, in_blocks
 
 
 def built_in_blocks(build: Callable[[int, int, int], Flat], count: int) -> Rings:
     """`build(first, end, room)` gives the rings of one block."""
-    parts = in_blocks(lambda first, end: with_room(partial(build, first, end)), count)
+    parts = in_blocks(lambda first, end: with_room(partial(build, first, end)), count, COSTLY_BLOCK)
     if len(parts) == 1:
         return parts[0]
     starts, xy, labels = zip(*parts, strict=True)
@@ -21,15 +21,9 @@ def built_in_blocks(build: Callable[[int, int, int], Flat], count: int) -> Rings
 
 
 def integrated_in_blocks(
-    integrate: Callable[[Rings], tuple[Moments, Moments]], rings: Rings
-) -> tuple[Moments, Moments]:
-    starts, xy, labels = rings
-
-    def work(first: int, end: int) -> tuple[Moments, Moments]:
-        if end - first == len(starts) - 1:
-            return integrate(rings)
-        own = slice(starts[first], starts[end])
-        return integrate(Rings(starts[first : end + 1] - starts[first], xy[own], labels[own] - first))
-
-    moments, means = zip(*in_blocks(work, len(starts) - 1), strict=True)
-    return (moments[0], means[0]) if len(moments) == 1 else (np.concatenate(moments), np.concatenate(means))
+    integrate: Callable[[Floats, Floats, int, int], None], starts: Ints, moments: int = 3, means: int = 3
+) -> tuple[Floats, Floats]:
+    """So many `moments` for each ring and `means` for each edge, which `integrate` adds up for one block."""
+    out = np.zeros((len(starts) - 1, moments)), np.zeros((starts[-1], means))
+    in_blocks(partial(integrate, *out), len(starts) - 1, COSTLY_BLOCK)
+    return out

@@ -244,17 +244,6 @@ def _disputes(
     return agreed, found, missing
 
 
-def reordered(rings: Rings, chosen: Ints) -> Rings:
-    """The chosen rings, with an empty one for each negative number."""
-    sizes = np.where(chosen < 0, 0, np.diff(rings.starts)[chosen])
-    return Rings(*_packed(rings.xy, rings.labels, rings.starts[chosen], sizes))
-
-
-@entry
-def _packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Flat:
-    return trimmed(packed(xy, labels, first, sides))
-
-
 @maker
 def packed(xy: Floats, labels: Labels, first: Ints, sides: Ints) -> Rings:
     row = 0

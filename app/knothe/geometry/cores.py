@@ -16,7 +16,7 @@ from typing import TypeVar
 Result = TypeVar("Result")
 
 BLOCK = 1280  # Cells at a time: a few times what it takes to wake a thread.
-FEWEST_BLOCKS = 2  # Fewer are done as one.
+COSTLY_BLOCK = 256  # Likewise, for cells that are searched for, cut to an outline or weighed by a density.
 _QUOTAS = (
     ["/sys/fs/cgroup/cpu.max"],
     [f"/sys/fs/cgroup/cpu/cpu.cfs_{name}_us" for name in ("quota", "period")],
@@ -65,11 +65,16 @@ def borrowing(wanted: int) -> Iterator[int]:
             _borrowed -= granted
 
 
-def in_blocks(work: Callable[[int, int], Result], count: int, most: int = 64) -> list[Result]:
-    """`work(first, end)` for up to `most` blocks of so many cells, in order. No thread outlives the call."""
-    if count < FEWEST_BLOCKS * BLOCK:
+def in_blocks(
+    work: Callable[[int, int], Result], count: int, least: int = BLOCK, most: int = 64
+) -> list[Result]:
+    """`work(first, end)` for each block of so many cells, in order. No work outlives the call.
+
+    There are at `most` so many blocks, of at `least` so many cells but for the last.
+    """
+    if count < 2 * least:
         return [work(0, count)]
-    size = max(BLOCK, -(-count // most))
+    size = max(least, -(-count // most))
     waiting = iter(range(0, count, size))
     results: dict[int, Result] = {}
     errors: list[BaseException] = []

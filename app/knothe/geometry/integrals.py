@@ -1,11 +1,13 @@
 """The `Moments` of a density over rings and along their edges, by Green's theorem."""
 
 import math
+from functools import partial
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
-from knothe.geometry.jit import entry, inline, kernel, maker
+from knothe.geometry.blocks import integrated_in_blocks
+from knothe.geometry.jit import inline, kernel, maker
 
 RULES = np.hstack([np.polynomial.legendre.leggauss(count) for count in (4, 6, 10)])
 """The nodes and the weights of three Gauss–Legendre rules, side by side."""
@@ -65,16 +67,20 @@ Sums = tuple[float, float, float, float, float, float]
 """Integrals in an edge's parameter t of F, xF − G, yF, ρ, xρ and yρ."""
 
 
-@entry
 def image_integrals(rings: Rings, table: Floats) -> tuple[Moments, Moments]:
     """Exact integrals of an image, in pixel coordinates: ∮F dy, ∮(xF − G) dy and ∮yF dy."""
+    moments, means = integrated_in_blocks(partial(_over_image, rings, table), rings.starts, means=6)
+    return moments, means[:, 3:]
+
+
+@kernel
+def _over_image(rings: Rings, table: Floats, moments: Moments, means: Floats, low: int, high: int) -> None:
     starts, xy, labels = rings
-    moments, means = np.zeros((len(starts) - 1, 3)), np.empty((len(xy), 6))
     rounding = SAME_CORNER * table.shape[1], SAME_CORNER * table.shape[0]
-    for i in range(len(moments)):
+    for i in range(low, high):
         for k in range(starts[i], starts[i + 1]):
             following = k + 1 if k + 1 < starts[i + 1] else starts[i]
-            twin = _twin(starts, xy, labels[k], k, following, rounding) if 0 <= labels[k] < i else -1
+            twin = _twin(starts, xy, labels[k], k, following, rounding) if low <= labels[k] < i else -1
             if twin >= 0:
                 for column in range(6):
                     means[k, column] = means[twin, column]
@@ -85,7 +91,6 @@ def image_integrals(rings: Rings, table: Floats) -> tuple[Moments, Moments]:
                     means[k, column] = sums[column]
             for column in range(3):
                 moments[i, column] += (xy[following, 1] - xy[k, 1]) * means[k, column]
-    return moments, means[:, 3:]
 
 
 @inline
@@ -173,7 +178,6 @@ def _whole_pixels(
     )
 
 
-@entry
 def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Moments, Moments]:
     """Integrals of ρ = exp(−r²/2), for rings that enclose nothing within `nearest` of the origin.
 
@@ -181,9 +185,15 @@ def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Moment
     which integrates to nothing round a ring, is left out, since it would drown the digits. Doubled edges may
     still pass within `nearest`; there the field is continued by a constant, and ρ by zero.
     """
-    moments, edge_means = np.zeros((len(starts) - 1, 3)), np.zeros((len(xy), 3))
+    return integrated_in_blocks(partial(_over_bell, starts, xy, nearest), starts)
+
+
+@kernel
+def _over_bell(
+    starts: Ints, xy: Floats, nearest: float, moments: Moments, edge_means: Moments, low: int, high: int
+) -> None:
     tail, inner = nearest > 1, nearest * nearest
-    for i in range(len(moments)):
+    for i in range(low, high):
         for k in range(starts[i], starts[i + 1]):
             following = k + 1 if k + 1 < starts[i + 1] else starts[i]
             dx, dy = xy[following, 0] - xy[k, 0], xy[following, 1] - xy[k, 1]
@@ -211,20 +221,20 @@ def gaussian_integrals(starts: Ints, xy: Floats, nearest: float) -> tuple[Moment
             edge_means[k, 0] = rho / length
             edge_means[k, 1] = (h * sin * rho + cos * t_rho) / length
             edge_means[k, 2] = (sin * t_rho - h * cos * rho) / length
-    return moments, edge_means
 
 
-@kernel
+@inline
 def _along_bell(h: float, start: float, span: float, tail: bool) -> tuple[float, float, float]:
     """The field's flux, ∫ρ and ∫tρ along part of a line, by Gauss–Legendre on short pieces."""
     bends = span * (1 + max(abs(start), abs(start + span)) / 3)
     pieces = math.ceil(bends)
     first, last = (0, 4) if bends < 0.05 else (4, 10) if bends < 0.35 else (10, 20)
     flux = rho = t_rho = 0.0
+    length = span / max(pieces, 1)
     for piece in range(pieces):
         for q in range(first, last):
-            t = start + span * (piece + (1 + RULES[0, q]) / 2) / pieces
-            weight, r2 = RULES[1, q] * span / (2 * pieces), max(h * h + t * t, 1e-200)
+            t = start + length * (piece + (1 + RULES[0, q]) / 2)
+            weight, r2 = RULES[1, q] * length / 2, max(h * h + t * t, 1e-200)
             value = math.exp(-r2 / 2)
             drop = -value if tail else (1 - value if r2 > 0.1 else -math.expm1(-r2 / 2))
             flux += weight * h * drop / r2

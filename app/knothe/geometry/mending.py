@@ -246,17 +246,14 @@ def _gaps(diagram: Diagram, cells: Cells, i: int, j: int) -> tuple[float, float]
 @kernel
 def _weigh(diagram: Diagram, cells: Cells, scales: Scales, work: Work, i: int) -> float:
     start, count = cells.first[i], cells.sides[i]
-    (sites, lift, eps), xy, labels, bench, lines = diagram, cells.xy, cells.labels, work.bench, work.lines
+    xy, labels, bench, lines = cells.xy, cells.labels, work.bench, work.lines
     if count < 3:
         return 0.0
     outline, table, to_pixels, weight, regions = scales
     at, mass = 0, 0.0
     load(bench, xy, labels, start, count)
     if len(outline.path):
-        path, heap, squares = outline
-        at, count = inside(
-            bench, lines, sites, lift, eps, i, xy, labels, start, start + count, path, heap, squares
-        )
+        at, count = inside(bench, lines, diagram, i, xy, labels, start, start + count, outline)
     if regions is not None:
         return weight * region_mass(bench[at : at + max(count, 0)], regions)
     if not len(table) or count < 3:

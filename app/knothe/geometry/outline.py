@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
+from knothe.geometry.arrays import WALL, Bounds, Diagram, Flat, Floats, Ints, Labels, Rings
 from knothe.geometry.blocks import built_in_blocks
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
 from knothe.geometry.jit import entry, inline, maker
@@ -83,52 +83,37 @@ def _square(place: float, count: int) -> int:
     return int(min(max(place, 0.0), count - 1.0))
 
 
-def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex) -> Rings:
-    """Each cell's part inside the outline, as a signed ring. The outline lies within the cells' frame."""
-    return built_in_blocks(partial(_restricted, diagram, cells, outline), len(diagram.sites))
+def restrict(diagram: Diagram, cells: Rings, outline: OutlineIndex, chosen: Ints) -> Rings:
+    """Each chosen cell's part inside the outline, as a signed ring. The outline lies within the frame."""
+    cut_block = partial(_restricted, diagram, cells, outline)
+    return built_in_blocks(lambda first, end, room: cut_block(chosen[first:end], room), len(chosen))
 
 
 @entry
-def _restricted(
-    diagram: Diagram, cells: Rings, outline: OutlineIndex, low: int, high: int, room: int
-) -> Flat:
-    sites, lift, eps = diagram
-    n = len(sites)
-    bench = np.empty((room * 8 * (len(outline.path) + n + 16), 3))
-    lines = np.empty((len(bench) // 2, 4))
-    out = blank_rings(
-        high - low, room * (2 * (cells.starts[high] - cells.starts[low] + len(outline.path)) + 64)
-    )
-    for i in range(low, high):
-        start, stop = cells.starts[i], cells.starts[i + 1]
-        at, count = inside(
-            bench,
-            lines,
-            sites,
-            lift,
-            eps,
-            i,
-            cells.xy,
-            cells.labels,
-            start,
-            stop,
-            outline.path,
-            outline.boxes,
-            outline.squares,
-        )
-        used = store(bench, at, count, out.xy, out.labels, out.starts[i - low])
+def _restricted(diagram: Diagram, cells: Rings, outline: OutlineIndex, chosen: Ints, room: int) -> Flat:
+    corners = 0
+    for i in chosen:
+        corners += cells.starts[i + 1] - cells.starts[i]
+    bench = np.empty((room * 8 * (len(outline.path) + corners + 16), 3))
+    lines = np.empty((corners, 4))
+    out = blank_rings(len(chosen), room * (3 * corners + 2 * len(outline.path) + 64))
+    for k in range(len(chosen)):
+        start, stop = cells.starts[chosen[k]], cells.starts[chosen[k] + 1]
+        at, count = inside(bench, lines, diagram, chosen[k], cells.xy, cells.labels, start, stop, outline)
+        used = store(bench, at, count, out.xy, out.labels, out.starts[k])
         if used == FULL:
             break
-        out.starts[i - low + 1] = used
+        out.starts[k + 1] = used
     return trimmed(out)
 
 
 @inline
 def inside(
-    bench: Floats, lines: Floats, sites: Floats, lift: Pairs, eps: float, i: int,
-    xy: Floats, labels: Labels, start: int, stop: int, path: Floats, heap: Floats, squares: Labels,
+    bench: Floats, lines: Floats, diagram: Diagram, i: int,
+    xy: Floats, labels: Labels, start: int, stop: int, outline: OutlineIndex,
 ) -> tuple[int, int]:  # fmt: skip
     """Put on the bench the part of cell i, which is `xy[start:stop]`, that lies inside the outline."""
+    (sites, lift, eps), (path, heap, squares) = diagram, outline
     sides, x, y = 0, 0.0, 0.0
     left = bottom = np.inf
     right = top = -np.inf
@@ -183,7 +168,9 @@ def _coarsen(
         if meets:
             for k in range(sides):
                 a, b = lines[k, 0], lines[k, 1]
-                meets &= min(a * left, a * right) + min(b * bottom, b * top) <= lines[k, 2]
+                if min(a * left, a * right) + min(b * bottom, b * top) > lines[k, 2]:
+                    meets = False
+                    break
         if meets and width > 1:
             node, width = 2 * node, width // 2
             continue

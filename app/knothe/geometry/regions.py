@@ -7,14 +7,16 @@ An edge that runs leftwards adds, and one that runs rightwards subtracts. Only t
 it, so each node hands its children a shorter list.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
+from knothe.geometry.blocks import integrated_in_blocks
 from knothe.geometry.clipping import boxes, clip
 from knothe.geometry.hilbert import hilbert_order
-from knothe.geometry.jit import entry, kernel, maker
+from knothe.geometry.jit import kernel, maker
 
 LONGEST_PIECE = 32  # A ring with more vertices is halved, since an edge that touches it pays for them all,
 MOST_HALVINGS = 24  # at most so many times.
@@ -94,14 +96,19 @@ def _ring_sums(starts: Ints, xy: Floats) -> Floats:
     return out
 
 
-@entry
 def region_integrals(starts: Ints, xy: Floats, index: RegionIndex, columns: int) -> tuple[Floats, Moments]:
     """The first 3 or all 5 `Sums` over each ring, and the means of (ρ, xρ, yρ) along each edge."""
-    sums, means, unlisted = np.zeros((len(starts) - 1, columns)), np.zeros((len(xy), 3)), np.empty((0, 3))
-    for i in range(len(sums)):
+    return integrated_in_blocks(partial(_over_rings, starts, xy, index), starts, columns)
+
+
+@maker
+def _over_rings(
+    starts: Ints, xy: Floats, index: RegionIndex, sums: Floats, means: Moments, low: int, high: int
+) -> None:
+    unlisted = np.empty((0, 3))
+    for i in range(low, high):
         first, last = starts[i], starts[i + 1]
         _over_ring(xy[first:last], index, sums[i : i + 1], means[first:last], unlisted)
-    return sums, means
 
 
 @maker

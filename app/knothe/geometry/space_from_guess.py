@@ -5,13 +5,14 @@ face are each clipped by the other's neighbours, until nothing bites. If the vol
 domain's, the cells are right. That alone would not do: a missed corner 1e-5 deep holds only 1e-15.
 """
 
+import math
 from functools import partial
 
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
-from knothe.geometry.cores import in_blocks
+from knothe.geometry.cores import BLOCK, COSTLY_BLOCK, in_blocks
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
@@ -42,13 +43,13 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     labels, faces, checksums = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
     count = len(diagram.sites)
     store = *kept, labels, faces, checksums, np.zeros((count, 7), np.int64), np.empty((count, 4))
-    ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count)
+    ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count, COSTLY_BLOCK)
     repair = partial(_repair, diagram, domain, starts, guess, store)
     used = FULL if FULL in ends else ends[-1]
-    if used != FULL and len(ends) > 1:
+    if used != FULL and count >= 2 * BLOCK:
         first, room = used, (pool - used) // (2 * count)
-        blocks = 2 * round(count ** (1 / 3) / (2 * THICKNESS))
-        sound = in_blocks(lambda a, b: repair(a, b, first + room * a, first + room * b), count, blocks)
+        blocks = 2 * math.ceil(count ** (1 / 3) / (2 * THICKNESS) - 0.5)
+        sound = in_blocks(lambda a, b: repair(a, b, first + room * a, first + room * b), count, 1, blocks)
         used = first + room * count if all(sound) else FULL
     if used == FULL or not repair(0, count, used, pool):
         return Cells(np.full(1, FULL), labels[:0], faces[:0], store[-1])

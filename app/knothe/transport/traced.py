@@ -20,8 +20,7 @@ class TracedPath:
     complete, stop = True, None
 
     def __init__(self, problem: AnyProblem, run: ExactRun) -> None:
-        for _ in run.advance():
-            pass
+        run.finish()
         self._problem, self._run = problem, run
         self._changes: Floats | None = None
 

@@ -174,6 +174,15 @@ class Path(Generic[Answer]):
         turned, folded = fold(eps)
         return self._branches[turned].reaches(folded)
 
+    def finish(self) -> None:
+        """As `advance` to its end, but neither branch waits for the other's steps."""
+
+        def follow(branch: Half[Answer], watch: Watch) -> None:
+            while not branch.complete:
+                branch.extend(watch)
+
+        side_by_side([partial(follow, branch) for branch in self._branches], unwatched, self._size)
+
     def advance(self, watch: Watch = unwatched) -> Iterator[Step]:
         """Follow both branches to their end, yielding each new node. It can be abandoned and called again."""
         lower, upper = self._branches

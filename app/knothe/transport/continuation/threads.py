@@ -5,7 +5,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import TypeVar
 
@@ -21,12 +21,20 @@ WORTH_A_THREAD = 700  # With fewer sites, too much of the time is Python's, whic
 
 def side_by_side(jobs: Sequence[Callable[[Watch], Result]], watch: Watch, size: int) -> list[Result]:
     """Run the jobs together. `watch` is called on this thread only, and no thread outlives the call."""
-    with borrowing(len(jobs) - 1 if size >= WORTH_A_THREAD else 0) as granted:
-        if not granted:
+    with ExitStack() as loan:
+        if not (granted := loan.enter_context(borrowing(len(jobs) - 1 if size >= WORTH_A_THREAD else 0))):
             return [job(watch) for job in jobs]
+        first = threading.Lock()
+
+        def run(job: Callable[[Watch], Result], watch: Watch) -> Result:
+            result = job(watch)
+            if first.acquire(blocking=False):  # The first to end leaves its core to the others' blocks.
+                loan.close()
+            return result
+
         with _helpers(granted) as (pool, obey):
-            others = [pool.submit(job, obey) for job in jobs[1:]]
-            return [jobs[0](watch), *(other.result() for other in others)]
+            others = [pool.submit(run, job, obey) for job in jobs[1:]]
+            return [run(jobs[0], watch), *(other.result() for other in others)]
 
 
 def in_order(

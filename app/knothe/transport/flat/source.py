@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from knothe.geometry.arrays import WALL, Diagram, Floats, Moments, Rings, single_ring
-from knothe.geometry.blocks import integrated_in_blocks
+from knothe.geometry.arrays import WALL, Diagram, Floats, Ints, Moments, Rings, single_ring
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.mending import Scales
 from knothe.geometry.outline import OutlineIndex, index_outline, restrict
+from knothe.geometry.splicing import chosen_rings
 from knothe.transport.density import UNIFORM, Density
 from knothe.transport.errors import InputError
 from knothe.transport.integrators import Units
@@ -53,14 +53,16 @@ class Source:
         if not self._total > self.integrator.rounding * self.enclosure_area:
             raise InputError("The density is zero all over the domain.")
 
-    def clipped_cells(self, diagram: Diagram, cells: Rings) -> Rings:
-        """What the domain holds of each cell."""
-        outline = self._outline
-        return cells if outline is None else restrict(diagram, cells, outline)
+    def clipped_cells(self, diagram: Diagram, cells: Rings, chosen: Ints | None = None) -> Rings:
+        """What the domain holds of each cell, or of the chosen ones."""
+        if self._outline is None:
+            return cells if chosen is None else chosen_rings(cells, chosen)
+        chosen = np.arange(len(diagram.sites)) if chosen is None else chosen
+        return restrict(diagram, cells, self._outline, chosen)
 
     def integrate(self, rings: Rings) -> tuple[Moments, Moments]:
         """(mass, ∫x, ∫y) over rings within the domain, and the means of (ρ, xρ, yρ) along their edges."""
-        moments, edge_means = integrated_in_blocks(self.integrator.integrate, rings)
+        moments, edge_means = self.integrator.integrate(rings)
         return moments / self._total, edge_means / self._total
 
     @cached_property

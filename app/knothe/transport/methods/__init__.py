@@ -32,6 +32,9 @@ class Run(Protocol):
 
 
 class ExactRun(Run, Protocol):
+    def finish(self) -> None:
+        """Follow the path to its end."""
+
     def reaches(self, eps: float) -> bool:
         """Whether `at` can answer without following the path any further."""
 

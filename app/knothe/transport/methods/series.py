@@ -47,6 +47,10 @@ class Series:
     def at(self, eps: float, watch: Watch = unwatched) -> Tessellation:
         return exact(self._problem, eps, watch=watch)
 
+    def finish(self) -> None:
+        for _ in self.advance():
+            pass
+
     def sampled(
         self, values: Sequence[float], watch: Watch = unwatched
     ) -> Generator[Tessellation, None, None]:

@@ -15,6 +15,7 @@ from knothe.geometry.double_double import combine
 from knothe.geometry.falls import STARVED, Masses
 from knothe.geometry.integrals import uniform_moments
 from knothe.geometry.mending import mend
+from knothe.geometry.splicing import chosen_rings, differing, spliced
 from knothe.transport.continuation.state import State
 from knothe.transport.flat.sites import Sites
 
@@ -107,14 +108,16 @@ def refilled(state: PlaneState, shares: Floats, hints: Neighbours, mends_a_site:
     )
     if starts[-1] == FULL:
         return None
-    tiling = _if_tiling(sites, state.diagram._replace(lift=lift), Rings(starts, xy, labels))
+    tiling = _if_tiling(sites, state.diagram._replace(lift=lift), Rings(starts, xy, labels), state)
     return tiling or evaluate(sites, state.eps, lift, Neighbours(starts, labels))
 
 
-def _if_tiling(sites: Sites, diagram: Diagram, cells: Rings) -> PlaneState | None:
+def _if_tiling(
+    sites: Sites, diagram: Diagram, cells: Rings, before: PlaneState | None = None
+) -> PlaneState | None:
     areas = uniform_moments(cells)
     tiling = abs(areas[:, 0].sum() / sites.source.enclosure_area - 1) <= OVERLAP
-    return _integrated(sites, diagram, cells, areas) if tiling else None
+    return _integrated(sites, diagram, cells, areas, before) if tiling else None
 
 
 def _searched(sites: Sites, diagram: Diagram, guess: Neighbours) -> PlaneState:
@@ -124,10 +127,19 @@ def _searched(sites: Sites, diagram: Diagram, guess: Neighbours) -> PlaneState:
     return _integrated(sites, diagram, cells, uniform_moments(cells))
 
 
-def _integrated(sites: Sites, diagram: Diagram, cells: Rings, areas: Moments) -> PlaneState:
+def _integrated(
+    sites: Sites, diagram: Diagram, cells: Rings, areas: Moments, before: PlaneState | None = None
+) -> PlaneState:
+    """Cells that are as they were `before` are not cut and weighed again."""
     source = sites.source
     if source.flat:
         clipped, moments, means = cells, areas / source.enclosure_area, NO_EDGES
+    elif before:
+        changed, moments = differing(before.cells, cells), before.moments.copy()
+        cuts = source.cuts_cells
+        new = source.clipped_cells(diagram, cells, changed) if cuts else chosen_rings(cells, changed)
+        moments[changed], means = source.integrate(new)
+        clipped, means = spliced(before.clipped_cells, before.edge_means, changed, new, means)
     else:
         clipped = source.clipped_cells(diagram, cells) if source.cuts_cells else cells
         moments, means = source.integrate(clipped)

@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from knothe.geometry.arrays import Diagram, Floats, Ints, Moments, Neighbours, Positions, Rings
-from knothe.geometry.cells_from_guess import reordered
 from knothe.geometry.cells_from_tree import Tree, build_tree, owners
+from knothe.geometry.splicing import chosen_rings
 from knothe.transport.borders import Borders
 from knothe.transport.bounds import absolute_prices
 from knothe.transport.flat.sites import Sites
@@ -140,7 +140,7 @@ def _rows(shares: Floats, state: PlaneState) -> tuple[Floats, Moments, Rings]:
     moments[sites.site_of_row < 0] = 0.0
     cuts = np.full(len(sites.rows), np.inf)
     if len(sites.rows) == len(sites):
-        return cuts, moments, reordered(state.cells, sites.site_of_row)
+        return cuts, moments, chosen_rings(state.cells, sites.site_of_row)
     low, high = np.where(sites.site_of_row < 0, np.inf, -np.inf), np.full(len(shares), np.inf)
     cuts = find_cuts(sites.source, state.clipped_cells, sites.row_starts, shares[sites.rows], axis)
     low[sites.rows], high[sites.rows] = cuts_before(cuts), cuts
