@@ -79,7 +79,7 @@ def mend(
     while changed and used >= 0:
         changed = False
         for i in masses.order:
-            if cut_back[i]:
+            if cut_back[i] and held[i] < STARVED * shares[i]:
                 held[i] = _weigh(diagram, cells, scales, work, i)
                 cut_back[i] = False
             if held[i] >= STARVED * shares[i]:
@@ -99,6 +99,8 @@ def mend(
             used = _cut_back(diagram, enclosure, cells, work, i, count, fall, used + cells.sides[i], cut_back)
             if used < 0:
                 break
+            for k in range(count):  # None lost more than this, so the large ones need not be weighed again.
+                held[work.near[k]] -= max(held[i] - aim[0], 0.0) if work.gaps[k] < fall else 0.0
     rings = packed(cells.xy, cells.labels, cells.first, cells.sides)
     rings.starts[n] = FULL if used < 0 else rings.starts[n]
     return diagram.lift, rings.starts, rings.xy, rings.labels

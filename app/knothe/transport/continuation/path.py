@@ -14,7 +14,7 @@ from knothe.geometry.double_double import combine
 from knothe.transport.continuation.family import Answer, Family
 from knothe.transport.continuation.newton import Hessian, polish, progress_of, tangent
 from knothe.transport.continuation.state import State
-from knothe.transport.continuation.stepper import TANGENT_DAMPING, Node, Stepper
+from knothe.transport.continuation.stepper import Node, Stepper
 from knothe.transport.continuation.threads import in_order, side_by_side
 from knothe.transport.eps import LEAST_EPS, check_eps, fold, unfold
 from knothe.transport.history import Step
@@ -26,6 +26,7 @@ INTERPOLATED_POLISHES = 100  # The most Newton steps from the interpolant, befor
 CHAIN = 4  # So many answers are solved one from another, whatever the number of cores,
 NEIGHBOURING = 0.8  # if they are this near in log ε.
 SLOPE_ERROR = 0.05  # The relative mass error that the slope at an answer may leave, for each unit of log ε.
+SLOPE_DAMPING = 0.01  # The weight of the source's gaps in that slope.
 
 
 class Half(Protocol[Answer]):
@@ -96,7 +97,7 @@ class Branch(Generic[Answer]):
             found.append(family.answer(state, eps))
             last = None
             if following is not None and abs(math.log(fold(following)[1] / state.eps)) < NEIGHBOURING:
-                slope = tangent(state, hessian, SLOPE_ERROR * state.shares / state.eps, TANGENT_DAMPING / 10)
+                slope = tangent(state, hessian, SLOPE_ERROR * state.shares / state.eps, SLOPE_DAMPING)
                 last = Node(state.eps, state.lift, slope, state.neighbours)
         return found
 

@@ -16,10 +16,10 @@ from knothe.transport.progress import Progress, Watch
 LOOSE_FROM = 500  # From this many sites on, nodes are corrected only loosely: answers are polished anyway.
 LOOSE_ERROR = 0.1  # The relative mass error that a loose node may keep.
 LOOSE_CORRECTIONS = 2  # After this many Newton steps, a few small cells are not waited for,
-MISPLACED = 0.04  # if the sum of all the errors is under this part of the whole mass.
+MISPLACED = 0.08  # if the sum of all the errors is under this part of the whole mass.
 CORRECTIONS = 40  # The most Newton steps at a node.
 # The weight of the source's gaps in a prediction. With none it would fling cells across.
-TANGENT_DAMPING = 0.1
+TANGENT_DAMPING = 0.4
 
 FIRST_STRIDE = 1.0  # A stride is a step in log ε.
 LONGEST_STRIDE = 7.0

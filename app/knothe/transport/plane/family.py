@@ -18,7 +18,7 @@ from knothe.transport.rows import NEGLIGIBLE
 # So few sites of like shares on a uniform box seldom starve, and a first launch need not compile mending.
 UNMENDED_SITES = 50
 UNMENDED_SHARES = 10.0  # Shares are alike if none is this many times another.
-STEP_MENDS = 1.5  # A step is too long if it needs more mends than this for each site.
+STEP_MENDS = 3.0  # A step is too long if it needs more mends than this for each site.
 START_MENDS = 30.0  # Likewise, a start is too poor.
 ITERATIONS = 200  # The most Newton steps from a cold start.
 
