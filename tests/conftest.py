@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import subprocess
@@ -41,6 +42,10 @@ def pytest_collection_modifyitems(items):
         folder = item.path.relative_to(Path(__file__).parent).parts[0]
         if not (folder in SLOW_FOLDERS or "shared" in item.fixturenames or item.get_closest_marker("long")):
             item.add_marker("quick")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Every full collection would visit all the tests and the libraries.
 
 
 @pytest.fixture(scope="session")

@@ -17,9 +17,13 @@ PAIR = Document.from_points([(0.5 - A, 0.5 - B), (0.5 + A, 0.5 + B)], eps=0.5)
 SEVEN = Document.from_points(patterns.uniform(7, seed=2), eps=0.3)
 
 
+SOLVED = {}
+
+
 def plot_of(name, document):
-    chart = CHARTS[name]
-    return chart.plot(Solutions(document).results(chart.needs))
+    """The charts of one document share its solutions, as they do in an export."""
+    chart, solutions = CHARTS[name], SOLVED.setdefault(id(document), Solutions(document))
+    return chart.plot(solutions.results(chart.needs))
 
 
 def labelled(plot, label):

@@ -1,5 +1,6 @@
 """Windows for tests: kept away from the user's settings, and checked for threads left running."""
 
+import math
 import threading
 from functools import partial
 
@@ -36,6 +37,12 @@ def private_home(qapp, tmp_path_factory, monkeypatch):
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(home))
     return home
+
+
+@pytest.fixture(autouse=True)
+def coarse_curves(monkeypatch):
+    """Each edit would be followed by 123 solves for the panels. A test that needs them all is `in_full`."""
+    monkeypatch.setattr("knothe.analysis.sampling.SAMPLES_A_SIDE", ((math.inf, 3),))
 
 
 @pytest.fixture(autouse=True)

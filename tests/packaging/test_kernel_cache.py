@@ -63,8 +63,21 @@ def toy(tmp_path):
     return Toy(tmp_path)
 
 
-def test_the_cache_follows_content_and_not_place(toy):
-    assert toy.run() == (6, "compiled")
+@pytest.fixture(scope="module")
+def filled_cache(tmp_path_factory):
+    first = Toy(tmp_path_factory.mktemp("toy"))
+    assert first.run() == (6, "compiled")
+    return first.cache
+
+
+@pytest.fixture
+def cached_toy(toy, filled_cache):
+    shutil.copytree(filled_cache, toy.cache)
+    return toy
+
+
+def test_the_cache_follows_content_and_not_place(cached_toy):
+    toy = cached_toy
     toy.edit_callee(5)
     assert toy.run() == (15, "compiled")
     toy.edit_callee(2)
@@ -72,14 +85,14 @@ def test_the_cache_follows_content_and_not_place(toy):
     assert toy.run() == (6, "loaded")
 
 
-def test_a_file_that_the_kernel_does_not_import_leaves_it_cached(toy):
-    toy.run()
+def test_a_file_that_the_kernel_does_not_import_leaves_it_cached(cached_toy):
+    toy = cached_toy
     (toy.site / "toy" / "other.py").write_text(CALLEE.format(factor=7))
     assert toy.run() == (6, "loaded")
 
 
-def test_a_damaged_entry_is_compiled_again_and_mended(toy):
-    toy.run()
+def test_a_damaged_entry_is_compiled_again_and_mended(cached_toy):
+    toy = cached_toy
     (entry,) = toy.cache.rglob("caller.ratio-*")
     content = bytearray(entry.read_bytes())
     content[len(content) // 2] ^= 0xFF
@@ -111,8 +124,8 @@ def test_two_processes_fill_one_cache_with_different_signatures(toy):
     assert toy.run("1.0, 0.0") == (float("inf"), "loaded")
 
 
-def test_shipped_kernels_need_no_cache_folder(toy):
-    toy.run()
+def test_shipped_kernels_need_no_cache_folder(cached_toy):
+    toy = cached_toy
     shutil.move(toy.cache / "kernels", toy.site / "toy" / "compiled")
     assert toy.run() == (6, "loaded")
     assert not list(toy.cache.iterdir())
@@ -126,7 +139,12 @@ def test_shipped_kernels_need_no_cache_folder(toy):
         "del core.codegen.CPUCodegen.magic_tuple",
     ],
 )
-def test_kernels_still_run_when_a_private_part_of_numba_is_gone(toy, change):
-    toy.run()
+def test_kernels_still_run_when_a_private_part_of_numba_is_gone(cached_toy, change):
+    toy = cached_toy
     toy.prelude = f"from numba import core, njit; njit(lambda: 0)(); {change}; "
+    assert toy.run() == (6, "compiled")
+
+
+def test_kernels_still_run_without_the_switch_for_counting_references(toy):
+    toy.prelude = "from numba import core; del core.cpu.CPUTargetOptions.__base__._nrt; "
     assert toy.run() == (6, "compiled")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
-from math import nan
+from math import inf, nan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from knothe.transport.progress import Watch, unwatched
 
 DIAGNOSTICS = frozenset({"distance", "eigenvalue"})
 """What a sample holds only on request, because it costs more than the solution itself."""
+SAMPLES_A_SIDE = ((200, 60), (5000, 30), (inf, 12))
+"""For up to so many points, so many on each side of ε = 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +37,7 @@ def sampled_eps(problem: AnyProblem) -> NDArray[np.float64]:
 
     They crowd about ε = 1, where the correlations move most and the distance to Brenier's map has a cusp.
     """
-    count = 60 if len(problem) <= 200 else 30 if len(problem) <= 5000 else 12
+    count = next(count for most, count in SAMPLES_A_SIDE if len(problem) <= most)
     low, high = problem.span
     reach = (np.arange(1, count + 1) / count) ** 1.5
     return np.concatenate([[0], low ** reach[::-1], [1], high**reach, [np.inf]])

@@ -99,7 +99,7 @@ class Contours:
     @cached_property
     def _lengths(self) -> Floats:
         run, rise = self.steps.T
-        return np.sqrt(run * run + rise * rise)
+        return np.asarray(np.sqrt(run * run + rise * rise))
 
 
 def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
@@ -119,7 +119,7 @@ def borders(cells: Contours, hull: Floats) -> tuple[Floats, Rows]:
     if len(hull) <= FEW_SIDES:
         reach = (normals @ middles.T).max(axis=0)
     else:  # Seen from inside, the hull's corners are in order of angle: find the side behind each midpoint.
-        behind = normals.take(np.searchsorted(angles, np.arctan2(*middles.T[::-1])) - 1, axis=0)
+        behind = normals[np.searchsorted(angles, np.arctan2(middles[:, 1], middles[:, 0])) - 1]
         reach = behind[:, 0] * middles[:, 0] + behind[:, 1] * middles[:, 1]
     inner = np.flatnonzero(reach < 1 - rounding)
     return np.hstack([tails, heads]).take(inner, axis=0).reshape(-1, 2, 2), cells.owners[forward[inner]]

@@ -83,20 +83,31 @@ def _edition(file: Path) -> str:
     settings = (sys.platform, platform.machine(), config.BOUNDSCHECK, config.OPT)
     digest = hashlib.sha256(repr((tools, settings)).encode())
     for path in sorted(_imported(file, set())):
-        digest.update(path.name.encode() + hashlib.sha256(path.read_bytes()).digest())
+        digest.update(path.name.encode() + _source(path)[0])
     return digest.hexdigest()[:16]
 
 
 def _imported(file: Path, found: set[Path]) -> set[Path]:
     """With the file, and those beside it that it imports, directly or not."""
-    if file not in found and file.is_file():
+    if file not in found and file.name in _siblings(file.parent):
         found.add(file)
-        for statement in re.findall(
-            rb"^(?:from|import) [^(\n]*(?:\([^)]*)?", file.read_bytes(), re.MULTILINE
-        ):
-            for word in re.findall(rb"\w+", statement):
-                _imported(file.with_name(f"{word.decode()}.py"), found)
+        for name in _source(file)[1]:
+            _imported(file.with_name(name), found)
     return found
+
+
+@functools.cache
+def _source(file: Path) -> tuple[bytes, set[str]]:
+    """A file's checksum, and those beside it that its imports name."""
+    content = file.read_bytes()
+    statements = b" ".join(re.findall(rb"^(?:from|import) [^(\n]*(?:\([^)]*)?", content, re.MULTILINE))
+    names = {f"{word.decode()}.py" for word in re.findall(rb"\w+", statements)}
+    return hashlib.sha256(content).digest(), names & _siblings(file.parent)
+
+
+@functools.cache
+def _siblings(folder: Path) -> set[str]:
+    return {path.name for path in folder.glob("*.py")}
 
 
 def _roots() -> Iterator[Path]:

@@ -121,7 +121,7 @@ def _shave_by(
     (sites, lift, eps), at = diagram, 0 * i
     for j in others:
         if j >= 0:
-            after, left = shave(bench, at, count, sites, lift, eps, reach, i, np.int64(j))
+            after, left = shave(bench, at, count, sites, lift, eps, reach, i, int(np.int64(j)))
             if left == 0:
                 bench[at + count, 2] = j
                 return at, -count - 1
@@ -221,7 +221,7 @@ def _disputes(
         low, high = first[j], first[j] + abs(sides[j])
         twin = -1
         for m in range(np.uint64(low), np.uint64(high)):
-            twin = np.int64(m) if labels[m] == i else twin
+            twin = int(np.int64(m)) if labels[m] == i else twin
         if sides[j] < 0:
             pass
         elif twin < 0:

@@ -37,7 +37,8 @@ def _list_edges(cells: Rings, shares: Floats, uneven: bool, ends: Labels, corner
         last = np.uint64(starts[i + 1] - 1)
         for k in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
             j = labels[last]
-            ends[used, 0], ends[used, 1], corners[used, 0], corners[used, 1], last = i, j, last, k, k
+            ends[used, 0], ends[used, 1], corners[used, 0], corners[used, 1] = i, j, last, k
+            last = np.uint64(k)
             used += np.uint64((j >= 0 and shares[i] <= UNEVEN * shares[j]) if uneven else j > i)
     return int(used)
 

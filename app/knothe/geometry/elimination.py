@@ -114,10 +114,11 @@ def _eliminate(
         # Those that stay are numbered anew. The edges of the k-th to go will end at `marks[k]`.
         staying = going = listed = 0
         for v in range(left):
-            name, degree, kept = names[v], degrees[v], np.int64(stays[v])
+            name, degree, kept = names[v], degrees[v], int(np.int64(stays[v]))
             numbers[v], marks[going], places[name] = staying if kept else going, listed, done + going
             names[staying], degrees[staying] = name, degree
-            staying, going, listed = staying + kept, going + 1 - kept, listed + (1 - kept) * np.int64(degree)
+            staying, going = staying + kept, going + 1 - kept
+            listed += (1 - kept) * int(np.int64(degree))
         if starts[done] + listed > len(columns):
             return False
         count = _part(edges, count, stays, numbers, taken)
@@ -127,8 +128,8 @@ def _eliminate(
 
         first = 0
         for k in range(going):
-            last = np.int64(marks[k])
-            size = _merge(others, strengths, first, last, slots, np.int64(starts[done]), degrees, scratch[0])
+            last, stamp = int(np.int64(marks[k])), int(np.int64(starts[done]))
+            size = _merge(others, strengths, first, last, slots, stamp, degrees, scratch[0])
             count, seed = _replace(
                 others, first, size, scratch, edges, count, degrees, names, factor, done, seed
             )
@@ -156,7 +157,7 @@ def _part(edges: Edges, count: int, stays: Numbers, numbers: Numbers, taken: Edg
         )
         kept += np.uint64(first_stays & second_stays)
         moved += np.uint64(1) - np.uint64(first_stays & second_stays)
-    return np.int64(kept)
+    return int(np.int64(kept))
 
 
 @inline
@@ -171,7 +172,7 @@ def _merge(
     size = 0
     for e in range(np.uint64(first), np.uint64(last)):
         u = others[e]
-        known = np.int64(slots[u]) > stamp
+        known = int(np.int64(slots[u])) > stamp
         at = np.int64(slots[u]) - stamp - 1 if known else size
         sums[np.uint64(size)] = 0.0
         sums[np.uint64(at)] += strengths[e]

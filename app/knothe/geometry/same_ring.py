@@ -36,7 +36,7 @@ def same_ring(
     for k in range(count):
         j = guess[k]
         if j >= 0:
-            lines[k, 0], lines[k, 1], lines[k, 2] = bisector(sites, lift, eps, i, np.int64(j))
+            lines[k, 0], lines[k, 1], lines[k, 2] = bisector(sites, lift, eps, i, int(np.int64(j)))
             labels[k] = j
         else:
             wall = min(WALL - j, len(walls) - 1)

@@ -268,7 +268,8 @@ def as_domain(given: Domain | Geographic | ArrayLike) -> Domain:
         _check_vertices(vertices)
         outline = shapely.Polygon(vertices)
     _check_domain(outline)
-    return shapely.force_2d(outline) if outline.has_z else outline
+    domain: Domain = shapely.force_2d(outline) if outline.has_z else outline
+    return domain
 
 
 def _check_vertices(vertices: Floats) -> None:

@@ -54,8 +54,8 @@ def test_the_thin_box(shared, diagrams):
 
 
 def test_clusters_start_from_a_coarse_answer(diagrams, monkeypatch):
-    rng = np.random.default_rng(2)
-    problem = Problem3D(rng.random((6, 3))[rng.integers(6, size=900)] + 0.01 * rng.normal(size=(900, 3)))
+    rng = np.random.default_rng(1)
+    problem = Problem3D(rng.random((3, 3))[rng.integers(3, size=900)] + 0.002 * rng.normal(size=(900, 3)))
     cost = knothe.solve(problem).cost
     refined = diagrams.count(900)
     monkeypatch.setattr(family, "coarse_problem", lambda *arguments: None)

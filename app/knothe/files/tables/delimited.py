@@ -5,6 +5,7 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import cast
 
 from knothe.files.limits import MAX_CELLS, check_limit
@@ -16,6 +17,7 @@ from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count
 from knothe.transport.errors import InputError
 
 _DELIMITERS = "\t;| ,"
+_NO_MARK = "\uffff"  # No text holds it.
 """In order of precedence: the comma is last because it is also a decimal mark. " " is any run of spaces."""
 _DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.I)  # Excel's first line, such as sep=;
 _COMMENT = re.compile(r"\s*(?:#|//|%)+")  # How a comment starts.
@@ -178,7 +180,12 @@ def _uncommented(line: str) -> str:
 
 def _sniff(lines: list[str]) -> str:
     """Of those that find two numbers in half as many lines as the best, the header's, or else the first."""
-    found = {mark: [_holds_point(line, mark) for line in lines] for mark in _DELIMITERS}
+    # A line is one cell under every mark that it lacks, so those are tried as one.
+    holds = cache(_holds_point)
+    found = {
+        mark: [holds(line, mark if mark in line or mark == " " else _NO_MARK) for line in lines]
+        for mark in _DELIMITERS
+    }
     counts = {mark: sum(hits) for mark, hits in found.items()}
     if not any(counts.values()):
         if len(lines) > 1 and all(map(is_quantity, lines[1:])):  # One column, whose name may hold a space.

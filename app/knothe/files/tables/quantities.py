@@ -9,6 +9,7 @@ PERCENT = "%"
 ANGLE_UNITS = ("°", "N", "E")
 _LONGEST = 60  # Characters in any quantity; longer text is not searched.
 _DIGIT = re.compile(r"\d")
+_UNITLESS = re.compile(r"[-+.,;|\d\s]*")  # Such as a whole line of numbers, which is no quantity.
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]+)?")  # Most cells, which need no closer look.
 # With a leading zero it is a date, and with a year on top a season.
 _FRACTION = re.compile(r"([+-]?)(?:(\d+) )?(?!(?:19|20)\d\d/\d\d(?!\d))(0|[1-9]\d*) ?[/⁄] ?([1-9]\d*)")
@@ -32,7 +33,7 @@ def read_quantity(text: str, mark: str) -> tuple[float, str]:
     """The value, or NaN, and any unit: %, a currency, kg or the like, °, or N or E for either hemisphere."""
     value = read_number(text, mark)
     text = text.strip()
-    if not math.isnan(value) or len(text) > _LONGEST or not _DIGIT.search(text):
+    if not math.isnan(value) or len(text) > _LONGEST or _UNITLESS.fullmatch(text) or not _DIGIT.search(text):
         return value, ""
     if text.endswith(PERCENT):
         return read_number(text[:-1], mark) / 100, PERCENT
