@@ -11,6 +11,8 @@ from gui.gestures import Hands
 from gui.hands import give_keyboard_back
 from knothe.gui.app import build_window
 from knothe.gui.core.jobs import jobs_running, stop_jobs
+from knothe.gui.panels.panel import Panel
+from knothe.gui.timeline.thumbnails import Thumbnails
 from knothe.model.document import Document
 
 FIRST_COMPILE_MS = 180_000
@@ -40,9 +42,18 @@ def private_home(qapp, tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def coarse_curves(monkeypatch):
-    """Each edit would be followed by 123 solves for the panels. A test that needs them all is `in_full`."""
-    monkeypatch.setattr("knothe.analysis.sampling.SAMPLES_A_SIDE", ((math.inf, 3),))
+def spared_plots(request, monkeypatch):
+    """Plots and thumbnails follow each edit with over a hundred solves, which is most of a test's time.
+
+    Unless the long tests run too, they sleep in a test that is not marked `plots`.
+    """
+    if "not long" not in request.config.option.markexpr:
+        return
+    if not (mark := request.node.get_closest_marker("plots")):
+        monkeypatch.setattr(Panel, "set_shown", lambda panel, shown: None)
+        monkeypatch.setattr(Thumbnails, "showEvent", lambda strip, event: strip._session.want("path", True))
+    elif not mark.kwargs.get("every_sample"):
+        monkeypatch.setattr("knothe.analysis.sampling.SAMPLES_A_SIDE", ((math.inf, 3),))
 
 
 @pytest.fixture(autouse=True)

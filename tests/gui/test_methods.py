@@ -17,6 +17,7 @@ def figures(window):
     return summary(window.session.document, window.session.results)
 
 
+@pytest.mark.plots
 def test_euler_from_the_toolbar_is_the_librarys_and_is_not_called_exact(five, hands, solved):
     chooser = five.findChild(MethodChooser)
     assert not chooser.steps.isVisible()
@@ -29,6 +30,7 @@ def test_euler_from_the_toolbar_is_the_librarys_and_is_not_called_exact(five, ha
     assert "not exact" in five.canvas.scene.warning
 
 
+@pytest.mark.plots
 @pytest.mark.parametrize(("key", "method"), [("Ctrl+3", "newton"), ("Ctrl+4", "gradient")])
 def test_a_method_at_one_eps_reports_its_residuals(five, hands, solved, key, method):
     adaptive = five.session.results.current
@@ -50,6 +52,7 @@ def test_gradient_ascent_that_runs_out_says_so(five, hands, solved, monkeypatch)
     assert not five.central_area.banner.isVisible()
 
 
+@pytest.mark.plots
 def test_a_stop_keeps_the_path_and_the_button_retries_until_it_gets_through(five, hands, solved):
     points = np.random.default_rng(3).random((8, 2))
     five.session.load(Document.from_points(points, method="euler", steps=2))

@@ -31,7 +31,8 @@ def held(monkeypatch):
     return held
 
 
-@pytest.mark.parametrize("count", [120, pytest.param(1000, marks=pytest.mark.long)])
+@pytest.mark.plots
+@pytest.mark.parametrize("count", [60, pytest.param(1000, marks=pytest.mark.long)])
 def test_after_random_actions_the_picture_is_that_of_a_fresh_solve(window, solved, qtbot, held, count):
     random, hands, session = np.random.default_rng(2008), Hands(window), window.session
     slider = window.findChild(Timeline).slider

@@ -73,6 +73,7 @@ def test_undo_names_its_step(five, hands):
     assert action(five, "Redo remove 5 points").isEnabled()
 
 
+@pytest.mark.plots
 def test_the_layout_and_settings_persist_and_reset_layout_undoes_the_layout(make_window):
     first = make_window(features=False)
     first.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, first.findChild(QDockWidget, "layers"))
@@ -90,6 +91,7 @@ def test_the_layout_and_settings_persist_and_reset_layout_undoes_the_layout(make
     assert dock.isVisible() and second.dockWidgetArea(dock) is Qt.DockWidgetArea.LeftDockWidgetArea
 
 
+@pytest.mark.plots
 def test_damaged_settings_are_ignored(make_window):
     for key in ("window/layout", "window/geometry", "window/theme", "timeline/speed", "canvas/snap"):
         settings().setValue(key, ["a", "b"])

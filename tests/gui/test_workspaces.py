@@ -28,6 +28,7 @@ def test_the_switch_trades_the_plots_and_the_timeline_for_a_wide_table_and_back(
     assert switch.buttons["solver"].isChecked()
 
 
+@pytest.mark.plots
 def test_the_path_is_traced_only_while_something_shows_it(window, solved):
     hands = Hands(window)
     hands.keys("F8")
@@ -100,6 +101,7 @@ def test_typing_eps_brings_the_timeline_back(five, hands):
     assert five.session.document.view.eps == 0.5 and five.findChild(Timeline).isVisible()
 
 
+@pytest.mark.plots
 def test_it_opens_on_the_solver_and_remembers_both_layouts(make_window):
     first = make_window()
     Hands(first).keys("F8")

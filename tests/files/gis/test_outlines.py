@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from knothe.files.domains import outline_of, parse_features, parse_outline
+from knothe.files.gis import outlines
 from knothe.transport.errors import InputError
 
 ELL = [[0, 0], [4, 0], [4, 1], [1, 1], [1, 3], [0, 3]]
@@ -103,10 +104,13 @@ def test_a_list_with_a_blank_line_after_each_vertex_is_one_ring():
 @pytest.mark.parametrize(
     "form", [lambda ring: polygon([*ring, ring[0]]), lambda r: f"POLYGON(({wkt([*r, r[0]])}))"]
 )
-def test_the_limit_does_not_count_the_vertex_that_closes_a_ring(form):
-    parabola = [[x, x * x] for x in range(250_001)]
-    assert len(outline(form(parabola[:-1])).exterior.coords) == 250_001
-    with pytest.raises(InputError, match="250,001 vertices"):
+@pytest.mark.parametrize("limit", [2500, pytest.param(250_000, marks=pytest.mark.long)])
+def test_the_limit_does_not_count_the_vertex_that_closes_a_ring(form, limit, monkeypatch):
+    assert outlines.MAX_VERTICES == 250_000
+    monkeypatch.setattr(outlines, "MAX_VERTICES", limit)
+    parabola = [[x, x * x] for x in range(limit + 1)]
+    assert len(outline(form(parabola[:-1])).exterior.coords) == limit + 1
+    with pytest.raises(InputError, match=f"{limit + 1:,} vertices"):
         outline(form(parabola))
 
 

@@ -186,6 +186,7 @@ def test_copied_points_are_pasted_with_their_z(cube, hands, solved):
     assert cube.session.document.points[10].tolist() == [0.1, 0.2, 0.3]
 
 
+@pytest.mark.plots
 @pytest.mark.parametrize("method", ["Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4"])
 def test_every_method_layer_colouring_and_panel_works(window, solved, method):
     hands, session = Hands(window), window.session

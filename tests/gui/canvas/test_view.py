@@ -70,6 +70,7 @@ def test_side_by_side_shows_the_exact_cells_with_one_zoom(five, hands, solved):
     assert five.central_area.exact_view is None
 
 
+@pytest.mark.plots
 def test_opening_the_same_document_again_shows_its_cells_again(five, hands, solved):
     five.session.load(five.session.document)
     solved(five)

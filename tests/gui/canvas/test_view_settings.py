@@ -108,6 +108,7 @@ def test_knothe_plays_beside_brenier(five, hands, solved, qtbot):
     assert five.central_area.brenier_view is None and five.session.document.view.time == 0
 
 
+@pytest.mark.plots
 def test_choosing_a_column_colours_the_canvas_and_the_thumbnails(five, hands, solved, qtbot):
     session, chooser = five.session, five.findChild(ColourChooser)
     depth = Attribute("depth", ("0", "1", "1", "1", "1"), numeric=True)

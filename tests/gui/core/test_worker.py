@@ -42,6 +42,7 @@ def record(session):
     return seen
 
 
+@pytest.mark.plots
 def test_the_eps_on_screen_comes_first_and_then_the_whole_family(five, slow, solved):
     seen = record(five.session)
     five.session.load(Document.from_points(np.random.default_rng(0).random((400, 2)), eps=0.02))
@@ -172,6 +173,7 @@ def test_the_worker_outlives_a_failure(five, solved, qtbot, monkeypatch, error):
     assert not five.central_area.banner.isVisible()
 
 
+@pytest.mark.plots
 def test_thumbnails_come_as_the_path_reaches_them():
     document = Document.from_points(np.random.default_rng(0).random((40, 2)))
     request, schedule = Request(document, frozenset({"thumbnails"}), 0, False), Schedule(document)

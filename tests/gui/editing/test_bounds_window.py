@@ -133,6 +133,7 @@ def test_the_import_offers_the_columns(window, solved, qtbot, tmp_path):
     assert solved(window).current.masses == pytest.approx([0.2, 0.8])
 
 
+@pytest.mark.plots
 def test_the_example_has_one_overfull_point_at_every_eps_and_in_every_panel(window, solved):
     choose_example(window, "An overfull school")
     results = solved(window)

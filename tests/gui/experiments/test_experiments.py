@@ -46,6 +46,7 @@ def shown(box):
 @pytest.mark.parametrize(
     "example", PAPER_EXAMPLES + PICTURE_EXAMPLES + PATTERN_EXAMPLES + SOURCE_EXAMPLES, ids=lambda e: e.title
 )
+@pytest.mark.plots
 def test_each_example_loads_from_the_menu_and_solves(window, solved, example):
     choose_example(window, example.title)
     results = solved(window)
@@ -107,6 +108,7 @@ def test_the_table_opens_on_the_papers_counts_and_copies(table, qtbot):
     assert r"100 & $-0.95\%$ & $3.56\%$" in QGuiApplication.clipboard().text()
 
 
+@pytest.mark.plots
 def test_the_table_takes_any_counts_and_refuses_nonsense(window, table, qtbot, solved):
     retype(qtbot, table.counts, "1, 200 400")
     solved(window)

@@ -1,3 +1,4 @@
+import pytest
 from PyQt6.QtGui import QImage
 
 from gui.hands import press, wait_for
@@ -8,6 +9,7 @@ from knothe.gui.experiments.groups import GROUPS, thumbnail_path
 LISTED = [example for group in GROUPS.values() for example in group]
 
 
+@pytest.mark.plots
 def test_every_example_is_in_one_group_and_has_its_own_thumbnail():
     modules = examples, examples_3d, examples_counted
     groups = [

@@ -165,6 +165,7 @@ def test_whole_rows_wait_for_the_end_of_a_drag_and_are_written(with_wards, qtbot
     assert [shapely.geometry.shape(each["geometry"]).area for each in written["features"]] == [3, 1]
 
 
+@pytest.mark.plots
 @pytest.mark.parametrize("title", ["Equal populations", "Customers and depots"])
 def test_an_example_can_be_turned_projected_relaxed_and_split(user, qtbot, solved, title):
     window, session = user.window, user.window.session

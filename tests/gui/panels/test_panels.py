@@ -18,7 +18,7 @@ from knothe.gui.window import DECORATIONS
 from knothe.model.document import Document
 from knothe.transport import patterns
 
-in_full = pytest.mark.parametrize("coarse_curves", [None], ids=["in full"])
+pytestmark = pytest.mark.plots
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def hover(view, x, y):
     QApplication.sendEvent(view.graph.viewport(), event)
 
 
-@in_full
+@pytest.mark.plots(every_sample=True)
 def test_three_panels_show_and_the_canvas_is_larger_than_all(window, view_of):
     views = [view_of(name) for name in ("error", "correlation", "prices")]
     assert all(view.graph.height() >= 95 and len(view.plot.series[0].x) > 2 for view in views)
@@ -118,7 +118,7 @@ def test_a_curve_that_is_not_drawn_appears_when_its_cell_is_hovered(window, view
     assert view.highlight.y[view.highlight.x == 1] == pytest.approx(results.current.prices[1])
 
 
-@in_full
+@pytest.mark.plots(every_sample=True)
 def test_costly_panels_work_only_while_shown(window, view_of, settle, monkeypatch):
     calls, real = [], diagnostics.least_eigenvalue
     monkeypatch.setattr(diagnostics, "least_eigenvalue", lambda cells: calls.append(cells.eps) or real(cells))
@@ -134,7 +134,7 @@ def test_costly_panels_work_only_while_shown(window, view_of, settle, monkeypatc
     assert not calls
 
 
-@in_full
+@pytest.mark.plots(every_sample=True)
 def test_sampling_resumes_where_it_was_hidden(window, view_of, qtbot):
     view_of("prices")
     window.session.load(Document.from_points(patterns.uniform(150)))
@@ -159,7 +159,7 @@ def test_residuals_take_the_place_of_the_path(window, view_of, settle, qtbot, me
     assert window.session.document.view.eps == 0.1
 
 
-@in_full
+@pytest.mark.plots(every_sample=True)
 def test_curves_wait_during_a_drag_and_follow_its_end(window, view_of, settle):
     view, session = view_of("prices"), window.session
     before, moved = view.plot, replace(session.document, points=session.document.points[::-1] * 0.9)

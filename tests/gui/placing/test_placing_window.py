@@ -42,6 +42,7 @@ def half_black(tmp_path):
     return tmp_path / "half.png"
 
 
+@pytest.mark.plots
 def test_points_move_to_their_centroids_in_one_undo_step(window, animation, qtbot, solved):
     session, frames = window.session, []
     session.document_changed.connect(lambda: frames.append(session.dragging))
@@ -57,6 +58,7 @@ def test_points_move_to_their_centroids_in_one_undo_step(window, animation, qtbo
     assert session.document.poses_same_problem(CROWDED)
 
 
+@pytest.mark.plots
 @pytest.mark.parametrize("way", ["Esc", "Ctrl+K", "button", "Ctrl+Z"])
 def test_a_selection_moves_alone_and_can_be_stopped(window, animation, qtbot, solved, way):
     session = window.session

@@ -51,6 +51,7 @@ def test_keys_and_buttons_step_from_the_strips_through_predictions_and_correctio
     assert not slow.iterates and window.session.undo_stack.count() == 0
 
 
+@pytest.mark.plots
 @pytest.mark.parametrize("method", ["adaptive", "euler", "newton", "gradient"])
 def test_playing_ends_at_the_methods_own_answer(window, open_on, qtbot, monkeypatch, method):
     monkeypatch.setattr("knothe.drawing.steps.SECONDS_A_STEP", 0.001)

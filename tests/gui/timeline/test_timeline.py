@@ -58,6 +58,7 @@ def test_the_canvass_keys_work_again_once_eps_is_typed(five, hands):
     assert five.session.document.view.eps == 1
 
 
+@pytest.mark.plots
 def test_stepping_visits_every_tick(five, hands, timeline):
     steps = [step.eps for step in five.session.results.steps]
     assert len(timeline.slider.ticks) == len(steps) > 3
@@ -98,6 +99,7 @@ def test_what_happens_at_the_end(hands, timeline, repeat, expected):
     assert positions == pytest.approx(expected)
 
 
+@pytest.mark.plots
 def test_thumbnails_picture_the_family_and_a_click_goes_there(five, hands, timeline):
     images, strip = timeline.thumbnails.images, timeline.thumbnails
     first = five.session.theme.fill(0)

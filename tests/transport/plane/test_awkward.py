@@ -76,8 +76,9 @@ def test_every_eps_is_exact(name):
 
 @pytest.mark.parametrize("name", ["random", "ties", "circle", "pairs 1e-9 apart", "lattice with masses"])
 @pytest.mark.parametrize("eps", [0, 1e-12, 1, 1e12])
-def test_ten_thousand_points(name, eps):
-    assert_optimal(knothe.solve(knothe.Problem(*cases(10_000)[name]), eps))
+@pytest.mark.parametrize("count", [2704, pytest.param(10_000, marks=pytest.mark.long)])
+def test_thousands_of_points(name, eps, count):
+    assert_optimal(knothe.solve(knothe.Problem(*cases(count)[name]), eps))
 
 
 def test_a_large_path_on_two_threads_is_exact_between_its_loose_nodes():
