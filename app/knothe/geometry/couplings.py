@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Couplings, Diagram, Floats, Labels, Moments, Rings
-from knothe.geometry.jit import inline, kernel
+from knothe.geometry.jit import entry, inline, kernel
 
 UNEVEN = 100.0
 """A cell with this many times another's share leaves it to the other to read their common edge."""
@@ -20,12 +20,22 @@ def couple(
     which would swamp a small cell's own couplings. So then the smaller cell reads an edge, and cells of
     like size each read half of it.
     """
-    room, uneven = len(cells.xy) + 1, bool(shares.max() > UNEVEN * shares.min())
-    out = Couplings(np.empty((room, 2), np.int32), np.empty(room), np.zeros(len(shares)))
-    corners, slots = np.empty((room, 2), np.uint32), np.full(len(shares), -1, np.int32)
+    return Couplings(*_couple(diagram, shares, cells, flat, clipped_cells, edge_means))
+
+
+@entry
+def _couple(
+    diagram: Diagram, shares: Floats, cells: Rings, flat: float, clipped_cells: Rings, edge_means: Moments
+) -> tuple[Labels, Floats, Floats]:
+    room, least, most = len(cells.xy) + 1, np.inf, 0.0
+    out = Couplings(np.empty((room, 2), np.int32), np.empty(room), np.empty(len(shares)))
+    corners, slots = np.empty((room, 2), np.uint32), np.empty(len(shares), np.int32)
+    for i in range(len(shares)):
+        least, most, out.drift[i], slots[i] = min(least, shares[i]), max(most, shares[i]), 0.0, -1
+    uneven = most > UNEVEN * least
     corners = corners[: _list_edges(cells, shares, uneven, out.ends, corners)]
     kept = _weigh(diagram, shares, uneven, cells.xy, corners, flat, clipped_cells, edge_means, slots, out)
-    return Couplings(out.ends[:kept], out.weights[:kept], out.drift)
+    return out.ends[:kept], out.weights[:kept], out.drift
 
 
 @kernel

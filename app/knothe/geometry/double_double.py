@@ -7,7 +7,7 @@ the available precision", 1971).
 import numpy as np
 
 from knothe.geometry.arrays import Floats, Pairs
-from knothe.geometry.jit import inline, kernel, maker
+from knothe.geometry.jit import brief, inline, kernel, maker
 
 SPLITTER = 2.0**27 + 1
 
@@ -28,7 +28,7 @@ def exact_product(a: float, b: float) -> tuple[float, float]:
     return product, ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low
 
 
-@maker
+@brief
 def combine(p: float, a: Pairs, q: float, b: Pairs) -> Pairs:
     """p·a + q·b for arrays of pairs."""
     out = np.empty((len(a), 2))
@@ -45,7 +45,7 @@ def scaled(p: float, a: Pairs) -> Pairs:
     return combine(p, a, 0.0, a)
 
 
-@maker
+@brief
 def pinned(a: Pairs) -> Pairs:
     """Pairs less the first of them."""
     out = np.empty((len(a), 2))

@@ -50,7 +50,7 @@ def factorise(size: int, ends: Labels, weights: Floats) -> Factor:
     vertices, keys = np.empty((6, size + 1), np.uint32), np.empty(size, np.int64)
     scratch = np.empty((2, size + 1))
     while True:
-        places, starts = np.empty(size, np.uint32), np.zeros(size + 1, np.uint32)
+        places, starts = np.empty(size, np.uint32), np.empty(size + 1, np.uint32)
         rows, columns, shares = np.empty(room, np.uint32), np.empty(room, np.uint32), np.empty(room)
         factor = Factor(places, starts, rows, columns, shares, np.empty(size))
         if _eliminate(ends, weights, edges, taken, indices[4], reals[2], vertices, keys, scratch, factor):
@@ -99,7 +99,7 @@ def _eliminate(
         vertices[0], vertices[1], vertices[2], vertices[3], vertices[4], vertices[5]
     )  # fmt: skip
     (firsts, seconds, _), (places, starts, _, columns, _, _) = edges, factor
-    left, count, done, seed = len(places), 0, 0, 12345
+    left, count, done, seed, starts[0] = len(places), 0, 0, 12345, 0
     for v in range(left):
         names[v], degrees[v], slots[v] = v, 0, 0
     for e in range(len(weights)):

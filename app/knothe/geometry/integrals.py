@@ -7,7 +7,8 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Moments, Rings
 from knothe.geometry.blocks import integrated_in_blocks
-from knothe.geometry.jit import inline, kernel, maker
+from knothe.geometry.double_double import exact_sum
+from knothe.geometry.jit import brief, inline, kernel, maker
 
 RULES = np.hstack([np.polynomial.legendre.leggauss(count) for count in (4, 6, 10)])
 """The nodes and the weights of three Gauss–Legendre rules, side by side."""
@@ -34,6 +35,19 @@ def uniform_moments(rings: Rings) -> Moments:
         moments[i, 0] = twice / 2
         moments[i, 1], moments[i, 2] = sum_x / 6 + x0 * twice / 2, sum_y / 6 + y0 * twice / 2
     return moments
+
+
+@brief
+def uniform_shares(rings: Rings, area: float) -> tuple[Moments, Floats, float]:
+    """The moments of a uniform density on so much area, the masses alone, and the sum of those."""
+    moments, masses, high, low = uniform_moments(rings), np.empty(len(rings.starts) - 1), 0.0, 0.0
+    for i in range(len(moments)):
+        for column in range(3):
+            moments[i, column] /= area
+        masses[i] = moments[i, 0]
+        high, rest = exact_sum(high, masses[i])
+        low += rest
+    return moments, masses, high + low
 
 
 @maker

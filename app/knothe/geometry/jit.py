@@ -29,14 +29,24 @@ def maker(function: Function) -> Function:
     return _compiled(function, counts=True)
 
 
+def brief(function: Function) -> Function:
+    """An `entry` of one quick pass, which keeps the GIL: to get that back from another thread takes longer.
+
+    numpy lets go of it in every operation on some hundreds of numbers, so a few of those are best made one.
+    """
+    return _unwrapping(function, _compiled(function, counts=True, nogil=False))
+
+
 def entry(function: Function) -> Function:
     """A maker that hands several arrays back to Python. It must return a plain tuple, never a named one.
 
     A signal that arrives during a kernel is raised while numba converts the result. With a named tuple that
     crashes the process; with a plain one it comes out inside a SystemError, which is unwrapped here.
     """
-    compiled = maker(function)
+    return _unwrapping(function, maker(function))
 
+
+def _unwrapping(function: Function, compiled: Function) -> Function:
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
         try:
@@ -50,11 +60,11 @@ def entry(function: Function) -> Function:
     return cast(Function, call)
 
 
-def _compiled(function: Function, *, counts: bool, pasted: bool = False) -> Function:
+def _compiled(function: Function, *, counts: bool, pasted: bool = False, nogil: bool = True) -> Function:
     # numba's switch for counting is private. Without it every kernel counts, and is only slower.
     switch = {"_nrt": counts} if hasattr(numba.core.cpu.CPUTargetOptions, "_nrt") else {}
     # No fastmath: it would reassociate away the rounding terms of prices kept as a sum of two doubles.
-    options = {"nogil": True, "error_model": "numpy", "forceinline": pasted, "no_cfunc_wrapper": True}
+    options = {"nogil": nogil, "error_model": "numpy", "forceinline": pasted, "no_cfunc_wrapper": True}
     dispatcher = numba.njit(**options, **switch)(function)
     # numba has no public way to give one function another cache; `cache=True` sets this same field.
     # With a numba whose private parts have moved, kernels are compiled at each launch.

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
 from knothe.geometry.arrays import Couplings, Floats, Pairs
 from knothe.geometry.double_double import combine, pinned
 from knothe.geometry.elimination import Factor, factorise
+from knothe.geometry.errors import allowances, balanced
 from knothe.geometry.laplacian import conjugate_gradients
 from knothe.transport.continuation.family import Family, S
 from knothe.transport.continuation.state import State
@@ -49,7 +48,7 @@ class Hessian:
         """x with |L·x − b| ≤ allowed. By default L is that of the state's own couplings."""
         ends, weights, _ = couplings or state.couplings
         # Only a b that adds up to 0 has a solution; the rounding in its sum is spread by share.
-        b = b - b.sum() * state.shares
+        b = balanced(b, state.shares)
         if self._factor is not None:
             x, used = conjugate_gradients(ends, weights, self._factor, b, allowed, STALE_ITERATIONS)
             self.is_quick = used <= QUICK_ITERATIONS
@@ -77,12 +76,12 @@ def corrections(family: Family[S, object], state: S, hessian: Hessian, goal: flo
     while floor > 0 and not state.exact and state.error > goal:
         # Errors must beat the least so far, or a rise of the dual and a fall of the error could cycle.
         least_worst = min(least_worst, state.worst_over_tolerance)
-        least_squares = min(least_squares, np.square(state.excess).sum())
+        least_squares = min(least_squares, state.squares)
         if state.error > STALE_ERROR and not (len(state.shares) >= COSTLY_FACTOR and hessian.is_quick):
             hessian.forget()
         # A step leaves about the square of the error, so solving more finely than that is wasted.
         accuracy = max(LOOSEST_SOLVE * min(state.error, 1.0) ** 2, goal / 4)
-        allowed = np.maximum(accuracy * np.minimum(state.masses, state.shares), state.tolerances / 2)
+        allowed = allowances(state.masses, state.shares, state.tolerances, accuracy)
         couplings = state.damped_couplings(caution * state.misplaced * min(1.0, 10 * state.error))
         direction = pinned(hessian.solve(state, state.excess, allowed, couplings))
         step = min(1.0, 4 * step)
@@ -106,7 +105,7 @@ def _improves(trial: State, state: State, worst: float, squares: float) -> bool:
     # The dual is concave, so it rose if it is still rising. That shows even where its value is all rounding.
     if trial.excess @ combine(1.0, trial.lift, -1.0, state.lift)[:, 0] > 0 or trial.dual > state.dual + 1e-15:
         return True
-    return bool(np.square(trial.excess).sum() <= squares)
+    return trial.squares <= squares
 
 
 def polish(

@@ -26,6 +26,8 @@ class State(ABC):
     """Mass minus share: the gradient of the dual in the potentials."""
     misplaced: float = field(init=False)
     """The sum of its sizes."""
+    squares: float = field(init=False)
+    """The sum of its squares."""
     error: float = field(init=False)
     """The worst relative error of a mass."""
     worst_over_tolerance: float = field(init=False)
@@ -35,8 +37,9 @@ class State(ABC):
     """Newton's steps keep every cell above this part of its share, or half of what the worst began with."""
 
     def __post_init__(self) -> None:
-        figures = mass_errors(np.ascontiguousarray(self.masses), self.shares, self.tolerances)
-        self.excess, self.misplaced, self.error, self.worst_over_tolerance, self.least_ratio = figures
+        self.masses = np.ascontiguousarray(self.masses)
+        self.excess, *figures = mass_errors(self.masses, self.shares, self.tolerances)
+        self.misplaced, self.squares, self.error, self.worst_over_tolerance, self.least_ratio = figures
 
     @property
     @abstractmethod

@@ -1,5 +1,6 @@
 """The cells of some potentials, their masses, and the derivatives of those masses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -13,7 +14,7 @@ from knothe.geometry.clipping import FULL
 from knothe.geometry.couplings import couple
 from knothe.geometry.double_double import combine
 from knothe.geometry.falls import STARVED, Masses
-from knothe.geometry.integrals import uniform_moments
+from knothe.geometry.integrals import uniform_shares
 from knothe.geometry.mending import mend
 from knothe.geometry.splicing import chosen_rings, differing, spliced
 from knothe.transport.continuation.state import State
@@ -101,7 +102,7 @@ def mended(state: PlaneState, hints: Neighbours, mends_a_site: float) -> PlaneSt
 def refilled(state: PlaneState, shares: Floats, hints: Neighbours, mends_a_site: float) -> PlaneState | None:
     """As `mended`, for cells that are starved of these shares."""
     sites, source = state.sites, state.sites.source
-    masses = Masses(np.ascontiguousarray(state.masses), shares, sites.heaviest_first)
+    masses = Masses(state.masses, shares, sites.heaviest_first)
     budget, scales = int(mends_a_site * (len(sites) + 20)), source.scales
     lift, starts, xy, labels = mend(
         state.diagram, source.enclosure, state.cells, hints, masses, scales, budget
@@ -115,25 +116,24 @@ def refilled(state: PlaneState, shares: Floats, hints: Neighbours, mends_a_site:
 def _if_tiling(
     sites: Sites, diagram: Diagram, cells: Rings, before: PlaneState | None = None
 ) -> PlaneState | None:
-    areas = uniform_moments(cells)
-    tiling = abs(areas[:, 0].sum() / sites.source.enclosure_area - 1) <= OVERLAP
-    return _integrated(sites, diagram, cells, areas, before) if tiling else None
+    *uniform, total = uniform_shares(cells, sites.source.enclosure_area)
+    return _integrated(sites, diagram, cells, uniform, before) if abs(total - 1) <= OVERLAP else None
 
 
 def _searched(sites: Sites, diagram: Diagram, guess: Neighbours) -> PlaneState:
     enclosure = sites.source.enclosure
     tree = build_tree(diagram, enclosure)
     cells = cells_from_tree(diagram, enclosure, tree, *guess)
-    return _integrated(sites, diagram, cells, uniform_moments(cells))
+    return _integrated(sites, diagram, cells, uniform_shares(cells, sites.source.enclosure_area)[:2])
 
 
 def _integrated(
-    sites: Sites, diagram: Diagram, cells: Rings, areas: Moments, before: PlaneState | None = None
+    sites: Sites, diagram: Diagram, cells: Rings, uniform: Sequence[Floats], before: PlaneState | None = None
 ) -> PlaneState:
-    """Cells that are as they were `before` are not cut and weighed again."""
+    """`uniform` are the moments and masses of a flat source. Cells as they were `before` keep theirs."""
     source = sites.source
     if source.flat:
-        clipped, moments, means = cells, areas / source.enclosure_area, NO_EDGES
+        clipped, moments, means = cells, uniform[0], NO_EDGES
     elif before:
         changed, moments = differing(before.cells, cells), before.moments.copy()
         cuts = source.cuts_cells
@@ -143,6 +143,6 @@ def _integrated(
     else:
         clipped = source.clipped_cells(diagram, cells) if source.cuts_cells else cells
         moments, means = source.integrate(clipped)
-    neighbours = Neighbours(cells.starts, cells.labels)
-    generic = diagram.eps, diagram.lift, neighbours, moments[:, 0], sites.shares, sites.tolerances
+    neighbours, masses = Neighbours(cells.starts, cells.labels), uniform[1] if source.flat else moments[:, 0]
+    generic = diagram.eps, diagram.lift, neighbours, masses, sites.shares, sites.tolerances
     return PlaneState(*generic, sites, diagram, cells, clipped, moments, means)
