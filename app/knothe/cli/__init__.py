@@ -1,6 +1,7 @@
 """The `knothe` command: the window, `knothe solve` and `knothe render`."""
 
 # Ctrl+C prints a traceback until `main` is running, so nothing that takes time is imported before it.
+import gc
 import os
 import sys
 
@@ -14,6 +15,7 @@ NOT_SOLVED = 1
 BAD_INPUT = 2
 INTERRUPTED = 130  # What a shell reports for a program ended by SIGINT,
 BROKEN_PIPE = 141  # and by SIGPIPE.
+IMPORTED_OBJECTS = 400_000  # More than the libraries make as they load.
 
 
 def main(argv: "Sequence[str] | None" = None) -> int:
@@ -25,10 +27,24 @@ def main(argv: "Sequence[str] | None" = None) -> int:
         console = Console()
         if argv is not None:
             return _report(list(argv), console)
+        _put_off_collecting()
         with ending_promptly(console, INTERRUPTED):
             return _report(sys.argv[1:], console)
     except KeyboardInterrupt:
         return INTERRUPTED
+
+
+def _put_off_collecting() -> None:
+    """Loading makes next to no garbage, but searching it for some would be a tenth of a short command."""
+    usual = gc.get_threshold()
+
+    def resume(phase: str, details: object) -> None:
+        gc.callbacks.remove(resume)
+        gc.set_threshold(*usual)
+
+    if usual[0] < IMPORTED_OBJECTS:
+        gc.set_threshold(IMPORTED_OBJECTS)
+        gc.callbacks.append(resume)
 
 
 def _report(words: list[str], console: "Console") -> int:

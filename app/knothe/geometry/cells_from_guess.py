@@ -17,7 +17,6 @@ of their number as its `sides`. Whoever still has an edge on it is clipped by th
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from knothe.geometry.arrays import Diagram, Flat, Floats, Ints, Labels, Pairs, Rings
 from knothe.geometry.clipping import FULL, bisector, bites, blank_rings, cut, load, store, trimmed
@@ -118,7 +117,7 @@ def _shave_by(
     bench: Floats, count: int, diagram: Diagram, reach: tuple[float, float], i: int, others: Labels
 ) -> tuple[int, int]:
     """Clip the ring at offset 0 by some sites. The count is negative if it vanishes, and 0 if out of room."""
-    (sites, lift, eps), at = diagram, 0 * i
+    (sites, lift, eps), at = diagram, 0
     for j in others:
         if j >= 0:
             after, left = shave(bench, at, count, sites, lift, eps, reach, i, int(np.int64(j)))
@@ -130,8 +129,8 @@ def _shave_by(
 
 
 @maker
-def _suspects(labels: Labels, first: Ints, sides: Ints) -> NDArray[np.bool_]:
-    """The cells whose own account of their edges differs from their neighbours', by checksum."""
+def _suspects(labels: Labels, first: Ints, sides: Ints) -> Ints:
+    """A checksum that is not 0 for each cell whose own account of its edges differs from its neighbours'."""
     balance = np.zeros(len(first), np.int64)
     for i in range(len(first)):
         if sides[i] < 0:
@@ -145,8 +144,7 @@ def _suspects(labels: Labels, first: Ints, sides: Ints) -> NDArray[np.bool_]:
                 balance[np.uint32(j)] += _checksum(i, after, before)
             before, j = j, after
         balance[i] -= own
-    suspect: NDArray[np.bool_] = balance != 0
-    return suspect
+    return balance
 
 
 @inline
@@ -163,8 +161,10 @@ def _repair(
     """Settle disagreements. A changed ring is stored anew; returns the rows used, FULL or VANISHED."""
     n = len(diagram.sites)
     suspect = _suspects(labels, first, sides)
-    tried_by = np.full(n, -1, np.int32)
-    rivals, unaware = np.empty(n, np.int32), np.empty(len(bench) // 2, np.int32)
+    tried_by, rivals = np.empty(n, np.int32), np.empty(n + 1, np.int32)
+    unaware = np.empty(len(bench) // 2, np.int32)
+    for i in range(n):
+        tried_by[i] = -1
     for _ in range(SWEEPS):
         changed = False
         for i in range(n):

@@ -179,7 +179,7 @@ def _searched(
         load(bench, enclosure.xy, enclosure.labels, 0, count)
         for k in range(starts[i], starts[i + 1]):
             if guess[k] >= 0:
-                at, count = shave(bench, at, count, sites, lift, eps, reach, i, guess[k])
+                at, count = shave(bench, at, count, sites, lift, eps, reach, i, int(np.int64(guess[k])))
         waiting, vetted = _descend(nodes, bounds, own_x, own_y, stack, distances), True
         while waiting and count > 0:
             waiting -= 1

@@ -72,4 +72,8 @@ def _compiled(function: Function, *, counts: bool, pasted: bool = False, nogil: 
         from knothe.geometry.cache import KernelCache
 
         dispatcher._cache = KernelCache(function)
+    # numba would compile a kernel again for each literal number that another passes it.
+    with contextlib.suppress(AttributeError):
+        typed, plain = dispatcher.get_call_template, numba.types.unliteral
+        dispatcher.get_call_template = lambda given, named: typed(tuple(map(plain, given)), named)
     return cast(Function, dispatcher)

@@ -7,8 +7,8 @@ sorts the vertices near the plane.
 Half-edge h = 8·v + k is the k-th to leave vertex v, counter-clockwise as seen from outside. `links[h]` is the
 half-edge that comes back, and `links[h + FACE]` is the label of the face on its left.
 
-numba compiles a kernel again for each literal or type of integer that it is given, so callers write a zero as
-`0 * i` and widen labels to 64 bits. Unsigned indices spare its test for negative ones.
+numba compiles a kernel again for each type of integer that it is given, so callers widen labels to 64 bits.
+Unsigned indices spare its test for negative ones.
 """
 
 import numpy as np
@@ -56,7 +56,7 @@ def copy(xyz: Floats, links: Links, start: int, count: int, to_xyz: Floats, to_l
 
 @inline
 def load(solid: Solid, xyz: Floats, links: Links) -> int:
-    return copy(solid.xyz, solid.links, np.int64(0), len(solid.xyz), xyz, links, np.int64(0))  # type: ignore[arg-type]
+    return copy(solid.xyz, solid.links, 0, len(solid.xyz), xyz, links, 0)
 
 
 @inline

@@ -99,7 +99,7 @@ def _repair(
             busy |= told
             if not found:
                 continue
-            count = copy(kept_xyz, kept_links, table[i, FIRST], table[i, VERTICES], xyz, links, 0 * i)
+            count = copy(kept_xyz, kept_links, table[i, FIRST], table[i, VERTICES], xyz, links, 0)
             bitten = False
             for k in range(found):
                 count, bit = shave(xyz, links, count, sites, weights, reach, i, np.int64(rivals[k]))  # type: ignore[arg-type]
@@ -129,7 +129,7 @@ def _keep(store: Store, xyz: Floats, links: Links, count: int, i: int, used: int
     if count < 0 or used > stop:
         return FULL
     first = table[i, FIRST]
-    copy(xyz, links, 0 * i, count, kept_xyz, kept_links, first)
+    copy(xyz, links, 0, count, kept_xyz, kept_links, first)
     end = integrate(xyz, links, count, i, moments, labels, faces, checksums, first // 2)
     table[i, VERTICES], table[i, FACES] = count, end - first // 2
     # With more faces than that, rounding has broken the cell into pieces.

@@ -82,7 +82,7 @@ def mend(
 def _mend(work: Work, hints: Neighbours, volumes: Masses, budget: int) -> bool:
     held, shares, table = volumes.held.copy(), volumes.shares, work.table
     scales, moments = blank_faces(len(work.xyz)), np.empty((1, 4))
-    mends = last = 0 * budget
+    mends = last = 0
     changed = True
     while changed:
         changed = False
@@ -108,7 +108,7 @@ def _mend(work: Work, hints: Neighbours, volumes: Masses, budget: int) -> bool:
 @kernel
 def _list_around(work: Work, i: int) -> int:
     """List and count cell i's neighbours."""
-    count = _list_beyond(work, i, i, 0 * i)
+    count = _list_beyond(work, i, i, 0)
     work.gaps[:count] = -np.inf
     return count
 
@@ -126,7 +126,7 @@ def _list_host(work: Work, hints: Neighbours, i: int, host: int) -> int:
     for _ in range(len(table)):
         host = host if _size(work, host) else (host + 1) % len(table)
     gap, _, doubt = _gaps(work, i, host)
-    least, best, count = gap + doubt, -1, 0 * i
+    least, best, count = gap + doubt, -1, 0
     # Walk downhill. Between tied sites a gap can be far smaller than the rounding of another, so each counts
     # as the most that it may be.
     while best != host:
@@ -183,7 +183,7 @@ def _grow(
         work.xyz,
         work.links,
     )
-    row, scanned, size = sites[i].copy(), -np.inf, 0 * i
+    row, scanned, size = sites[i].copy(), -np.inf, 0
     bracket = 0.0, math.sqrt(max(volume, 0.0)), np.inf, 0.0
     for trial in range(TRIALS):
         # List the neighbours of every cell that this fall reaches and no earlier one did.
@@ -248,8 +248,8 @@ def _lower(sites: Floats, i: int, row: Floats, fall: float) -> None:
 @kernel
 def _weigh(work: Work, size: int, scales: tuple[Labels, Floats, Ints], moments: Floats) -> float:
     """The volume of the polyhedron on the bench."""
-    zero, moments[0, 0] = 0 * size, 0.0
-    integrate(work.xyz, work.links, size, zero, moments, scales[0], scales[1], scales[2], zero)
+    moments[0, 0] = 0.0
+    integrate(work.xyz, work.links, size, 0, moments, scales[0], scales[1], scales[2], 0)
     volume: float = moments[0, 0]
     return volume
 
@@ -271,7 +271,7 @@ def _size(work: Work, i: int) -> int:
 @kernel
 def _fetch(work: Work, i: int) -> int:
     first, size = work.table[i, FIRST], work.table[i, VERTICES]
-    return copy(work.kept_xyz, work.kept_links, first, size, work.xyz, work.links, 0 * i)
+    return copy(work.kept_xyz, work.kept_links, first, size, work.xyz, work.links, 0)
 
 
 @kernel
@@ -282,9 +282,7 @@ def _store(work: Work, i: int, size: int) -> None:
     if size > table[i, ROOM]:
         table[i, FIRST], table[i, ROOM] = used[0], size + SPARE
         used[0] += size + SPARE
-    table[i, VERTICES] = copy(
-        work.xyz, work.links, 0 * i, size, work.kept_xyz, work.kept_links, table[i, FIRST]
-    )
+    table[i, VERTICES] = copy(work.xyz, work.links, 0, size, work.kept_xyz, work.kept_links, table[i, FIRST])
 
 
 @entry

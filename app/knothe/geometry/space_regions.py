@@ -82,9 +82,7 @@ def region_moments(solid: Solid, regions: Regions) -> Floats:
     labels, faces, checksums = blank_faces(len(xyz))
     moments = np.zeros((len(regions.starts) - 1, 4))
     for r in range(len(moments)):
-        integrate(
-            xyz, links, _carve(solid, regions, r, xyz, links), r, moments, labels, faces, checksums, 0 * r
-        )
+        integrate(xyz, links, _carve(solid, regions, r, xyz, links), r, moments, labels, faces, checksums, 0)
     return moments
 
 
@@ -100,12 +98,11 @@ def find_cuts(solid: Solid, regions: Regions, starts: Ints, shares: Floats, axis
     labels, faces, checksums = blank_faces(len(xyz))
     cuts, moments = np.full(len(shares), np.inf), np.zeros((1, 4))
     a, b, c = 1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2)
-    zero = 0 * axis
     for r in range(len(starts) - 1):
         if starts[r + 1] - starts[r] < 2:
             continue
         size = _carve(solid, regions, r, whole_xyz, whole_links)
-        integrate(whole_xyz, whole_links, size, zero, moments, labels, faces, checksums, zero)
+        integrate(whole_xyz, whole_links, size, 0, moments, labels, faces, checksums, 0)
         whole, at, top = moments[0, 0], solid.reach[axis], -solid.reach[axis]
         for v in range(size):
             at, top = min(at, whole_xyz[v, axis]), max(top, whole_xyz[v, axis])
@@ -125,11 +122,9 @@ def find_cuts(solid: Solid, regions: Regions, starts: Ints, shares: Floats, axis
                 if trial == at:
                     break
                 at, area = trial, 0.0
-                copy(whole_xyz, whole_links, zero, size, xyz, links, zero)
-                count = cut(xyz, links, size, a, b, c, at, solid.reach, SLICE + zero)[0]
-                for face in range(
-                    integrate(xyz, links, count, zero, moments, labels, faces, checksums, zero)
-                ):
+                copy(whole_xyz, whole_links, 0, size, xyz, links, 0)
+                count = cut(xyz, links, size, a, b, c, at, solid.reach, SLICE + 0)[0]
+                for face in range(integrate(xyz, links, count, 0, moments, labels, faces, checksums, 0)):
                     area += faces[face, 0] if labels[face] == SLICE else 0.0
                 below = moments[0, 0]
                 if abs(below - wanted) <= ACCURACY * whole:

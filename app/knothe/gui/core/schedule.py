@@ -58,6 +58,7 @@ def prepare(kind: Kind) -> None:
     _drawable(METHODS["newton"].start(problem).at(0.5))
     # The libraries' objects stay for good, and a full collection would hold the GIL for 50 ms to visit them.
     gc.freeze()
+    gc.collect()  # There is nothing left to visit, and this ends the pause that the command began with.
 
 
 class Schedule:

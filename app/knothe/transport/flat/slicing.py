@@ -66,16 +66,17 @@ def find_cuts(
 def rough_cuts(source: Source, shares: Floats, axis: Axis) -> Floats:
     """Where each slice of the source ends, as if the density changed in only a few steps along the axis."""
     if axis not in source.marginals:
-        count = 1 if source.even else ROUGH_SLICES
-        low, high = _extents(source.region, axis)[:, 0]
-        cuts = np.linspace(low, high, count + 1)
-        masses = source.integrate(
-            slices(source.region, np.zeros(count, np.int64), cuts[:-1], cuts[1:], axis)
-        )[0]
-        before = np.concatenate([[0], np.cumsum(masses[:, 0].clip(ROUNDING))])
-        source.marginals[axis] = before / before[-1], cuts
+        ends = _extents(source.region, axis)[:, 0]
+        source.marginals[axis] = (np.arange(2.0), ends) if source.even else _marginal(source, ends, axis)
     sums = running_sum(shares)[1:, 0]
     return np.asarray(np.interp(sums / sums[-1], *source.marginals[axis]))
+
+
+def _marginal(source: Source, ends: Floats, axis: Axis) -> tuple[Floats, Floats]:
+    cuts = np.linspace(ends[0], ends[1], ROUGH_SLICES + 1)
+    bands = slices(source.region, np.zeros(ROUGH_SLICES, np.int64), cuts[:-1], cuts[1:], axis)
+    before = np.concatenate([[0], np.cumsum(source.integrate(bands)[0][:, 0].clip(ROUNDING))])
+    return before / before[-1], cuts
 
 
 def slices(regions: Rings, chosen: Ints, low: Floats, high: Floats, axis: Axis) -> Rings:

@@ -4,7 +4,6 @@ import numpy as np
 
 from knothe.geometry.double_double import combine
 from knothe.transport.continuation.newton import progress_of
-from knothe.transport.continuation.state import State
 from knothe.transport.eps import check_eps, fold
 from knothe.transport.families import family_of
 from knothe.transport.problem import AnyProblem
@@ -24,7 +23,7 @@ def ascend(
     turned, folded = fold(eps)
     family = family_of(problem, turned)
     state = family.cold_start(folded) if folded > family.first_eps else family.start(folded)
-    best = _norm(state)
+    best = state.squares
     step = 0.25 / max(state.couplings.weights.max(initial=0.0), 1.0)
     watch(progress_of(family, state))
     for _ in range(iterations):
@@ -34,16 +33,12 @@ def ascend(
         for _ in range(HALVINGS):
             lift = combine(1.0, state.lift, step, gradient)
             trial = family.evaluate_anyway(folded, lift, state.neighbours)
-            if _norm(trial) <= SETBACK * best:
+            if trial.squares <= SETBACK * best:
                 break
             step /= 2
         change = state.excess - trial.excess
         curvature = (change * state.excess).sum()
         step *= curvature / np.square(change).sum() if curvature > 0 else 2.0
-        state, best = trial, min(best, _norm(trial))
+        state, best = trial, min(best, trial.squares)
         watch(progress_of(family, state, "gradient"))
     return family.answer(state, eps, exact=state.exact)
-
-
-def _norm(state: State) -> float:
-    return float(np.square(state.excess).sum())

@@ -24,6 +24,7 @@ BACKGROUND = 1e-9
 """The share of the geometric couplings that is added across gaps in the source, to keep L invertible."""
 
 OVERLAP = 1e-12  # Cells whose areas miss the enclosure's by this much have missed a neighbour.
+FEW_SITES = 16  # So many are each clipped by all the others, and a first launch need not compile the tree.
 
 
 NO_RINGS = Rings(np.zeros(1, np.int64), np.empty((0, 2)), np.empty(0, np.int32))
@@ -85,6 +86,11 @@ def evaluate(
 
 def evaluate_by_search(sites: Sites, eps: float, lift: Pairs) -> PlaneState:
     """The state of any potentials, with no guess. Cells may be empty."""
+    if (count := len(sites)) <= FEW_SITES:
+        others = np.nonzero(~np.eye(count, dtype=bool))[1].astype(np.int32)
+        state = evaluate(sites, eps, lift, Neighbours((count - 1) * np.arange(count + 1), others))
+        assert state
+        return state
     nobody = Neighbours(np.zeros(len(sites) + 1, np.int64), NO_RINGS.labels)
     return _searched(sites, Diagram(sites.table, lift, eps), nobody)
 
