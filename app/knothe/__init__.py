@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from knothe.transport.space.problem import Problem3D
     from knothe.transport.tessellation import Tessellation
 
-__version__ = "1.1.0"
+__version__ = "1.1.1"
 
 __all__ = [
     "Atoms",

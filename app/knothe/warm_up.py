@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from knothe.analysis.diagnostics import map_distance
+from knothe.geometry.elimination import factorise, in_bands
 from knothe.geometry.raster import fill_rings
 from knothe.geometry.strokes import fill_discs, stroke_segments
 from knothe.transport.atoms_source import Atoms
@@ -37,6 +38,7 @@ def warm_up() -> None:
             uneven = Problem(GRID, [1000] + [1] * 35, problem.domain, problem.source_density)
             exact(uneven, 1.0, near=exact(Problem(GRID, None, problem.domain, problem.source_density), 1.0))
     first.assign()
+    in_bands(factorise(2, np.array([[0, 1]], np.int32), np.ones(1)))  # Only a large problem would.
     assert len(first.neighbours)
 
 

@@ -99,3 +99,15 @@ def test_a_cell_may_have_any_number_of_sides():
     for cells in (from_tree(given), from_guess(given, from_tree(given))):
         assert cells.starts[1] == 2000
         assert uniform_moments(cells)[0, 0] == pytest.approx(2000 / 4 * np.tan(np.pi / 2000), rel=1e-12)
+
+
+@pytest.mark.parametrize("eps", [1e-4, 1.0])
+@pytest.mark.parametrize("noise", [0, 1e-4, 1e-3])
+def test_rings_that_keep_or_lose_edges_stay_on_the_walls(eps, noise):
+    rng = np.random.default_rng(5)
+    xy = rng.uniform(-1, 1, (40, 2))
+    given = diagram(xy, eps, noise * eps * rng.normal(size=40))
+    cells = from_guess(given, from_tree(diagram(xy, eps)), all_filled=False)
+    assert uniform_moments(cells)[:, 0] == pytest.approx(brute_areas(given), abs=1e-12)
+    assert np.abs(cells.xy).max() == 1
+    assert (np.abs(cells.xy[cells.labels < 0]).max(axis=1) == 1).all()

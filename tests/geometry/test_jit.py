@@ -38,3 +38,9 @@ def test_no_kernel_is_returned_arrays_which_it_would_never_free():
 def test_a_kernel_that_makes_an_array_is_refused():
     with pytest.raises(NumbaError, match="NRT"):
         kernel(lambda count: np.zeros(count).sum())(3)
+
+
+def test_a_kernel_is_compiled_once_for_any_literal():
+    doubled = kernel(lambda number: 2 * number)
+    assert kernel(lambda number: doubled(1) + doubled(2) + doubled(number))(3) == 12
+    assert len(doubled.signatures) == 1

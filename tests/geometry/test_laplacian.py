@@ -3,6 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from knothe.geometry import elimination
 from knothe.geometry.double_double import combine, running_sum
 from knothe.geometry.elimination import factorise
 from knothe.geometry.laplacian import conjugate_gradients
@@ -34,6 +35,24 @@ def test_a_grid_with_stiff_rows(stiffness):
     residual, used = solved(np.vstack([along, across]), weights, 900)
     assert residual < 2e-10
     assert used < 40
+
+
+def test_a_factor_in_bands_does_as_well(monkeypatch):
+    ends = np.vstack(grid_edges(30))
+    weights = np.random.default_rng(1).uniform(0.1, 1, len(ends))
+    places, (_, plain) = factorise(900, ends, weights).places, solved(ends, weights, 900)
+    monkeypatch.setattr(elimination, "BAND", 64)
+    factor = factorise(900, ends, weights)
+    assert (factor.places != places).any() and (factor.columns > factor.rows).all()
+    residual, used = solved(ends, weights, 900)
+    assert residual < 2e-10
+    assert abs(used - plain) <= 1
+
+
+def test_parallel_edges_a_loop_and_a_hub():
+    spokes = np.column_stack([np.zeros(99), np.arange(1, 100)])
+    ends = np.vstack([spokes, spokes[::2, ::-1], [(5, 5), (5, 6)]]).astype(np.int32)
+    assert solved(ends, np.random.default_rng(4).uniform(0.1, 1, len(ends)), 100)[0] < 2e-10
 
 
 def test_a_chain_is_solved_at_once():

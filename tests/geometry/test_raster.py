@@ -6,10 +6,11 @@ from knothe.geometry.raster import fill_rings
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_ring_colours_the_pixels_whose_centres_it_holds(seed):
+@pytest.mark.parametrize("least_radius", [0.2, 1], ids=["star", "convex"])
+def test_a_ring_colours_the_pixels_whose_centres_it_holds(seed, least_radius):
     random = np.random.default_rng(seed)
     turns = np.sort(random.uniform(0, 2 * np.pi, 30))
-    ring = random.uniform(0.2, 1, (30, 1)) * np.column_stack([np.cos(turns), np.sin(turns)])
+    ring = random.uniform(least_radius, 1, (30, 1)) * np.column_stack([np.cos(turns), np.sin(turns)])
     ring = ring * random.uniform(5, 40, 2) + (25, 15)
     pixels = np.zeros((30, 50), np.uint32)
     fill_rings(np.array([0, 0, 30]), ring, np.array([3, 7], np.uint32), pixels)

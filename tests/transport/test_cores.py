@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import shapely
 
 import knothe
 from knothe.geometry import cores
+from knothe.transport.continuation.threads import side_by_side
+from knothe.transport.progress import unwatched
 from transport.checks import assert_optimal
 
 POINTS = np.random.default_rng(0).random((3200, 2))
@@ -16,6 +19,7 @@ DISC = shapely.Point(0.5, 0.5).buffer(0.5)
 PROBLEMS = {
     "square": lambda: knothe.Problem(POINTS),
     "image on a disc": lambda: knothe.Problem(POINTS, None, DISC, np.arange(1.0, 13).reshape(3, 4)),
+    "Gaussian": lambda: knothe.Problem(POINTS[:600], density=knothe.Gaussian((0.5, 0.5), 0.1 * np.eye(2))),
     "space": lambda: knothe.Problem3D(np.random.default_rng(1).random((3100, 3))),
     "power": lambda: knothe.Problem(POINTS[:12], power=3),
 }
@@ -80,3 +84,22 @@ def test_an_error_in_a_block_is_raised_and_leaves_no_work_going_on(seven_cores):
 def test_the_window_keeps_a_core(seven_cores):
     cores.leave_room_for_window()
     assert cores.cores() == 6
+
+
+def test_the_first_branch_to_end_leaves_its_core_to_the_other(seven_cores, monkeypatch):
+    monkeypatch.setenv("KNOTHE_THREADS", "2")
+    may_end = threading.Event()
+
+    def free():
+        with cores.borrowing(1) as granted:
+            return granted
+
+    def longer(watch):
+        before = free()
+        may_end.set()
+        deadline = time.monotonic() + 60
+        while not free() and time.monotonic() < deadline:
+            time.sleep(0.001)
+        return before, free()
+
+    assert side_by_side([longer, lambda watch: may_end.wait(60)], unwatched, 1000) == [(0, 1), True]

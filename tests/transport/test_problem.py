@@ -112,3 +112,8 @@ def test_the_library_loads_no_qt_and_no_compiler_until_it_solves():
     program = "import sys, knothe; print([m for m in ('PyQt6', 'numba', 'scipy') if m in sys.modules])"
     source = Path(knothe.__file__).parents[1]
     assert subprocess.check_output([sys.executable, "-c", program], cwd=source, text=True).strip() == "[]"
+
+
+def test_what_is_known_of_a_domain_goes_with_it():
+    for corners in 20 * [[(0, 0), (1, 0), (1, 1), (0, 1)], [(0, 0), (1, 0), (0.2, 0.2), (0, 1)]]:
+        assert knothe.Problem([(0.1, 0.1)], domain=shapely.Polygon(corners)).convex == (corners[2] == (1, 1))

@@ -182,3 +182,28 @@ def test_thumbnails_come_as_the_path_reaches_them():
     half_way = next(results for results in seen if len(results.thumbnails) == 5)
     assert len(half_way.steps) < len(seen[-1].steps) and {0, 8} <= half_way.thumbnails.keys()
     assert [seen[-1].thumbnails[index].eps for index in range(9)] == EpsScale(seen[-1].span).thumbnails
+
+
+def test_a_drag_keeps_the_span_until_the_mouse_rests(seven):
+    moved = with_points_moved(seven, np.array([0]), seven.points[1:2] + np.array([0.3, 1e-4]))
+    schedule = Schedule.following(Schedule(seven), moved, dragging=True)
+    request = Request(moved, frozenset(), 0, dragging=True)
+    schedule.solve_frame(request, unwatched)
+    assert schedule.results_for(request).span == seven.problem().span != moved.problem().span
+    list(schedule.solve_rest(request.wants, unwatched))
+    assert schedule.results_for(request).span == moved.problem().span
+
+
+def test_quick_frames_of_a_drag_put_the_progress_bar_away(five, slow, qtbot, monkeypatch):
+    session, bar = five.session, five.statusBar()
+    monkeypatch.setattr(worker, "RESTING_AFTER", 600)
+    monkeypatch.setattr(worker, "SETTLED_AFTER", 0)
+    slow.seconds = 600
+    session.preview(with_points_moved(session.document, np.array([0]), np.array([(0.3, 0.2)])))
+    qtbot.waitUntil(bar.progress.isVisible)
+    slow.seconds = 0
+    monkeypatch.setattr("knothe.gui.status.PATIENCE_MS", 600_000)
+    session.preview(with_points_moved(session.document, np.array([0]), np.array([(0.31, 0.2)])))
+    qtbot.waitUntil(lambda: not bar.progress.isVisible())
+    assert session.busy
+    session.revert()

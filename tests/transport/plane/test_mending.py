@@ -37,7 +37,17 @@ def test_mending_fills_every_cell_raises_the_dual_and_leaves_the_true_cells(dens
     state = mended(shaken, solved.neighbours, 30)
     assert state.ratios.min() >= STARVED * (1 - 1e-9)
     assert shaken.dual < state.dual < solved.dual
-    assert state.masses == pytest.approx(evaluate_by_search(family.sites, 0.3, state.lift).masses, abs=1e-13)
+    fresh = evaluate_by_search(family.sites, 0.3, state.lift)
+    assert state.masses == pytest.approx(fresh.masses, abs=1e-13)
+    assert state.couplings.drift == pytest.approx(fresh.couplings.drift, abs=1e-10)
+
+
+def test_an_edit_on_an_outline_starts_warm_without_knothes_exact_cuts(monkeypatch):
+    problem = hard(0, 40)
+    near, points = exact(problem, 0.5), problem.points.copy()
+    points[3] += 0.002
+    monkeypatch.setattr("knothe.transport.flat.sites.find_cuts", lambda *_, **__: pytest.fail("cut exactly"))
+    assert_optimal(exact(knothe.Problem(points, problem.masses, problem.domain), 0.5, near=near))
 
 
 @pytest.mark.parametrize("seed", range(3))
