@@ -55,6 +55,14 @@ def test_parallel_edges_a_loop_and_a_hub():
     assert solved(ends, np.random.default_rng(4).uniform(0.1, 1, len(ends)), 100)[0] < 2e-10
 
 
+@pytest.mark.parametrize("odd", [0, np.inf, np.nan])
+def test_weights_beyond_doubles_leave_the_factor_a_graph(odd):
+    ends = np.vstack(grid_edges(12))
+    factor = factorise(144, ends, np.where(np.random.default_rng(5).random(len(ends)) < 0.5, odd, 1.0))
+    assert sorted(factor.places) == list(range(144))
+    assert ((factor.rows < factor.columns) & (factor.columns < 144)).all()
+
+
 def test_a_chain_is_solved_at_once():
     ends = np.column_stack([np.arange(499), np.arange(1, 500)]).astype(np.int32)
     residual, used = solved(ends, 10 ** np.random.default_rng(2).uniform(0, 15, 499), 500)

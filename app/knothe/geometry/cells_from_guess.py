@@ -84,6 +84,8 @@ def _clipped(
     list_walls(enclosure, walls)
     for i in range(low, high):
         own = guess[starts[i] : starts[i + 1]]
+        if used + len(own) > stop:
+            return FULL
         count = same_ring(diagram, walls, i, own, lines, xy[used:], labels[used:])
         if not count:
             load(bench, enclosure.xy, enclosure.labels, 0, len(walls))

@@ -220,7 +220,7 @@ def _replace(
 @inline
 def _join(edges: Edges, degrees: Numbers, count: int, u: np.uint32, v: np.uint32, weight: float) -> int:
     at = np.uint64(count)
-    edges[0][at], edges[1][at], edges[2][at] = u, v, weight
+    edges[0][at], edges[1][at], edges[2][at] = u, v, weight if weight > 0 else 0.0  # NaN cannot be sorted.
     degrees[u] += 1
     degrees[v] += 1
     return count + 1

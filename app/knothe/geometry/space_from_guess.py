@@ -12,7 +12,7 @@ import numpy as np
 
 from knothe.geometry.arrays import Floats, Ints, Labels
 from knothe.geometry.clipping import FULL
-from knothe.geometry.cores import BLOCK, COSTLY_BLOCK, in_blocks
+from knothe.geometry.cores import in_blocks
 from knothe.geometry.double_double import exact_sum
 from knothe.geometry.jit import entry, inline, kernel, maker
 from knothe.geometry.space_arrays import Cells, FlatCells, Links, Solid, SpaceDiagram
@@ -43,10 +43,10 @@ def cells_from_guess(diagram: SpaceDiagram, domain: Solid, starts: Ints, guess: 
     labels, faces, checksums = np.empty(pool, np.int32), np.empty((pool, 4)), np.empty(pool, np.int64)
     count = len(diagram.sites)
     store = *kept, labels, faces, checksums, np.zeros((count, 7), np.int64), np.empty((count, 4))
-    ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count, COSTLY_BLOCK)
+    ends = in_blocks(partial(_clipped, diagram, domain, starts, guess, store), count)
     repair = partial(_repair, diagram, domain, starts, guess, store)
     used = FULL if FULL in ends else ends[-1]
-    if used != FULL and count >= 2 * BLOCK:
+    if used != FULL and len(ends) > 1:
         first, room = used, (pool - used) // (2 * count)
         blocks = 2 * math.ceil(count ** (1 / 3) / (2 * THICKNESS) - 0.5)
         sound = in_blocks(lambda a, b: repair(a, b, first + room * a, first + room * b), count, 1, blocks)
