@@ -6,6 +6,7 @@ from typing import get_args, get_origin
 
 import numpy as np
 import pytest
+from numba import njit
 from numba.core.dispatcher import Dispatcher
 from numba.core.errors import NumbaError
 
@@ -42,5 +43,5 @@ def test_a_kernel_that_makes_an_array_is_refused():
 
 def test_a_kernel_is_compiled_once_for_any_literal():
     doubled = kernel(lambda number: 2 * number)
-    assert kernel(lambda number: doubled(1) + doubled(2) + doubled(number))(3) == 12
+    assert njit(lambda number: doubled(1) + doubled(2) + doubled(number))(3) == 12
     assert len(doubled.signatures) == 1
