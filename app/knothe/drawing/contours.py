@@ -77,7 +77,7 @@ class Contours:
         """Of all the rings together."""
         return float(self._lengths.sum())
 
-    @property
+    @cached_property
     def widths(self) -> Floats:
         """Each ring's area over half its perimeter: the width of a strip, or half that of a square."""
         tails, (run, rise) = self.edges()[0], self.steps.T

@@ -137,11 +137,11 @@ class StatusBar(QStatusBar):
         if self._session.results.current is not self._frame:
             self._frame = self._session.results.current
             quick = self._session.dragging and 1000 * self._session.results.seconds < PATIENCE_MS / 2
-            if self._patience.isActive() or (self._overdue and quick):
-                self._patience.start()
             if self._overdue and quick:
                 self._overdue = False
                 self._show_activity()
+            elif self._patience.isActive():
+                self._patience.start()
 
     def _show_figures(self) -> None:
         self.figures.setText(summary(self._session.document, self._session.results))

@@ -16,6 +16,7 @@ from knothe.drawing.colour.palettes import MISSING, PLANE_SIDE, RAMP_STEPS, Kind
 from knothe.drawing.colour.theme import SLOTS
 from knothe.drawing.contours import Floats, Rows
 from knothe.drawing.wording import format_value, one_line
+from knothe.transport.rows import runs
 
 LONGEST_NAME = 24  # Of a column or a category, in a key.
 KEY_SIDE = 8  # Patches along each side of the plane's key.
@@ -100,8 +101,7 @@ def by_place(places: Floats, box: tuple[float, ...], text: str) -> Colouring:
 def _ranks(values: Floats) -> Floats:
     """From 0 to 1. Equal values share the middle of their ranks."""
     order, ranks = np.argsort(values), np.empty(len(values))
-    ordered = values[order]
-    starts = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))[: len(values) + 1]
+    starts = runs(values[order, None])
     ranks[order] = np.repeat((starts[1:] + starts[:-1]) / (2 * len(values) or 1), starts[1:] - starts[:-1])
     return ranks
 

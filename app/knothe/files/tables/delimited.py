@@ -17,8 +17,8 @@ from knothe.files.tables.table import SAMPLE_ROWS, Row, Table, check_size, count
 from knothe.transport.errors import InputError
 
 _DELIMITERS = "\t;| ,"
-_NO_MARK = "\uffff"  # No text holds it.
 """In order of precedence: the comma is last because it is also a decimal mark. " " is any run of spaces."""
+_NO_MARK = "\uffff"  # No text holds it.
 _DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.I)  # Excel's first line, such as sep=;
 _COMMENT = re.compile(r"\s*(?:#|//|%)+")  # How a comment starts.
 _NOT_COMMENT = re.compile(r"\s*(?:#(?:N/A|[A-Z/0]+[!?]|#*\s*[,;\t|])|%[,;\t|])")
